@@ -1,0 +1,43 @@
+# Builds build/peers from every source file below this folder. `./run` installs the peers and calls this.
+ROOT    := ../..
+PEERS   ?= $(error run ./run --build-only, which sets PEERS)
+INCLUDE ?= $(ROOT)/include
+LIBRARY ?= $(ROOT)/target/release/libmblas.so
+OUT     := $(ROOT)/build
+OBJ     := $(OUT)/peers-objects
+
+# The peers' templates compile slowly; ccache shares that work between checkouts.
+CACHE    := $(wildcard $(PEERS)/bin/ccache)
+WARNINGS := -Wall -Wextra -Werror
+CPPFLAGS := -MMD -MP -I. -I$(INCLUDE) -isystem $(PEERS)/include
+CXXFLAGS := -std=gnu++17 -O3 -march=native $(WARNINGS)
+# The C files are the plain loops that the experiments measure against.
+CFLAGS   := -std=c99 -O2 $(WARNINGS)
+LDLIBS   := -lflint -lntl -lm4ri -lqd -lgivaro -lgmpxx -lgmp -lopenblas -pthread
+
+OBJECTS := $(patsubst %,$(OBJ)/%.o,$(wildcard sides/*.cpp sides/*.c harness/*.cpp rows/*.cpp))
+SONAME  := $(OBJ)/libmblas.so.0
+
+# The program loads the library through a link, so a rebuilt library needs no relinking.
+$(OUT)/peers: $(OBJECTS) | $(SONAME)
+	$(CXX) -o $@ $^ $(SONAME) -L$(PEERS)/lib $(LDLIBS) \
+	    -Wl,--disable-new-dtags,-rpath,$(abspath $(OBJ)),-rpath,$(PEERS)/lib
+
+# M4RI's headers do not give its version.
+M4RI_VERSION = $(shell sed -n 's/^Version: //p' $(PEERS)/lib/pkgconfig/m4ri.pc)
+$(OBJ)/harness/machine.cpp.o: CPPFLAGS += -DM4RI_VERSION='"$(M4RI_VERSION)"'
+
+$(SONAME):
+	@mkdir -p $(@D)
+	ln -sf $(abspath $(LIBRARY)) $@
+
+$(OBJ)/%.cpp.o: %.cpp Makefile
+	@mkdir -p $(@D)
+	@echo "compiling $<" >&2
+	$(CACHE) $(CXX) $(CPPFLAGS) $(CXXFLAGS) -c -o $@ $<
+
+$(OBJ)/%.c.o: %.c Makefile
+	@mkdir -p $(@D)
+	$(CC) $(CPPFLAGS) $(CFLAGS) -c -o $@ $<
+
+-include $(OBJECTS:.o=.d)
