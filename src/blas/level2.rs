@@ -1,0 +1,140 @@
+//! Level 2: a matrix times vectors, and outer products.
+
+use super::traverse::{BYTES_PER_NANOSECOND, LONG_RUN, gather, tile_shape};
+use super::{Op, Scalars, apply, copy, fill, in_pieces};
+use crate::element::Element;
+use crate::error::Result;
+use crate::kernels::{elementwise, sums};
+use crate::modulus::Modulus;
+use crate::runtime::Context;
+use crate::view::{Mat, MatMut, Source};
+
+/// The most cells of the matrix between two progress reports.
+const STEP_CELLS: usize = 1 << 24;
+
+/// z = M·x + α·y
+pub fn matrix_vector<E: Element>(
+    cx: &Context, modulus: &Modulus, z: MatMut<E>, matrix: Mat<E>, x: Mat<E>, addend: Option<(u64, Source<Mat<E>>)>,
+) -> Result<()> {
+    with_products(cx, modulus, matrix, x, |product| match addend {
+        Some((alpha, y)) => apply(modulus, Op::ScaleAdd(alpha), z, y, product.view().into()),
+        None => copy(z, product.view()),
+    })
+}
+
+/// C = α·A·B + β·C by one matrix-vector product for each row of C. It packs nothing, which suits very few rows.
+pub(super) fn multiply_by_rows<E: Element>(
+    cx: &Context, modulus: &Modulus, c: MatMut<E>, a: Mat<E>, b: Mat<E>, scalars: Scalars,
+) -> Result<()> {
+    with_products(cx, modulus, b.transposed(), a, |mut product| {
+        if scalars.alpha != 1 {
+            super::scale(modulus, product.reborrow(), scalars.alpha);
+        }
+        match scalars.beta {
+            0 => copy(c, product.view()),
+            beta => apply(modulus, Op::ScaleAdd(beta), c, Source::Output, product.view().into()),
+        }
+    })
+}
+
+/// Gives `finish` a matrix whose row t is M times row t of `vectors`.
+fn with_products<E: Element>(
+    cx: &Context, modulus: &Modulus, matrix: Mat<E>, vectors: Mat<E>, finish: impl FnOnce(MatMut<E>),
+) -> Result<()> {
+    let (m, n, count) = (matrix.rows(), matrix.cols(), vectors.rows());
+    if m == 0 {
+        return Ok(());
+    }
+    let gathered = if vectors.layout().has_contiguous_rows() { 0 } else { count * n };
+    let mut scratch = cx.scratch((count * m + gathered).saturating_mul(size_of::<E>()))?;
+    let (products, staging) = scratch.as_mut_slice().split_at_mut(count * m);
+    let vectors = crate::kernels::product::with_contiguous_rows(vectors, staging);
+    let mut products = MatMut::row_major(products, count, m, m);
+
+    let work = m as f64 * n as f64 * count as f64;
+    cx.plan(work);
+    let threads = cx.threads_for(work * size_of::<E>() as f64 / (4.0 * BYTES_PER_NANOSECOND));
+    // Several vectors share each block of rows while it is in the L2 cache. Columns are read in long runs.
+    let most_rows = match matrix.layout().is_column_major() {
+        true => 4096,
+        false if count > 1 => ((256 << 10) / size_of::<E>() / n.max(1)).max(2),
+        false => (STEP_CELLS / n.max(1)).max(2),
+    };
+    let height = m.div_ceil(threads).next_multiple_of(64).min(most_rows);
+    cx.for_each(threads, products.reborrow().tiles(count, height), |cx, (_, i, mut products)| {
+        let rows = matrix.block(i..i + products.cols(), ..);
+        (0..count).try_for_each(|t| times_vector(cx, modulus, products.row_mut(t), rows, vectors.row(t)))
+    })?;
+    finish(products);
+    Ok(())
+}
+
+/// z = M·x on one thread.
+fn times_vector<E: Element>(cx: &Context, modulus: &Modulus, z: &mut [E], matrix: Mat<E>, x: &[E]) -> Result<()> {
+    z.fill(E::ZERO);
+    let width = (STEP_CELLS / z.len()).max(1);
+    for (step, x) in x.chunks(width).enumerate() {
+        let block = matrix.block(.., step * width..step * width + x.len());
+        let (layout, turned) = (block.layout(), block.layout().transposed());
+        if turned.has_contiguous_rows() && layout.is_column_major() {
+            sums::add_combination(modulus, z, x, block.transposed());
+        } else if layout.has_contiguous_rows() {
+            sums::add_row_dots(modulus, z, block, x);
+        } else {
+            add_strided(modulus, z, block, x);
+        }
+        cx.advance(z.len() * x.len())?;
+    }
+    Ok(())
+}
+
+#[inline(never)]
+fn add_strided<E: Element>(modulus: &Modulus, z: &mut [E], matrix: Mat<E>, x: &[E]) {
+    let mut buffer = [E::ZERO; LONG_RUN];
+    let (height, width) = tile_shape(matrix.rows().min(8), matrix.cols(), LONG_RUN);
+    for (i, z) in z.chunks_mut(height).enumerate() {
+        for (j, x) in x.chunks(width).enumerate() {
+            let cells = gather(&mut buffer, matrix.block(i * height.., j * width..).block(..z.len(), ..x.len()));
+            sums::add_row_dots(modulus, z, Mat::row_major(cells, z.len(), x.len(), x.len()), x);
+        }
+    }
+}
+
+/// M = x·yᵀ + addend
+pub fn outer_product<E: Element>(
+    cx: &Context, modulus: &Modulus, matrix: MatMut<E>, x: Mat<E>, y: Mat<E>, addend: Option<Source<Mat<E>>>,
+) -> Result<()> {
+    if matrix.layout().is_empty() {
+        return Ok(());
+    }
+    let turn = matrix.layout().is_column_major();
+    let (matrix, (x, y)) = (matrix.transposed_if(turn), if turn { (y, x) } else { (x, y) });
+    let mut scratch = cx.scratch(y.cols() * size_of::<E>())?;
+    let y = &*gather(scratch.as_mut_slice(), y);
+    in_pieces(cx, matrix, &|mut block, piece| {
+        let y = &y[piece.j..][..piece.cols];
+        let mut addend = addend.map(|addend| addend.map(|addend| piece.cut(addend.transposed_if(turn))));
+        if let Some(Source::Other(other)) =
+            addend.filter(|a| a.other().is_some_and(|a| !a.layout().has_contiguous_rows()))
+        {
+            copy(block.reborrow(), other);
+            addend = Some(Source::Output);
+        }
+        for i in 0..block.rows() {
+            let weight = modulus.reduce(x.get(0, piece.i + i).widen());
+            let (op, rest) = match addend {
+                Some(addend) => (Op::ScaleAdd(weight), addend.map(|addend| addend.row(i))),
+                None => (Op::Scale(weight), y.into()),
+            };
+            match block.layout().has_contiguous_rows() {
+                true => elementwise::apply(modulus, op, block.row_mut(i), y.into(), rest),
+                false => apply(modulus, op, block.block(i..=i, ..), Mat::vector(y).into(), rest.map(Mat::vector)),
+            }
+        }
+    })
+}
+
+/// C = β·C, without reading C if β = 0.
+pub(super) fn scale_or_clear<E: Element>(cx: &Context, modulus: &Modulus, c: MatMut<E>, beta: u64) -> Result<()> {
+    in_pieces(cx, c, &|block, _| if beta == 0 { fill(block, E::ZERO) } else { super::scale(modulus, block, beta) })
+}

@@ -1,0 +1,121 @@
+//! Walking over views of any layout in contiguous runs, and in pieces for threads.
+
+use super::copy;
+use crate::element::Lane;
+use crate::error::Result;
+use crate::runtime::Context;
+use crate::view::{Mat, MatMut, Source};
+
+/// An element-wise kernel: the output and two inputs, all of one length.
+pub type RunKernel<'a, Z, X> = &'a dyn Fn(&mut [Z], Source<&[X]>, Source<&[X]>);
+
+/// Elements gathered at once from strided views. Short views use a short buffer, which is quicker to set up.
+pub const LONG_RUN: usize = 2048;
+const SHORT_RUN: usize = 64;
+
+/// Applies `kernel` to all corresponding cells, which it sees in no particular order.
+pub fn for_each_run<Z: Lane, X: Lane>(z: MatMut<Z>, inputs: [Source<Mat<X>>; 2], kernel: RunKernel<Z, X>) {
+    let shape = (z.rows(), z.cols());
+    assert!(inputs.iter().filter_map(|x| x.other()).all(|x| (x.rows(), x.cols()) == shape));
+    if z.layout().is_empty() {
+        return;
+    }
+    let turn = z.layout().is_column_major();
+    let (mut z, mut inputs) = (z.transposed_if(turn), inputs.map(|x| x.map(|x| x.transposed_if(turn))));
+    if z.layout().col_stride < 0 {
+        (z, inputs) = (z.mirrored(), inputs.map(|x| x.map(Mat::mirrored)));
+    }
+    let layouts = || inputs.iter().filter_map(|x| x.other()).map(Mat::layout).chain([z.layout()]);
+    if layouts().all(|layout| layout.flattened().is_some()) {
+        let [x, y] = inputs.map(|x| x.map(|x| x.as_slice().unwrap_or_default()));
+        kernel(z.as_mut_slice().unwrap_or_default(), x, y);
+    } else if layouts().all(|layout| layout.has_contiguous_rows()) {
+        for i in 0..z.rows() {
+            kernel(z.row_mut(i), inputs[0].map(|x| x.row(i)), inputs[1].map(|y| y.row(i)));
+        }
+    } else if z.rows() * z.cols() <= SHORT_RUN {
+        through_buffers::<Z, X, SHORT_RUN>(z, inputs, kernel);
+    } else {
+        through_buffers::<Z, X, LONG_RUN>(z, inputs, kernel);
+    }
+}
+
+/// The shape of a tile of at most `cells` cells, wide and tall enough for either orientation to use whole cache lines.
+pub fn tile_shape(rows: usize, cols: usize, cells: usize) -> (usize, usize) {
+    let width = cols.min(cells / rows.clamp(1, 32)).max(1);
+    (cells / width, width)
+}
+
+/// Copies `x` to the start of `buffer`, row after row.
+pub fn gather<'a, T: Copy>(buffer: &'a mut [T], x: Mat<T>) -> &'a mut [T] {
+    let cells = &mut buffer[..x.rows() * x.cols()];
+    copy(MatMut::row_major(cells, x.rows(), x.cols(), x.cols()), x);
+    cells
+}
+
+#[inline(never)]
+fn through_buffers<Z: Lane, X: Lane, const N: usize>(
+    z: MatMut<Z>, inputs: [Source<Mat<X>>; 2], kernel: RunKernel<Z, X>,
+) {
+    let (mut out, mut first, mut second) = ([Z::ZERO; N], [X::ZERO; N], [X::ZERO; N]);
+    let reads_output = inputs.iter().any(|x| x.other().is_none());
+    let (height, width) = tile_shape(z.rows(), z.cols(), N);
+    for (i, j, tile) in z.tiles(height, width) {
+        let piece = Piece::of(i, j, &tile);
+        let x = inputs[0].map(|x| &*gather(&mut first, piece.cut(x)));
+        let y = inputs[1].map(|y| &*gather(&mut second, piece.cut(y)));
+        let out = if reads_output { gather(&mut out, tile.view()) } else { &mut out[..piece.rows * piece.cols] };
+        kernel(out, x, y);
+        copy(tile, Mat::row_major(out, piece.rows, piece.cols, piece.cols));
+    }
+}
+
+/// The place of a block within a matrix.
+#[derive(Clone, Copy)]
+pub struct Piece {
+    pub i: usize,
+    pub j: usize,
+    pub rows: usize,
+    pub cols: usize,
+}
+
+impl Piece {
+    pub fn of<T: Copy>(i: usize, j: usize, block: &MatMut<T>) -> Self {
+        Self { i, j, rows: block.rows(), cols: block.cols() }
+    }
+
+    /// The block of `x` in this place.
+    pub fn cut<T: Copy>(self, x: Mat<T>) -> Mat<T> {
+        x.block(self.i..self.i + self.rows, self.j..self.j + self.cols)
+    }
+}
+
+/// Bytes that one thread streams through in a nanosecond, counting only the output.
+pub const BYTES_PER_NANOSECOND: f64 = 24.0;
+/// The most cells in one piece: a few milliseconds even at the worst strides.
+pub const MAX_PIECE: usize = 1 << 20;
+
+/// Runs an element-wise `task` over blocks of `z`, on as many threads as pay, reporting progress.
+pub fn in_pieces<T: Copy + Send + Sync>(
+    cx: &Context, z: MatMut<T>, task: &(dyn Fn(MatMut<T>, Piece) + Sync),
+) -> Result<()> {
+    let (threads, height, width) = plan_pieces(cx, &z);
+    cx.for_each(threads, z.tiles(height, width), |cx, (i, j, block)| {
+        let piece = Piece::of(i, j, &block);
+        task(block, piece);
+        cx.advance(piece.rows * piece.cols)
+    })
+}
+
+/// The threads, and the height and width of the pieces, for an element-wise pass over `z`.
+pub fn plan_pieces<T: Copy>(cx: &Context, z: &MatMut<T>) -> (usize, usize, usize) {
+    let cells = z.rows() * z.cols();
+    cx.plan(cells as f64);
+    let threads = cx.threads_for(cells as f64 * size_of::<T>() as f64 / BYTES_PER_NANOSECOND);
+    let size = cells.div_ceil(threads).min(MAX_PIECE);
+    match z.layout().is_column_major() {
+        _ if size == cells => (threads, z.rows(), z.cols()),
+        true => (threads, size, size.div_ceil(z.rows())),
+        false => (threads, size.div_ceil(z.cols()), size),
+    }
+}

@@ -1,0 +1,188 @@
+//! The Strassen-Winograd recursion, for any shape and any ring.
+
+use crate::error::Result;
+use crate::view::{Mat, MatMut, Source};
+
+/// The sizes (m, n, k) of a product: C is m × n and A is m × k.
+pub type Shape = (usize, usize, usize);
+
+/// What a product does to its destination.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Update {
+    Set,
+    Add,
+    Subtract,
+}
+
+impl Update {
+    fn negated(self) -> Self {
+        if self == Self::Subtract { Self::Add } else { Self::Subtract }
+    }
+
+    /// For the later terms of a sum.
+    pub fn continued(self) -> Self {
+        if self == Self::Set { Self::Add } else { self }
+    }
+}
+
+/// The arithmetic that the recursion runs on.
+pub trait Ring<T> {
+    /// z = x + y, or x − y if `subtract`.
+    fn combine(&mut self, z: MatMut<T>, x: Source<Mat<T>>, y: Source<Mat<T>>, subtract: bool) -> Result<()>;
+    /// Updates C by A·B without recursing. No size is 0.
+    fn multiply(&mut self, c: MatMut<T>, a: Mat<T>, b: Mat<T>, update: Update) -> Result<()>;
+}
+
+fn halved((m, n, k): Shape) -> Shape {
+    (m / 2, n / 2, k / 2)
+}
+
+/// How many steps to take, if a step pays for square products from size `cutoff`. It saves multiplications in
+/// proportion to m·n·k and costs additions in proportion to the three areas, so the harmonic mean of the sizes decides.
+pub fn levels_for(shape: Shape, cutoff: usize) -> u32 {
+    let (m, n, k) = shape;
+    let pays = m.min(n).min(k) >= cutoff / 4
+        && 3.0 / [m, n, k].iter().map(|&len| 1.0 / len as f64).sum::<f64>() >= cutoff as f64;
+    if pays && m.min(n).min(k) >= 2 { 1 + levels_for(halved(shape), cutoff) } else { 0 }
+}
+
+/// The elements of workspace that [`multiply`] needs: less than (mk + kn + mn)/3.
+pub fn workspace_len(shape: Shape, levels: u32, update: Update) -> usize {
+    let (m, n, k) = halved(shape);
+    match levels {
+        0 => 0,
+        _ => {
+            let product = if update == Update::Set { 0 } else { m * n };
+            (m * k + k * n + product).saturating_add(workspace_len((m, n, k), levels - 1, Update::Add))
+        }
+    }
+}
+
+/// Updates C by A·B in `levels` steps. Every size is at least 2^levels.
+pub fn multiply<T: Copy>(
+    ring: &mut dyn Ring<T>, c: MatMut<T>, a: Mat<T>, b: Mat<T>, update: Update, levels: u32, mut workspace: &mut [T],
+) -> Result<()> {
+    if levels == 0 {
+        return ring.multiply(c, a, b, update);
+    }
+    let (m, n, k) = halved((c.rows(), c.cols(), a.cols()));
+    let (mut even_rows, last_row) = c.split_rows(2 * m);
+    let (mut core, last_column) = even_rows.reborrow().split_cols(2 * n);
+    let (a_core, b_core) = (a.block(..2 * m, ..2 * k), b.block(..2 * k, ..2 * n));
+    let (x, y) = (temporary(&mut workspace, m, k, a), temporary(&mut workspace, k, n, b));
+    let z = (update != Update::Set).then(|| temporary(&mut workspace, m, n, core.view()));
+    let mut step = Step { ring, levels: levels - 1, workspace };
+    let (quarters, a_quarters, b_quarters) =
+        (core.reborrow().quarters(m, n), a_core.quarters(m, k), b_core.quarters(k, n));
+    match z {
+        None => step.overwrite(quarters, a_quarters, b_quarters, [x, y])?,
+        Some(z) => step.accumulate(quarters, a_quarters, b_quarters, [x, y, z], update)?,
+    }
+
+    // An odd size leaves a last term, column or row.
+    if a.cols() > 2 * k {
+        ring.multiply(core, a.block(..2 * m, 2 * k..), b.block(2 * k.., ..2 * n), update.continued())?;
+    }
+    if last_column.cols() > 0 {
+        ring.multiply(last_column, a.block(..2 * m, ..), b.block(.., 2 * n..), update)?;
+    }
+    if last_row.rows() > 0 {
+        ring.multiply(last_row, a.block(2 * m.., ..), b, update)?;
+    }
+    Ok(())
+}
+
+/// A matrix off the front of `workspace`, oriented as `like` is, so that sums with its blocks are contiguous.
+fn temporary<'a, T: Copy>(workspace: &mut &'a mut [T], rows: usize, cols: usize, like: Mat<T>) -> MatMut<'a, T> {
+    let cells = workspace.split_off_mut(..rows * cols).expect("enough workspace");
+    match like.layout().is_column_major() {
+        true => MatMut::row_major(cells, cols, rows, rows).transposed(),
+        false => MatMut::row_major(cells, rows, cols, cols),
+    }
+}
+
+/// One step. Its seven products, with S1 = A21 + A22, S2 = S1 − A11, T1 = B12 − B11 and T2 = B22 − T1, are
+///
+/// ```text
+/// P1 = A11·B11   P3 = (A12 − S2)·B22   P5 = S1·T1   P7 = (A11 − A21)·(B22 − B12)
+/// P2 = A12·B21   P4 = A22·(T2 − B21)   P6 = S2·T2
+/// ```
+///
+/// With U = P1 + P6, the product is [P1 + P2, U + P5 + P3; U + P7 − P4, U + P7 + P5].
+struct Step<'a, T> {
+    ring: &'a mut dyn Ring<T>,
+    levels: u32,
+    workspace: &'a mut [T],
+}
+
+impl<T: Copy> Step<'_, T> {
+    fn add(&mut self, z: &mut MatMut<T>, x: Source<Mat<T>>, y: Source<Mat<T>>) -> Result<()> {
+        self.ring.combine(z.reborrow(), x, y, false)
+    }
+
+    fn sub(&mut self, z: &mut MatMut<T>, x: Source<Mat<T>>, y: Source<Mat<T>>) -> Result<()> {
+        self.ring.combine(z.reborrow(), x, y, true)
+    }
+
+    fn fold(&mut self, z: &mut MatMut<T>, x: &MatMut<T>, update: Update) -> Result<()> {
+        self.ring.combine(z.reborrow(), Source::Output, x.view().into(), update == Update::Subtract)
+    }
+
+    fn product(&mut self, c: &mut MatMut<T>, a: Mat<T>, b: Mat<T>, update: Update) -> Result<()> {
+        multiply(self.ring, c.reborrow(), a, b, update, self.levels, self.workspace)
+    }
+
+    fn overwrite(&mut self, c: [MatMut<T>; 4], a: [Mat<T>; 4], b: [Mat<T>; 4], spare: [MatMut<T>; 2]) -> Result<()> {
+        use {Source::Output, Update::*};
+        let ([mut c11, mut c12, mut c21, mut c22], [mut x, mut y]) = (c, spare);
+        let ([a11, a12, a21, a22], [b11, b12, b21, b22]) = (a, b);
+        self.sub(&mut x, a11.into(), a21.into())?;
+        self.sub(&mut y, b22.into(), b12.into())?;
+        self.product(&mut c21, x.view(), y.view(), Set)?; // P7
+        self.add(&mut x, a21.into(), a22.into())?;
+        self.sub(&mut y, b12.into(), b11.into())?;
+        self.product(&mut c22, x.view(), y.view(), Set)?; // P5
+        self.sub(&mut x, Output, a11.into())?;
+        self.sub(&mut y, b22.into(), Output)?;
+        self.product(&mut c12, x.view(), y.view(), Set)?; // P6
+        self.product(&mut c11, a11, b11, Set)?; // P1
+        self.fold(&mut c12, &c11, Add)?; // U
+        self.fold(&mut c21, &c12, Add)?; // U + P7
+        self.fold(&mut c12, &c22, Add)?; // U + P5
+        self.fold(&mut c22, &c21, Add)?;
+        self.product(&mut c11, a12, b21, Add)?; // P2
+        self.sub(&mut x, a12.into(), Output)?;
+        self.product(&mut c12, x.view(), b22, Add)?; // P3
+        self.sub(&mut y, b21.into(), Output)?;
+        self.product(&mut c21, a22, y.view(), Add) // −P4
+    }
+
+    fn accumulate(
+        &mut self, c: [MatMut<T>; 4], a: [Mat<T>; 4], b: [Mat<T>; 4], spare: [MatMut<T>; 3], update: Update,
+    ) -> Result<()> {
+        use {Source::Output, Update::*};
+        let ([mut c11, mut c12, mut c21, mut c22], [mut x, mut y, mut z]) = (c, spare);
+        let ([a11, a12, a21, a22], [b11, b12, b21, b22]) = (a, b);
+        self.add(&mut x, a21.into(), a22.into())?;
+        self.sub(&mut y, b12.into(), b11.into())?;
+        self.product(&mut z, x.view(), y.view(), Set)?; // P5
+        self.fold(&mut c12, &z, update)?;
+        self.fold(&mut c22, &z, update)?;
+        self.product(&mut z, a11, b11, Set)?; // P1
+        self.fold(&mut c11, &z, update)?;
+        self.product(&mut c11, a12, b21, update)?; // P2
+        self.sub(&mut x, Output, a11.into())?;
+        self.sub(&mut y, b22.into(), Output)?;
+        self.product(&mut z, x.view(), y.view(), Add)?; // U
+        self.fold(&mut c12, &z, update)?;
+        self.sub(&mut x, a12.into(), Output)?;
+        self.product(&mut c12, x.view(), b22, update)?; // P3
+        self.sub(&mut y, Output, b21.into())?;
+        self.product(&mut c21, a22, y.view(), update.negated())?; // P4
+        self.sub(&mut x, a11.into(), a21.into())?;
+        self.sub(&mut y, b22.into(), b12.into())?;
+        self.product(&mut z, x.view(), y.view(), Add)?; // U + P7
+        self.fold(&mut c21, &z, update)?;
+        self.fold(&mut c22, &z, update)
+    }
+}

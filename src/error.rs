@@ -1,0 +1,58 @@
+//! Errors. Making one never allocates, so running out of memory can be reported like anything else.
+
+use std::fmt;
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// The kinds of failure; the values are the C status codes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Null = 1,
+    Modulus = 2,
+    Stride = 3,
+    Size = 4,
+    Argument = 5,
+    NotPrime = 6,
+    Singular = 7,
+    Inconsistent = 8,
+    NoMemory = 9,
+    Cancelled = 10,
+    File = 11,
+    Internal = 12,
+    GaveUp = 13,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Error {
+    pub status: Status,
+    /// The argument at fault, as the header spells it.
+    pub argument: &'static str,
+    pub cause: &'static str,
+    /// The line of a file at fault, counted from 1; 0 for none.
+    pub line: u64,
+}
+
+impl Error {
+    pub const NO_MEMORY: Self = Self::new(Status::NoMemory, "workspace", "out of memory");
+    pub const CANCELLED: Self = Self::new(Status::Cancelled, "progress", "cancelled by the callback");
+    pub const PANIC: Self = Self::new(Status::Internal, "library", "internal fault; please report it");
+
+    pub const fn new(status: Status, argument: &'static str, cause: &'static str) -> Self {
+        Self { status, argument, cause, line: 0 }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.line {
+            0 => write!(f, "{}: {}", self.argument, self.cause),
+            line => write!(f, "{}: line {line}: {}", self.argument, self.cause),
+        }
+    }
+}
+
+impl From<std::collections::TryReserveError> for Error {
+    fn from(_: std::collections::TryReserveError) -> Self {
+        Self::NO_MEMORY
+    }
+}

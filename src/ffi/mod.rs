@@ -1,0 +1,49 @@
+//! The C interface: pointers become checked views, and errors become statuses. There is no arithmetic here.
+//!
+//! The doc comments of exported functions become `include/mblas.h`. All of them share one safety contract, which the
+//! header's preamble states: each pointer that is not null is valid for the cells that its sizes and strides name.
+#![allow(non_snake_case, clippy::too_many_arguments, clippy::missing_safety_doc, clippy::duplicate_mod)]
+
+mod elementwise;
+pub mod library;
+pub mod modulus;
+mod operand;
+pub mod status;
+
+// `typed` is written once for an element type `E`, and `name!` gives its exported names their prefix.
+
+#[path = "."]
+pub mod mb8 {
+    pub type E = u8;
+    macro_rules! name {
+        ($suffix:literal) => {
+            concat!("MB8", $suffix)
+        };
+    }
+    mod typed;
+    pub use typed::*;
+}
+
+#[path = "."]
+pub mod mb16 {
+    pub type E = u16;
+    macro_rules! name {
+        ($suffix:literal) => {
+            concat!("MB16", $suffix)
+        };
+    }
+    mod typed;
+    pub use typed::*;
+}
+
+#[path = "."]
+pub mod mb32 {
+    pub type E = u32;
+    macro_rules! name {
+        ($suffix:literal) => {
+            concat!("MB32", $suffix)
+        };
+    }
+    mod typed;
+    pub use typed::*;
+}

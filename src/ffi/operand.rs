@@ -1,0 +1,202 @@
+//! Checking pointers, sizes and strides, and turning them into views that keep Rust's aliasing rules.
+//!
+//! An exported function first describes its operands, then calls [`Operand::output`] and [`Operand::input`]. Only these
+//! two, and [`Place::new`] and [`handle`], are unsafe: they rest on the C caller's contract, and on the function naming
+//! every output to each input.
+
+use crate::blas;
+use crate::error::{Error, Result, Status};
+use crate::runtime::{Buffer, try_box};
+use crate::view::{Layout, Mat, MatMut, Overlap, Region, Source};
+use bytemuck::Pod;
+
+/// An array argument, not yet checked.
+#[derive(Clone, Copy)]
+pub struct Operand<T> {
+    pub name: &'static str,
+    ptr: *const T,
+    layout: Layout,
+}
+
+#[inline(always)]
+pub fn matrix<T>(name: &'static str, ptr: *const T, rows: usize, cols: usize, rs: isize, cs: isize) -> Operand<T> {
+    Operand { name, ptr, layout: Layout::new(rows, cols, rs, cs) }
+}
+
+/// One row.
+#[inline(always)]
+pub fn vector<T>(name: &'static str, ptr: *const T, len: usize, stride: isize) -> Operand<T> {
+    matrix(name, ptr, 1, len, 0, stride)
+}
+
+#[inline(always)]
+fn check_pointer<T>(name: &'static str, ptr: *const T) -> Result<()> {
+    if ptr.is_null() {
+        Err(Error::new(Status::Null, name, "null pointer"))
+    } else if !ptr.is_aligned() {
+        Err(Error::new(Status::Argument, name, "the pointer is not aligned for its type"))
+    } else {
+        Ok(())
+    }
+}
+
+impl<T: Pod> Operand<T> {
+    /// The same cells as another type of the same size.
+    #[inline(always)]
+    pub fn bits<U>(self) -> Operand<U> {
+        const { assert!(size_of::<T>() == size_of::<U>()) };
+        Operand { name: self.name, ptr: self.ptr.cast(), layout: self.layout }
+    }
+
+    /// The address and length of one contiguous row that passes every check.
+    #[inline(always)]
+    pub fn as_plain_run(self, most: usize) -> Option<(*const T, usize)> {
+        let Layout { rows, cols, col_stride, .. } = self.layout;
+        let plain = rows == 1 && col_stride == 1 && cols <= most && !self.ptr.is_null() && self.ptr.is_aligned();
+        plain.then_some((self.ptr, cols))
+    }
+
+    /// The bytes that the operand covers, if its sizes and pointer are valid.
+    #[inline(always)]
+    pub fn region(self) -> Result<Region> {
+        if !self.layout.fits_address_space(size_of::<T>()) {
+            return Err(Error::new(Status::Size, self.name, "the sizes and strides overflow ptrdiff_t"));
+        }
+        if !self.layout.is_empty() {
+            check_pointer(self.name, self.ptr)?;
+        }
+        Ok(Region::new(self.ptr, self.layout))
+    }
+
+    /// The view of an output, which shares no cell with the `earlier` outputs.
+    ///
+    /// # Safety
+    /// The cells must be writable for `'a`. All other views of the call must be made with this one's region.
+    #[inline(always)]
+    pub unsafe fn output<'a>(self, earlier: &[Region]) -> Result<MatMut<'a, T>> {
+        let region = self.region()?;
+        if self.layout.repeats_a_cell() {
+            return Err(Error::new(Status::Stride, self.name, "the strides of this output name a cell twice"));
+        }
+        if earlier.iter().any(|&other| region.overlap(other) != Overlap::Disjoint) {
+            return Err(Error::new(Status::Stride, self.name, "shares a cell with another output"));
+        }
+        // SAFETY: the cells are distinct and aligned, and the rest is the caller's obligation.
+        Ok(unsafe { MatMut::from_raw(self.ptr.cast_mut(), self.layout) })
+    }
+
+    /// The view of an input: a copy if it overlaps any of `outputs`.
+    ///
+    /// # Safety
+    /// The cells must be readable for `'a`, and nothing but `outputs` may be written while the result is in use.
+    #[inline(always)]
+    pub unsafe fn input<'a>(self, outputs: &[Region]) -> Result<Input<'a, T>> {
+        let region = self.region()?;
+        // SAFETY: the caller's obligation. A view that overlaps an output is only read here, before any write.
+        let view = unsafe { Mat::from_raw(self.ptr, self.layout) };
+        match outputs.iter().all(|&output| region.overlap(output) == Overlap::Disjoint) {
+            true => Ok(Input::Borrowed(view)),
+            false => Input::copy(view),
+        }
+    }
+
+    /// The same for an element-wise routine, which can read its one output in place.
+    ///
+    /// # Safety
+    /// As for [`Self::input`].
+    #[inline(always)]
+    pub unsafe fn source<'a>(self, output: Region) -> Result<Source<Input<'a, T>>> {
+        // SAFETY: the caller's obligation.
+        Ok(if self.region()? == output { Source::Output } else { Source::Other(unsafe { self.input(&[output]) }?) })
+    }
+}
+
+pub enum Input<'a, T> {
+    Borrowed(Mat<'a, T>),
+    /// Dense cells in the orientation of the original.
+    Copied {
+        cells: Buffer<T>,
+        rows: usize,
+        cols: usize,
+        turned: bool,
+    },
+}
+
+impl<T: Pod> Input<'_, T> {
+    #[cold]
+    fn copy(view: Mat<T>) -> Result<Self> {
+        let turned = view.layout().is_column_major();
+        let view = view.transposed_if(turned);
+        let (rows, cols) = (view.rows(), view.cols());
+        let mut cells = Buffer::zeroed(rows * cols)?;
+        blas::copy(MatMut::row_major(&mut cells, rows, cols, cols), view);
+        Ok(Self::Copied { cells, rows, cols, turned })
+    }
+
+    #[inline(always)]
+    pub fn view(&self) -> Mat<'_, T> {
+        match *self {
+            Self::Borrowed(view) => view,
+            Self::Copied { ref cells, rows, cols, turned } => {
+                Mat::row_major(cells, rows, cols, cols).transposed_if(turned)
+            }
+        }
+    }
+}
+
+impl<T: Pod> Source<Input<'_, T>> {
+    #[inline(always)]
+    pub(super) fn view(&self) -> Source<Mat<'_, T>> {
+        match self {
+            Self::Output => Source::Output,
+            Self::Other(input) => Source::Other(input.view()),
+        }
+    }
+}
+
+/// A checked pointer to a scalar result. It is no reference, so it may lie in an input: set it after the last read.
+pub struct Place<T>(*mut T);
+
+impl<T> Place<T> {
+    /// # Safety
+    /// `ptr` must be null or writable.
+    #[inline(always)]
+    pub unsafe fn new(name: &'static str, ptr: *mut T) -> Result<Self> {
+        check_pointer(name, ptr).map(|()| Self(ptr))
+    }
+
+    #[inline(always)]
+    pub fn set(&self, value: T) {
+        // SAFETY: `new` has checked the pointer.
+        unsafe { self.0.write(value) }
+    }
+}
+
+/// # Safety
+/// `ptr` must be null or come from [`construct`], and not be released during `'a`.
+#[inline(always)]
+pub unsafe fn handle<'a, T>(name: &'static str, ptr: *const T) -> Result<&'a T> {
+    // SAFETY: the caller's obligation.
+    check_pointer(name, ptr).map(|()| unsafe { &*ptr })
+}
+
+/// Stores a new handle at `out`, or NULL if `make` fails.
+///
+/// # Safety
+/// `out` must be null or writable.
+pub unsafe fn construct<T>(name: &'static str, out: *mut *mut T, make: impl FnOnce() -> Result<T>) -> Result<()> {
+    // SAFETY: the caller's obligation.
+    let out = unsafe { Place::new(name, out) }?;
+    let made = crate::runtime::contain(make).and_then(try_box).map(Box::into_raw);
+    out.set(made.unwrap_or(std::ptr::null_mut()));
+    made.map(drop)
+}
+
+/// # Safety
+/// `ptr` must be null or come from [`construct`], and not be used again.
+pub unsafe fn release<T>(ptr: *mut T) {
+    if !ptr.is_null() {
+        // SAFETY: the caller's obligation.
+        drop(unsafe { Box::from_raw(ptr) });
+    }
+}

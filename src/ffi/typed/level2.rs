@@ -1,0 +1,89 @@
+//! Level 2: outer products, and a matrix times a vector.
+
+use super::E;
+use crate::blas;
+use crate::ffi::modulus::MBModInfo;
+use crate::ffi::operand::{Operand, matrix, vector};
+use crate::ffi::status::{MBStatus, call};
+
+/// M = x·yᵀ + addend
+unsafe fn outer(
+    function: &'static str, info: *const MBModInfo, [M, x, y]: [Operand<E>; 3], addend: Option<Operand<E>>,
+) -> MBStatus {
+    // SAFETY: the C caller's contract; M is the only output.
+    call(function, |cx| unsafe {
+        let (info, out, written) = (MBModInfo::for_width::<E>(info)?, M.output(&[])?, M.region()?);
+        let (x, y) = (x.input(&[written])?, y.input(&[written])?);
+        let addend = addend.map(|addend| addend.source(written)).transpose()?;
+        blas::outer_product(cx, &info.modulus, out, x.view(), y.view(), addend.as_ref().map(|addend| addend.view()))
+    })
+}
+
+/// z = M·x + α·y
+unsafe fn times_vector(
+    function: &'static str, info: *const MBModInfo, [z, M, x]: [Operand<E>; 3], addend: Option<(i64, Operand<E>)>,
+) -> MBStatus {
+    // SAFETY: the C caller's contract; z is the only output.
+    call(function, |cx| unsafe {
+        let (info, out, written) = (MBModInfo::for_width::<E>(info)?, z.output(&[])?, z.region()?);
+        let (M, x) = (M.input(&[written])?, x.input(&[written])?);
+        let y = addend.map(|(_, y)| y.source(written)).transpose()?;
+        let addend = addend.zip(y.as_ref()).map(|((alpha, _), y)| (info.modulus.reduce_signed(alpha), y.view()));
+        blas::matrix_vector(cx, &info.modulus, out, M.view(), x.view(), addend)
+    })
+}
+
+/// M = x y^T, where M is m x n, x has length m and y length n. Errors: the common errors.
+#[unsafe(export_name = name!("_mulvv"))]
+pub unsafe extern "C" fn mulvv(
+    r#mod: *const MBModInfo, m: usize, n: usize, M: *mut E, rsM: isize, csM: isize, x: *const E, incx: isize,
+    y: *const E, incy: isize,
+) -> MBStatus {
+    let operands = [matrix("M", M, m, n, rsM, csM), vector("x", x, m, incx), vector("y", y, n, incy)];
+    // SAFETY: the C caller's contract.
+    unsafe { outer(name!("_mulvv"), r#mod, operands, None) }
+}
+
+/// M1 = x y^T + M2, where M1 and M2 are m x n, x has length m and y length n. Errors: the common errors.
+#[unsafe(export_name = name!("_addmulvv_m"))]
+pub unsafe extern "C" fn addmulvv_m(
+    r#mod: *const MBModInfo, m: usize, n: usize, M1: *mut E, rsM1: isize, csM1: isize, x: *const E, incx: isize,
+    y: *const E, incy: isize, M2: *const E, rsM2: isize, csM2: isize,
+) -> MBStatus {
+    let operands = [matrix("M1", M1, m, n, rsM1, csM1), vector("x", x, m, incx), vector("y", y, n, incy)];
+    // SAFETY: the C caller's contract.
+    unsafe { outer(name!("_addmulvv_m"), r#mod, operands, Some(matrix("M2", M2, m, n, rsM2, csM2))) }
+}
+
+/// z = M x, where M is m x n. Errors: the common errors.
+#[unsafe(export_name = name!("_mulmv"))]
+pub unsafe extern "C" fn mulmv(
+    r#mod: *const MBModInfo, m: usize, n: usize, z: *mut E, incz: isize, M: *const E, rsM: isize, csM: isize,
+    x: *const E, incx: isize,
+) -> MBStatus {
+    let operands = [vector("z", z, m, incz), matrix("M", M, m, n, rsM, csM), vector("x", x, n, incx)];
+    // SAFETY: the C caller's contract.
+    unsafe { times_vector(name!("_mulmv"), r#mod, operands, None) }
+}
+
+/// z = M x + y, where M is m x n. Errors: the common errors.
+#[unsafe(export_name = name!("_addmulmv_v"))]
+pub unsafe extern "C" fn addmulmv_v(
+    r#mod: *const MBModInfo, m: usize, n: usize, z: *mut E, incz: isize, M: *const E, rsM: isize, csM: isize,
+    x: *const E, incx: isize, y: *const E, incy: isize,
+) -> MBStatus {
+    let operands = [vector("z", z, m, incz), matrix("M", M, m, n, rsM, csM), vector("x", x, n, incx)];
+    // SAFETY: the C caller's contract.
+    unsafe { times_vector(name!("_addmulmv_v"), r#mod, operands, Some((1, vector("y", y, m, incy)))) }
+}
+
+/// x = M y + alpha z, where M is m x n. Errors: the common errors.
+#[unsafe(export_name = name!("_addmulmv_mulsv"))]
+pub unsafe extern "C" fn addmulmv_mulsv(
+    r#mod: *const MBModInfo, m: usize, n: usize, x: *mut E, incx: isize, M: *const E, rsM: isize, csM: isize,
+    y: *const E, incy: isize, alpha: i64, z: *const E, incz: isize,
+) -> MBStatus {
+    let operands = [vector("x", x, m, incx), matrix("M", M, m, n, rsM, csM), vector("y", y, n, incy)];
+    // SAFETY: the C caller's contract.
+    unsafe { times_vector(name!("_addmulmv_mulsv"), r#mod, operands, Some((alpha, vector("z", z, m, incz)))) }
+}

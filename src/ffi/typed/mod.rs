@@ -1,0 +1,15 @@
+//! The functions that exist once for each width.
+
+use super::E;
+
+mod convert;
+mod level1;
+mod level2;
+mod level3;
+mod similarity;
+
+pub use convert::*;
+pub use level1::*;
+pub use level2::*;
+pub use level3::*;
+pub use similarity::*;

@@ -1,0 +1,57 @@
+//! The similarity transforms.
+
+use super::E;
+use crate::blas;
+use crate::error::{Error, Result, Status};
+use crate::ffi::modulus::MBModInfo;
+use crate::ffi::operand::matrix;
+use crate::ffi::status::{MBStatus, call};
+
+fn check_index(name: &'static str, index: usize, n: usize) -> Result<()> {
+    if index < n { Ok(()) } else { Err(Error::new(Status::Argument, name, "the index must be less than n")) }
+}
+
+/// In the n x n matrix M, rows j and k change places, then columns j and k. Errors: the common errors; MB_EARGUMENT
+/// unless j, k < n.
+#[unsafe(export_name = name!("simswap"))]
+pub unsafe extern "C" fn simswap_in_place(n: usize, M: *mut E, rsM: isize, csM: isize, j: usize, k: usize) -> MBStatus {
+    call(name!("simswap"), |_| {
+        // SAFETY: the C caller's contract.
+        let M = unsafe { matrix("M", M, n, n, rsM, csM).output(&[]) }?;
+        check_index("j", j, n).and(check_index("k", k, n))?;
+        blas::similar_swap(M, j, k);
+        Ok(())
+    })
+}
+
+/// In the n x n matrix M, row j *= alpha and column j *= 1/alpha. Errors: the common errors; MB_EARGUMENT unless j < n;
+/// MB_ESINGULAR if alpha has no inverse.
+#[unsafe(export_name = name!("simscal"))]
+pub unsafe extern "C" fn simscal_in_place(
+    r#mod: *const MBModInfo, n: usize, M: *mut E, rsM: isize, csM: isize, j: usize, alpha: i64,
+) -> MBStatus {
+    call(name!("simscal"), |_| {
+        // SAFETY: the C caller's contract.
+        let (info, M) = unsafe { (MBModInfo::for_width::<E>(r#mod)?, matrix("M", M, n, n, rsM, csM).output(&[])?) };
+        check_index("j", j, n)?;
+        blas::similar_scale(&info.modulus, M, j, info.modulus.reduce_signed(alpha))
+    })
+}
+
+/// In the n x n matrix M, row j += alpha row k, then column k -= alpha column j. Errors: the common errors;
+/// MB_EARGUMENT unless j, k < n and j != k.
+#[unsafe(export_name = name!("simaddscal"))]
+pub unsafe extern "C" fn simaddscal_in_place(
+    r#mod: *const MBModInfo, n: usize, M: *mut E, rsM: isize, csM: isize, j: usize, k: usize, alpha: i64,
+) -> MBStatus {
+    call(name!("simaddscal"), |_| {
+        // SAFETY: the C caller's contract.
+        let (info, M) = unsafe { (MBModInfo::for_width::<E>(r#mod)?, matrix("M", M, n, n, rsM, csM).output(&[])?) };
+        check_index("j", j, n).and(check_index("k", k, n))?;
+        if j == k {
+            return Err(Error::new(Status::Argument, "k", "must differ from j"));
+        }
+        blas::similar_add(&info.modulus, M, j, k, info.modulus.reduce_signed(alpha));
+        Ok(())
+    })
+}

@@ -1,0 +1,162 @@
+//! The product mod 2, on packed bits, by the method of the Four Russians.
+
+use super::product::with_contiguous_rows;
+use super::simd::{MAX_BYTES, Simd, dispatch};
+use super::transpose::copy;
+use crate::element::Element;
+use crate::error::Result;
+use crate::isa::Isa;
+use crate::view::{Mat, MatMut};
+use bytemuck::{cast_slice, cast_slice_mut};
+
+/// Columns of C in one pass: the bits of the widest vector.
+pub const STRIP: usize = 8 * MAX_BYTES;
+/// Rows of C in one pass. They share the cost of the tables.
+const BLOCK_ROWS: usize = 2048;
+/// Terms in one pass.
+const BLOCK_DEPTH: usize = 2048;
+/// Rows that are transposed at once when an operand's rows are not contiguous.
+const STAGED_ROWS: usize = 64;
+/// Each table holds all sums of this many rows of B.
+const TABLE_BITS: usize = 4;
+/// Tables for one 64-bit word of A; 16 KiB at most.
+const TABLES: usize = 64 / TABLE_BITS;
+
+/// Bytes of the packed A, B and C of a pass, of the tables, and of the staging area.
+fn workspace_parts<E>(m: usize, n: usize, k: usize) -> [usize; 5] {
+    let (rows, depth) = (m.min(BLOCK_ROWS), k.min(BLOCK_DEPTH).next_multiple_of(64));
+    let staged = STAGED_ROWS * depth.max(n.min(STRIP)) * size_of::<E>();
+    let parts = [rows * depth / 8, depth * MAX_BYTES, rows * MAX_BYTES, (TABLES << TABLE_BITS) * MAX_BYTES, staged];
+    parts.map(|bytes| bytes.next_multiple_of(MAX_BYTES))
+}
+
+/// Bytes of workspace that suffice for any product up to m × k times k × n.
+pub fn workspace_bytes<E>(m: usize, n: usize, k: usize) -> usize {
+    workspace_parts::<E>(m, n, k).iter().sum()
+}
+
+/// C = A·B mod 2, or C += A·B if `accumulate`. The other arguments are as for the packed product.
+pub fn multiply<E: Element>(
+    isa: Isa, c: MatMut<E>, a: Mat<E>, b: Mat<E>, accumulate: bool, mut workspace: &mut [u8],
+    advance: &dyn Fn(usize) -> Result<()>,
+) -> Result<()> {
+    let (m, n, k) = (c.rows(), c.cols(), a.cols());
+    let [a_bits, b_bits, c_bits, tables, staging] = workspace_parts::<E>(m, n, k)
+        .map(|bytes| cast_slice_mut::<u8, u64>(workspace.split_off_mut(..bytes).expect("enough workspace")));
+    let staging: &mut [E] = cast_slice_mut(staging);
+    for (i, _, mut c) in c.tiles(BLOCK_ROWS, n) {
+        for l in (0..k).step_by(BLOCK_DEPTH) {
+            let (rows, depth) = (c.rows(), BLOCK_DEPTH.min(k - l));
+            // Word w of all rows of A lies together.
+            pack(isa, a_bits, (1, rows), a.block(i..i + rows, l..l + depth), staging);
+            for (_, j, c) in c.reborrow().tiles(rows, STRIP) {
+                pack(isa, b_bits, (STRIP / 64, 1), b.block(l..l + depth, j..j + c.cols()), staging);
+                let (a_bits, c_bits) = (&a_bits[..rows * depth.div_ceil(64)], &mut c_bits[..rows * STRIP / 64]);
+                c_bits.fill(0);
+                dispatch!(isa, |s| four_russians(s, c_bits, a_bits, b_bits, c.cols(), tables));
+                advance(rows * depth * c.cols())?;
+                unpack(isa, c, c_bits, accumulate || l > 0, staging);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Puts word w of row i of `x` at `bits[i·steps.0 + w·steps.1]`, padded with zeros.
+fn pack<E: Element>(isa: Isa, bits: &mut [u64], steps: (usize, usize), x: Mat<E>, staging: &mut [E]) {
+    for first in (0..x.rows()).step_by(STAGED_ROWS) {
+        let x = with_contiguous_rows(x.block(first..x.rows().min(first + STAGED_ROWS), ..), staging);
+        dispatch!(isa, |s| for i in 0..x.rows() {
+            for (w, cells) in x.row(i).chunks(64).enumerate() {
+                bits[(first + i) * steps.0 + w * steps.1] = parities(s, cells);
+            }
+        });
+    }
+}
+
+/// The low bits of up to 64 elements.
+#[inline(always)]
+fn parities<S: Simd, E: Element>(s: S, cells: &[E]) -> u64 {
+    let mut narrowed = [0_u8; 64];
+    let bytes = match E::BITS {
+        8 => cast_slice(cells),
+        _ => {
+            for v in 0..64 / S::WORDS {
+                s.write_words(&mut narrowed[v * S::WORDS..], s.read_words(cells.get(v * S::WORDS..).unwrap_or(&[])));
+            }
+            &narrowed[..]
+        }
+    };
+    let mut word = 0;
+    for v in 0..64 / S::BYTES {
+        word |= s.low_bits(s.read(bytes.get(v * S::BYTES..).unwrap_or(&[]))) << (v * S::BYTES);
+    }
+    word
+}
+
+fn unpack<E: Element>(isa: Isa, c: MatMut<E>, bits: &[u64], accumulate: bool, staging: &mut [E]) {
+    for (first, _, mut c) in c.tiles(STAGED_ROWS, STRIP) {
+        let bits = &bits[first * STRIP / 64..];
+        if c.layout().has_contiguous_rows() {
+            dispatch!(isa, |s| unpack_rows(s, c.reborrow(), bits, accumulate));
+        } else {
+            let mut staged = MatMut::row_major(staging, c.rows(), c.cols(), c.cols());
+            if accumulate {
+                copy(staged.reborrow(), c.view());
+            }
+            dispatch!(isa, |s| unpack_rows(s, staged.reborrow(), bits, accumulate));
+            copy(c, staged.view());
+        }
+    }
+}
+
+#[inline(always)]
+fn unpack_rows<S: Simd, E: Element>(s: S, mut c: MatMut<E>, bits: &[u64], accumulate: bool) {
+    for i in 0..c.rows() {
+        for (cells, &word) in c.row_mut(i).chunks_mut(64).zip(&bits[i * STRIP / 64..]) {
+            let word = if accumulate { word ^ parities(s, cells) } else { word };
+            let lanes = S::BYTES / size_of::<E>();
+            if E::BITS == 8 {
+                for (v, cells) in cells.chunks_mut(lanes).enumerate() {
+                    s.write(cells, s.spread_bits(word >> (v * lanes)));
+                }
+            } else {
+                for (v, cells) in cells.chunks_mut(S::WORDS).enumerate() {
+                    s.write_words(cells, s.widen::<u8>(s.spread_bits(word >> (v * S::WORDS))));
+                }
+            }
+        }
+    }
+}
+
+/// c ^= a·b on one strip, a vector of columns at a time. Rows of b past the depth meet only zeros of a.
+#[inline(always)]
+fn four_russians<S: Simd>(s: S, c: &mut [u64], a: &[u64], b: &[u64], columns: usize, tables: &mut [u64]) {
+    let (c, b) = (cast_slice_mut::<_, S::V>(c), cast_slice::<_, S::V>(b));
+    let tables = cast_slice_mut::<_, S::V>(tables);
+    let (across, tables) = (MAX_BYTES / S::BYTES, &mut tables[..TABLES << TABLE_BITS]);
+    let rows = c.len() / across;
+    for v in 0..columns.div_ceil(8 * S::BYTES) {
+        for (words, b) in a.chunks_exact(rows).zip(b.chunks_exact(64 * across)) {
+            for (t, table) in tables.chunks_exact_mut(1 << TABLE_BITS).enumerate() {
+                table[0] = s.zero();
+                for bit in 0..TABLE_BITS {
+                    let row = b[(t * TABLE_BITS + bit) * across + v];
+                    for lower in 0..1 << bit {
+                        table[(1 << bit) + lower] = s.xor(table[lower], row);
+                    }
+                }
+            }
+            for (c, &word) in c.chunks_exact_mut(across).zip(words) {
+                let mut sum = c[v];
+                for t in 0..TABLES {
+                    sum = s.xor(
+                        sum,
+                        tables[(t << TABLE_BITS) + ((word >> (t * TABLE_BITS)) as usize & ((1 << TABLE_BITS) - 1))],
+                    );
+                }
+                c[v] = sum;
+            }
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! Inner loops. Each is written once against [`simd::Simd`], and [`simd::dispatch`] runs it on the chosen instruction
+//! set. Every public function here is safe to call.
+
+// Loops over registers are plain index loops, which unroll and inline where iterator adaptors may not.
+#![allow(clippy::needless_range_loop)]
+
+pub mod bits;
+pub mod convert;
+pub mod elementwise;
+pub mod product;
+pub mod simd;
+pub mod sums;
+pub mod transpose;
+pub mod zp;

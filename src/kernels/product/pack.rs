@@ -1,0 +1,240 @@
+//! Packing: residues become the planes of a [`Scheme`].
+//!
+//! A 32-bit word of a plane holds consecutive terms of one sum: four bytes, two shorts or one word. A packed row of A
+//! is its planes one after another. A panel of B is too, with each word of a row replaced by the words of all the
+//! panel's columns. Terms past the depth are zero in B.
+
+use super::Product;
+use super::scheme::{DIGIT_BITS, Kind, Scheme};
+use crate::element::{Element, Lane};
+use crate::kernels::simd::{ByteDot, MAX_BYTES, Simd};
+use crate::kernels::zp::{Centre, Zp};
+use crate::view::Mat;
+
+/// Where the planes lie, in bytes, for one depth.
+pub struct Packing {
+    /// The depth, rounded up to a multiple of 4.
+    pub depth: usize,
+    pub in_row: [usize; 3],
+    pub row_bytes: usize,
+    /// The last place is that of the corrections: see [`biases_estimates`].
+    pub in_panel: [usize; 4],
+    pub panel_bytes: usize,
+}
+
+impl Packing {
+    pub fn new(scheme: &Scheme, depth: usize, panel_width: usize) -> Self {
+        let depth = depth.next_multiple_of(4);
+        let [first, second, third] = scheme.planes;
+        let starts = [0, first, first + second, first + second + third];
+        // Rows are written in whole vectors.
+        let padded = depth.next_multiple_of(MAX_BYTES);
+        let in_panel = starts.map(|start| start * depth * panel_width);
+        Self {
+            depth,
+            in_row: [0, starts[1] * padded, starts[2] * padded],
+            row_bytes: starts[3] * padded + MAX_BYTES,
+            in_panel,
+            panel_bytes: in_panel[3] + 4 * panel_width,
+        }
+    }
+}
+
+/// Whether A's estimates are stored plus 128, because the instruction takes them unsigned. The panel then ends in 128
+/// times the sum of each column's estimates, to be subtracted.
+#[inline(always)]
+pub fn biases_estimates<S: Simd>(kind: Kind) -> bool {
+    S::BYTE_DOT == ByteDot::UnsignedQuads && matches!(kind, Kind::WrappedShorts | Kind::WrappedWords)
+}
+
+/// Evaluates `$body` with `$kind` as a constant, so that each kind gets its own loop.
+macro_rules! for_kind {
+    ($S:ident, $value:expr, |$kind:ident| $body:expr) => {
+        for_kind!($value, $kind, $body, Bytes if !matches!($S::BYTE_DOT, $crate::kernels::simd::ByteDot::None),
+            SmallWords if $S::SMALL_WORDS, Shorts if true, WrappedShorts if true, Digits if true, Words if true,
+            WrappedWords if true)
+    };
+    ($value:expr, $kind:ident, $body:expr, $($name:ident if $exists:expr),*) => {
+        match $value {
+            $(Kind::$name if const { $exists } => {
+                let $kind = Kind::$name;
+                $body
+            })*
+            _ => unreachable!("the scheme belongs to another instruction set"),
+        }
+    };
+}
+pub(super) use for_kind;
+
+/// Whether elements of type `E` can have a modulus of this kind.
+#[inline(always)]
+pub fn can_meet<E: Element>(kind: Kind) -> bool {
+    match kind {
+        Kind::Bytes | Kind::Shorts => true,
+        Kind::WrappedShorts => E::BITS >= 16,
+        _ => E::BITS == 32,
+    }
+}
+
+/// Turns residues in 32-bit lanes into the values of each plane.
+#[derive(Clone, Copy)]
+struct Splitter<S: Simd> {
+    zp: Zp<S, u32>,
+    centre: Centre<S, u32>,
+    inverse_scale: f32,
+}
+
+impl<S: Simd> Splitter<S> {
+    #[inline(always)]
+    fn new(s: S, product: &Product) -> Self {
+        let (modulus, inverse_scale) = (&product.modulus, product.scheme.scale_squared.sqrt().recip() as f32);
+        Self { zp: Zp::new(s, modulus), centre: Centre::new(s, modulus.p()), inverse_scale }
+    }
+
+    #[inline(always)]
+    fn planes(self, kind: Kind, residues: S::V) -> [S::V; 3] {
+        let (s, x) = (self.zp.s, self.centre.of(residues));
+        match kind {
+            Kind::SmallWords => [residues; 3],
+            Kind::Bytes | Kind::Shorts | Kind::Words => [x; 3],
+            Kind::WrappedShorts | Kind::WrappedWords => [x, s.scale_i32(x, self.inverse_scale), x],
+            Kind::Digits => {
+                let high = s.shr_i32(s.add::<u32>(x, s.splat(1_u32 << (DIGIT_BITS - 1))), DIGIT_BITS);
+                let low = s.sub::<u32>(x, s.shl::<u32>(high, DIGIT_BITS));
+                [low, high, s.add::<u32>(low, high)]
+            }
+        }
+    }
+}
+
+/// Packs the rows of `a`, which are contiguous.
+#[inline(always)]
+pub fn pack_a<S: Simd, E: Element>(s: S, product: &Product, packing: &Packing, packed: &mut [u8], a: Mat<E>) {
+    assert!(a.cols() <= packing.depth && a.rows() * packing.row_bytes <= packed.len());
+    for_kind!(S, product.scheme.kind, |kind| {
+        assert!(can_meet::<E>(kind));
+        let (widths, splitter) = (kind.planes(S::BYTE_DOT), Splitter::new(s, product));
+        let centred = kind != Kind::Bytes || S::BYTE_DOT == ByteDot::SignedQuads;
+        for i in 0..a.rows() {
+            let (row, out) = (a.row(i), packed[i * packing.row_bytes..].as_mut_ptr());
+            if matches!(kind, Kind::Bytes | Kind::Shorts) && widths[0] == size_of::<E>() {
+                // The elements have the plane's width already.
+                let (zp, centre) = (Zp::<S, E>::new(s, &product.modulus), Centre::<S, E>::new(s, product.modulus.p()));
+                for (v, x) in row.chunks(S::BYTES / size_of::<E>()).enumerate() {
+                    let x = zp.reduced(s.read(x));
+                    // SAFETY: a packed row has room for its depth in whole vectors.
+                    unsafe { s.store(out.add(v * S::BYTES), if centred { centre.of(x) } else { x }) };
+                }
+                continue;
+            }
+            for l in (0..row.len()).step_by(S::WORDS) {
+                let x = splitter.zp.reduced(s.read_words(&row[l..]));
+                let mut planes = if centred { splitter.planes(kind, x) } else { [x; 3] };
+                if biases_estimates::<S>(kind) {
+                    planes[1] = s.add::<u32>(planes[1], s.splat(128_u32));
+                }
+                for q in 0..3 {
+                    // SAFETY: each plane of a packed row has room for its depth in whole vectors.
+                    unsafe {
+                        let place = out.add(packing.in_row[q] + l * widths[q]);
+                        match widths[q] {
+                            0 => {}
+                            1 => s.store_words::<u8>(place, S::WORDS, planes[q]),
+                            2 => s.store_words::<u16>(place.cast(), S::WORDS, planes[q]),
+                            _ => s.store(place, planes[q]),
+                        }
+                    }
+                }
+            }
+        }
+    })
+}
+
+/// The low halves of the `L` lanes of `a`, with those of `b` above them. `clean` says that the high halves are zero.
+#[inline(always)]
+fn join<S: Simd, L: Lane>(s: S, a: S::V, b: S::V, clean: bool) -> S::V {
+    let low = if clean { a } else { s.and(a, s.splat(L::truncate((1 << (L::BITS / 2)) - 1))) };
+    s.or(low, s.shl::<L>(b, L::BITS / 2))
+}
+
+#[inline(always)]
+fn join_bytes<S: Simd>(s: S, [a, b, c, d]: [S::V; 4], clean: bool) -> S::V {
+    join::<S, u16>(s, join::<S, u32>(s, a, c, clean), join::<S, u32>(s, b, d, clean), clean)
+}
+
+/// Packs `b`, whose rows are contiguous, into consecutive panels.
+#[inline(always)]
+pub fn pack_b<S: Simd, E: Element>(s: S, product: &Product, packing: &Packing, packed: &mut [u8], b: Mat<E>) {
+    let (k, n, step) = (b.rows(), b.cols(), 2 * S::BYTES);
+    let vectors = n.div_ceil(S::WORDS);
+    assert!(k.next_multiple_of(4) == packing.depth && vectors.div_ceil(2) * packing.panel_bytes <= packed.len());
+    let packed = packed.as_mut_ptr();
+    // The place of column vector v in the first step of a plane.
+    let place =
+        |q: usize, v: usize| packed.wrapping_add(v / 2 * packing.panel_bytes + packing.in_panel[q] + v % 2 * S::BYTES);
+    for_kind!(S, product.scheme.kind, |kind| {
+        assert!(can_meet::<E>(kind));
+        let (widths, splitter, p) = (kind.planes(S::BYTE_DOT), Splitter::new(s, product), product.modulus.p());
+        let (centre_bytes, centre_shorts) = (Centre::<S, u8>::new(s, p), Centre::<S, u16>::new(s, p));
+        for l in (0..k).step_by(4) {
+            let (mut rows, present) = ([b.row(l).as_ptr(); 4], k - l);
+            for (r, row) in rows.iter_mut().enumerate().take(present) {
+                *row = b.address(l + r, 0);
+            }
+            for v in 0..vectors {
+                let (j, mut x) = (v * S::WORDS, [s.zero(); 4]);
+                for r in 0..4 {
+                    if r < present {
+                        // SAFETY: the row has n − j elements from column j.
+                        x[r] = unsafe { s.load_words(rows[r].add(j), n - j) };
+                    }
+                }
+                if s.any_greater::<u32>(
+                    s.max::<u32>(s.max::<u32>(x[0], x[1]), s.max::<u32>(x[2], x[3])),
+                    splitter.zp.largest,
+                ) {
+                    for x in &mut x {
+                        *x = splitter.zp.reduce(*x);
+                    }
+                }
+                let mut split = [[s.zero(); 3]; 4];
+                for r in 0..4 {
+                    split[r] = splitter.planes(kind, x[r]);
+                }
+                for q in 0..3 {
+                    let y = [split[0][q], split[1][q], split[2][q], split[3][q]];
+                    // A single narrow plane is centred after joining, in fewer vectors.
+                    let words = match (kind, widths[q]) {
+                        (Kind::Bytes, _) => [centre_bytes.of(join_bytes(s, x, true)); 4],
+                        (Kind::Shorts, _) => {
+                            let (first, second) =
+                                (join::<S, u32>(s, x[0], x[1], true), join::<S, u32>(s, x[2], x[3], true));
+                            [centre_shorts.of(first), centre_shorts.of(second), first, first]
+                        }
+                        (_, 1) => [join_bytes(s, y, false); 4],
+                        (_, 2) => {
+                            [join::<S, u32>(s, y[0], y[1], false), join::<S, u32>(s, y[2], y[3], false), y[0], y[0]]
+                        }
+                        _ => y,
+                    };
+                    for (w, &word) in words.iter().enumerate().take(widths[q]) {
+                        // SAFETY: four terms take `widths[q]` steps of a plane, and the panel holds the whole depth.
+                        unsafe { s.store(place(q, v).add((l / 4 * widths[q] + w) * step), word) };
+                    }
+                }
+            }
+        }
+        if biases_estimates::<S>(kind) {
+            for v in 0..vectors {
+                let mut sum = s.zero();
+                // SAFETY: the estimates were written above, and the corrections have their place in the panel.
+                unsafe {
+                    for word in 0..packing.depth / 4 {
+                        sum = s.dot_bytes(sum, s.splat(128_u8), s.load(place(1, v).add(word * step)));
+                    }
+                    s.store(place(3, v), sum);
+                }
+            }
+        }
+    })
+}

@@ -1,0 +1,126 @@
+//! How the product represents residues mod p, and how many products it may add before reducing.
+//!
+//! Below, H = ⌊p/2⌋ bounds a centred residue, and the depth is the number of products in one sum.
+
+use crate::kernels::simd::ByteDot;
+
+/// A way to multiply. Each packs the operands into one to three planes of bytes, shorts (16 bits) or words (32 bits),
+/// multiplies plane by plane, and combines the sums.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// One plane of bytes.
+    Bytes,
+    /// One plane of centred shorts.
+    Shorts,
+    /// Centred shorts whose 32-bit sums wrap, and a plane of scaled-down residues whose sums tell how often.
+    WrappedShorts,
+    /// Karatsuba on two signed 12-bit digits: planes of the low digits, the high digits and their sums.
+    Digits,
+    /// One plane of words below 2^26, not centred, for IFMA.
+    SmallWords,
+    /// One plane of centred words with 64-bit sums.
+    Words,
+    /// As `WrappedShorts`, with words and 64-bit sums.
+    WrappedWords,
+}
+
+pub const DIGIT_BITS: u32 = 12;
+/// Keeps a packed panel of A in the L1 cache.
+const MAX_PACKED_BYTES: usize = 2048;
+/// Below this depth, reducing the sums costs more than the next slower kind loses.
+const MIN_DEPTH: u64 = 96;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Scheme {
+    pub kind: Kind,
+    /// The greatest depth: a multiple of 4.
+    pub depth: usize,
+    /// For `ByteDot::Pairs`: how many pairs of products a 16-bit sum can take.
+    pub pair_steps: usize,
+    /// For the wrapped kinds: the square of the scale s by which the second plane is divided.
+    pub scale_squared: f64,
+    /// The width in bytes of each plane's elements; 0 for no plane.
+    pub planes: [usize; 3],
+}
+
+/// Whether the scaled-down plane of the wrapped kinds holds bytes. Otherwise it holds shorts.
+pub const fn estimates_in_bytes(byte_dot: ByteDot) -> bool {
+    matches!(byte_dot, ByteDot::UnsignedQuads | ByteDot::SignedQuads)
+}
+
+impl Kind {
+    pub const fn planes(self, byte_dot: ByteDot) -> [usize; 3] {
+        let estimate = if estimates_in_bytes(byte_dot) { 1 } else { 2 };
+        match self {
+            Self::Bytes => [1, 0, 0],
+            Self::Shorts => [2, 0, 0],
+            Self::WrappedShorts => [2, estimate, 0],
+            Self::Digits => [2, 2, 2],
+            Self::SmallWords | Self::Words => [4, 0, 0],
+            Self::WrappedWords => [4, estimate, 0],
+        }
+    }
+}
+
+impl Scheme {
+    /// The fastest scheme for p on an instruction set with these abilities.
+    pub fn new(p: u64, byte_dot: ByteDot, small_words: bool) -> Self {
+        let half = p / 2;
+        // A signed 32-bit sum is made unsigned by adding a multiple of p within p of 2^31.
+        let room = (1_u64 << 31).saturating_sub(p);
+        let exact = |kind: Kind, depth: u64| {
+            let planes = kind.planes(byte_dot);
+            let depth = depth.min((MAX_PACKED_BYTES / planes.iter().sum::<usize>()).max(512) as u64) as usize & !3;
+            Self { kind, depth, pair_steps: 0, scale_squared: 0.0, planes }
+        };
+        // Bytes of A lie in 0..p and those of B are centred; 2048 products stay below 2^26.
+        if byte_dot == ByteDot::Pairs && p <= 64 {
+            let pair_steps = (i16::MAX as u64 / (2 * (p - 1) * half)) as usize;
+            Self { pair_steps, ..exact(Kind::Bytes, u64::MAX) }
+        } else if estimates_in_bytes(byte_dot) && p <= 1 << 8 {
+            exact(Kind::Bytes, u64::MAX)
+        } else if room / (half * half) >= MIN_DEPTH {
+            exact(Kind::Shorts, room / (half * half))
+        } else if p <= 1 << 16 {
+            let (depth, scale_squared) = wrapped_limits(half, 32, byte_dot);
+            Self { scale_squared, ..exact(Kind::WrappedShorts, depth) }
+        } else if p <= 1 << (2 * DIGIT_BITS) {
+            // Low digits are at most 2^11 and high ones `high` in size. The third plane's sum may wrap, as long as the
+            // sums of low·low, of high·high and of the cross terms do not. Finishing adds up to 4p to the first.
+            let (low, high) = (1 << (DIGIT_BITS - 1), half.div_ceil(1 << DIGIT_BITS));
+            exact(Kind::Digits, (room - 4 * p) / (low * low).max(2 * low * high))
+        } else if small_words && p <= 1 << 26 {
+            // 512 products below 2^52 stay below 2^63.
+            exact(Kind::SmallWords, 512)
+        } else if i64::MAX as u64 / (half * half) >= MIN_DEPTH {
+            exact(Kind::Words, i64::MAX as u64 / (half * half))
+        } else {
+            let (depth, scale_squared) = wrapped_limits(half, 64, byte_dot);
+            Self { scale_squared, ..exact(Kind::WrappedWords, depth) }
+        }
+    }
+
+    /// Bytes in all planes for one element.
+    pub fn packed_bytes(&self) -> usize {
+        self.planes.iter().sum()
+    }
+}
+
+/// The depth and s² for sums that wrap at 2^`bits`.
+///
+/// The second plane holds a' = round(a/s), where s ≥ H/(T + 0.49) keeps |a'| ≤ T. In single precision a/s is within
+/// h = 1/2 + T·2^−22 of a', and no more than 0.491 beyond ±T. So a·b is within s²·(2·T·h − 0.24) of s²·a'·b': the
+/// worst case is a' = b' = T, both rounded up. While the sum of these errors stays below 2^(bits−1), the wrapped sum and
+/// the estimate determine the true sum. One part in 2^11 of that is left for the rounding and offsets of finishing.
+fn wrapped_limits(half: u64, bits: u32, byte_dot: ByteDot) -> (u64, f64) {
+    // 1024 products of shorts up to 1023 fit a 32-bit sum.
+    let top: f64 = if estimates_in_bytes(byte_dot) { 127.0 } else { 1023.0 };
+    let mut scale_squared = (half as f64 / (top + 0.49)).powi(2);
+    if bits == 64 {
+        // A multiple of 2^32 leaves the low word of the sum alone.
+        scale_squared = ((scale_squared as u64 >> 32) + 1) as f64 * 2_f64.powi(32);
+    }
+    let error = scale_squared * (top * (1.0 + top / 2_f64.powi(21)) - 0.24);
+    let budget = (1_u64 << (bits - 1)) as f64 * (1.0 - 1.0 / 2048.0);
+    (((budget / error) as u64).min(1024), scale_squared)
+}

@@ -1,0 +1,134 @@
+//! AVX-512 F, BW, DQ and VL, optionally with VNNI and IFMA.
+
+use super::{ByteDot, Simd, by_width, instruction, operations};
+use crate::element::Lane;
+use std::arch::x86_64::*;
+
+#[derive(Clone, Copy)]
+pub struct Avx512<const VNNI: bool, const IFMA: bool>(pub(super) ());
+
+type V = __m512i;
+
+instruction!(vpmuludq(a, b): V, zmm_reg, "avx512f");
+instruction!(vpmuldq(a, b): V, zmm_reg, "avx512f");
+instruction!(vpmulhuw(a, b): V, zmm_reg, "avx512bw");
+// The assembler needs no feature for these, and only the matching `VNNI` and `IFMA` reach them.
+instruction!(vpdpbusd(sum, a, b): V, zmm_reg, "avx512f");
+instruction!(vpdpwssd(sum, a, b): V, zmm_reg, "avx512f");
+instruction!(vpmadd52luq(sum, a, b): V, zmm_reg, "avx512f");
+
+#[inline(never)]
+#[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,avx2,fma,bmi1,bmi2")]
+fn with_avx512<R>(body: impl FnOnce() -> R) -> R {
+    body()
+}
+
+impl<const VNNI: bool, const IFMA: bool> Simd for Avx512<VNNI, IFMA> {
+    type V = V;
+    const TILE_ROWS: usize = 8;
+    const BYTE_DOT: ByteDot = if VNNI { ByteDot::UnsignedQuads } else { ByteDot::Pairs };
+    const SMALL_WORDS: bool = IFMA;
+
+    #[inline(always)]
+    fn enter<R>(self, body: impl FnOnce() -> R) -> R {
+        // SAFETY: `self` proves the features.
+        unsafe { with_avx512(body) }
+    }
+
+    operations! {
+        fn splat<L>(self, x: L) -> V {
+            let x = x.widen();
+            by_width!(L: 8 => _mm512_set1_epi8(x as i8), 16 => _mm512_set1_epi16(x as i16),
+                32 => _mm512_set1_epi32(x as i32), 64 => _mm512_set1_epi64(x as i64))
+        }
+        fn add<L>(self, a: V, b: V) -> V {
+            by_width!(L: 8 => _mm512_add_epi8(a, b), 16 => _mm512_add_epi16(a, b),
+                32 => _mm512_add_epi32(a, b), 64 => _mm512_add_epi64(a, b))
+        }
+        fn sub<L>(self, a: V, b: V) -> V {
+            by_width!(L: 8 => _mm512_sub_epi8(a, b), 16 => _mm512_sub_epi16(a, b),
+                32 => _mm512_sub_epi32(a, b), 64 => _mm512_sub_epi64(a, b))
+        }
+        fn min<L>(self, a: V, b: V) -> V {
+            by_width!(L: 8 => _mm512_min_epu8(a, b), 16 => _mm512_min_epu16(a, b), 32 => _mm512_min_epu32(a, b))
+        }
+        fn max<L>(self, a: V, b: V) -> V {
+            by_width!(L: 8 => _mm512_max_epu8(a, b), 16 => _mm512_max_epu16(a, b), 32 => _mm512_max_epu32(a, b))
+        }
+        fn add_if_less<L>(self, r: V, a: V, b: V, c: V) -> V {
+            by_width!(L: 8 => _mm512_mask_add_epi8(r, _mm512_cmplt_epu8_mask(a, b), r, c),
+                16 => _mm512_mask_add_epi16(r, _mm512_cmplt_epu16_mask(a, b), r, c),
+                32 => _mm512_mask_add_epi32(r, _mm512_cmplt_epu32_mask(a, b), r, c))
+        }
+        fn any_greater<L>(self, a: V, b: V) -> bool {
+            by_width!(L: 8 => _mm512_cmpgt_epu8_mask(a, b) != 0, 16 => _mm512_cmpgt_epu16_mask(a, b) != 0,
+                32 => _mm512_cmpgt_epu32_mask(a, b) != 0)
+        }
+        fn and(self, a: V, b: V) -> V { _mm512_and_si512(a, b) }
+        fn or(self, a: V, b: V) -> V { _mm512_or_si512(a, b) }
+        fn xor(self, a: V, b: V) -> V { _mm512_xor_si512(a, b) }
+        fn shl<L>(self, a: V, bits: u32) -> V {
+            let n = _mm_cvtsi32_si128(bits as i32);
+            by_width!(L: 16 => _mm512_sll_epi16(a, n), 32 => _mm512_sll_epi32(a, n), 64 => _mm512_sll_epi64(a, n))
+        }
+        fn shr<L>(self, a: V, bits: u32) -> V {
+            let n = _mm_cvtsi32_si128(bits as i32);
+            by_width!(L: 16 => _mm512_srl_epi16(a, n), 32 => _mm512_srl_epi32(a, n), 64 => _mm512_srl_epi64(a, n))
+        }
+        fn shr_i32(self, a: V, bits: u32) -> V { _mm512_sra_epi32(a, _mm_cvtsi32_si128(bits as i32)) }
+        fn low_bits(self, a: V) -> u64 { _mm512_test_epi8_mask(a, _mm512_set1_epi8(1)) }
+        fn spread_bits(self, bits: u64) -> V { _mm512_maskz_set1_epi8(bits, 1) }
+
+        fn mul_lo<L>(self, a: V, b: V) -> V {
+            by_width!(L: 16 => _mm512_mullo_epi16(a, b), 32 => _mm512_mullo_epi32(a, b))
+        }
+        fn mul_hi_u16(self, a: V, b: V) -> V { vpmulhuw(a, b) }
+        fn mul_even_u32(self, a: V, b: V) -> V { vpmuludq(a, b) }
+        fn interleave_halves(self, even: V, odd: V) -> [V; 2] {
+            [_mm512_mask_shuffle_epi32::<0xa0>(even, 0xaaaa, odd), _mm512_mask_shuffle_epi32::<0xf5>(odd, 0x5555, even)]
+        }
+        fn separate_halves(self, first: V, second: V) -> [V; 2] {
+            let low = _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
+            let high = _mm512_add_epi32(low, _mm512_set1_epi32(1));
+            [_mm512_permutex2var_epi32(first, low, second), _mm512_permutex2var_epi32(first, high, second)]
+        }
+        fn scale_i32(self, a: V, factor: f32) -> V {
+            _mm512_cvtps_epi32(_mm512_mul_ps(_mm512_cvtepi32_ps(a), _mm512_set1_ps(factor)))
+        }
+
+        fn dot_bytes(self, sum: V, a: V, b: V) -> V {
+            if VNNI { vpdpbusd(sum, a, b) } else { _mm512_add_epi16(sum, _mm512_maddubs_epi16(a, b)) }
+        }
+        fn dot_shorts(self, sum: [V; 2], a: V, b: V) -> [V; 2] {
+            [if VNNI { vpdpwssd(sum[0], a, b) } else { _mm512_add_epi32(sum[0], _mm512_madd_epi16(a, b)) }, sum[1]]
+        }
+        fn dot_words(self, sum: [V; 2], a: V, b: V, b_odd: V) -> [V; 2] {
+            [_mm512_add_epi64(sum[0], vpmuldq(a, b)), _mm512_add_epi64(sum[1], vpmuldq(a, b_odd))]
+        }
+        fn dot_small_words(self, sum: V, a: V, b: V) -> V {
+            if IFMA { vpmadd52luq(sum, a, b) } else { _mm512_add_epi64(sum, vpmuludq(a, b)) }
+        }
+        fn odd_words(self, a: V) -> V { _mm512_castps_si512(_mm512_movehdup_ps(_mm512_castsi512_ps(a))) }
+
+        fn widen<L>(self, a: V) -> V {
+            by_width!(L: 8 => _mm512_cvtepu8_epi32(_mm512_castsi512_si128(a)),
+                16 => _mm512_cvtepu16_epi32(_mm512_castsi512_si256(a)), 32 => a)
+        }
+        fn narrow<L>(self, a: V) -> V {
+            by_width!(L: 8 => _mm512_castsi128_si512(_mm512_cvtepi32_epi8(a)),
+                16 => _mm512_castsi256_si512(_mm512_cvtepi32_epi16(a)), 32 => a)
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn load_first<T>(self, ptr: *const T, count: usize) -> V {
+        // SAFETY: `self` proves the features, and only the bytes that the caller vouches for are read.
+        unsafe { _mm512_maskz_loadu_epi8(_bzhi_u64(!0, (count * size_of::<T>()) as u32), ptr.cast()) }
+    }
+
+    #[inline(always)]
+    unsafe fn store_first<T>(self, ptr: *mut T, count: usize, v: V) {
+        // SAFETY: `self` proves the features, and only the bytes that the caller vouches for are written.
+        unsafe { _mm512_mask_storeu_epi8(ptr.cast(), _bzhi_u64(!0, (count * size_of::<T>()) as u32), v) }
+    }
+}

@@ -1,0 +1,380 @@
+//! The vector operations that kernels are written in, and the dispatch to an instruction set.
+//!
+//! A value of a [`Simd`] type proves that the CPU has that instruction set. Everything between [`dispatch`] and the
+//! operations must be `#[inline(always)]`, closures included: other functions are compiled for the baseline CPU, and
+//! would call each operation instead of containing it.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+#[cfg(target_arch = "aarch64")]
+mod neon;
+mod portable;
+
+#[cfg(target_arch = "aarch64")]
+pub use neon::Neon;
+pub use portable::Portable;
+#[cfg(target_arch = "x86_64")]
+pub use {avx2::Avx2, avx512::Avx512};
+
+use crate::element::Lane;
+use crate::isa::{Isa, Level};
+use bytemuck::Pod;
+
+/// The size of the widest vector.
+pub const MAX_BYTES: usize = 64;
+
+/// How an instruction set multiplies bytes in [`Simd::dot_bytes`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ByteDot {
+    /// It cannot.
+    None,
+    /// Unsigned by signed bytes; pairs of products are added to 16-bit lanes.
+    Pairs,
+    /// Unsigned by signed bytes; four products are added to each 32-bit lane.
+    UnsignedQuads,
+    /// Signed by signed bytes; four products are added to each 32-bit lane.
+    SignedQuads,
+}
+
+/// An instruction set. A vector is a bag of bits: each operation names the lanes it sees, as `L` or in its name.
+/// Lanes are unsigned and arithmetic wraps, unless stated.
+pub trait Simd: Copy + Send + Sync + 'static {
+    type V: Pod;
+    const BYTES: usize = size_of::<Self::V>();
+    /// The 32-bit lanes in a vector.
+    const WORDS: usize = Self::BYTES / 4;
+    /// Rows of the product's register tile, which is two vectors wide.
+    const TILE_ROWS: usize;
+    const BYTE_DOT: ByteDot;
+    /// Whether [`Self::dot_small_words`] is faster than [`Self::dot_words`].
+    const SMALL_WORDS: bool = false;
+
+    /// Calls `body` in a function of its own, compiled for this instruction set.
+    fn enter<R>(self, body: impl FnOnce() -> R) -> R;
+
+    fn splat<L: Lane>(self, x: L) -> Self::V;
+    fn add<L: Lane>(self, a: Self::V, b: Self::V) -> Self::V;
+    fn sub<L: Lane>(self, a: Self::V, b: Self::V) -> Self::V;
+    /// For lanes of up to 32 bits, as are `max`, `add_if_less` and `any_greater`.
+    fn min<L: Lane>(self, a: Self::V, b: Self::V) -> Self::V;
+    fn max<L: Lane>(self, a: Self::V, b: Self::V) -> Self::V;
+    /// `r + c` where `a < b`, and `r` elsewhere.
+    fn add_if_less<L: Lane>(self, r: Self::V, a: Self::V, b: Self::V, c: Self::V) -> Self::V;
+    fn any_greater<L: Lane>(self, a: Self::V, b: Self::V) -> bool;
+    fn and(self, a: Self::V, b: Self::V) -> Self::V;
+    fn or(self, a: Self::V, b: Self::V) -> Self::V;
+    fn xor(self, a: Self::V, b: Self::V) -> Self::V;
+    /// For lanes of 16 bits or more, as is `shr`.
+    fn shl<L: Lane>(self, a: Self::V, bits: u32) -> Self::V;
+    fn shr<L: Lane>(self, a: Self::V, bits: u32) -> Self::V;
+    fn shr_i32(self, a: Self::V, bits: u32) -> Self::V;
+    /// The lowest bit of each byte, the first byte's in bit 0.
+    fn low_bits(self, a: Self::V) -> u64;
+    /// Bytes of 0 or 1: the inverse of [`Self::low_bits`].
+    fn spread_bits(self, bits: u64) -> Self::V;
+
+    /// The low half of each product, for lanes of 16 or 32 bits.
+    fn mul_lo<L: Lane>(self, a: Self::V, b: Self::V) -> Self::V;
+    fn mul_hi_u16(self, a: Self::V, b: Self::V) -> Self::V;
+    /// The 64-bit products of the even 32-bit lanes.
+    fn mul_even_u32(self, a: Self::V, b: Self::V) -> Self::V;
+    /// From two vectors of 64-bit lanes, their low halves alternating, and their high halves alternating.
+    fn interleave_halves(self, even: Self::V, odd: Self::V) -> [Self::V; 2];
+    /// From two vectors of 64-bit lanes, all their low halves in order, and all their high halves in order.
+    fn separate_halves(self, first: Self::V, second: Self::V) -> [Self::V; 2];
+    /// Signed 32-bit lanes times `factor` in single precision, rounded to the nearest integer.
+    fn scale_i32(self, a: Self::V, factor: f32) -> Self::V;
+
+    /// Adds products of bytes to `sum`, as [`Self::BYTE_DOT`] describes.
+    fn dot_bytes(self, sum: Self::V, a: Self::V, b: Self::V) -> Self::V;
+    /// Adds the two products of signed 16-bit lanes within each 32-bit lane to a sum that [`Self::short_sums`] reads.
+    fn dot_shorts(self, sum: [Self::V; 2], a: Self::V, b: Self::V) -> [Self::V; 2];
+    /// Adds the products of signed 32-bit lanes, with `a` the same in all, to sums that [`Self::word_sums`] reads.
+    /// `b_odd` is `self.odd_words(b)`.
+    fn dot_words(self, sum: [Self::V; 2], a: Self::V, b: Self::V, b_odd: Self::V) -> [Self::V; 2];
+
+    /// The low lanes of `a`, each widened to 32 bits.
+    fn widen<L: Lane>(self, a: Self::V) -> Self::V;
+    /// The low bits of each 32-bit lane, packed into the low lanes. The other lanes are arbitrary.
+    fn narrow<L: Lane>(self, a: Self::V) -> Self::V;
+
+    /// Adds the products of 64-bit lanes below 2^26 to `sum`.
+    #[inline(always)]
+    fn dot_small_words(self, sum: Self::V, a: Self::V, b: Self::V) -> Self::V {
+        self.add::<u64>(sum, self.mul_even_u32(a, b))
+    }
+
+    #[inline(always)]
+    fn short_sums(self, sum: [Self::V; 2]) -> Self::V {
+        sum[0]
+    }
+
+    /// The low and the high 32 bits of each lane's 64-bit sum.
+    #[inline(always)]
+    fn word_sums(self, sum: [Self::V; 2]) -> [Self::V; 2] {
+        self.interleave_halves(sum[0], sum[1])
+    }
+
+    /// The odd 32-bit lanes moved to the even places. The odd places are arbitrary.
+    #[inline(always)]
+    fn odd_words(self, a: Self::V) -> Self::V {
+        self.shr::<u64>(a, 32)
+    }
+
+    #[inline(always)]
+    fn zero(self) -> Self::V {
+        bytemuck::Zeroable::zeroed()
+    }
+
+    /// The low and the high half of each product, for lanes of 16 or 32 bits. All lanes of `b` are equal.
+    #[inline(always)]
+    fn mul_wide<L: Lane>(self, a: Self::V, b: Self::V) -> [Self::V; 2] {
+        match L::BITS {
+            16 => [self.mul_lo::<u16>(a, b), self.mul_hi_u16(a, b)],
+            _ => self.interleave_halves(self.mul_even_u32(a, b), self.mul_even_u32(self.odd_words(a), b)),
+        }
+    }
+
+    /// # Safety
+    /// A whole vector must be readable at `ptr`.
+    #[inline(always)]
+    unsafe fn load<T>(self, ptr: *const T) -> Self::V {
+        // SAFETY: the caller's obligation.
+        unsafe { ptr.cast::<Self::V>().read_unaligned() }
+    }
+
+    /// # Safety
+    /// A whole vector must be writable at `ptr`.
+    #[inline(always)]
+    unsafe fn store<T>(self, ptr: *mut T, v: Self::V) {
+        // SAFETY: the caller's obligation.
+        unsafe { ptr.cast::<Self::V>().write_unaligned(v) }
+    }
+
+    /// Loads `count` elements, followed by zeros. Use [`Self::load_words`] for [`Self::WORDS`] of them.
+    ///
+    /// # Safety
+    /// They must be readable, and fit a vector.
+    #[inline(always)]
+    unsafe fn load_first<T>(self, ptr: *const T, count: usize) -> Self::V {
+        let mut v = self.zero();
+        // SAFETY: the caller's obligation.
+        unsafe { std::ptr::copy_nonoverlapping(ptr.cast::<u8>(), (&raw mut v).cast(), count * size_of::<T>()) };
+        v
+    }
+
+    /// Stores the first `count` elements.
+    ///
+    /// # Safety
+    /// They must be writable, and fit a vector.
+    #[inline(always)]
+    unsafe fn store_first<T>(self, ptr: *mut T, count: usize, v: Self::V) {
+        // SAFETY: the caller's obligation.
+        unsafe { std::ptr::copy_nonoverlapping((&raw const v).cast::<u8>(), ptr.cast(), count * size_of::<T>()) };
+    }
+
+    /// Loads up to [`Self::WORDS`] of `count` elements into 32-bit lanes, followed by zeros.
+    ///
+    /// # Safety
+    /// Those elements must be readable.
+    #[inline(always)]
+    unsafe fn load_words<L: Lane>(self, ptr: *const L, count: usize) -> Self::V {
+        let mut v = self.zero();
+        // SAFETY: the caller's obligation. A copy of constant size becomes one load.
+        unsafe {
+            if count >= Self::WORDS {
+                std::ptr::copy_nonoverlapping(ptr, (&raw mut v).cast(), Self::WORDS);
+            } else {
+                v = self.load_first(ptr, count);
+            }
+        }
+        self.widen::<L>(v)
+    }
+
+    /// Stores up to [`Self::WORDS`] of `count` elements from 32-bit lanes.
+    ///
+    /// # Safety
+    /// Those elements must be writable.
+    #[inline(always)]
+    unsafe fn store_words<L: Lane>(self, ptr: *mut L, count: usize, v: Self::V) {
+        let v = self.narrow::<L>(v);
+        // SAFETY: the caller's obligation. A copy of constant size becomes one store.
+        unsafe {
+            if count >= Self::WORDS {
+                std::ptr::copy_nonoverlapping((&raw const v).cast(), ptr, Self::WORDS);
+            } else {
+                self.store_first(ptr, count, v);
+            }
+        }
+    }
+
+    /// As much of `items` as fits a vector, followed by zeros.
+    #[inline(always)]
+    fn read<T: Pod>(self, items: &[T]) -> Self::V {
+        // SAFETY: no more than the slice is read.
+        unsafe {
+            match size_of_val(items) >= Self::BYTES {
+                true => self.load(items.as_ptr()),
+                false => self.load_first(items.as_ptr(), items.len()),
+            }
+        }
+    }
+
+    /// Writes as much of `v` as fits `items`.
+    #[inline(always)]
+    fn write<T: Pod>(self, items: &mut [T], v: Self::V) {
+        // SAFETY: no more than the slice is written.
+        unsafe {
+            match size_of_val(items) >= Self::BYTES {
+                true => self.store(items.as_mut_ptr(), v),
+                false => self.store_first(items.as_mut_ptr(), items.len(), v),
+            }
+        }
+    }
+
+    /// [`Self::load_words`] from a slice.
+    #[inline(always)]
+    fn read_words<L: Lane>(self, items: &[L]) -> Self::V {
+        // SAFETY: no more than the slice is read.
+        unsafe { self.load_words(items.as_ptr(), items.len()) }
+    }
+
+    /// [`Self::store_words`] to a slice.
+    #[inline(always)]
+    fn write_words<L: Lane>(self, items: &mut [L], v: Self::V) {
+        // SAFETY: no more than the slice is written.
+        unsafe { self.store_words(items.as_mut_ptr(), items.len(), v) }
+    }
+}
+
+/// Hints that the cache line at `ptr`, which may be any address, is needed soon.
+#[inline(always)]
+pub fn prefetch<T>(ptr: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch never faults.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(ptr.cast());
+    }
+    let _ = ptr;
+}
+
+/// The table of instruction sets: an [`Isa`] as the value that proves it.
+pub enum Token {
+    Portable(Portable),
+    #[cfg(target_arch = "aarch64")]
+    Neon(Neon<false>),
+    #[cfg(target_arch = "aarch64")]
+    NeonDot(Neon<true>),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(Avx512<false, false>),
+    #[cfg(target_arch = "x86_64")]
+    Avx512Vnni(Avx512<true, false>),
+    #[cfg(target_arch = "x86_64")]
+    Avx512Ifma(Avx512<true, true>),
+}
+
+impl Token {
+    /// With `extensions` false, VNNI, IFMA and NEON's dot product are left out.
+    #[inline(always)]
+    pub fn new(isa: Isa, extensions: bool) -> Self {
+        match (isa.level(), extensions) {
+            #[cfg(target_arch = "aarch64")]
+            (Level::NeonDot, true) => Self::NeonDot(Neon(())),
+            #[cfg(target_arch = "aarch64")]
+            (Level::Neon | Level::NeonDot, _) => Self::Neon(Neon(())),
+            #[cfg(target_arch = "x86_64")]
+            (Level::Avx512Ifma, true) => Self::Avx512Ifma(Avx512(())),
+            #[cfg(target_arch = "x86_64")]
+            (Level::Avx512Vnni, true) => Self::Avx512Vnni(Avx512(())),
+            #[cfg(target_arch = "x86_64")]
+            (Level::Avx512 | Level::Avx512Vnni | Level::Avx512Ifma, _) => Self::Avx512(Avx512(())),
+            #[cfg(target_arch = "x86_64")]
+            (Level::Avx2, _) => Self::Avx2(Avx2(())),
+            _ => Self::Portable(Portable),
+        }
+    }
+}
+
+/// `dispatch!(isa, |s| body)` evaluates `body` with `s: impl Simd`, compiled for that instruction set.
+/// `dispatch!(extended isa, |s| body)` also compiles it for the dot-product extensions.
+macro_rules! dispatch {
+    (extended $isa:expr, |$s:ident| $body:expr) => {
+        $crate::kernels::simd::dispatch!(@arms $isa, true, $s, $body, [Neon NeonDot], [Avx2 Avx512 Avx512Vnni Avx512Ifma])
+    };
+    (@arms $isa:expr, $extensions:expr, $s:ident, $body:expr, [$($arm:ident)*], [$($x86:ident)*]) => {{
+        use $crate::kernels::simd::{Simd, Token};
+        match Token::new($isa, $extensions) {
+            Token::Portable($s) => Simd::enter($s, #[inline(always)] || $body),
+            $(#[cfg(target_arch = "aarch64")] Token::$arm($s) => Simd::enter($s, #[inline(always)] || $body),)*
+            $(#[cfg(target_arch = "x86_64")] Token::$x86($s) => Simd::enter($s, #[inline(always)] || $body),)*
+            #[allow(unreachable_patterns)]
+            _ => unreachable!("no extension was asked for"),
+        }
+    }};
+    ($isa:expr, |$s:ident| $body:expr) => {
+        $crate::kernels::simd::dispatch!(@arms $isa, false, $s, $body, [Neon], [Avx2 Avx512])
+    };
+}
+pub(crate) use dispatch;
+
+/// Defines operations whose bodies are intrinsics, with the one reason why they may be called.
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+macro_rules! operations {
+    ($(fn $name:ident$(<$L:ident>)?($this:ident $(, $arg:ident: $t:ty)*) -> $r:ty $body:block)*) => {$(
+        #[inline(always)]
+        fn $name$(<$L: Lane>)?($this $(, $arg: $t)*) -> $r {
+            // SAFETY: `self` proves that the CPU has the instructions, and none of them touches memory.
+            unsafe { $body }
+        }
+    )*};
+}
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+use operations;
+
+/// Picks the expression for the width of lane `L`.
+macro_rules! by_width {
+    ($L:ident: $($bits:literal => $value:expr),*) => {
+        match $L::BITS {
+            $($bits => $value,)*
+            _ => unreachable!("no such operation on lanes of this width"),
+        }
+    };
+}
+use by_width;
+
+/// Defines a function that is exactly one x86 instruction. LLVM would rewrite the intrinsic into a slower sequence:
+/// it splits fused dot products, and widens a 32-bit multiplication once an operand is hoisted out of a loop.
+#[cfg(target_arch = "x86_64")]
+macro_rules! instruction {
+    ($name:ident(a, b): $v:ty, $class:ident, $features:literal) => {
+        #[inline]
+        #[target_feature(enable = $features)]
+        fn $name(a: $v, b: $v) -> $v {
+            let result;
+            // SAFETY: the instruction is enabled and only uses these registers.
+            unsafe {
+                std::arch::asm!(concat!(stringify!($name), " {}, {}, {}"), lateout($class) result, in($class) a,
+                    in($class) b, options(pure, nomem, nostack, preserves_flags));
+            }
+            result
+        }
+    };
+    ($name:ident(sum, a, b): $v:ty, $class:ident, $features:literal) => {
+        #[inline]
+        #[target_feature(enable = $features)]
+        fn $name(mut sum: $v, a: $v, b: $v) -> $v {
+            // SAFETY: the instruction is enabled and only uses these registers.
+            unsafe {
+                std::arch::asm!(concat!(stringify!($name), " {}, {}, {}"), inout($class) sum, in($class) a,
+                    in($class) b, options(pure, nomem, nostack, preserves_flags));
+            }
+            sum
+        }
+    };
+}
+#[cfg(target_arch = "x86_64")]
+use instruction;

@@ -1,0 +1,275 @@
+//! Long sums of products on unpacked, unreduced elements: dot products and linear combinations of rows.
+
+use super::simd::{ByteDot, Simd, dispatch};
+use super::zp::Zp;
+use crate::element::{Element, Lane};
+use crate::modulus::Modulus;
+use crate::view::Mat;
+use bytemuck::cast_slice;
+use std::mem::MaybeUninit;
+
+/// Exact sums of products of w-bit elements, in lanes of 2w bits: the wrapping sum of the products, and the sum of
+/// their high halves. The sum of the low halves follows from these. Neither overflows within 2^w products.
+#[derive(Clone, Copy)]
+struct Sums<S: Simd> {
+    wrapped: S::V,
+    high: S::V,
+}
+
+impl<S: Simd> Sums<S> {
+    #[inline(always)]
+    fn zero(s: S) -> Self {
+        Self { wrapped: s.zero(), high: s.zero() }
+    }
+
+    #[inline(always)]
+    fn add<E: Element>(&mut self, s: S, products: S::V) {
+        self.wrapped = s.add::<E::Double>(self.wrapped, products);
+        self.high = s.add::<E::Double>(self.high, s.shr::<E::Double>(products, E::BITS));
+    }
+
+    #[inline(always)]
+    fn low<E: Element>(self, s: S) -> S::V {
+        s.sub::<E::Double>(self.wrapped, s.shl::<E::Double>(self.high, E::BITS))
+    }
+}
+
+#[inline(always)]
+fn low_halves<S: Simd, E: Element>(s: S, x: S::V) -> S::V {
+    s.and(x, s.splat(E::Double::truncate((1 << E::BITS) - 1)))
+}
+
+/// The even and the odd lanes of `x`, ready for [`products`].
+#[inline(always)]
+fn split<S: Simd, E: Element>(s: S, x: S::V) -> [S::V; 2] {
+    match E::BITS {
+        32 => [x, s.odd_words(x)],
+        _ => [low_halves::<S, E>(s, x), s.shr::<E::Double>(x, E::BITS)],
+    }
+}
+
+#[inline(always)]
+fn products<S: Simd, E: Element>(s: S, x: S::V, y: S::V) -> S::V {
+    if E::BITS == 32 { s.mul_even_u32(x, y) } else { s.mul_lo::<E::Double>(x, y) }
+}
+
+/// The sum of the lanes, which must not overflow one.
+#[inline(always)]
+fn total<S: Simd, L: Lane>(v: S::V) -> u64 {
+    let mut sum = L::ZERO;
+    for lane in cast_slice::<S::V, L>(&[v]) {
+        sum = L::truncate(sum.widen().wrapping_add(lane.widen()));
+    }
+    sum.widen()
+}
+
+/// Elements in one exact partial dot product. The total of their products fits 32 bits for bytes, and so do the totals
+/// of the products' halves for 16-bit elements.
+const DOT_SPAN: usize = 1 << 15;
+
+/// The state of one dot product. Unlike [`Sums`] it need not keep lanes apart, which allows shorter sequences.
+#[derive(Clone, Copy)]
+struct Dot<S: Simd>([Sums<S>; 2]);
+
+impl<S: Simd> Dot<S> {
+    #[inline(always)]
+    fn add<E: Element>(&mut self, s: S, x: S::V, y: S::V) {
+        let [first, second] = &mut self.0;
+        match (E::BITS, S::BYTE_DOT) {
+            (8, ByteDot::UnsignedQuads) => {
+                // x·y = x·(y − 128) + 128·x
+                first.wrapped = s.dot_bytes(first.wrapped, x, s.xor(y, s.splat(0x80_u8)));
+                second.wrapped = s.dot_bytes(second.wrapped, x, s.splat(1_u8));
+            }
+            (8, _) => {
+                let (x, y) = (split::<S, E>(s, x), split::<S, E>(s, y));
+                [first.wrapped, first.high] = s.dot_shorts([first.wrapped, first.high], x[0], y[0]);
+                [second.wrapped, second.high] = s.dot_shorts([second.wrapped, second.high], x[1], y[1]);
+            }
+            (16, _) => {
+                // Each 32-bit lane holds the same half of two products.
+                first.add::<E>(s, s.mul_lo::<u16>(x, y));
+                second.add::<E>(s, s.mul_hi_u16(x, y));
+            }
+            _ => {
+                first.add::<E>(s, s.mul_even_u32(x, y));
+                second.add::<E>(s, s.mul_even_u32(s.odd_words(x), s.odd_words(y)));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn residue<E: Element>(self, s: S, modulus: &Modulus) -> u64 {
+        let [first, second] = self.0;
+        match (E::BITS, S::BYTE_DOT) {
+            (8, ByteDot::UnsignedQuads) => {
+                modulus.reduce(total::<S, u32>(s.add::<u32>(first.wrapped, s.shl::<u32>(second.wrapped, 7))))
+            }
+            (8, _) => {
+                let both = [s.add::<u32>(first.wrapped, second.wrapped), s.add::<u32>(first.high, second.high)];
+                modulus.reduce(total::<S, u32>(s.short_sums(both)))
+            }
+            (16, _) => {
+                let low = total::<S, u32>(s.add::<u32>(first.low::<E>(s), first.high));
+                let high = total::<S, u32>(s.add::<u32>(second.low::<E>(s), second.high));
+                modulus.reduce(low + (high << 16))
+            }
+            _ => {
+                let wrapped = total::<S, u64>(s.add::<u64>(first.wrapped, second.wrapped));
+                let high = total::<S, u64>(s.add::<u64>(first.high, second.high));
+                let low = wrapped.wrapping_sub(high << 32);
+                modulus.reduce(modulus.reduce(high + (low >> 32)) << 32 | low & 0xffff_ffff)
+            }
+        }
+    }
+}
+
+/// The residues of the dot products of `R` rows with `x`, which is at most [`DOT_SPAN`] long.
+#[inline(always)]
+fn dots<S: Simd, E: Element, const R: usize>(s: S, modulus: &Modulus, rows: [&[E]; R], x: &[E]) -> [u64; R] {
+    let (len, lanes) = (x.len(), S::BYTES / size_of::<E>());
+    assert!(rows.iter().all(|row| row.len() == len));
+    let mut sums = [Dot([Sums::zero(s); 2]); R];
+    // Long rows first step to a vector boundary, since loads across cache lines halve the bandwidth.
+    let mut i = if len >= 16 * lanes { rows[0].as_ptr().addr().wrapping_neg() % S::BYTES / size_of::<E>() } else { 0 };
+    let tail = len - (len - i) % lanes;
+    for (start, end) in [(0, i), (tail, len)] {
+        if start < end {
+            for r in 0..R {
+                sums[r].add::<E>(s, s.read(&rows[r][start..end]), s.read(&x[start..end]));
+            }
+        }
+    }
+    while i < tail {
+        for r in 0..R {
+            // SAFETY: a whole vector lies before `tail` in each slice.
+            unsafe { sums[r].add::<E>(s, s.load(rows[r].as_ptr().add(i)), s.load(x.as_ptr().add(i))) };
+        }
+        i += lanes;
+    }
+    let mut residues = [0; R];
+    for r in 0..R {
+        residues[r] = sums[r].residue::<E>(s, modulus);
+    }
+    residues
+}
+
+/// x·y mod p
+pub fn dot<E: Element>(modulus: &Modulus, x: &[E], y: &[E]) -> u64 {
+    assert!(x.len() == y.len());
+    let spans = x.chunks(DOT_SPAN).zip(y.chunks(DOT_SPAN));
+    spans.fold(0, |sum, (x, y)| modulus.add(sum, dispatch!(modulus.isa(), |s| dots(s, modulus, [x], y)[0])))
+}
+
+/// z += M x, for reduced z and M with contiguous rows.
+pub fn add_row_dots<E: Element>(modulus: &Modulus, z: &mut [E], matrix: Mat<E>, x: &[E]) {
+    assert!((z.len(), x.len()) == (matrix.rows(), matrix.cols()));
+    for (span, x) in x.chunks(DOT_SPAN).enumerate() {
+        let matrix = matrix.block(.., span * DOT_SPAN..span * DOT_SPAN + x.len());
+        match E::BITS {
+            8 => dispatch!(extended modulus.isa(), |s| add_row_dots_on(s, modulus, z, matrix, x)),
+            _ => dispatch!(modulus.isa(), |s| add_row_dots_on(s, modulus, z, matrix, x)),
+        }
+    }
+}
+
+#[inline(always)]
+fn add_row_dots_on<S: Simd, E: Element>(s: S, modulus: &Modulus, z: &mut [E], matrix: Mat<E>, x: &[E]) {
+    // Two rows share the loads of x and fill the registers of AVX2. A last odd row is paired with itself.
+    for (pair, z) in z.chunks_mut(2).enumerate() {
+        let residues = dots(s, modulus, [matrix.row(2 * pair), matrix.row(2 * pair + z.len() - 1)], x);
+        for (z, residue) in z.iter_mut().zip(residues) {
+            *z = E::truncate(modulus.add(z.widen(), residue));
+        }
+    }
+}
+
+/// Bytes of each row in one pass of [`add_combination`]. The sums take four times as much, and stay in the L1 cache.
+const STRIP_BYTES: usize = 4096;
+/// Rows that are added per load and store of the sums.
+const ROW_GROUP: usize = 4;
+
+/// z += xᵀ M, for reduced z and M with contiguous rows.
+pub fn add_combination<E: Element>(modulus: &Modulus, z: &mut [E], x: &[E], matrix: Mat<E>) {
+    assert!((x.len(), z.len()) == (matrix.rows(), matrix.cols()));
+    let (strip, span) = (STRIP_BYTES / size_of::<E>(), 1 << E::BITS.min(16));
+    for (j, z) in z.chunks_mut(strip).enumerate() {
+        for (i, x) in x.chunks(span).enumerate() {
+            let block = matrix.block(i * span..i * span + x.len(), j * strip..j * strip + z.len());
+            dispatch!(modulus.isa(), |s| add_combination_on(s, modulus, z, x, block));
+        }
+    }
+}
+
+#[repr(align(64))]
+struct StripSums([MaybeUninit<u8>; 4 * STRIP_BYTES]);
+
+#[inline(always)]
+fn add_combination_on<S: Simd, E: Element>(s: S, modulus: &Modulus, z: &mut [E], x: &[E], matrix: Mat<E>) {
+    let lanes = S::BYTES / size_of::<E>();
+    let (count, whole) = (z.len().div_ceil(lanes), z.len() / lanes);
+    assert!(size_of_val(z) <= STRIP_BYTES);
+    let mut space = StripSums([MaybeUninit::uninit(); _]);
+    // SAFETY: the space is aligned and holds four vectors for each of the strip's, and zero bits are valid sums.
+    let sums: &mut [[Sums<S>; 2]] = unsafe {
+        let start = space.0.as_mut_ptr().cast::<[Sums<S>; 2]>();
+        start.write_bytes(0, count);
+        std::slice::from_raw_parts_mut(start, count)
+    };
+
+    for first in (0..x.len()).step_by(ROW_GROUP) {
+        // A short last group repeats its first row with weight 0.
+        let (mut rows, mut weights) = ([matrix.row(first); ROW_GROUP], [s.zero(); ROW_GROUP]);
+        for r in 0..ROW_GROUP {
+            if let Some(weight) = x.get(first + r) {
+                (rows[r], weights[r]) = (matrix.row(first + r), s.splat(E::Double::truncate(weight.widen())));
+            }
+        }
+        let mut vectors = [s.zero(); ROW_GROUP];
+        for (v, sums) in sums[..whole].iter_mut().enumerate() {
+            for r in 0..ROW_GROUP {
+                // SAFETY: the rows are as long as z, which holds `whole` vectors.
+                vectors[r] = unsafe { s.load(rows[r].as_ptr().add(v * lanes)) };
+            }
+            add_group::<S, E>(s, sums, vectors, weights);
+        }
+        if let Some(sums) = sums.get_mut(whole) {
+            for r in 0..ROW_GROUP {
+                vectors[r] = s.read(&rows[r][whole * lanes..]);
+            }
+            add_group::<S, E>(s, sums, vectors, weights);
+        }
+    }
+
+    let zp = Zp::<S, E>::new(s, modulus);
+    let base = modulus.reduce(1 << E::BITS);
+    let (base, base_squared) = (zp.factor(modulus, base), zp.factor(modulus, modulus.mul(base, base)));
+    for (z, &[even, odd]) in z.chunks_mut(lanes).zip(&*sums) {
+        let (even, odd) = (digits::<S, E>(s, even), digits::<S, E>(s, odd));
+        let mut merged = even;
+        for d in 0..3 {
+            merged[d] = s.or(even[d], s.shl::<E::Double>(odd[d], E::BITS));
+        }
+        let upper = zp.add(zp.mul(merged[1], base), zp.mul(merged[2], base_squared));
+        let sum = zp.add(zp.add(s.read(z), zp.reduce(merged[0])), upper);
+        s.write(z, sum);
+    }
+}
+
+#[inline(always)]
+fn add_group<S: Simd, E: Element>(s: S, sums: &mut [Sums<S>; 2], rows: [S::V; ROW_GROUP], weights: [S::V; ROW_GROUP]) {
+    let [mut even, mut odd] = *sums;
+    for r in 0..ROW_GROUP {
+        let halves = split::<S, E>(s, rows[r]);
+        even.add::<E>(s, products::<S, E>(s, halves[0], weights[r]));
+        odd.add::<E>(s, products::<S, E>(s, halves[1], weights[r]));
+    }
+    *sums = [even, odd];
+}
+
+/// The three digits of each sum in base 2^w, lowest first.
+#[inline(always)]
+fn digits<S: Simd, E: Element>(s: S, sums: Sums<S>) -> [S::V; 3] {
+    let upper = s.add::<E::Double>(sums.high, s.shr::<E::Double>(sums.low::<E>(s), E::BITS));
+    [low_halves::<S, E>(s, sums.wrapped), low_halves::<S, E>(s, upper), s.shr::<E::Double>(upper, E::BITS)]
+}

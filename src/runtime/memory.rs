@@ -1,0 +1,147 @@
+//! Allocation that fails with an error instead of aborting.
+
+use crate::error::{Error, Result};
+use bytemuck::Pod;
+use std::alloc::{Layout, alloc, alloc_zeroed, dealloc};
+use std::ops::{Deref, DerefMut};
+use std::ptr::NonNull;
+
+const CACHE_LINE: usize = 64;
+/// The alignment that `calloc` gives. Asking the allocator for more would make it write the zeros itself.
+const BASE_ALIGNMENT: usize = 8;
+
+/// An array of fixed length that starts on a cache line.
+pub struct Buffer<T> {
+    start: NonNull<T>,
+    len: usize,
+    allocation: Option<(NonNull<u8>, Layout)>,
+}
+
+// SAFETY: a buffer owns its elements, as a `Box<[T]>` does.
+unsafe impl<T: Send> Send for Buffer<T> {}
+// SAFETY: as for `Send`.
+unsafe impl<T: Sync> Sync for Buffer<T> {}
+
+impl<T> Default for Buffer<T> {
+    fn default() -> Self {
+        Self { start: NonNull::dangling(), len: 0, allocation: None }
+    }
+}
+
+impl<T: Pod> Buffer<T> {
+    pub fn zeroed(len: usize) -> Result<Self> {
+        const { assert!(align_of::<T>() <= CACHE_LINE) };
+        if len == 0 {
+            return Ok(Self::default());
+        }
+        let bytes = len.saturating_mul(size_of::<T>()).saturating_add(CACHE_LINE);
+        let layout = Layout::from_size_align(bytes, BASE_ALIGNMENT).map_err(|_| Error::NO_MEMORY)?;
+        // SAFETY: the size is not zero.
+        let base = NonNull::new(unsafe { alloc_zeroed(layout) }).ok_or(Error::NO_MEMORY)?;
+        // SAFETY: the allocation has a spare cache line for this offset.
+        let start = unsafe { base.add(base.addr().get().wrapping_neg() % CACHE_LINE) };
+        prefer_huge_pages(base, bytes);
+        Ok(Self { start: start.cast(), len, allocation: Some((base, layout)) })
+    }
+
+    pub fn copy_of(items: &[T]) -> Result<Self> {
+        let mut buffer = Self::zeroed(items.len())?;
+        buffer.copy_from_slice(items);
+        Ok(buffer)
+    }
+}
+
+/// Fresh memory costs a fault per page, which shows beside our kernels unless the pages are huge.
+fn prefer_huge_pages(base: NonNull<u8>, bytes: usize) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let skip = base.addr().get().wrapping_neg() % HUGE_PAGE;
+    let whole = bytes.saturating_sub(skip) / HUGE_PAGE * HUGE_PAGE;
+    if whole > 0 {
+        #[cfg(target_os = "linux")]
+        // SAFETY: the range lies inside the allocation, and the advice changes no contents. A refusal is harmless.
+        unsafe {
+            libc::madvise(base.as_ptr().add(skip).cast(), whole, libc::MADV_HUGEPAGE);
+        }
+    }
+}
+
+impl<T> Deref for Buffer<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        // SAFETY: `start` is aligned and owns `len` elements, for which zero bits are valid.
+        unsafe { std::slice::from_raw_parts(self.start.as_ptr(), self.len) }
+    }
+}
+
+impl<T> DerefMut for Buffer<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        // SAFETY: as in `deref`, and the borrow is exclusive.
+        unsafe { std::slice::from_raw_parts_mut(self.start.as_ptr(), self.len) }
+    }
+}
+
+impl<T> Drop for Buffer<T> {
+    #[inline]
+    fn drop(&mut self) {
+        if let Some((base, layout)) = self.allocation {
+            // SAFETY: `zeroed` allocated `base` with this layout.
+            unsafe { dealloc(base.as_ptr(), layout) }
+        }
+    }
+}
+
+pub fn try_box<T>(value: T) -> Result<Box<T>> {
+    const { assert!(size_of::<T>() > 0) };
+    // SAFETY: the size is not zero.
+    let place = NonNull::new(unsafe { alloc(Layout::new::<T>()) }).ok_or(Error::NO_MEMORY)?.cast::<T>();
+    // SAFETY: `place` comes from the global allocator with the layout of `T`, and is initialised before it is boxed.
+    unsafe {
+        place.write(value);
+        Ok(Box::from_raw(place.as_ptr()))
+    }
+}
+
+/// `vec![value; len]`
+pub fn try_filled<T: Copy>(value: T, len: usize) -> Result<Vec<T>> {
+    let mut items = Vec::new();
+    items.try_reserve_exact(len)?;
+    items.resize(len, value);
+    Ok(items)
+}
+
+/// `items.collect()`
+pub fn try_collect<T>(items: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
+    let mut collected = Vec::new();
+    collected.try_extend(items)?;
+    Ok(collected)
+}
+
+/// The growing methods of `Vec`, able to fail.
+pub trait TryVec<T> {
+    fn try_push(&mut self, item: T) -> Result<()>;
+    fn try_extend(&mut self, items: impl IntoIterator<Item = T>) -> Result<()>;
+}
+
+impl<T> TryVec<T> for Vec<T> {
+    #[inline]
+    fn try_push(&mut self, item: T) -> Result<()> {
+        self.try_reserve(1)?;
+        self.push(item);
+        Ok(())
+    }
+
+    #[inline]
+    fn try_extend(&mut self, items: impl IntoIterator<Item = T>) -> Result<()> {
+        let mut items = items.into_iter();
+        let (least, most) = items.size_hint();
+        self.try_reserve(least)?;
+        if most == Some(least) {
+            self.extend(items);
+            return Ok(());
+        }
+        items.try_for_each(|item| self.try_push(item))
+    }
+}

@@ -1,0 +1,135 @@
+//! Long sums of the worst values, and products large enough for every level of blocking, recursion and threads.
+
+use crate::common::{Rng, cells_of, matrix_of, plain_product, rings};
+use crate::moduli;
+use mblas::blas::{self, Op, Recursion, Scalars};
+use mblas::element::Element;
+use mblas::kernels::product::{Kind, Product};
+use mblas::runtime::{Context, set_local_threads};
+use mblas::view::{Mat, MatMut, Matrix, Source};
+
+#[test]
+fn the_moduli_lie_on_both_sides_of_every_change_of_kernel() {
+    let all = moduli::<u32>();
+    for pair in all.windows(2) {
+        for (low, high) in rings(pair[0]).zip(rings(pair[1])) {
+            let kinds = [low, high].map(|modulus| Product::new(&modulus).scheme.kind);
+            assert!(kinds[0] == kinds[1] || pair[0] + 1 == pair[1], "{kinds:?} meet somewhere in {pair:?}");
+        }
+    }
+}
+
+/// Row i of A and column j of B are constant, so every sum takes the same extreme term as often as the depth allows.
+#[test]
+fn constant_lines_do_not_overflow() {
+    for modulus in moduli::<u32>().into_iter().flat_map(rings) {
+        let (p, scheme) = (modulus.p(), Product::new(&modulus).scheme);
+        let mut sizes = vec![1, p / 2, (p - 1) / 2];
+        if scheme.kind == Kind::Digits {
+            sizes.extend([2047, 2048, 2049].map(|low| ((p / 2) & !4095) - low));
+        }
+        // Those that the estimates round worst: halfway between the last two multiples of the scale.
+        let scale = scheme.scale_squared.sqrt();
+        if scale > 0.0 {
+            let halfway = (((p / 2) as f64 / scale).round() - 0.5) * scale;
+            sizes.extend([-256.0, -1.0, 0.0, 1.0, 256.0].map(|nudge| (halfway + nudge).abs() as u64));
+        }
+        let values: Vec<u64> = sizes.iter().flat_map(|&size| [size % p, (p - size % p) % p]).collect();
+        let n = values.len();
+        for k in [scheme.depth, 2 * scheme.depth + 1] {
+            let (a, mut c) = (matrix_of::<u32>(n, k, |i, _| values[i]), Matrix::zeroed(n, n).unwrap());
+            Context::run(|cx| blas::multiply(cx, &modulus, c.view_mut(), a.view(), a.view().transposed())).unwrap();
+            let expected = matrix_of::<u32>(n, n, |i, j| values[i] * values[j] % p * k as u64 % p);
+            assert_eq!(cells_of(c.view()), cells_of(expected.view()), "{modulus:?}, k = {k}");
+        }
+    }
+}
+
+fn long_sums<E: Element>() {
+    const LEN: usize = 140_001;
+    let cases = [3, (1 << E::BITS) - 5, 1 << E::BITS].into_iter().flat_map(rings);
+    for (modulus, top) in cases.flat_map(|modulus| [(modulus, u64::MAX), (modulus, 1 << (E::BITS - 1))]) {
+        let (p, value) = (modulus.p(), E::truncate(top));
+        let expected = value.widen() * value.widen() % p * LEN as u64 % p;
+        let cells = vec![value; 3 * LEN];
+        let x = Mat::vector(&cells[..LEN]);
+        assert_eq!(blas::dot(&modulus, x, x), expected);
+        for matrix in [Mat::row_major(&cells, 3, LEN, LEN), Mat::row_major(&cells, LEN, 3, 3).transposed()] {
+            let mut z = [E::ZERO; 3];
+            Context::run(|cx| blas::matrix_vector(cx, &modulus, MatMut::vector(&mut z), matrix, x, None)).unwrap();
+            assert_eq!(z.map(E::widen), [expected; 3], "{modulus:?}");
+        }
+    }
+}
+
+#[test]
+fn long_dot_products_do_not_overflow() {
+    long_sums::<u8>();
+    long_sums::<u16>();
+    long_sums::<u32>();
+}
+
+fn scale_everything<E: Element>(p: u64, factors: impl Iterator<Item = u64> + Clone) {
+    let x: Vec<E> = (0..1 << E::BITS).map(E::truncate).collect();
+    for (modulus, alpha) in rings(p).flat_map(|modulus| factors.clone().map(move |alpha| (modulus, alpha))) {
+        let mut z = x.clone();
+        blas::apply(&modulus, Op::Scale(alpha), MatMut::vector(&mut z), Source::Output, Source::Output);
+        assert!(z.iter().zip(&x).all(|(z, x)| z.widen() == x.widen() * alpha % p), "{modulus:?} by {alpha}");
+    }
+}
+
+#[test]
+fn scaling_is_right_for_every_narrow_element() {
+    (2..=256).for_each(|p| scale_everything::<u8>(p, 0..p));
+    moduli::<u16>().into_iter().for_each(|p| scale_everything::<u16>(p, [1, p / 3, p / 2, p - 1].into_iter()));
+}
+
+fn large_product<E: Element>(p: u64, (m, n, k): (usize, usize, usize), recursion: Recursion, rng: &mut Rng) {
+    let turned = [(); 3].map(|()| rng.below(3) == 0);
+    let mut draw = |rows, cols, turned| if turned { rng.matrix::<E>(p, cols, rows) } else { rng.matrix(p, rows, cols) };
+    let (a, b, before) = (draw(m, k, turned[0]), draw(k, n, turned[1]), draw(m, n, turned[2]));
+    let (a, b) = (a.view().transposed_if(turned[0]), b.view().transposed_if(turned[1]));
+    let (product, old) = (plain_product(p, a, b), cells_of(before.view().transposed_if(turned[2])));
+    for (run, modulus) in rings(p).enumerate() {
+        set_local_threads(1 + run % 3);
+        for scalars in [Scalars::PLAIN, Scalars { alpha: p - 1, beta: p / 2 }] {
+            let mut c = blas::copy_of(before.view()).unwrap();
+            let mut c = c.view_mut().transposed_if(turned[2]);
+            Context::run(|cx| blas::multiply_with(cx, (&modulus, None), recursion, c.reborrow(), a, b, scalars))
+                .unwrap();
+            let expected = product.iter().zip(&old).map(|(x, y)| (x * scalars.alpha % p + y * scalars.beta % p) % p);
+            assert!(expected.eq(cells_of(c.view())), "{modulus:?}, {m}×{n}×{k}, {recursion:?}, {scalars:?}");
+        }
+    }
+}
+
+#[test]
+fn several_winograd_steps_on_odd_shapes() {
+    let rng = &mut Rng(1);
+    for shape in [(8, 8, 8), (15, 23, 31), (67, 41, 90), (2, 100, 3)] {
+        large_product::<u8>(251, shape, Recursion::AtLeast(3), rng);
+        large_product::<u16>(65536, shape, Recursion::AtLeast(3), rng);
+        large_product::<u32>(4294967291, shape, Recursion::AtLeast(3), rng);
+    }
+}
+
+#[test]
+fn products_span_several_blocks_and_threads() {
+    let rng = &mut Rng(2);
+    for shape in [(20, 1100, 2100), (300, 310, 290), (2, 4500, 900), (4500, 1, 900)] {
+        large_product::<u8>(13, shape, Recursion::Auto, rng);
+        large_product::<u16>(65521, shape, Recursion::Auto, rng);
+        large_product::<u32>(rng.pick(&[8388593, 4294967291]), shape, Recursion::Auto, rng);
+    }
+    large_product::<u32>((1 << 31) - 1, (520, 515, 530), Recursion::Auto, rng);
+}
+
+#[test]
+fn products_mod_2_on_packed_bits() {
+    let rng = &mut Rng(3);
+    for shape in [(193, 577, 2113), (2050, 200, 195), (256, 256, 256)] {
+        large_product::<u8>(2, shape, Recursion::Auto, rng);
+        large_product::<u16>(2, shape, Recursion::AtLeast(1), rng);
+        large_product::<u32>(2, shape, Recursion::Never, rng);
+    }
+}

@@ -1,0 +1,44 @@
+//! Levels 1 to 3 against plain references, on every instruction set of this CPU.
+#![allow(unsafe_code, clippy::duplicate_mod, clippy::undocumented_unsafe_blocks)]
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod arena;
+mod extremes;
+mod scalars;
+
+use mblas::isa::Isa;
+
+macro_rules! width {
+    ($module:ident) => {
+        #[path = "."]
+        mod $module {
+            use mblas::ffi::$module as api;
+            mod interface;
+        }
+    };
+}
+width!(mb8);
+width!(mb16);
+width!(mb32);
+
+/// Both sides of every boundary between kernels, with primes, powers of two and other composites.
+#[rustfmt::skip]
+const MODULI: [u64; 38] = [
+    2, 3, 4, 13, 31, 63, 64, 65, 127, 128, 129, 251, 255, 256, 257, 4093, 9459, 9460, 32768, 32769, 65521, 65535, 65536,
+    65537, 8388593, (1 << 24) - 1, 1 << 24, (1 << 24) + 1, 1 << 26, (1 << 26) + 1, 619925131, 619925132,
+    (1 << 31) - 1, 1 << 31, (1 << 31) + 1, 4026531840, 4294967291, 1 << 32,
+];
+
+fn moduli<E>() -> Vec<u64> {
+    MODULI.into_iter().filter(|&p| p <= 1 << (8 * size_of::<E>())).collect()
+}
+
+#[test]
+fn the_chosen_kernel_is_tested() {
+    assert!(Isa::available().any(|isa| isa == Isa::chosen()));
+    if let Ok(expected) = std::env::var("MBLAS_EXPECT_KERNEL") {
+        assert_eq!(Isa::chosen().name().to_str().unwrap(), expected);
+    }
+}

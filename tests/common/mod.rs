@@ -1,0 +1,81 @@
+//! What the Rust tests share: seeded randomness, moduli on every instruction set, and a plain product.
+#![allow(dead_code)]
+
+use mblas::element::Lane;
+use mblas::isa::Isa;
+use mblas::modulus::Modulus;
+use mblas::view::{Mat, Matrix};
+use proptest::test_runner::{Config, RngSeed};
+
+/// A fixed seed, and no files of past failures.
+pub fn config(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(0x4d42), failure_persistence: None, ..Config::default() }
+}
+
+/// Z/pZ on each instruction set of this CPU.
+pub fn rings(p: u64) -> impl Iterator<Item = Modulus> {
+    let modulus = Modulus::new(p).unwrap();
+    Isa::available().map(move |isa| modulus.with_isa(isa))
+}
+
+/// SplitMix64.
+pub struct Rng(pub u64);
+
+impl Rng {
+    pub fn bits(&mut self) -> u64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let x = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let x = (x ^ x >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        x ^ x >> 31
+    }
+
+    pub fn below(&mut self, bound: u64) -> u64 {
+        self.bits() % bound
+    }
+
+    pub fn pick<T: Copy>(&mut self, items: &[T]) -> T {
+        items[self.below(items.len() as u64) as usize]
+    }
+
+    /// Residues mod p, extreme residues, or raw bits; the style is drawn once.
+    pub fn cells<L: Lane>(&mut self, p: u64, len: usize) -> Vec<L> {
+        let style = self.below(4);
+        let extremes = [0, 1, p - 1, (p - 1) / 2, p / 2, p.div_ceil(2) % p];
+        let cell = |_| match style {
+            0 => self.bits(),
+            1 => self.pick(&extremes),
+            _ => self.below(p),
+        };
+        (0..len).map(cell).map(L::truncate).collect()
+    }
+
+    pub fn matrix<L: Lane>(&mut self, p: u64, rows: usize, cols: usize) -> Matrix<L> {
+        let cells = self.cells::<L>(p, rows * cols);
+        matrix_of(rows, cols, |i, j| cells[i * cols + j].widen())
+    }
+}
+
+pub fn matrix_of<L: Lane>(rows: usize, cols: usize, mut cell: impl FnMut(usize, usize) -> u64) -> Matrix<L> {
+    let mut matrix = Matrix::zeroed(rows, cols).unwrap();
+    for i in 0..rows {
+        for j in 0..cols {
+            matrix.row_mut(i)[j] = L::truncate(cell(i, j));
+        }
+    }
+    matrix
+}
+
+/// The cells row by row.
+pub fn cells_of<L: Lane>(x: Mat<L>) -> Vec<u64> {
+    (0..x.rows()).flat_map(|i| (0..x.cols()).map(move |j| x.get(i, j).widen())).collect()
+}
+
+/// A·B mod p, row by row, in 128-bit arithmetic.
+pub fn plain_product<L: Lane>(p: u64, a: Mat<L>, b: Mat<L>) -> Vec<u64> {
+    let (k, rows, columns) = (a.cols(), cells_of(a), cells_of(b.transposed()));
+    let cell = |i: usize, j: usize| {
+        let terms = rows[i * k..][..k].iter().zip(&columns[j * k..][..k]);
+        (terms.map(|(&x, &y)| u128::from(x) * u128::from(y)).sum::<u128>() % u128::from(p)) as u64
+    };
+    (0..a.rows()).flat_map(|i| (0..b.cols()).map(move |j| cell(i, j))).collect()
+}
