@@ -1,0 +1,120 @@
+#include "faults.h"
+
+#include "check.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <malloc.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+/* glibc's allocator, under the names that it keeps for replacements to call. */
+void *__libc_malloc(size_t), *__libc_calloc(size_t, size_t), *__libc_realloc(void *, size_t);
+void *__libc_memalign(size_t, size_t), __libc_free(void *);
+
+static struct {
+    atomic_size_t requests, first, last, refused;
+} plans[RESOURCES];
+static atomic_long live;
+static atomic_size_t started;
+/* glibc keeps what pthread_create allocates with its cache of stacks: that is no leak. */
+static __thread int starting_thread;
+
+void refuse(Resource resource, size_t first, size_t last) {
+    plans[resource].requests = plans[resource].refused = 0;
+    plans[resource].first = first;
+    plans[resource].last = last;
+}
+
+size_t stop_refusing(Resource resource) {
+    plans[resource].last = 0;
+    return plans[resource].refused;
+}
+
+static int granted(Resource resource) {
+    size_t number = ++plans[resource].requests;
+    if (number < plans[resource].first || number > plans[resource].last) return 1;
+    plans[resource].refused++;
+    errno = ENOMEM;
+    return 0;
+}
+
+static void *counted(void *block) {
+    if (block && !starting_thread) live++;
+    return block;
+}
+
+long live_allocations(void) { return live; }
+
+size_t threads_started(void) { return started; }
+
+void *malloc(size_t bytes) { return granted(ALLOCATION) ? counted(__libc_malloc(bytes)) : NULL; }
+
+void *calloc(size_t count, size_t size) {
+    return granted(ALLOCATION) ? counted(__libc_calloc(count, size)) : NULL;
+}
+
+void *realloc(void *block, size_t bytes) {
+    if (!block) return malloc(bytes);
+    return granted(ALLOCATION) ? __libc_realloc(block, bytes) : NULL;
+}
+
+void *memalign(size_t alignment, size_t bytes) {
+    return granted(ALLOCATION) ? counted(__libc_memalign(alignment, bytes)) : NULL;
+}
+
+void *aligned_alloc(size_t alignment, size_t bytes) { return memalign(alignment, bytes); }
+
+int posix_memalign(void **result, size_t alignment, size_t bytes) {
+    void *block = memalign(alignment, bytes);
+    if (!block) return ENOMEM;
+    *result = block;
+    return 0;
+}
+
+void free(void *block) {
+    if (block) live--;
+    __libc_free(block);
+}
+
+static __typeof__(pthread_create) *real_pthread_create;
+
+__attribute__((constructor)) static void find_pthread_create(void) {
+    *(void **)&real_pthread_create = dlsym(RTLD_NEXT, "pthread_create");
+}
+
+int pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*body)(void *),
+                   void *context) {
+    if (!granted(THREAD_START)) return EAGAIN;
+    starting_thread = 1;
+    int error = real_pthread_create(thread, attributes, body, context);
+    starting_thread = 0;
+    if (!error) started++;
+    return error;
+}
+
+static struct rlimit uncapped;
+
+/* The main stack grows on demand, and could not under the cap: grow it to what callers must have. */
+__attribute__((noinline)) static void grow_stack(void) {
+    volatile char stack[256 << 10];
+    for (size_t i = sizeof stack; i > 0; i -= 1024) stack[i - 1] = 0;
+}
+
+void cap_address_space(size_t slack) {
+    /* Keep malloc from serving the call out of memory that it already holds. */
+    mallopt(M_TOP_PAD, 0);
+    mallopt(M_MMAP_THRESHOLD, 4096);
+    malloc_trim(0);
+    grow_stack();
+    size_t pages;
+    FILE *statm = fopen("/proc/self/statm", "r");
+    CHECK(statm && fscanf(statm, "%zu", &pages) == 1 && fclose(statm) == 0);
+    CHECK(getrlimit(RLIMIT_AS, &uncapped) == 0);
+    struct rlimit capped = {pages * (size_t)getpagesize() + slack, uncapped.rlim_max};
+    CHECK(setrlimit(RLIMIT_AS, &capped) == 0);
+}
+
+void lift_address_cap(void) { CHECK(setrlimit(RLIMIT_AS, &uncapped) == 0); }

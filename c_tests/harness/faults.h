@@ -1,0 +1,21 @@
+/* Replaces malloc and pthread_create for the whole process, to count them and make them fail. */
+#ifndef FAULTS_H
+#define FAULTS_H
+
+#include <stddef.h>
+
+typedef enum { ALLOCATION, THREAD_START, RESOURCES } Resource;
+
+/* Requests number `first` to `last` from now on, counted from 1, fail. */
+void refuse(Resource resource, size_t first, size_t last);
+/* Ends that, and returns how many requests were refused. */
+size_t stop_refusing(Resource resource);
+
+long live_allocations(void);
+size_t threads_started(void);
+
+/* Lets the address space grow by at most `slack` bytes, until lifted. */
+void cap_address_space(size_t slack);
+void lift_address_cap(void);
+
+#endif

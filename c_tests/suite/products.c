@@ -1,0 +1,55 @@
+/* The dot product, and levels 2 and 3. */
+#include "routine.h"
+#include "width.h"
+
+/* Row i of A times column j of B. */
+static uint64_t inner(View A, size_t i, View B, size_t j, uint64_t p) {
+    uint64_t sum = 0;
+    for (size_t t = 0; t < A.n; t++) sum += get(A, i, t) * get(B, t, j) % p;
+    return sum % p;
+}
+
+static View transposed(View v) { return (View){v.at, v.cs, v.rs, v.n, v.m, v.size, v.to_image}; }
+
+/* C = alpha A B + beta D, the model of every routine here. */
+static void product(const Call *c, View C, int64_t alpha, View A, View B, int64_t beta, View D) {
+    uint64_t p = c->p;
+    EACH_CELL(C, i, j) {
+        uint64_t scaled = mul_mod(residue(alpha, p), inner(A, i, B, j, p), p);
+        expect(C, i, j, add_mod(scaled, mul_mod(residue(beta, p), get(D, i, j), p), p));
+    }
+}
+
+#define ROW(index) c->v[index]
+#define COLUMN(index) transposed(c->v[index])
+
+static void dot(const Call *c) { product(c, ROW(0), 1, ROW(1), COLUMN(2), 0, ROW(0)); }
+static void outer(const Call *c) { product(c, ROW(0), 1, COLUMN(1), ROW(2), 0, ROW(0)); }
+static void outer_add(const Call *c) { product(c, ROW(0), 1, COLUMN(1), ROW(2), 1, ROW(3)); }
+static void apply(const Call *c) { product(c, COLUMN(0), 1, ROW(1), COLUMN(2), 0, COLUMN(0)); }
+static void apply_add(const Call *c) { product(c, COLUMN(0), 1, ROW(1), COLUMN(2), 1, COLUMN(3)); }
+static void apply_add_scaled(const Call *c) {
+    product(c, COLUMN(0), 1, ROW(1), COLUMN(2), c->alpha, COLUMN(3));
+}
+static void multiply(const Call *c) { product(c, ROW(0), 1, ROW(1), ROW(2), 0, ROW(0)); }
+static void multiply_add(const Call *c) {
+    product(c, ROW(0), c->alpha, ROW(1), ROW(2), c->beta, ROW(0));
+}
+
+ROUTINE(dotprod, "*result[] x[n] y[n]", dot, c->mod, c->n, c->v[0].at, V(1), V(2))
+ROUTINE(_mulvv, "*M[mn] x[m] y[n]", outer, c->mod, c->m, c->n, M(0), V(1), V(2))
+ROUTINE(_addmulvv_m, "*M1[mn] x[m] y[n] M2[mn]", outer_add, c->mod, c->m, c->n, M(0), V(1), V(2), M(3))
+ROUTINE(_mulmv, "*z[m] M[mn] x[n]", apply, c->mod, c->m, c->n, V(0), M(1), V(2))
+ROUTINE(_addmulmv_v, "*z[m] M[mn] x[n] y[m]", apply_add, c->mod, c->m, c->n, V(0), M(1), V(2), V(3))
+ROUTINE(_addmulmv_mulsv, "*x[m] M[mn] y[n] z[m]", apply_add_scaled, c->mod, c->m, c->n, V(0), M(1),
+        V(2), c->alpha, V(3))
+
+#define PRODUCT(name)                                                                              \
+    ROUTINE(name, "*C[mn] A[mk] B[kn]", multiply, c->mod, c->m, c->n, c->k, M(0), M(1), M(2))
+PRODUCT(_mulmm)
+PRODUCT(_mulmm_normal)
+PRODUCT(_mulmm_winograd)
+PRODUCT(mulmm_normal)
+PRODUCT(mulmm_winograd)
+ROUTINE(addmulmm, "*C[mn] A[mk] B[kn]", multiply_add, c->mod, c->m, c->n, c->k, M(0), c->alpha, M(1),
+        M(2), c->beta)
