@@ -1,0 +1,93 @@
+# make              the libraries, in build/lib
+# make example      multiply in each width and check the results; takes P= and N=
+# make test         all tests; FAMILY=name restricts the C tests to the files of that name
+# make header       regenerate include/mblas.h
+# make record-api   add the header's new declarations to the list of released ones
+# make install      takes PREFIX, LIBDIR, INCLUDEDIR and DESTDIR, as does make uninstall
+
+PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
+INCLUDEDIR ?= $(PREFIX)/include
+CARGO ?= cargo
+CARGO_TARGET_DIR ?= target
+NM ?= nm
+OBJCOPY ?= objcopy
+CFLAGS ?= -O2
+N = 2048
+P = 0
+
+VERSION := $(shell sed -n '/^version = /{s/.*"\(.*\)"/\1/p;q}' Cargo.toml)
+SONAME = libmblas.so.0
+SHARED = libmblas.so.$(VERSION)
+RELEASE = $(CARGO_TARGET_DIR)/release
+SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src -name '*.rs')
+# What Rust's standard library needs from the system when it is linked statically.
+SYSTEM_LIBS = -lpthread -ldl -lm
+
+.PHONY: all example test header record-api install uninstall clean
+.DELETE_ON_ERROR:
+
+all: build/lib/$(SHARED) build/lib/libmblas.a
+
+# Cargo runs only when a source has changed, so `sudo make install` after `make` does not need it.
+build/lib/$(SHARED): $(SOURCES)
+	$(CARGO) build --release --lib --target-dir "$(CARGO_TARGET_DIR)"
+	install -D "$(RELEASE)/libmblas.so" $@
+	ln -sf $(SHARED) build/lib/$(SONAME)
+	ln -sf $(SONAME) build/lib/libmblas.so
+
+# Cargo's archive exposes all of Rust's runtime, which would clash with any other Rust library in the
+# host. Merge what the exports reach into one object, and make every other symbol local.
+build/lib/libmblas.a: build/lib/$(SHARED)
+	$(NM) -D --defined-only $< | sed 's/.* /-u /' > build/exports
+	$(LD) -r --gc-sections --force-group-allocation @build/exports "$(RELEASE)/libmblas.a" -o build/mblas.o
+	$(OBJCOPY) --strip-debug -w -G 'MB*' -R .llvmbc -R .llvmcmd build/mblas.o
+	$(OBJCOPY) --strip-unneeded build/mblas.o
+	rm -f $@
+	$(AR) rcs $@ build/mblas.o
+
+build/multiply: examples/multiply.c include/mblas.h build/lib/$(SHARED)
+	$(CC) $(CFLAGS) -Wall -Wextra -Werror -Iinclude $< -Lbuild/lib -lmblas -Wl,-rpath,'$$ORIGIN/lib' -o $@
+
+example: build/multiply
+	build/multiply $(P) $(N)
+
+test:
+	$(if $(FAMILY),MBLAS_FAMILY=$(FAMILY) $(CARGO) test --test c_suite --test survive --no-fail-fast,$(CARGO) test --no-fail-fast)
+
+header:
+	MBLAS_UPDATE_HEADER=1 $(CARGO) test --test header
+
+record-api:
+	MBLAS_RECORD_API=1 $(CARGO) test --test interface released
+
+DEST_LIB = $(DESTDIR)$(LIBDIR)
+DEST_CMAKE = $(DEST_LIB)/cmake/MBLAS
+relative = $(shell realpath -m -s --relative-to="$(1)" "$(2)")
+FILL = sed -e 's|@VERSION@|$(VERSION)|g' -e 's|@SONAME@|$(SONAME)|g' -e 's|@PREFIX@|$(PREFIX)|g' \
+	-e 's|@SYSTEM_LIBS@|$(SYSTEM_LIBS)|g' \
+	-e 's|@PREFIX_TO_LIB@|$(call relative,$(PREFIX),$(LIBDIR))|g' \
+	-e 's|@PREFIX_TO_INCLUDE@|$(call relative,$(PREFIX),$(INCLUDEDIR))|g' \
+	-e 's|@LIB_TO_INCLUDE@|$(call relative,$(LIBDIR),$(INCLUDEDIR))|g'
+# $(call install_template,name,folder)
+install_template = install -d "$(2)" && $(FILL) packaging/$(1).in > "$(2)/$(1)" && chmod 644 "$(2)/$(1)"
+
+install: all
+	install -D -m 644 include/mblas.h "$(DESTDIR)$(INCLUDEDIR)/mblas.h"
+	install -D -m 644 build/lib/libmblas.a "$(DEST_LIB)/libmblas.a"
+	install -m 755 build/lib/$(SHARED) "$(DEST_LIB)/$(SHARED)"
+	ln -sf $(SHARED) "$(DEST_LIB)/$(SONAME)"
+	ln -sf $(SONAME) "$(DEST_LIB)/libmblas.so"
+	@$(call install_template,mblas.pc,$(DEST_LIB)/pkgconfig)
+	@$(call install_template,MBLASConfig.cmake,$(DEST_CMAKE))
+	@$(call install_template,MBLASConfigVersion.cmake,$(DEST_CMAKE))
+
+uninstall:
+	rm -f "$(DESTDIR)$(INCLUDEDIR)/mblas.h" "$(DEST_LIB)/pkgconfig/mblas.pc"
+	rm -f $(foreach file,libmblas.a libmblas.so $(SONAME) $(SHARED),"$(DEST_LIB)/$(file)")
+	rm -f "$(DEST_CMAKE)/MBLASConfig.cmake" "$(DEST_CMAKE)/MBLASConfigVersion.cmake"
+	if [ -d "$(DEST_CMAKE)" ]; then rmdir --ignore-fail-on-non-empty "$(DEST_CMAKE)"; fi
+
+clean:
+	rm -rf build
+	$(CARGO) clean

@@ -1,0 +1,15 @@
+cmake_minimum_required(VERSION 3.13)
+project(consumer CXX)
+
+find_package(MBLAS 999 QUIET)
+if(MBLAS_FOUND)
+  message(FATAL_ERROR "a request for a later version was accepted")
+endif()
+find_package(MBLAS 0.1 REQUIRED)
+
+add_compile_options(-Wall -Wextra -Werror)
+set_source_files_properties(consumer.c PROPERTIES LANGUAGE CXX)
+add_executable(shared consumer.c)
+target_link_libraries(shared PRIVATE MBLAS::mblas)
+add_executable(static consumer.c)
+target_link_libraries(static PRIVATE MBLAS::mblas_static)

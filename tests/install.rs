@@ -1,0 +1,188 @@
+//! Installs into temporary prefixes and uses the result from outside the checkout.
+
+mod native;
+
+use native::{bare_compiler, defined_symbols, has_tool, root, run};
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::Once;
+use tempfile::TempDir;
+
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+/// `make` in a source tree, with the checkout's target folder and no settings from an outer make.
+fn make(tree: &Path) -> Command {
+    let target = Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap();
+    let mut make = Command::new("make");
+    make.current_dir(tree).env("CARGO_TARGET_DIR", target);
+    for variable in ["MAKEFLAGS", "PREFIX", "LIBDIR", "INCLUDEDIR", "DESTDIR"] {
+        make.env_remove(variable);
+    }
+    make
+}
+
+/// `make` in the checkout, once the one release build that all tests share is done.
+fn make_built() -> Command {
+    static BUILD: Once = Once::new();
+    BUILD.call_once(|| drop(run(&mut make(root()))));
+    make(root())
+}
+
+fn setting(name: &str, path: &Path) -> String {
+    format!("{name}={}", path.display())
+}
+
+/// A folder that holds a user's sources and an installation.
+struct Site {
+    folder: TempDir,
+    prefix: PathBuf,
+}
+
+impl Site {
+    fn new(mut make: Command) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let prefix = folder.path().join("prefix");
+        run(make.args(["install", &setting("PREFIX", &prefix)]));
+        for source in ["install/consumer.c", "install/CMakeLists.txt", "hosts/dlclose.c"] {
+            let source = root().join("c_tests").join(source);
+            fs::copy(&source, folder.path().join(source.file_name().unwrap())).unwrap();
+        }
+        Self { folder, prefix }
+    }
+
+    fn run(&self, command: &mut Command) -> String {
+        run(command.current_dir(&self.folder))
+    }
+
+    /// Runs a build of `consumer.c`, which finds shared libraries in `search` only.
+    fn check_consumer(&self, program: &str, search: &Path) {
+        let mut consumer = Command::new(self.folder.path().join(program));
+        let output = self.run(consumer.env("LD_LIBRARY_PATH", search));
+        assert_eq!(output, format!("{VERSION} 5400\n"));
+    }
+
+    fn pkg_config(&self, arguments: &[&str]) -> Vec<String> {
+        let mut command = Command::new("pkg-config");
+        command.env("PKG_CONFIG_PATH", self.prefix.join("lib/pkgconfig"));
+        let output = run(command.args(arguments).arg("mblas"));
+        output.split_whitespace().map(str::to_owned).collect()
+    }
+}
+
+/// The files and links below a folder, sorted.
+fn listing(folder: &Path) -> Vec<String> {
+    let found = run(Command::new("find").arg(folder).args(["!", "-type", "d", "-printf", "%P\n"]));
+    let mut names: Vec<_> = found.lines().map(str::to_owned).collect();
+    names.sort();
+    names
+}
+
+#[test]
+fn a_staged_install_has_the_usual_files_and_uninstall_removes_them() {
+    let stage = tempfile::tempdir().unwrap();
+    let settings = [&setting("DESTDIR", stage.path()), "PREFIX=/opt/mb"];
+    run(make_built().arg("install").args(settings));
+    let prefix = stage.path().join("opt/mb");
+    let expected = [
+        "include/mblas.h",
+        "lib/cmake/MBLAS/MBLASConfig.cmake",
+        "lib/cmake/MBLAS/MBLASConfigVersion.cmake",
+        "lib/libmblas.a",
+        "lib/libmblas.so",
+        "lib/libmblas.so.0",
+        &format!("lib/libmblas.so.{VERSION}"),
+        "lib/pkgconfig/mblas.pc",
+    ];
+    assert_eq!(listing(&prefix), expected);
+    assert!(native::read(prefix.join("lib/pkgconfig/mblas.pc")).starts_with("prefix=/opt/mb\n"));
+
+    let shared = prefix.join("lib/libmblas.so");
+    assert!(run(Command::new("readelf").arg("-d").arg(&shared)).contains("[libmblas.so.0]"));
+    let exports = defined_symbols(&native::library(), "-D");
+    assert_eq!(defined_symbols(&shared, "-D"), exports);
+    assert_eq!(defined_symbols(&prefix.join("lib/libmblas.a"), "-g"), exports);
+
+    run(make_built().arg("uninstall").args(settings));
+    assert_eq!(listing(stage.path()), [""; 0]);
+}
+
+#[test]
+fn pkg_config_shared_and_static() {
+    if !has_tool("pkg-config") {
+        return;
+    }
+    let site = Site::new(make_built());
+    let lib = site.prefix.join("lib");
+    assert_eq!(site.pkg_config(&["--modversion"]), [VERSION]);
+    let flags = site.pkg_config(&["--cflags", "--libs"]);
+    site.run(bare_compiler(false).args(["consumer.c", "-o", "shared"]).args(flags));
+    site.check_consumer("shared", &lib);
+
+    // Without this link the linker can only choose the archive, and the program must not need more.
+    fs::remove_file(lib.join("libmblas.so")).unwrap();
+    let flags = site.pkg_config(&["--static", "--cflags", "--libs"]);
+    site.run(bare_compiler(false).args(["consumer.c", "-o", "static"]).args(flags));
+    fs::remove_dir_all(&lib).unwrap();
+    site.check_consumer("static", &lib);
+}
+
+#[test]
+fn cmake_as_cpp_from_a_moved_prefix() {
+    if !has_tool("cmake") || !has_tool("c++") {
+        return;
+    }
+    let site = Site::new(make_built());
+    let moved = site.folder.path().join("moved");
+    fs::rename(&site.prefix, &moved).unwrap();
+    let search = setting("-DCMAKE_PREFIX_PATH", &moved);
+    site.run(Command::new("cmake").args(["-S", ".", "-B", "out", &search]));
+    site.run(Command::new("cmake").args(["--build", "out"]));
+    site.check_consumer("out/shared", Path::new(""));
+    site.check_consumer("out/static", Path::new(""));
+}
+
+fn check_dlopen(site: &Site) {
+    let mut compile = bare_compiler(false);
+    site.run(compile.args(["dlclose.c", "-Iprefix/include", "-pthread", "-ldl", "-o", "host"]));
+    let mut host = Command::new(site.folder.path().join("host"));
+    host.env("LD_LIBRARY_PATH", site.prefix.join("lib"));
+    site.run(host.arg("libmblas.so.0"));
+}
+
+#[test]
+fn dlopen_by_soname() {
+    check_dlopen(&Site::new(make_built()));
+}
+
+#[test]
+fn the_cargo_package_archive_installs_alike() {
+    if root().join("Cargo.toml.orig").exists() {
+        return native::announce("SKIPPED: packaging, as this is an unpacked package");
+    }
+    let from_checkout = Site::new(make_built());
+    let folder = tempfile::tempdir().unwrap();
+    let mut package = Command::new(env!("CARGO"));
+    package.args(["package", "--allow-dirty", "--no-verify", "--target-dir"]);
+    run(package.arg(folder.path()).current_dir(root()));
+    let archive = format!("package/mblas-{VERSION}.crate");
+    run(Command::new("tar").args(["xzf", &archive]).current_dir(&folder));
+    let tree = folder.path().join(format!("mblas-{VERSION}"));
+
+    // The sources are the checkout's, so its release build stands in for a second one.
+    for source in ["src", "build.rs", "cbindgen.toml"] {
+        run(Command::new("diff").arg("-r").arg(root().join(source)).arg(tree.join(source)));
+    }
+    let mut make = make(&tree);
+    make.arg("CARGO=true");
+    let from_archive = Site::new(make);
+    assert_eq!(listing(&from_archive.prefix), listing(&from_checkout.prefix));
+    check_dlopen(&from_archive);
+}
+
+#[test]
+fn make_example_takes_a_modulus_and_a_size() {
+    let output = run(make_built().args(["example", "P=257", "N=70"]));
+    assert_eq!(output.matches("correct").count(), 2, "{output}");
+    assert!(output.contains("70 x 70") && output.contains("p = 257"), "{output}");
+}

@@ -1,0 +1,94 @@
+//! Runs the examples, and every C sample in the manual.
+
+mod native;
+
+use native::{compiler, link, program, root, run, scratch, try_run};
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+/// The fenced blocks of a page, as (language, text).
+fn fenced_blocks(page: &str) -> Vec<(&str, String)> {
+    let mut blocks = Vec::new();
+    let mut lines = page.lines();
+    while let Some(line) = lines.next() {
+        if let Some(language) = line.trim().strip_prefix("```") {
+            let body = lines.by_ref().take_while(|line| line.trim() != "```");
+            blocks.push((language, body.flat_map(|line| [line, "\n"]).collect()));
+        }
+    }
+    blocks
+}
+
+/// Runs a sample in an empty folder. One without `main` is taken as the body of `main`.
+fn run_sample(name: &str, code: &str) -> Result<String, String> {
+    let source = scratch().join(format!("{name}.c"));
+    let headers = ["mblas", "assert", "stdio", "stdlib"].map(|h| format!("#include <{h}.h>\n"));
+    let wrapped = format!("{}int main(void) {{\n{code}}}\n", headers.concat());
+    fs::write(&source, if code.contains("main(") { code } else { &wrapped }).unwrap();
+    let sample = link(compiler().arg("-std=c99").arg(source), name);
+    try_run(program(&sample).current_dir(tempfile::tempdir().unwrap().path()))
+}
+
+/// A sample must exit with 0. An `output` block right after it is what it must print.
+#[test]
+fn every_c_sample_in_the_manual_runs() {
+    let mut pages = native::files(".", "md");
+    pages.extend(native::files("docs", "md"));
+    let mut results = Vec::new();
+    for page in &pages {
+        let text = native::read(page);
+        let blocks = fenced_blocks(&text);
+        for (index, (language, code)) in blocks.iter().enumerate() {
+            if *language != "c" {
+                continue;
+            }
+            let name = format!("{}-block{}", native::stem(page), index + 1);
+            let result = run_sample(&name, code);
+            if let (Ok(printed), Some(("output", shown))) = (&result, blocks.get(index + 1)) {
+                assert_eq!(printed, shown, "{name}");
+            }
+            results.push(result);
+        }
+    }
+    assert!(!results.is_empty(), "the manual has no C sample");
+    native::assert_all(results);
+}
+
+#[test]
+fn the_c_example_checks_each_width_and_refuses_nonsense() {
+    let example = link(compiler().arg("examples/multiply.c"), "multiply");
+    let output = run(program(&example).args(["0", "131"]));
+    assert_eq!(output.matches("correct").count(), 3, "{output}");
+    for arguments in [["1", "8"], ["4294967297", "8"], ["7", "-8"], ["7x", "8"], ["7", "0"]] {
+        assert!(try_run(program(&example).args(arguments)).is_err(), "{arguments:?}");
+    }
+}
+
+fn matrix_power(file: &Path, exponent: &str, p: &str) -> Result<String, String> {
+    let mut python = Command::new("python3");
+    python.arg(root().join("examples/matrix_power.py")).arg(file);
+    try_run(python.args([exponent, p, "--check", "--library"]).arg(native::library()))
+}
+
+#[test]
+fn the_python_example_finds_fibonacci_numbers() {
+    let mut probe = Command::new("python3");
+    if !native::available("Python with SciPy", probe.args(["-c", "import scipy.io"])) {
+        return;
+    }
+    let file = scratch().join("fibonacci.mtx");
+    let write = |field: &str, entries: &str| {
+        let banner = format!("%%MatrixMarket matrix coordinate {field} symmetric");
+        fs::write(&file, format!("{banner}\n2 2 2\n{entries}")).unwrap();
+    };
+    write("pattern", "1 1\n2 1\n");
+    // The trace of the 90th power is the 90th Lucas number.
+    const LUCAS_90: u64 = 6_440_026_026_380_244_498;
+    for p in [251, 256, 65521, 4_294_967_291] {
+        let output = matrix_power(&file, "90", &p.to_string()).unwrap();
+        assert!(output.contains(&format!("trace {}\n", LUCAS_90 % p)), "{output}");
+    }
+    write("real", "1 1 0.5\n2 1 1\n");
+    assert!(matrix_power(&file, "2", "7").unwrap_err().contains("MB8_modm_f64"));
+}
