@@ -22,5 +22,7 @@ pub mod kernels;
 
 pub mod blas;
 
+pub mod dense;
+
 #[allow(unsafe_code)]
 pub mod ffi;

@@ -7,6 +7,7 @@
 pub mod bits;
 pub mod convert;
 pub mod elementwise;
+pub mod eliminate;
 pub mod product;
 pub mod simd;
 pub mod sums;

@@ -1,0 +1,66 @@
+//! Dense elimination over a prime field: PLUQ and what follows from it.
+//!
+//! Inputs may have any layout and any bits. Each routine works on a reduced copy, and writes its outputs only when
+//! nothing can fail any more. A composite modulus is an error.
+
+mod echelon;
+mod inverse;
+mod panel;
+mod pluq;
+mod triangle;
+
+pub use echelon::{Echelon, nullspace, rref};
+pub use inverse::{inverse, inverted};
+pub use pluq::{Pluq, determinant, pluq, rank, solve};
+pub use triangle::solve_triangular;
+
+use crate::blas::{self, Op};
+use crate::element::Element;
+use crate::error::{Error, Result, Status};
+use crate::modulus::Modulus;
+use crate::runtime::Context;
+use crate::view::{Mat, MatMut, Matrix};
+
+const SINGULAR: Error = Error::new(Status::Singular, "A", "the matrix is singular");
+
+/// A row-major copy of `a` mod p.
+pub fn reduced_copy<E: Element>(cx: &Context, modulus: &Modulus, a: Mat<E>) -> Result<Matrix<E>> {
+    let mut copy = Matrix::zeroed(a.rows(), a.cols())?;
+    if !a.layout().is_empty() {
+        blas::in_pieces(cx, copy.view_mut(), &|z, piece| {
+            blas::apply(modulus, Op::Reduce, z, piece.cut(a).into(), piece.cut(a).into())
+        })?;
+    }
+    Ok(copy)
+}
+
+/// Checks the modulus, announces `work` multiply-adds, and copies `a`.
+fn begin<E: Element>(cx: &Context, modulus: &Modulus, a: Mat<E>, work: f64) -> Result<Matrix<E>> {
+    modulus.require_prime()?;
+    cx.plan(work + a.rows() as f64 * a.cols() as f64);
+    reduced_copy(cx, modulus, a)
+}
+
+/// `a` or its transpose, whichever is quicker to copy by rows.
+fn by_rows<E: Element>(a: Mat<E>) -> Mat<E> {
+    a.transposed_if(a.layout().is_column_major())
+}
+
+fn is_zero<E: Element>(cells: &[E]) -> bool {
+    cells.iter().fold(E::ZERO, |any, cell| E::truncate(any.widen() | cell.widen())) == E::ZERO
+}
+
+fn swap_rows<E: Element>(mut a: MatMut<E>, i: usize, j: usize) {
+    if i != j {
+        let (first, second) = a.two_rows(i, j);
+        first.into_row(0).swap_with_slice(second.into_row(0));
+    }
+}
+
+/// Exchanges each pair of columns in turn, in one pass over the rows.
+fn swap_columns<E: Element>(mut a: MatMut<E>, pairs: &[(usize, usize)]) {
+    for i in 0..if pairs.is_empty() { 0 } else { a.rows() } {
+        let row = a.row_mut(i);
+        pairs.iter().for_each(|&(j, k)| row.swap(j, k));
+    }
+}

@@ -1,0 +1,156 @@
+//! Triangular systems. The diagonal blocks are inverted beforehand, so that all the work is in products.
+
+use super::{SINGULAR, begin};
+use crate::blas;
+use crate::element::Element;
+use crate::error::Result;
+use crate::kernels::eliminate::{Line, MAX_BLOCK, invert_triangle};
+use crate::modulus::Modulus;
+use crate::runtime::{Buffer, Context, try_collect};
+use crate::view::{Mat, MatMut, Matrix};
+
+/// Right sides pass through a buffer of this size on the stack, since a product cannot overwrite its operand.
+const STAGED_BYTES: usize = 32 << 10;
+/// The same for a few short right sides, which would take less time than clearing the large buffer.
+const FEW_STAGED_BYTES: usize = 2 << 10;
+/// A thread's share of the right sides is a multiple of this, which fills cache lines and register tiles.
+const SHARE_GRAIN: usize = 64;
+
+/// The most rows in a diagonal block: two cache lines of each, where the kernels allow. It decides the order of the
+/// pivots, so it must not depend on the CPU.
+pub(super) const fn block_size<E>() -> usize {
+    if size_of::<E>() == 4 { MAX_BLOCK / 2 } else { MAX_BLOCK }
+}
+
+/// Roughly one thread's time for `work` multiply-adds in products.
+pub(super) fn nanoseconds<E>(work: f64) -> f64 {
+    work * size_of::<E>() as f64 / 200.0
+}
+
+/// A triangular matrix, cut into blocks.
+#[derive(Clone, Copy)]
+pub(super) struct Triangle<'a, E> {
+    /// The diagonal blocks and the other triangle are not read.
+    pub cells: Mat<'a, E>,
+    pub upper: bool,
+    pub blocks: Blocks<'a, E>,
+}
+
+/// The inverses of a run of diagonal blocks.
+#[derive(Clone, Copy)]
+pub(super) struct Blocks<'a, E> {
+    /// Block t has the rows `bounds[t]..bounds[t + 1]` of `inverses`, and as many columns.
+    bounds: &'a [usize],
+    inverses: Mat<'a, E>,
+    transposed: bool,
+}
+
+impl<'a, E: Element> Blocks<'a, E> {
+    pub fn new(bounds: &'a [usize], inverses: &'a Matrix<E>) -> Self {
+        Self { bounds, inverses: inverses.view(), transposed: false }
+    }
+
+    pub fn size(self) -> usize {
+        self.bounds[self.bounds.len() - 1] - self.bounds[0]
+    }
+
+    /// The first and the second half of the blocks, if there are several.
+    pub fn halves(self) -> Option<[Self; 2]> {
+        let middle = self.bounds.len() / 2;
+        (self.bounds.len() > 2)
+            .then(|| [&self.bounds[..=middle], &self.bounds[middle..]].map(|bounds| Self { bounds, ..self }))
+    }
+
+    /// The inverse of the only block.
+    pub fn inverse(self) -> Mat<'a, E> {
+        self.inverses.block(self.bounds[0]..self.bounds[1], ..self.size()).transposed_if(self.transposed)
+    }
+}
+
+/// Writes the inverse of one diagonal block to the first columns of `z`. The rest is as for [`invert_triangle`].
+pub(super) fn invert_block<E: Element>(
+    modulus: &Modulus, mut z: MatMut<E>, block: Mat<E>, upper: bool, diagonal: Option<&[E]>, lines: &mut [Line],
+) {
+    let size = block.rows();
+    invert_triangle(modulus, &mut lines[..size], block, upper, diagonal);
+    for (i, line) in lines[..size].iter().enumerate() {
+        z.row_mut(i)[..size].copy_from_slice(&line.cells()[..size]);
+    }
+}
+
+impl<E: Element> Triangle<'_, E> {
+    /// B = T⁻¹·B
+    pub fn solve_left(self, cx: &Context, modulus: &Modulus, b: MatMut<E>) -> Result<()> {
+        let (n, sides) = (b.rows(), b.cols());
+        if b.layout().is_empty() {
+            return Ok(());
+        }
+        // Threads take whole right sides, and so meet only once. With few of those they share each product instead.
+        let work = n as f64 * (n + block_size::<E>()) as f64 / 2.0 * sides as f64;
+        let threads = cx.threads_for(nanoseconds::<E>(work)).min(sides / SHARE_GRAIN).max(1);
+        let width = sides.div_ceil(threads).next_multiple_of(SHARE_GRAIN);
+        cx.for_each(threads, b.tiles(n, width), |cx, (_, _, b)| self.substitute(cx, modulus, b))
+    }
+
+    /// B = B·T⁻¹
+    pub fn solve_right(self, cx: &Context, modulus: &Modulus, b: MatMut<E>) -> Result<()> {
+        let blocks = Blocks { transposed: !self.blocks.transposed, ..self.blocks };
+        Self { cells: self.cells.transposed(), upper: !self.upper, blocks }.solve_left(cx, modulus, b.transposed())
+    }
+
+    fn substitute(self, cx: &Context, modulus: &Modulus, b: MatMut<E>) -> Result<()> {
+        let Some([first, second]) = self.blocks.halves() else {
+            return match b.rows() * b.cols() * size_of::<E>() <= FEW_STAGED_BYTES {
+                true => multiply_in_place::<E, { FEW_STAGED_BYTES / 8 }>(cx, modulus, self.blocks.inverse(), b),
+                false => multiply_in_place::<E, { STAGED_BYTES / 8 }>(cx, modulus, self.blocks.inverse(), b),
+            };
+        };
+        let [t11, t12, t21, t22] = self.cells.quarters(first.size(), first.size());
+        let (b1, b2) = b.split_rows(first.size());
+        let top = (Self { cells: t11, blocks: first, ..self }, b1);
+        let bottom = (Self { cells: t22, blocks: second, ..self }, b2);
+        let ((early, mut known), (late, mut unknown), link) =
+            if self.upper { (bottom, top, t12) } else { (top, bottom, t21) };
+        early.substitute(cx, modulus, known.reborrow())?;
+        blas::subtract_product(cx, modulus, unknown.reborrow(), link, known.view())?;
+        late.substitute(cx, modulus, unknown)
+    }
+}
+
+/// B = A·B for a small square A.
+#[inline(never)]
+fn multiply_in_place<E: Element, const WORDS: usize>(
+    cx: &Context, modulus: &Modulus, a: Mat<E>, b: MatMut<E>,
+) -> Result<()> {
+    let mut words = [0_u64; WORDS];
+    let staging: &mut [E] = bytemuck::cast_slice_mut(&mut words);
+    let (n, turn) = (b.rows(), b.layout().is_column_major());
+    b.tiles(n, staging.len() / n).try_for_each(|(_, _, b)| {
+        let (rows, cols) = if turn { (b.cols(), n) } else { (n, b.cols()) };
+        let mut staged = MatMut::row_major(staging, rows, cols, cols).transposed_if(turn);
+        blas::copy(staged.reborrow(), b.view());
+        blas::multiply(cx, modulus, b, a, staged.view())
+    })
+}
+
+/// B = A⁻¹·B, reading only the upper or the lower triangle of A, and not its diagonal if that is `unit`.
+pub fn solve_triangular<E: Element>(
+    cx: &Context, modulus: &Modulus, b: MatMut<E>, a: Mat<E>, upper: bool, unit: bool,
+) -> Result<()> {
+    let (n, size) = (a.rows(), block_size::<E>());
+    let mut x = begin(cx, modulus, b.view(), n as f64 * n as f64 * b.cols() as f64 / 2.0)?;
+    let mut inverses = Matrix::zeroed(n, size.min(n))?;
+    let mut lines = Buffer::zeroed(size.min(n))?;
+    let bounds = try_collect((0..n).step_by(size).chain([n]))?;
+    for ends in bounds.windows(2) {
+        let (block, mut diagonal) = (a.block(ends[0]..ends[1], ends[0]..ends[1]), [E::ZERO; MAX_BLOCK]);
+        for (i, inverse) in diagonal[..if unit { 0 } else { block.rows() }].iter_mut().enumerate() {
+            *inverse = E::truncate(modulus.inv(modulus.reduce(block.get(i, i).widen())).ok_or(SINGULAR)?);
+        }
+        let z = inverses.view_mut().into_block(ends[0].., ..);
+        invert_block(modulus, z, block, upper, (!unit).then_some(&diagonal), &mut lines);
+    }
+    Triangle { cells: a, upper, blocks: Blocks::new(&bounds, &inverses) }.solve_left(cx, modulus, x.view_mut())?;
+    blas::copy(b, x.view());
+    Ok(())
+}
