@@ -1,45 +1,56 @@
-//! Plain Rust on arrays of 16 bytes, for any little-endian CPU. It is also the definition of each operation.
+//! Plain Rust on one 64-bit word, for any CPU. It is also the definition of each operation.
 
-use super::{ByteDot, Simd, by_width};
+use super::{ByteDot, Simd};
 use crate::element::Lane;
-use bytemuck::{Pod, cast};
-use std::array::from_fn;
 
 const _: () = assert!(cfg!(target_endian = "little"), "lanes of different widths are packed little-endian");
 
 #[derive(Clone, Copy)]
 pub struct Portable;
 
-type V = [u32; 4];
+const LOW_WORD: u64 = 0xffff_ffff;
 
-const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
+/// The bits of the first lane.
+const fn first<L: Lane>() -> u64 {
+    u64::MAX >> (64 - L::BITS)
+}
 
+/// 1 in every lane.
+const fn ones<L: Lane>() -> u64 {
+    u64::MAX / first::<L>()
+}
+
+/// The top bit of every lane. Sums of the other bits cannot carry into the next lane.
+const fn tops<L: Lane>() -> u64 {
+    ones::<L>() << (L::BITS - 1)
+}
+
+/// All bits set in the lanes where a < b, which are those where a − b borrows.
+#[inline]
+fn less<L: Lane>(a: u64, b: u64) -> u64 {
+    let borrows = (!a & b | !(a ^ b) & Portable.sub::<L>(a, b)) & tops::<L>();
+    (borrows >> (L::BITS - 1)) * first::<L>()
+}
+
+/// `f` of each pair of lanes, cut to the lane.
 #[inline(always)]
-fn zip<T, const N: usize>(a: V, b: V, f: impl Fn(T, T) -> T) -> V
-where
-    T: Pod,
-    [T; N]: Pod,
-{
-    let (a, b): ([T; N], [T; N]) = (cast(a), cast(b));
-    cast::<[T; N], V>(from_fn(|i| f(a[i], b[i])))
+fn lanewise<L: Lane>(a: u64, b: u64, f: impl Fn(u64, u64) -> u64) -> u64 {
+    let (mut result, mut at) = (0, 0);
+    while at < 64 {
+        result |= (f(a >> at & first::<L>(), b >> at & first::<L>()) & first::<L>()) << at;
+        at += L::BITS;
+    }
+    result
 }
 
-/// Evaluates an expression in `x` and `y` for each pair of lanes.
-macro_rules! lanewise {
-    ($L:ident, $a:expr, $b:expr, |$x:ident, $y:pat_param| $value:expr) => {
-        by_width!($L: 8 => zip::<u8, 16>($a, $b, |$x, $y| $value), 16 => zip::<u16, 8>($a, $b, |$x, $y| $value),
-            32 => zip::<u32, 4>($a, $b, |$x, $y| $value), 64 => zip::<u64, 2>($a, $b, |$x, $y| $value))
-    };
-}
-
-/// Marks each function `#[inline(always)]`.
+/// Marks each function `#[inline]`. These need no target feature, so the compiler may simplify them first.
 macro_rules! inlined {
-    ($($function:item)*) => { $(#[inline(always)] $function)* };
+    ($($function:item)*) => { $(#[inline] $function)* };
 }
 
 impl Simd for Portable {
-    type V = V;
-    const TILE_ROWS: usize = 4;
+    type V = u64;
+    const TILE_ROWS: usize = 2;
     const BYTE_DOT: ByteDot = ByteDot::None;
 
     #[inline(never)]
@@ -48,62 +59,51 @@ impl Simd for Portable {
     }
 
     inlined! {
-        fn splat<L: Lane>(self, x: L) -> V { cast([x.widen() * (u64::MAX / (u64::MAX >> (64 - L::BITS))); 2]) }
-        fn add<L: Lane>(self, a: V, b: V) -> V { lanewise!(L, a, b, |x, y| x.wrapping_add(y)) }
-        fn sub<L: Lane>(self, a: V, b: V) -> V { lanewise!(L, a, b, |x, y| x.wrapping_sub(y)) }
-        fn min<L: Lane>(self, a: V, b: V) -> V { lanewise!(L, a, b, |x, y| x.min(y)) }
-        fn max<L: Lane>(self, a: V, b: V) -> V { lanewise!(L, a, b, |x, y| x.max(y)) }
-        fn add_if_less<L: Lane>(self, r: V, a: V, b: V, c: V) -> V {
-            self.add::<L>(r, self.and(c, lanewise!(L, a, b, |x, y| if x < y { !0 } else { 0 })))
+        fn splat<L: Lane>(self, x: L) -> u64 { x.widen() * ones::<L>() }
+        fn add<L: Lane>(self, a: u64, b: u64) -> u64 {
+            if L::BITS == 64 { a.wrapping_add(b) } else { ((a & !tops::<L>()) + (b & !tops::<L>())) ^ (a ^ b) & tops::<L>() }
         }
-        fn any_greater<L: Lane>(self, a: V, b: V) -> bool { self.max::<L>(a, b) != b }
-        fn and(self, a: V, b: V) -> V { from_fn(|i| a[i] & b[i]) }
-        fn or(self, a: V, b: V) -> V { from_fn(|i| a[i] | b[i]) }
-        fn xor(self, a: V, b: V) -> V { from_fn(|i| a[i] ^ b[i]) }
-        fn shl<L: Lane>(self, a: V, bits: u32) -> V { lanewise!(L, a, a, |x, _| x << bits) }
-        fn shr<L: Lane>(self, a: V, bits: u32) -> V { lanewise!(L, a, a, |x, _| x >> bits) }
-        fn shr_i32(self, a: V, bits: u32) -> V { from_fn(|i| (a[i] as i32 >> bits) as u32) }
-        fn low_bits(self, a: V) -> u64 {
+        fn sub<L: Lane>(self, a: u64, b: u64) -> u64 {
+            if L::BITS == 64 { a.wrapping_sub(b) } else { ((a | tops::<L>()) - (b & !tops::<L>())) ^ (a ^ !b) & tops::<L>() }
+        }
+        fn min<L: Lane>(self, a: u64, b: u64) -> u64 { b ^ (a ^ b) & less::<L>(a, b) }
+        fn max<L: Lane>(self, a: u64, b: u64) -> u64 { a ^ (a ^ b) & less::<L>(a, b) }
+        fn add_if_less<L: Lane>(self, r: u64, a: u64, b: u64, c: u64) -> u64 { self.add::<L>(r, c & less::<L>(a, b)) }
+        fn any_greater<L: Lane>(self, a: u64, b: u64) -> bool { less::<L>(b, a) != 0 }
+        fn and(self, a: u64, b: u64) -> u64 { a & b }
+        fn or(self, a: u64, b: u64) -> u64 { a | b }
+        fn xor(self, a: u64, b: u64) -> u64 { a ^ b }
+        fn shl<L: Lane>(self, a: u64, bits: u32) -> u64 { (a & ((first::<L>() >> bits) * ones::<L>())) << bits }
+        fn shr<L: Lane>(self, a: u64, bits: u32) -> u64 { (a >> bits) & ((first::<L>() >> bits) * ones::<L>()) }
+        fn shr_i32(self, a: u64, bits: u32) -> u64 { lanewise::<u32>(a, a, |x, _| (x as i32 >> bits) as u64) }
+        fn low_bits(self, a: u64) -> u64 {
             // The multiplier sends bit 8i to bit 56 + i, and no two other terms meet.
-            let gather = |x: u64| (x & EACH_BYTE).wrapping_mul(0x0102_0408_1020_4080) >> 56;
-            let [low, high]: [u64; 2] = cast(a);
-            gather(low) | gather(high) << 8
+            (a & ones::<u8>()).wrapping_mul(0x0102_0408_1020_4080) >> 56
         }
-        fn spread_bits(self, bits: u64) -> V {
-            let spread = |x: u64| (((((x & 0xff) * EACH_BYTE) & 0x8040_2010_0804_0201) + 0x7f * EACH_BYTE) >> 7) & EACH_BYTE;
-            cast([spread(bits), spread(bits >> 8)])
-        }
+        fn spread_bits(self, bits: u64) -> u64 { less::<u8>(0, self.splat(bits as u8) & 0x8040_2010_0804_0201) & ones::<u8>() }
 
-        fn mul_lo<L: Lane>(self, a: V, b: V) -> V { lanewise!(L, a, b, |x, y| x.wrapping_mul(y)) }
-        fn mul_hi_u16(self, a: V, b: V) -> V { zip::<u16, 8>(a, b, |x, y| ((u32::from(x) * u32::from(y)) >> 16) as u16) }
-        fn mul_even_u32(self, a: V, b: V) -> V { zip::<u64, 2>(a, b, |x, y| (x & 0xffff_ffff) * (y & 0xffff_ffff)) }
-        fn interleave_halves(self, even: V, odd: V) -> [V; 2] { from_fn(|h| [even[h], odd[h], even[2 + h], odd[2 + h]]) }
-        fn separate_halves(self, first: V, second: V) -> [V; 2] {
-            from_fn(|h| [first[h], first[2 + h], second[h], second[2 + h]])
-        }
-        fn scale_i32(self, a: V, factor: f32) -> V {
+        fn mul_lo<L: Lane>(self, a: u64, b: u64) -> u64 { lanewise::<L>(a, b, u64::wrapping_mul) }
+        fn mul_hi_u16(self, a: u64, b: u64) -> u64 { lanewise::<u16>(a, b, |x, y| (x * y) >> 16) }
+        fn mul_even_u32(self, a: u64, b: u64) -> u64 { (a & LOW_WORD) * (b & LOW_WORD) }
+        fn interleave_halves(self, even: u64, odd: u64) -> [u64; 2] { [even & LOW_WORD | odd << 32, even >> 32 | odd & !LOW_WORD] }
+        fn separate_halves(self, first: u64, second: u64) -> [u64; 2] { self.interleave_halves(first, second) }
+        fn scale_i32(self, a: u64, factor: f32) -> u64 {
             // Adding 1.5·2^52 rounds to an integer, and leaves it in the low bits.
-            from_fn(|i| (f64::from(a[i] as i32 as f32 * factor) + (3_u64 << 51) as f64).to_bits() as u32)
+            lanewise::<u32>(a, a, |x, _| (f64::from(x as i32 as f32 * factor) + (3_u64 << 51) as f64).to_bits())
         }
 
-        fn dot_bytes(self, _: V, _: V, _: V) -> V { unreachable!("BYTE_DOT is None") }
-        fn dot_shorts(self, sum: [V; 2], a: V, b: V) -> [V; 2] {
-            let (a, b): ([i16; 8], [i16; 8]) = (cast(a), cast(b));
-            let product = |i: usize| (i32::from(a[i]) * i32::from(b[i])) as u32;
-            [from_fn(|i| sum[0][i].wrapping_add(product(2 * i).wrapping_add(product(2 * i + 1)))), sum[1]]
+        fn dot_bytes(self, _: u64, _: u64, _: u64) -> u64 { unreachable!("BYTE_DOT is None") }
+        fn dot_shorts(self, sum: [u64; 2], a: u64, b: u64) -> [u64; 2] {
+            let product = |at: u32| (i64::from((a >> at) as i16) * i64::from((b >> at) as i16)) as u64;
+            [sum[0].wrapping_add(product(0)).wrapping_add(product(16)), sum[1].wrapping_add(product(32)).wrapping_add(product(48))]
         }
-        fn dot_words(self, sum: [V; 2], a: V, b: V, b_odd: V) -> [V; 2] {
-            let products = |b: V| zip::<i64, 2>(a, b, |x, y| i64::from(x as i32) * i64::from(y as i32));
-            [self.add::<u64>(sum[0], products(b)), self.add::<u64>(sum[1], products(b_odd))]
+        fn short_sums(self, sum: [u64; 2]) -> u64 { self.word_sums(sum)[0] }
+        fn dot_words(self, sum: [u64; 2], a: u64, b: u64, b_odd: u64) -> [u64; 2] {
+            let product = |b: u64| (i64::from(a as i32) * i64::from(b as i32)) as u64;
+            [sum[0].wrapping_add(product(b)), sum[1].wrapping_add(product(b_odd))]
         }
 
-        fn widen<L: Lane>(self, a: V) -> V { from_fn(|i| bytemuck::cast_slice::<u32, L>(&a)[i].widen() as u32) }
-        fn narrow<L: Lane>(self, a: V) -> V {
-            let mut packed = [0; 4];
-            for (lane, word) in bytemuck::cast_slice_mut(&mut packed).iter_mut().zip(a) {
-                *lane = L::truncate(word.into());
-            }
-            packed
-        }
+        fn widen<L: Lane>(self, a: u64) -> u64 { a & first::<L>() | (a >> L::BITS & first::<L>()) << 32 }
+        fn narrow<L: Lane>(self, a: u64) -> u64 { a & first::<L>() | (a >> 32) << L::BITS }
     }
 }
