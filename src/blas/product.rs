@@ -6,7 +6,7 @@ use super::{Op, Scalars, apply, classic, in_pieces};
 use crate::element::Element;
 use crate::error::Result;
 use crate::kernels::bits;
-use crate::kernels::product::{Kind, Product};
+use crate::kernels::product::Product;
 use crate::modulus::{Modulus, Reducer};
 use crate::runtime::Context;
 use crate::view::{Mat, MatMut, Source};
@@ -107,7 +107,7 @@ impl Kernel<'_> {
         let traffic = (m * n + m * k + k * n) / 16.0;
         traffic
             + match self {
-                Self::Packed(product) => product.nanoseconds(m * n * k),
+                Self::Packed(product) => m * n * k / product.rate(),
                 Self::Bits => m * n * k / 4096.0,
                 Self::Classic(_) => m * n * k,
             }
@@ -119,12 +119,7 @@ impl Kernel<'_> {
             return v;
         }
         match self {
-            Self::Packed(product) => match product.scheme.kind {
-                Kind::Bytes => 2000 * size_of::<E>(),
-                Kind::Shorts => 750 * size_of::<E>(),
-                Kind::WrappedShorts => 500 * size_of::<E>(),
-                _ => 500,
-            },
+            Self::Packed(product) => (4.0 * product.rate() * (size_of::<E>() + 1) as f64).max(256.0) as usize,
             Self::Bits => usize::MAX >> 8,
             Self::Classic(_) => 64,
         }

@@ -3,6 +3,7 @@
 use super::copy;
 use crate::element::Lane;
 use crate::error::Result;
+use crate::kernels::simd::prefetch;
 use crate::runtime::Context;
 use crate::view::{Mat, MatMut, Source};
 
@@ -31,12 +32,24 @@ pub fn for_each_run<Z: Lane, X: Lane>(z: MatMut<Z>, inputs: [Source<Mat<X>>; 2],
         kernel(z.as_mut_slice().unwrap_or_default(), x, y);
     } else if layouts().all(|layout| layout.has_contiguous_rows()) {
         for i in 0..z.rows() {
+            // The processor's prefetcher needs several cache lines to find each new row.
+            for x in inputs.iter().filter_map(|x| x.other()) {
+                prefetch_start(x, i + 2);
+            }
+            prefetch_start(z.view(), i + 2);
             kernel(z.row_mut(i), inputs[0].map(|x| x.row(i)), inputs[1].map(|y| y.row(i)));
         }
     } else if z.rows() * z.cols() <= SHORT_RUN {
         through_buffers::<Z, X, SHORT_RUN>(z, inputs, kernel);
     } else {
         through_buffers::<Z, X, LONG_RUN>(z, inputs, kernel);
+    }
+}
+
+#[inline(always)]
+fn prefetch_start<T: Copy>(x: Mat<T>, row: usize) {
+    for j in (0..x.cols().min(512 / size_of::<T>())).step_by(64 / size_of::<T>()) {
+        prefetch(x.address(row, j));
     }
 }
 

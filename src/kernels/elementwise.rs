@@ -5,6 +5,7 @@ use super::zp::Zp;
 use crate::element::{Element, Lane};
 use crate::modulus::Modulus;
 use crate::view::Source;
+use std::slice::{from_raw_parts, from_raw_parts_mut};
 
 /// What to compute from x and y. Scalars are reduced; x and y may hold any bits.
 #[derive(Clone, Copy, Debug)]
@@ -54,67 +55,77 @@ struct Run<E> {
 fn apply_on<S: Simd, E: Element>(s: S, modulus: &Modulus, op: Op, run: Run<E>) {
     let zp = Zp::<S, E>::new(s, modulus);
     macro_rules! each {
-        (|$x:ident, $y:pat_param| $value:expr) => {
+        (reducing $inputs:expr, |$x:ident, $y:pat_param| $value:expr) => {
             for_each_vector(
-                s,
+                zp,
                 run,
+                $inputs,
                 #[inline(always)]
                 |$x, $y| $value,
             )
         };
     }
     match op {
-        Op::Reduce => each!(|x, _| zp.reduce(x)),
-        Op::Neg => each!(|x, _| zp.neg(zp.reduced(x))),
-        Op::Add => each!(|x, y| {
-            let [x, y] = both_reduced(zp, x, y);
-            zp.add(x, y)
-        }),
-        Op::Sub => each!(|x, y| {
-            let [x, y] = both_reduced(zp, x, y);
-            zp.sub(x, y)
-        }),
+        Op::Reduce => each!(reducing [true, false], |x, _| x),
+        Op::Neg => each!(reducing [true, false], |x, _| zp.neg(x)),
+        Op::Add => each!(reducing [true, true], |x, y| zp.add(x, y)),
+        Op::Sub => each!(reducing [true, true], |x, y| zp.sub(x, y)),
         Op::Scale(alpha) => {
             let alpha = zp.factor(modulus, alpha);
-            each!(|x, _| zp.mul(x, alpha))
+            each!(reducing [false, false], |x, _| zp.mul(x, alpha))
+        }
+        // With a spare bit in the lane, a minimum does the work of a comparison and an addition.
+        Op::ScaleAdd(alpha) if E::BITS > 8 && modulus.p() <= 1 << (E::BITS - 1) => {
+            let alpha = zp.factor(modulus, alpha);
+            each!(reducing [false, true], |x, y| zp.reduce_once(s.add::<E>(y, zp.reduce_once(zp.mul_partly(x, alpha)))))
         }
         Op::ScaleAdd(alpha) => {
             // Subtracting is one operation shorter than adding.
             let minus_alpha = zp.factor(modulus, modulus.neg(alpha));
-            each!(|x, y| zp.sub(zp.reduced(y), zp.mul(x, minus_alpha)))
+            each!(reducing [false, true], |x, y| zp.sub(y, zp.mul(x, minus_alpha)))
         }
     }
 }
 
-#[inline(always)]
-fn both_reduced<S: Simd, L: Lane>(zp: Zp<S, L>, x: S::V, y: S::V) -> [S::V; 2] {
-    match zp.s.any_greater::<L>(zp.s.max::<L>(x, y), zp.largest) {
-        true => [zp.reduce(x), zp.reduce(y)],
-        false => [x, y],
-    }
-}
+/// Vectors that share one check for unreduced elements.
+const UNROLL: usize = 4;
 
+/// z = f(x, y), where `reducing` says which inputs f needs reduced.
 #[inline(always)]
-fn for_each_vector<S: Simd, E>(s: S, Run { z, x, y, len }: Run<E>, f: impl Fn(S::V, S::V) -> S::V) {
-    let lanes = S::BYTES / size_of::<E>();
+fn for_each_vector<S: Simd, E: Lane>(zp: Zp<S, E>, run: Run<E>, reducing: [bool; 2], f: impl Fn(S::V, S::V) -> S::V) {
+    let (Run { z, x, y, len }, s, lanes) = (run, zp.s, S::BYTES / size_of::<E>());
     // A long run first steps to a vector boundary of z, since stores across cache lines are slow.
-    let mut partial = if len >= 8 * lanes { z.addr().wrapping_neg() % S::BYTES / size_of::<E>() } else { 0 };
-    let mut i = 0;
+    let mut count = if len >= 16 * lanes { z.addr().wrapping_neg() % S::BYTES / size_of::<E>() } else { 0 };
+    let (mut i, mut hopeful) = (0, true);
     // SAFETY: every access lies within the `len` elements of a `Run`, and reads a place before writing it.
     unsafe {
-        loop {
-            if partial > 0 {
-                s.store_first(z.add(i), partial, f(s.load_first(x.add(i), partial), s.load_first(y.add(i), partial)));
-                i += partial;
+        while i < len {
+            // This loop leaves at the first unreduced element, for good.
+            while const { S::BYTES >= 16 } && hopeful && count == 0 && len - i >= UNROLL * lanes {
+                let (mut inputs, mut most) = ([[s.zero(); 2]; UNROLL], s.zero());
+                for u in 0..UNROLL {
+                    inputs[u] = [s.load(x.add(i + u * lanes)), s.load(y.add(i + u * lanes))];
+                    for side in 0..2 {
+                        most = if reducing[side] { s.max::<E>(most, inputs[u][side]) } else { most };
+                    }
+                }
+                hopeful = !s.any_greater::<E>(most, zp.largest);
+                if hopeful {
+                    for u in 0..UNROLL {
+                        s.store(z.add(i + u * lanes), f(inputs[u][0], inputs[u][1]));
+                    }
+                    i += UNROLL * lanes;
+                }
             }
-            while i + lanes <= len {
-                s.store(z.add(i), f(s.load(x.add(i)), s.load(y.add(i))));
-                i += lanes;
+            count = if count == 0 { lanes.min(len - i) } else { count };
+            if count > 0 {
+                let mut pair = [s.read(from_raw_parts(x.add(i), count)), s.read(from_raw_parts(y.add(i), count))];
+                for side in 0..2 {
+                    pair[side] = if reducing[side] { zp.reduce(pair[side]) } else { pair[side] };
+                }
+                s.write(from_raw_parts_mut(z.add(i), count), f(pair[0], pair[1]));
             }
-            partial = len - i;
-            if partial == 0 {
-                return;
-            }
+            (i, count) = (i + count, 0);
         }
     }
 }

@@ -99,6 +99,15 @@ impl<S: Simd> Dot<S> {
     }
 
     #[inline(always)]
+    fn absorb<E: Element>(&mut self, s: S, other: Self) {
+        for (sums, other) in self.0.iter_mut().zip(other.0) {
+            for (own, other) in [(&mut sums.wrapped, other.wrapped), (&mut sums.high, other.high)] {
+                *own = if E::BITS == 32 { s.add::<u64>(*own, other) } else { s.add::<u32>(*own, other) };
+            }
+        }
+    }
+
+    #[inline(always)]
     fn residue<E: Element>(self, s: S, modulus: &Modulus) -> u64 {
         let [first, second] = self.0;
         match (E::BITS, S::BYTE_DOT) {
@@ -124,32 +133,42 @@ impl<S: Simd> Dot<S> {
     }
 }
 
-/// The residues of the dot products of `R` rows with `x`, which is at most [`DOT_SPAN`] long.
+/// The residues of the dot products of `R` rows with `x`, which is at most [`DOT_SPAN`] long. Each is split into `U`
+/// interleaved sums, so that R·U chains of additions are in flight.
 #[inline(always)]
-fn dots<S: Simd, E: Element, const R: usize>(s: S, modulus: &Modulus, rows: [&[E]; R], x: &[E]) -> [u64; R] {
+fn dots<S: Simd, E: Element, const R: usize, const U: usize>(
+    s: S, modulus: &Modulus, rows: [&[E]; R], x: &[E],
+) -> [u64; R] {
     let (len, lanes) = (x.len(), S::BYTES / size_of::<E>());
     assert!(rows.iter().all(|row| row.len() == len));
-    let mut sums = [Dot([Sums::zero(s); 2]); R];
+    let mut sums = [[Dot([Sums::zero(s); 2]); U]; R];
     // Long rows first step to a vector boundary, since loads across cache lines halve the bandwidth.
-    let mut i = if len >= 16 * lanes { rows[0].as_ptr().addr().wrapping_neg() % S::BYTES / size_of::<E>() } else { 0 };
-    let tail = len - (len - i) % lanes;
-    for (start, end) in [(0, i), (tail, len)] {
-        if start < end {
-            for r in 0..R {
-                sums[r].add::<E>(s, s.read(&rows[r][start..end]), s.read(&x[start..end]));
+    let head = if len >= 16 * lanes { rows[0].as_ptr().addr().wrapping_neg() % S::BYTES / size_of::<E>() } else { 0 };
+    let mut i = head;
+    while len - i >= U * lanes {
+        for r in 0..R {
+            for u in 0..U {
+                let at = i + u * lanes;
+                // SAFETY: each slice has U whole vectors from i.
+                unsafe { sums[r][u].add::<E>(s, s.load(rows[r].as_ptr().add(at)), s.load(x.as_ptr().add(at))) };
             }
         }
+        i += U * lanes;
     }
-    while i < tail {
+    let mut rest = if head > 0 { 0..head } else { i..len };
+    while !rest.is_empty() {
         for r in 0..R {
-            // SAFETY: a whole vector lies before `tail` in each slice.
-            unsafe { sums[r].add::<E>(s, s.load(rows[r].as_ptr().add(i)), s.load(x.as_ptr().add(i))) };
+            sums[r][0].add::<E>(s, s.read(&rows[r][rest.clone()]), s.read(&x[rest.clone()]));
         }
-        i += lanes;
+        rest = if rest.start < head { i..len } else { rest.start + lanes..len };
     }
     let mut residues = [0; R];
     for r in 0..R {
-        residues[r] = sums[r].residue::<E>(s, modulus);
+        for u in 1..U {
+            let other = sums[r][u];
+            sums[r][0].absorb::<E>(s, other);
+        }
+        residues[r] = sums[r][0].residue::<E>(s, modulus);
     }
     residues
 }
@@ -157,8 +176,11 @@ fn dots<S: Simd, E: Element, const R: usize>(s: S, modulus: &Modulus, rows: [&[E
 /// x·y mod p
 pub fn dot<E: Element>(modulus: &Modulus, x: &[E], y: &[E]) -> u64 {
     assert!(x.len() == y.len());
-    let spans = x.chunks(DOT_SPAN).zip(y.chunks(DOT_SPAN));
-    spans.fold(0, |sum, (x, y)| modulus.add(sum, dispatch!(modulus.isa(), |s| dots(s, modulus, [x], y)[0])))
+    let of_span = |x: &[E], y: &[E]| match E::BITS {
+        8 => dispatch!(extended modulus.isa(), |s| dots::<_, E, 1, 4>(s, modulus, [x], y)[0]),
+        _ => dispatch!(modulus.isa(), |s| dots::<_, E, 1, 2>(s, modulus, [x], y)[0]),
+    };
+    x.chunks(DOT_SPAN).zip(y.chunks(DOT_SPAN)).fold(0, |sum, (x, y)| modulus.add(sum, of_span(x, y)))
 }
 
 /// z += M x, for reduced z and M with contiguous rows.
@@ -177,7 +199,7 @@ pub fn add_row_dots<E: Element>(modulus: &Modulus, z: &mut [E], matrix: Mat<E>, 
 fn add_row_dots_on<S: Simd, E: Element>(s: S, modulus: &Modulus, z: &mut [E], matrix: Mat<E>, x: &[E]) {
     // Two rows share the loads of x and fill the registers of AVX2. A last odd row is paired with itself.
     for (pair, z) in z.chunks_mut(2).enumerate() {
-        let residues = dots(s, modulus, [matrix.row(2 * pair), matrix.row(2 * pair + z.len() - 1)], x);
+        let residues = dots::<S, E, 2, 1>(s, modulus, [matrix.row(2 * pair), matrix.row(2 * pair + z.len() - 1)], x);
         for (z, residue) in z.iter_mut().zip(residues) {
             *z = E::truncate(modulus.add(z.widen(), residue));
         }

@@ -92,6 +92,13 @@ impl<S: Simd, L: Lane> Zp<S, L> {
         s.sub::<L>(s.mul_lo::<L>(x, factor.w), s.mul_lo::<L>(q, self.p))
     }
 
+    /// [`Self::mul_partly`] by 1.
+    #[inline(always)]
+    pub fn reduce_partly(self, x: S::V) -> S::V {
+        let [_, q] = self.s.mul_wide::<L>(x, self.one.quotient);
+        self.s.sub::<L>(x, self.s.mul_lo::<L>(q, self.p))
+    }
+
     /// x mod p, for x < 2p.
     #[inline(always)]
     pub fn reduce_once(self, x: S::V) -> S::V {

@@ -1,9 +1,9 @@
 //! Finishing a tile: the sums of its planes become residues, and update C.
 
-use super::pack::{can_meet, for_kind};
+use super::pack::for_kind;
 use super::scheme::{DIGIT_BITS, Kind};
 use super::tile::Plane;
-use super::{Product, Scalars};
+use super::{MAX_TILE, Product, Scalars};
 use crate::element::Element;
 use crate::kernels::simd::Simd;
 use crate::kernels::zp::{Factor, Zp};
@@ -29,6 +29,8 @@ pub struct Finish {
     kind: Kind,
     alpha: Weight,
     beta: Weight,
+    /// α, if it is ±1.
+    sign: Option<i32>,
     /// What one unit of the second and the third sum is worth.
     weights: [Weight; 2],
     /// For 32-bit sums, a multiple of p that makes them unsigned. For 64-bit sums, the residue of what flipping the
@@ -61,6 +63,7 @@ impl Finish {
             kind: scheme.kind,
             alpha: weight(alpha),
             beta: weight(beta),
+            sign: (alpha == 1).then_some(1).or((alpha == modulus.p() - 1).then_some(-1)),
             weights: weights.map(weight),
             offset: offset as u32,
             estimate_to_quotient: (scheme.scale_squared / modulus.p() as f64) as f32,
@@ -75,27 +78,51 @@ impl Finish {
     /// c = α·sums + β·c, for a tile with contiguous rows.
     #[inline(always)]
     pub fn apply<S: Simd, E: Element>(&self, s: S, sums: &[Plane<S>; 3], mut c: MatMut<E>) {
-        assert!(c.layout().has_contiguous_rows() && c.rows() <= S::TILE_ROWS && c.cols() <= 2 * S::WORDS);
+        let (rows, cols, stride) = (c.rows(), c.cols(), c.layout().row_stride);
+        assert!(c.layout().has_contiguous_rows() && rows <= S::TILE_ROWS && cols <= 2 * S::WORDS);
+        let (first, beta) = (c.address(0, 0), self.beta.0);
+        let cell = move |r: usize, v: usize| first.wrapping_offset(r as isize * stride).wrapping_add(v * S::WORDS);
         s.enter(
             #[inline(always)]
             move || {
-                for_kind!(S, self.kind, |kind| {
-                    assert!(can_meet::<E>(kind));
+                for_kind!(S, E, self.kind, |kind| {
                     let vectors = Vectors::new(s, self);
-                    let (zp, beta, beta_factor) = (vectors.zp, self.beta.0, self.beta.spread(s));
-                    for v in 0..c.cols().div_ceil(S::WORDS).min(2) {
-                        let count = c.cols() - v * S::WORDS;
-                        for r in 0..c.rows() {
-                            let product = vectors.residues(kind, [sums[0][r][v], sums[1][r][v], sums[2][r][v]]);
-                            let cells = c.address(r, v * S::WORDS);
-                            // SAFETY: row r has `count` contiguous cells from this column.
+                    // Whole rows with α = ±1 and β = 0 or 1 are nearly all the work, and get a loop of their own.
+                    if cols == 2 * S::WORDS && self.sign.is_some() && beta <= 1 {
+                        for r in 0..rows {
+                            for v in 0..2 {
+                                // SAFETY: the row holds two whole vectors.
+                                unsafe {
+                                    let old = if beta == 0 {
+                                        s.zero()
+                                    } else {
+                                        vectors.zp.reduced(s.load_words(cell(r, v), S::WORDS))
+                                    };
+                                    s.store_words(
+                                        cell(r, v),
+                                        S::WORDS,
+                                        vectors.add_unit_multiple(kind, old, at::<S>(sums, r, v)),
+                                    );
+                                }
+                            }
+                        }
+                        return;
+                    }
+                    for v in 0..cols.div_ceil(S::WORDS) {
+                        let (zp, count) = (vectors.zp, cols - v * S::WORDS);
+                        for r in 0..rows {
+                            // SAFETY: the row has `count` cells from this one.
                             unsafe {
-                                let result = match beta {
-                                    0 => product,
-                                    1 => zp.add(product, zp.reduced(s.load_words(cells, count))),
-                                    _ => zp.add(product, zp.mul(s.load_words(cells, count), beta_factor)),
+                                let old = if beta == 0 {
+                                    s.zero()
+                                } else {
+                                    zp.mul(s.load_words(cell(r, v), count), vectors.beta)
                                 };
-                                s.store_words(cells, count, result);
+                                s.store_words(
+                                    cell(r, v),
+                                    count,
+                                    zp.add(old, vectors.residues(kind, at::<S>(sums, r, v))),
+                                );
                             }
                         }
                     }
@@ -105,11 +132,21 @@ impl Finish {
     }
 }
 
+/// The sums of every plane for one vector of the tile.
+#[inline(always)]
+fn at<S: Simd>(sums: &[Plane<S>; 3], row: usize, vector: usize) -> [S::V; 3] {
+    // The remainders change nothing, but spare the bounds checks.
+    let (r, v) = (row % MAX_TILE.0, vector % 2);
+    [sums[0][r][v], sums[1][r][v], sums[2][r][v]]
+}
+
 /// The constants of a [`Finish`] in registers.
 #[derive(Clone, Copy)]
 struct Vectors<S: Simd> {
     zp: Zp<S, u32>,
     alpha: Factor<S>,
+    beta: Factor<S>,
+    negate: bool,
     weights: [Factor<S>; 2],
     offset: S::V,
     estimate_to_quotient: f32,
@@ -122,6 +159,8 @@ impl<S: Simd> Vectors<S> {
         Self {
             zp: Zp::new(s, &finish.modulus),
             alpha: finish.alpha.spread(s),
+            beta: finish.beta.spread(s),
+            negate: finish.sign == Some(-1),
             weights: [finish.weights[0].spread(s), finish.weights[1].spread(s)],
             offset: s.splat(finish.offset),
             estimate_to_quotient: finish.estimate_to_quotient,
@@ -131,25 +170,41 @@ impl<S: Simd> Vectors<S> {
 
     /// α times the sum of products that the planes stand for.
     #[inline(always)]
-    fn residues(self, kind: Kind, [first, second, third]: [S::V; 3]) -> S::V {
+    fn residues(self, kind: Kind, sums: [S::V; 3]) -> S::V {
         let (zp, s) = (self.zp, self.zp.s);
-        let congruent = match kind {
-            Kind::Bytes | Kind::Shorts => first,
+        match self.congruent(kind, sums) {
+            Some(sum) => zp.reduce_once(zp.mul_partly(s.add::<u32>(sum, self.offset), self.alpha)),
+            None => self.word_residues(kind, sums[0], sums[1], sums[2]),
+        }
+    }
+
+    /// `old + self.residues(kind, sums)` for α = ±1, which 32-bit sums can add before they are reduced.
+    #[inline(always)]
+    fn add_unit_multiple(self, kind: Kind, old: S::V, sums: [S::V; 3]) -> S::V {
+        let (zp, s) = (self.zp, self.zp.s);
+        let Some(sum) = self.congruent(kind, sums) else { return zp.add(old, self.residues(kind, sums)) };
+        let base = s.add::<u32>(old, self.offset);
+        zp.reduce_once(zp.reduce_partly(if self.negate { s.sub::<u32>(base, sum) } else { s.add::<u32>(base, sum) }))
+    }
+
+    /// A number congruent to the sum of products, at most 2^31 − p in size, for the kinds with 32-bit sums.
+    #[inline(always)]
+    fn congruent(self, kind: Kind, [first, second, third]: [S::V; 3]) -> Option<S::V> {
+        let (zp, s) = (self.zp, self.zp.s);
+        match kind {
+            Kind::Bytes | Kind::Shorts => Some(first),
             // Less the multiple of p nearest to its estimate, the true sum fits 32 bits, so wrapping is harmless.
             Kind::WrappedShorts => {
-                s.sub::<u32>(first, s.mul_lo::<u32>(s.scale_i32(second, self.estimate_to_quotient), zp.p))
+                Some(s.sub::<u32>(first, s.mul_lo::<u32>(s.scale_i32(second, self.estimate_to_quotient), zp.p)))
             }
             Kind::Digits => {
                 let cross = s.sub::<u32>(s.sub::<u32>(third, first), second);
                 let high = zp.mul_partly(s.add::<u32>(second, self.offset), self.weights[0]);
                 let middle = zp.mul_partly(s.add::<u32>(cross, self.offset), self.weights[1]);
-                s.add::<u32>(first, s.add::<u32>(high, middle))
+                Some(s.add::<u32>(first, s.add::<u32>(high, middle)))
             }
-            Kind::SmallWords | Kind::Words | Kind::WrappedWords => {
-                return self.word_residues(kind, first, second, third);
-            }
-        };
-        zp.reduce_once(zp.mul_partly(s.add::<u32>(congruent, self.offset), self.alpha))
+            Kind::SmallWords | Kind::Words | Kind::WrappedWords => None,
+        }
     }
 
     #[inline(always)]

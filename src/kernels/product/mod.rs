@@ -1,7 +1,7 @@
 //! The packed product on one thread: C = α·A·B + β·C.
 //!
-//! A block of B is packed into panels that stay in the L2 cache. A few rows of A at a time are packed into the L1 cache
-//! and multiplied by every panel. Packing reduces and centres, so the register tiles see only small signed integers.
+//! A block of B is packed into panels that stay in the L2 cache. A few packed rows of A at a time stay in the L1 cache
+//! and are multiplied by every panel. Packing reduces and centres, so the register tiles see only small signed integers.
 
 mod finish;
 mod pack;
@@ -23,6 +23,10 @@ use pack::Packing;
 /// Rows of A, or columns of B, that are transposed at once when the operand's rows are not contiguous. It is a multiple
 /// of every tile's height and width.
 const STAGED_LINES: usize = 96;
+/// Packed rows of A are kept, up to this size, for the next block of B.
+const KEPT_A_BYTES: usize = 5 << 19;
+/// Operands below this size are in the cache or soon will be, and prefetching them only costs time.
+const PREFETCH_FROM_BYTES: usize = 128 << 10;
 /// The most rows and columns of any register tile.
 const MAX_TILE: (usize, usize) = (8, 2 * MAX_BYTES / 4);
 
@@ -71,9 +75,10 @@ impl Product {
         &self.modulus
     }
 
-    /// Roughly how long one thread takes for this many multiply-adds.
-    pub fn nanoseconds(&self, work: f64) -> f64 {
-        work * self.scheme.packed_bytes() as f64 / (12 * self.tile.1) as f64
+    /// Roughly the multiply-adds that one thread does in a nanosecond.
+    pub fn rate(&self) -> f64 {
+        let cost: usize = self.scheme.planes.iter().map(|&width| if width == 4 { 9 } else { width }).sum();
+        (12 * self.tile.1) as f64 / cost as f64
     }
 
     /// Bytes of packed B that leave room in the L2 cache for the passing rows of A and C.
@@ -86,9 +91,10 @@ impl Product {
         let depth = k.min(self.scheme.depth).next_multiple_of(4);
         let packing = Packing::new(&self.scheme, depth, self.tile.1);
         let panels = n.div_ceil(self.tile.1).saturating_mul(packing.panel_bytes);
+        let all_rows = m.next_multiple_of(self.tile.0).saturating_mul(packing.row_bytes).min(KEPT_A_BYTES);
+        let rows = if panels > Self::block_bytes() { all_rows } else { self.tile.0 * packing.row_bytes };
         let staged = m.max(n).min(STAGED_LINES) * depth * size_of::<E>();
-        [panels.min(Self::block_bytes()), self.tile.0 * packing.row_bytes, staged]
-            .map(|b| b.next_multiple_of(MAX_BYTES))
+        [panels.min(Self::block_bytes()), rows, staged].map(|bytes| bytes.next_multiple_of(MAX_BYTES))
     }
 
     /// Bytes of workspace that suffice for any product up to m × k times k × n.
@@ -109,20 +115,28 @@ impl Product {
         let staging: &mut [E] = bytemuck::cast_slice_mut(staging);
 
         let depth = even_share(k, self.scheme.depth, 4);
-        let panels = b_bytes / Packing::new(&self.scheme, depth, self.tile.1).panel_bytes;
-        let width = even_share(n, panels * self.tile.1, self.tile.1);
-        for j in (0..n).step_by(width) {
-            let columns = j..n.min(j + width);
-            for l in (0..k).step_by(depth) {
-                let terms = l..k.min(l + depth);
-                let packing = Packing::new(&self.scheme, terms.len(), self.tile.1);
-                let finish = Finish::new(self, if l == 0 { scalars } else { scalars.accumulating() });
-                self.pack_block(&packing, packed_b, b.block(terms.clone(), columns.clone()), staging);
-                for (i, _, c) in c.block(.., columns.clone()).tiles(STAGED_LINES, width) {
+        let largest = Packing::new(&self.scheme, depth, self.tile.1);
+        let width = even_share(n, b_bytes / largest.panel_bytes * self.tile.1, self.tile.1);
+        let keeps_a = width < n;
+        let height = if keeps_a {
+            even_share(m, a_bytes / largest.row_bytes / self.tile.0 * self.tile.0, self.tile.0)
+        } else {
+            m
+        };
+        let prefetches = (m + n).saturating_mul(k.max(n)) >= PREFETCH_FROM_BYTES / size_of::<E>();
+        for l in (0..k).step_by(depth) {
+            let terms = l..k.min(l + depth);
+            let packing = &Packing::new(&self.scheme, terms.len(), self.tile.1);
+            let finish = &Finish::new(self, if l == 0 { scalars } else { scalars.accumulating() });
+            for (first_row, j, c) in c.reborrow().tiles(height, width) {
+                self.pack_block(packing, packed_b, b.block(terms.clone(), j..j + c.cols()), staging);
+                let block = Block { product: self, packing, finish, packed_b, keeps_a, prefetches };
+                for (i, _, c) in c.tiles(STAGED_LINES, width) {
                     let work = c.rows() * c.cols() * terms.len();
-                    let a = with_contiguous_rows(a.block(i..i + c.rows(), terms.clone()), staging);
-                    let block = Block { product: self, packing: &packing, finish: &finish, packed_b };
-                    dispatch!(extended self.modulus.isa(), |s| block.multiply(s, c, a, packed_a));
+                    let rows = a.block(first_row + i..first_row + i + c.rows(), terms.clone());
+                    let unpacked = (j == 0).then(|| with_contiguous_rows(rows, staging));
+                    let packed_a = &mut packed_a[if keeps_a { i * packing.row_bytes } else { 0 }..];
+                    dispatch!(extended self.modulus.isa(), |s| block.multiply(s, c, unpacked, packed_a));
                     advance(work)?;
                 }
             }
@@ -156,29 +170,45 @@ struct Block<'a> {
     packing: &'a Packing,
     finish: &'a Finish,
     packed_b: &'a [u8],
+    /// Whether each row of A has its own place when packed. Otherwise all use the first few.
+    keeps_a: bool,
+    prefetches: bool,
 }
 
 impl Block<'_> {
+    /// Multiplies by `a`, or by the rows that are packed already.
     #[inline(always)]
-    fn multiply<S: Simd, E: Element>(&self, s: S, mut c: MatMut<E>, a: Mat<E>, packed_a: &mut [u8]) {
-        let (m, n, width) = (c.rows(), c.cols(), 2 * S::WORDS);
+    fn multiply<S: Simd, E: Element>(&self, s: S, mut c: MatMut<E>, a: Option<Mat<E>>, packed_a: &mut [u8]) {
+        let (m, n, width, row_bytes) = (c.rows(), c.cols(), 2 * S::WORDS, self.packing.row_bytes);
         let mut sums = [[[s.zero(); 2]; MAX_TILE.0]; 3];
+        // The next rows of A are fetched a little with each tile.
+        let (tiles, lines) = (n.div_ceil(width), a.map_or(row_bytes, |a| a.cols() * size_of::<E>() + 63) / 64);
+        let lines_per_tile = lines.div_ceil(tiles);
         for i in (0..m).step_by(S::TILE_ROWS) {
             let rows = i..m.min(i + S::TILE_ROWS);
-            s.enter(
-                #[inline(always)]
-                || pack::pack_a(s, self.product, self.packing, packed_a, a.block(rows.clone(), ..)),
-            );
-            // The next rows of A are fetched a little with each tile.
-            let lines = (a.cols() * size_of::<E>()).div_ceil(64);
-            let lines_per_tile = lines.div_ceil(n.div_ceil(width));
-            for (t, panel) in self.packed_b.chunks_exact(self.packing.panel_bytes).take(n.div_ceil(width)).enumerate() {
+            let packed_a = &mut packed_a[if self.keeps_a { i * row_bytes } else { 0 }..];
+            let mut next = (packed_a.as_ptr().wrapping_add(S::TILE_ROWS * row_bytes), row_bytes as isize);
+            if let Some(a) = a {
+                next = (a.address(rows.end, 0).cast(), a.layout().row_stride.wrapping_mul(size_of::<E>() as isize));
+                let a = a.block(rows.clone(), ..);
+                s.enter(
+                    #[inline(always)]
+                    || pack::pack_a(s, self.product, self.packing, packed_a, a),
+                );
+            }
+            for t in 0..tiles {
+                let panel = &self.packed_b[t * self.packing.panel_bytes..];
                 let mut c = c.block(rows.clone(), t * width..n.min((t + 1) * width));
-                for r in 0..S::TILE_ROWS {
-                    prefetch(c.address(r, 0));
-                    prefetch(c.address(r, width - 1));
+                if self.prefetches {
+                    for r in 0..S::TILE_ROWS {
+                        for j in (0..width).step_by(64 / size_of::<E>()).chain([width - 1]) {
+                            prefetch(c.address(r, j));
+                        }
+                    }
                     for line in t * lines_per_tile..lines.min((t + 1) * lines_per_tile) {
-                        prefetch(a.address(rows.end + r, line * 64 / size_of::<E>()));
+                        for r in 0..S::TILE_ROWS as isize {
+                            prefetch(next.0.wrapping_offset(r.wrapping_mul(next.1)).wrapping_add(64 * line));
+                        }
                     }
                 }
                 let wide = c.cols() > S::WORDS;

@@ -7,7 +7,7 @@
 use super::Product;
 use super::scheme::{DIGIT_BITS, Kind, Scheme};
 use crate::element::{Element, Lane};
-use crate::kernels::simd::{ByteDot, MAX_BYTES, Simd};
+use crate::kernels::simd::{ByteDot, MAX_BYTES, Simd, prefetch};
 use crate::kernels::zp::{Centre, Zp};
 use crate::view::Mat;
 
@@ -47,34 +47,23 @@ pub fn biases_estimates<S: Simd>(kind: Kind) -> bool {
     S::BYTE_DOT == ByteDot::UnsignedQuads && matches!(kind, Kind::WrappedShorts | Kind::WrappedWords)
 }
 
-/// Evaluates `$body` with `$kind` as a constant, so that each kind gets its own loop.
+/// Evaluates `$body` with `$kind` as a constant, so that each kind that `$S` and `$E` can meet gets its own loop.
 macro_rules! for_kind {
-    ($S:ident, $value:expr, |$kind:ident| $body:expr) => {
+    ($S:ident, $E:ident, $value:expr, |$kind:ident| $body:expr) => {
         for_kind!($value, $kind, $body, Bytes if !matches!($S::BYTE_DOT, $crate::kernels::simd::ByteDot::None),
-            SmallWords if $S::SMALL_WORDS, Shorts if true, WrappedShorts if true, Digits if true, Words if true,
-            WrappedWords if true)
+            Shorts if true, WrappedShorts if $E::BITS >= 16, Digits if $E::BITS == 32, Words if $E::BITS == 32,
+            SmallWords if $E::BITS == 32 && $S::SMALL_WORDS, WrappedWords if $E::BITS == 32)
     };
     ($value:expr, $kind:ident, $body:expr, $($name:ident if $exists:expr),*) => {
         match $value {
-            $(Kind::$name if const { $exists } => {
+            $(Kind::$name => {
                 let $kind = Kind::$name;
-                $body
+                if const { $exists } { $body } else { unreachable!("no such scheme for this element and instruction set") }
             })*
-            _ => unreachable!("the scheme belongs to another instruction set"),
         }
     };
 }
 pub(super) use for_kind;
-
-/// Whether elements of type `E` can have a modulus of this kind.
-#[inline(always)]
-pub fn can_meet<E: Element>(kind: Kind) -> bool {
-    match kind {
-        Kind::Bytes | Kind::Shorts => true,
-        Kind::WrappedShorts => E::BITS >= 16,
-        _ => E::BITS == 32,
-    }
-}
 
 /// Turns residues in 32-bit lanes into the values of each plane.
 #[derive(Clone, Copy)]
@@ -87,7 +76,7 @@ struct Splitter<S: Simd> {
 impl<S: Simd> Splitter<S> {
     #[inline(always)]
     fn new(s: S, product: &Product) -> Self {
-        let (modulus, inverse_scale) = (&product.modulus, product.scheme.scale_squared.sqrt().recip() as f32);
+        let (modulus, inverse_scale) = (&product.modulus, product.scheme.inverse_scale);
         Self { zp: Zp::new(s, modulus), centre: Centre::new(s, modulus.p()), inverse_scale }
     }
 
@@ -111,9 +100,8 @@ impl<S: Simd> Splitter<S> {
 #[inline(always)]
 pub fn pack_a<S: Simd, E: Element>(s: S, product: &Product, packing: &Packing, packed: &mut [u8], a: Mat<E>) {
     assert!(a.cols() <= packing.depth && a.rows() * packing.row_bytes <= packed.len());
-    for_kind!(S, product.scheme.kind, |kind| {
-        assert!(can_meet::<E>(kind));
-        let (widths, splitter) = (kind.planes(S::BYTE_DOT), Splitter::new(s, product));
+    for_kind!(S, E, product.scheme.kind, |kind| {
+        let (widths, splitter, in_row) = (kind.planes(S::BYTE_DOT), Splitter::new(s, product), packing.in_row);
         let centred = kind != Kind::Bytes || S::BYTE_DOT == ByteDot::SignedQuads;
         for i in 0..a.rows() {
             let (row, out) = (a.row(i), packed[i * packing.row_bytes..].as_mut_ptr());
@@ -127,8 +115,10 @@ pub fn pack_a<S: Simd, E: Element>(s: S, product: &Product, packing: &Packing, p
                 }
                 continue;
             }
-            for l in (0..row.len()).step_by(S::WORDS) {
-                let x = splitter.zp.reduced(s.read_words(&row[l..]));
+            for v in 0..row.len().div_ceil(S::WORDS) {
+                let l = v * S::WORDS;
+                // SAFETY: the row has this many elements from l.
+                let x = splitter.zp.reduced(unsafe { s.load_words(row.as_ptr().add(l), row.len() - l) });
                 let mut planes = if centred { splitter.planes(kind, x) } else { [x; 3] };
                 if biases_estimates::<S>(kind) {
                     planes[1] = s.add::<u32>(planes[1], s.splat(128_u32));
@@ -136,7 +126,7 @@ pub fn pack_a<S: Simd, E: Element>(s: S, product: &Product, packing: &Packing, p
                 for q in 0..3 {
                     // SAFETY: each plane of a packed row has room for its depth in whole vectors.
                     unsafe {
-                        let place = out.add(packing.in_row[q] + l * widths[q]);
+                        let place = out.add(in_row[q] + l * widths[q]);
                         match widths[q] {
                             0 => {}
                             1 => s.store_words::<u8>(place, S::WORDS, planes[q]),
@@ -166,14 +156,13 @@ fn join_bytes<S: Simd>(s: S, [a, b, c, d]: [S::V; 4], clean: bool) -> S::V {
 #[inline(always)]
 pub fn pack_b<S: Simd, E: Element>(s: S, product: &Product, packing: &Packing, packed: &mut [u8], b: Mat<E>) {
     let (k, n, step) = (b.rows(), b.cols(), 2 * S::BYTES);
-    let vectors = n.div_ceil(S::WORDS);
+    let (vectors, ahead) = (n.div_ceil(S::WORDS), b.layout().offset(8, 0));
     assert!(k.next_multiple_of(4) == packing.depth && vectors.div_ceil(2) * packing.panel_bytes <= packed.len());
     let packed = packed.as_mut_ptr();
+    let Packing { in_panel, panel_bytes, .. } = *packing;
     // The place of column vector v in the first step of a plane.
-    let place =
-        |q: usize, v: usize| packed.wrapping_add(v / 2 * packing.panel_bytes + packing.in_panel[q] + v % 2 * S::BYTES);
-    for_kind!(S, product.scheme.kind, |kind| {
-        assert!(can_meet::<E>(kind));
+    let place = move |q: usize, v: usize| packed.wrapping_add(v / 2 * panel_bytes + in_panel[q] + v % 2 * S::BYTES);
+    for_kind!(S, E, product.scheme.kind, |kind| {
         let (widths, splitter, p) = (kind.planes(S::BYTE_DOT), Splitter::new(s, product), product.modulus.p());
         let (centre_bytes, centre_shorts) = (Centre::<S, u8>::new(s, p), Centre::<S, u16>::new(s, p));
         for l in (0..k).step_by(4) {
@@ -183,10 +172,17 @@ pub fn pack_b<S: Simd, E: Element>(s: S, product: &Product, packing: &Packing, p
             }
             for v in 0..vectors {
                 let (j, mut x) = (v * S::WORDS, [s.zero(); 4]);
-                for r in 0..4 {
-                    if r < present {
-                        // SAFETY: the row has n − j elements from column j.
-                        x[r] = unsafe { s.load_words(rows[r].add(j), n - j) };
+                // SAFETY: each row that is present has n − j elements from column j.
+                unsafe {
+                    if present >= 4 && n - j >= S::WORDS {
+                        for r in 0..4 {
+                            x[r] = s.load_words(rows[r].add(j), S::WORDS);
+                            prefetch(rows[r].wrapping_add(j).wrapping_offset(ahead));
+                        }
+                    } else {
+                        for r in 0..4 {
+                            x[r] = s.load_words(rows[r].add(j), if r < present { n - j } else { 0 });
+                        }
                     }
                 }
                 if s.any_greater::<u32>(

@@ -39,6 +39,8 @@ pub struct Scheme {
     pub pair_steps: usize,
     /// For the wrapped kinds: the square of the scale s by which the second plane is divided.
     pub scale_squared: f64,
+    /// 1/s
+    pub inverse_scale: f32,
     /// The width in bytes of each plane's elements; 0 for no plane.
     pub planes: [usize; 3],
 }
@@ -66,12 +68,21 @@ impl Scheme {
     /// The fastest scheme for p on an instruction set with these abilities.
     pub fn new(p: u64, byte_dot: ByteDot, small_words: bool) -> Self {
         let half = p / 2;
-        // A signed 32-bit sum is made unsigned by adding a multiple of p within p of 2^31.
+        // A signed 32-bit sum is made unsigned by adding a residue and the last multiple of p up to 2^31.
         let room = (1_u64 << 31).saturating_sub(p);
         let exact = |kind: Kind, depth: u64| {
             let planes = kind.planes(byte_dot);
-            let depth = depth.min((MAX_PACKED_BYTES / planes.iter().sum::<usize>()).max(512) as u64) as usize & !3;
-            Self { kind, depth, pair_steps: 0, scale_squared: 0.0, planes }
+            let depth = depth.min(
+                (crate::runtime::environment(c"PB", |t| t.parse().ok()).unwrap_or(MAX_PACKED_BYTES)
+                    / planes.iter().sum::<usize>())
+                .max(512) as u64,
+            ) as usize
+                & !3;
+            Self { kind, depth, pair_steps: 0, scale_squared: 0.0, inverse_scale: 0.0, planes }
+        };
+        let wrapped = |kind: Kind, bits: u32| {
+            let (depth, scale_squared) = wrapped_limits(half, bits, byte_dot);
+            Self { scale_squared, inverse_scale: scale_squared.sqrt().recip() as f32, ..exact(kind, depth) }
         };
         // Bytes of A lie in 0..p and those of B are centred; 2048 products stay below 2^26.
         if byte_dot == ByteDot::Pairs && p <= 64 {
@@ -82,8 +93,7 @@ impl Scheme {
         } else if room / (half * half) >= MIN_DEPTH {
             exact(Kind::Shorts, room / (half * half))
         } else if p <= 1 << 16 {
-            let (depth, scale_squared) = wrapped_limits(half, 32, byte_dot);
-            Self { scale_squared, ..exact(Kind::WrappedShorts, depth) }
+            wrapped(Kind::WrappedShorts, 32)
         } else if p <= 1 << (2 * DIGIT_BITS) {
             // Low digits are at most 2^11 and high ones `high` in size. The third plane's sum may wrap, as long as the
             // sums of low·low, of high·high and of the cross terms do not. Finishing adds up to 4p to the first.
@@ -95,8 +105,7 @@ impl Scheme {
         } else if i64::MAX as u64 / (half * half) >= MIN_DEPTH {
             exact(Kind::Words, i64::MAX as u64 / (half * half))
         } else {
-            let (depth, scale_squared) = wrapped_limits(half, 64, byte_dot);
-            Self { scale_squared, ..exact(Kind::WrappedWords, depth) }
+            wrapped(Kind::WrappedWords, 64)
         }
     }
 
