@@ -62,6 +62,16 @@
 #define MB_REDUCE_TABLE16 5
 
 /**
+ * trsm: the matrix is upper triangular, not lower.
+ */
+#define MB_UPPER 1
+
+/**
+ * trsm: the diagonal is all ones, and is not read.
+ */
+#define MB_UNIT 2
+
+/**
  * A modulus with its precomputed constants.
  */
 typedef struct MBModInfo MBModInfo;
@@ -581,6 +591,73 @@ MBStatus MB8mulmm_winograd(const struct MBModInfo *mod, size_t m, size_t n, size
 MBStatus MB8addmulmm(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint8_t *C, ptrdiff_t rsC, ptrdiff_t csC, int64_t alpha, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint8_t *B, ptrdiff_t rsB, ptrdiff_t csB, int64_t beta);
 
 /**
+ * *rank = the rank of the m x n matrix A. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB8_rank(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * *det = the determinant of the n x n matrix A; 1 if n = 0. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB8_det(const struct MBModInfo *mod, size_t n, uint8_t *det, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * X = the inverse of A. Both are n x n. Errors: the common errors; MB_ENOTPRIME; MB_ESINGULAR if there is none.
+ */
+MBStatus MB8_inv(const struct MBModInfo *mod, size_t n, uint8_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * Solves A X = B. A is m x n of any rank, B is m x r and X is n x r. The rows of X outside the column rank profile of
+ * A, the free variables, are 0. Errors: the common errors; MB_ENOTPRIME; MB_EINCONSISTENT if there is no solution.
+ */
+MBStatus MB8_solve(const struct MBModInfo *mod, size_t m, size_t n, size_t r, uint8_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint8_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * Replaces the m x n matrix A by its reduced row echelon form. The first *rank cells of pivots get the pivot columns,
+ * ascending; it has room for min(m, n), or is NULL. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB8rref(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, size_t *pivots, uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * The first *nullity rows of N become a basis of the rows with A row = 0. A is m x n; N has room for n x n, and its
+ * other rows are not written. Row t has 1 in the t-th column of A without a pivot, and 0 in the others without one.
+ * Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB8_nullspace(const struct MBModInfo *mod, size_t m, size_t n, size_t *nullity, uint8_t *N, ptrdiff_t rsN, ptrdiff_t csN, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * Factors the m x n matrix A: old A[P[i]][Q[j]] = (L U)[i][j]. L is m x rank and unit lower triangular, and is stored
+ * below the diagonal; U is rank x n and upper triangular, and is stored on and above it; the other cells become 0.
+ * P has m cells and Q has n. Their first *rank cells, sorted, are the row and the column rank profile. Errors: the
+ * common errors; MB_ENOTPRIME.
+ */
+MBStatus MB8pluq(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, size_t *P, size_t *Q, uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * B = A^-1 B for a triangular A. A is n x n and B is n x r. flags is a sum of MB_UPPER and MB_UNIT; the other triangle
+ * is ignored. Errors: the common errors; MB_ENOTPRIME; MB_EARGUMENT for other flags; MB_ESINGULAR if the diagonal has
+ * a zero.
+ */
+MBStatus MB8trsm(const struct MBModInfo *mod, size_t n, size_t r, uint8_t *B, ptrdiff_t rsB, ptrdiff_t csB, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA, int flags);
+
+/**
+ * Replaces the n x n matrix A by a similar one that is 0 below its subdiagonal. Errors: the common errors;
+ * MB_ENOTPRIME.
+ */
+MBStatus MB8hessenberg(const struct MBModInfo *mod, size_t n, uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * f = det(x I - A) for the n x n matrix A: n + 1 coefficients, constant term first. Errors: the common errors;
+ * MB_ENOTPRIME.
+ */
+MBStatus MB8_charpoly(const struct MBModInfo *mod, size_t n, uint8_t *f, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * f = the monic polynomial of least degree with f(A) = 0 for the n x n matrix A: *flen coefficients, constant term
+ * first. f has room for n + 1. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB8_minpoly(const struct MBModInfo *mod, size_t n, size_t *flen, uint8_t *f, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
  * Exchanges the bits of x and y, for vectors of length n. They must be the same view or share no cell. Errors: the
  * common errors.
  */
@@ -931,6 +1008,73 @@ MBStatus MB16mulmm_winograd(const struct MBModInfo *mod, size_t m, size_t n, siz
 MBStatus MB16addmulmm(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint16_t *C, ptrdiff_t rsC, ptrdiff_t csC, int64_t alpha, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint16_t *B, ptrdiff_t rsB, ptrdiff_t csB, int64_t beta);
 
 /**
+ * *rank = the rank of the m x n matrix A. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB16_rank(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * *det = the determinant of the n x n matrix A; 1 if n = 0. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB16_det(const struct MBModInfo *mod, size_t n, uint16_t *det, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * X = the inverse of A. Both are n x n. Errors: the common errors; MB_ENOTPRIME; MB_ESINGULAR if there is none.
+ */
+MBStatus MB16_inv(const struct MBModInfo *mod, size_t n, uint16_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * Solves A X = B. A is m x n of any rank, B is m x r and X is n x r. The rows of X outside the column rank profile of
+ * A, the free variables, are 0. Errors: the common errors; MB_ENOTPRIME; MB_EINCONSISTENT if there is no solution.
+ */
+MBStatus MB16_solve(const struct MBModInfo *mod, size_t m, size_t n, size_t r, uint16_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint16_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * Replaces the m x n matrix A by its reduced row echelon form. The first *rank cells of pivots get the pivot columns,
+ * ascending; it has room for min(m, n), or is NULL. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB16rref(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, size_t *pivots, uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * The first *nullity rows of N become a basis of the rows with A row = 0. A is m x n; N has room for n x n, and its
+ * other rows are not written. Row t has 1 in the t-th column of A without a pivot, and 0 in the others without one.
+ * Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB16_nullspace(const struct MBModInfo *mod, size_t m, size_t n, size_t *nullity, uint16_t *N, ptrdiff_t rsN, ptrdiff_t csN, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * Factors the m x n matrix A: old A[P[i]][Q[j]] = (L U)[i][j]. L is m x rank and unit lower triangular, and is stored
+ * below the diagonal; U is rank x n and upper triangular, and is stored on and above it; the other cells become 0.
+ * P has m cells and Q has n. Their first *rank cells, sorted, are the row and the column rank profile. Errors: the
+ * common errors; MB_ENOTPRIME.
+ */
+MBStatus MB16pluq(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, size_t *P, size_t *Q, uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * B = A^-1 B for a triangular A. A is n x n and B is n x r. flags is a sum of MB_UPPER and MB_UNIT; the other triangle
+ * is ignored. Errors: the common errors; MB_ENOTPRIME; MB_EARGUMENT for other flags; MB_ESINGULAR if the diagonal has
+ * a zero.
+ */
+MBStatus MB16trsm(const struct MBModInfo *mod, size_t n, size_t r, uint16_t *B, ptrdiff_t rsB, ptrdiff_t csB, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA, int flags);
+
+/**
+ * Replaces the n x n matrix A by a similar one that is 0 below its subdiagonal. Errors: the common errors;
+ * MB_ENOTPRIME.
+ */
+MBStatus MB16hessenberg(const struct MBModInfo *mod, size_t n, uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * f = det(x I - A) for the n x n matrix A: n + 1 coefficients, constant term first. Errors: the common errors;
+ * MB_ENOTPRIME.
+ */
+MBStatus MB16_charpoly(const struct MBModInfo *mod, size_t n, uint16_t *f, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * f = the monic polynomial of least degree with f(A) = 0 for the n x n matrix A: *flen coefficients, constant term
+ * first. f has room for n + 1. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB16_minpoly(const struct MBModInfo *mod, size_t n, size_t *flen, uint16_t *f, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
  * Exchanges the bits of x and y, for vectors of length n. They must be the same view or share no cell. Errors: the
  * common errors.
  */
@@ -1279,6 +1423,73 @@ MBStatus MB32mulmm_winograd(const struct MBModInfo *mod, size_t m, size_t n, siz
  * errors.
  */
 MBStatus MB32addmulmm(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint32_t *C, ptrdiff_t rsC, ptrdiff_t csC, int64_t alpha, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint32_t *B, ptrdiff_t rsB, ptrdiff_t csB, int64_t beta);
+
+/**
+ * *rank = the rank of the m x n matrix A. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB32_rank(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * *det = the determinant of the n x n matrix A; 1 if n = 0. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB32_det(const struct MBModInfo *mod, size_t n, uint32_t *det, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * X = the inverse of A. Both are n x n. Errors: the common errors; MB_ENOTPRIME; MB_ESINGULAR if there is none.
+ */
+MBStatus MB32_inv(const struct MBModInfo *mod, size_t n, uint32_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * Solves A X = B. A is m x n of any rank, B is m x r and X is n x r. The rows of X outside the column rank profile of
+ * A, the free variables, are 0. Errors: the common errors; MB_ENOTPRIME; MB_EINCONSISTENT if there is no solution.
+ */
+MBStatus MB32_solve(const struct MBModInfo *mod, size_t m, size_t n, size_t r, uint32_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint32_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * Replaces the m x n matrix A by its reduced row echelon form. The first *rank cells of pivots get the pivot columns,
+ * ascending; it has room for min(m, n), or is NULL. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB32rref(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, size_t *pivots, uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * The first *nullity rows of N become a basis of the rows with A row = 0. A is m x n; N has room for n x n, and its
+ * other rows are not written. Row t has 1 in the t-th column of A without a pivot, and 0 in the others without one.
+ * Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB32_nullspace(const struct MBModInfo *mod, size_t m, size_t n, size_t *nullity, uint32_t *N, ptrdiff_t rsN, ptrdiff_t csN, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * Factors the m x n matrix A: old A[P[i]][Q[j]] = (L U)[i][j]. L is m x rank and unit lower triangular, and is stored
+ * below the diagonal; U is rank x n and upper triangular, and is stored on and above it; the other cells become 0.
+ * P has m cells and Q has n. Their first *rank cells, sorted, are the row and the column rank profile. Errors: the
+ * common errors; MB_ENOTPRIME.
+ */
+MBStatus MB32pluq(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, size_t *P, size_t *Q, uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * B = A^-1 B for a triangular A. A is n x n and B is n x r. flags is a sum of MB_UPPER and MB_UNIT; the other triangle
+ * is ignored. Errors: the common errors; MB_ENOTPRIME; MB_EARGUMENT for other flags; MB_ESINGULAR if the diagonal has
+ * a zero.
+ */
+MBStatus MB32trsm(const struct MBModInfo *mod, size_t n, size_t r, uint32_t *B, ptrdiff_t rsB, ptrdiff_t csB, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA, int flags);
+
+/**
+ * Replaces the n x n matrix A by a similar one that is 0 below its subdiagonal. Errors: the common errors;
+ * MB_ENOTPRIME.
+ */
+MBStatus MB32hessenberg(const struct MBModInfo *mod, size_t n, uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * f = det(x I - A) for the n x n matrix A: n + 1 coefficients, constant term first. Errors: the common errors;
+ * MB_ENOTPRIME.
+ */
+MBStatus MB32_charpoly(const struct MBModInfo *mod, size_t n, uint32_t *f, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * f = the monic polynomial of least degree with f(A) = 0 for the n x n matrix A: *flen coefficients, constant term
+ * first. f has room for n + 1. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB32_minpoly(const struct MBModInfo *mod, size_t n, size_t *flen, uint32_t *f, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -2,12 +2,12 @@
 
 use super::pluq::Pluq;
 use super::triangle::{Blocks, Triangle};
-use super::{SINGULAR, swap_columns, swap_rows};
+use super::{SINGULAR, sorting_exchanges, swap_columns, swap_rows};
 use crate::blas::{self, Scalars};
 use crate::element::Element;
 use crate::error::Result;
 use crate::modulus::Modulus;
-use crate::runtime::{Context, TryVec};
+use crate::runtime::Context;
 use crate::view::{Mat, MatMut, Matrix};
 
 /// X = A⁻¹
@@ -41,18 +41,6 @@ impl<E: Element> Pluq<E> {
         }
         Ok(self.cells)
     }
-}
-
-/// Sorts a permutation, and lists the exchanges that did it.
-fn sorting_exchanges(permutation: &mut [usize]) -> Result<Vec<(usize, usize)>> {
-    let mut pairs = Vec::new();
-    for i in 0..permutation.len() {
-        while permutation[i] != i {
-            pairs.try_push((i, permutation[i]))?;
-            permutation.swap(i, permutation[i]);
-        }
-    }
-    Ok(pairs)
 }
 
 /// Replaces packed L and U by (L·U)⁻¹. With G = U₁₁⁻¹·U₁₂, H = L₂₁·L₁₁⁻¹ and Sᵢ = (Lᵢᵢ·Uᵢᵢ)⁻¹, that is

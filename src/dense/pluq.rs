@@ -5,7 +5,7 @@
 
 use super::panel::Panel;
 use super::triangle::{Blocks, Triangle, block_size};
-use super::{begin, by_rows, is_zero};
+use super::{begin, by_rows, is_zero, sorting_exchanges, swap_columns};
 use crate::blas::{self, Op};
 use crate::element::Element;
 use crate::error::{Error, Result, Status};
@@ -59,6 +59,12 @@ impl<E: Element> Pluq<E> {
     /// Factors a copy of `a`.
     pub fn of(cx: &Context, modulus: &Modulus, a: Mat<E>) -> Result<Self> {
         Self::of_copy(cx, modulus, a, Purpose::Solving)
+    }
+
+    /// As [`Self::of`], counting the solution of this many right sides into the progress.
+    pub fn for_system(cx: &Context, modulus: &Modulus, a: Mat<E>, sides: usize) -> Result<Self> {
+        cx.plan(factoring_work(a) + a.rows().min(a.cols()) as f64 * a.rows() as f64 * sides as f64);
+        Self::of(cx, modulus, a)
     }
 
     fn of_copy(cx: &Context, modulus: &Modulus, a: Mat<E>, purpose: Purpose) -> Result<Self> {
@@ -179,6 +185,15 @@ impl<E: Element> Pluq<E> {
         Ok(y)
     }
 
+    /// B = B·A⁻¹ for an invertible A.
+    pub(super) fn divide_rows(mut self, cx: &Context, mut b: MatMut<E>) -> Result<()> {
+        swap_columns(b.reborrow(), &sorting_exchanges(&mut self.places)?);
+        self.triangle(true).solve_right(cx, &self.modulus, b.reborrow())?;
+        self.triangle(false).solve_right(cx, &self.modulus, b.reborrow())?;
+        swap_columns(b, &sorting_exchanges(&mut self.rows)?);
+        Ok(())
+    }
+
     /// The second half of [`Self::solve`], which only writes.
     pub fn scatter(&self, mut x: MatMut<E>, solved: &Matrix<E>) {
         assert!(x.rows() == self.columns.len());
@@ -224,12 +239,4 @@ pub fn pluq<E: Element>(
 /// The X with A·X = B whose free variables are 0.
 pub fn solve<E: Element>(cx: &Context, modulus: &Modulus, x: MatMut<E>, a: Mat<E>, b: Mat<E>) -> Result<()> {
     Pluq::for_system(cx, modulus, a, b.cols())?.solve(cx, x, b)
-}
-
-impl<E: Element> Pluq<E> {
-    /// As [`Self::of`], counting the solution of this many right sides into the progress.
-    pub fn for_system(cx: &Context, modulus: &Modulus, a: Mat<E>, sides: usize) -> Result<Self> {
-        cx.plan(factoring_work(a) + a.rows().min(a.cols()) as f64 * a.rows() as f64 * sides as f64);
-        Self::of(cx, modulus, a)
-    }
 }

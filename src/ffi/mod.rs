@@ -5,6 +5,7 @@
 #![allow(non_snake_case, clippy::too_many_arguments, clippy::missing_safety_doc, clippy::duplicate_mod)]
 
 mod elementwise;
+pub mod flags;
 pub mod library;
 pub mod modulus;
 mod operand;

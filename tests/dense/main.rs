@@ -5,6 +5,7 @@ mod common;
 
 mod elimination;
 mod plain;
+mod similarity;
 
 use proptest::prelude::*;
 

@@ -11,7 +11,7 @@ pub struct Plain {
     pub rows: Vec<Vec<u64>>,
 }
 
-pub fn inverse(p: u64, a: u64) -> u64 {
+fn inverse(p: u64, a: u64) -> u64 {
     (0..32).rev().fold(1, |x, bit| x * x % p * if (p - 2) >> bit & 1 == 1 { a } else { 1 } % p)
 }
 

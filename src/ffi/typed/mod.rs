@@ -3,12 +3,14 @@
 use super::E;
 
 mod convert;
+mod dense;
 mod level1;
 mod level2;
 mod level3;
 mod similarity;
 
 pub use convert::*;
+pub use dense::*;
 pub use level1::*;
 pub use level2::*;
 pub use level3::*;

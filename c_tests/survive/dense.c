@@ -1,0 +1,56 @@
+/* Scenarios for dense elimination. The sizes span more than one block of rows. */
+#include "survive.h"
+#include "width.h"
+
+/* An invertible matrix with a pivot in every antidiagonal cell, so that columns move. */
+static E *invertible(Run *run) {
+    size_t n = run->size;
+    E *A = ARRAY(run, E, n * n);
+    for (size_t i = 0; i < n; i++) {
+        memset(A + i * n, 0, (n - 1 - i) * sizeof(E));
+        A[i * n + n - 1 - i] = 1;
+    }
+    return A;
+}
+
+/* Two equal diagonal blocks, so that no vector is cyclic. */
+static E *repeated(Run *run) {
+    size_t n = run->size, half = n / 2;
+    E *A = ARRAY(run, E, n * n);
+    for (size_t i = 0; i < half; i++) {
+        memset(A + i * n + half, 0, (n - half) * sizeof(E));
+        memset(A + (half + i) * n, 0, n * sizeof(E));
+        memcpy(A + (half + i) * n + half, A + i * n, half * sizeof(E));
+    }
+    return A;
+}
+
+static E *dense(Run *run) { return ARRAY(run, E, run->size * run->size); }
+
+/* Defines a scenario over mod, n, the n x n matrices A and X, a count, and n indices in P and Q. */
+#define OVER(name, size_, traits, p, make, call)                                                   \
+    SCENARIO(name, size_, traits) {                                                                \
+        const MBModInfo *mod = shared_modulus(run, p);                                             \
+        const ptrdiff_t n = (ptrdiff_t)run->size;                                                  \
+        E *A = make(run), *X = dense(run);                                                         \
+        size_t *count = ARRAY(run, size_t, 1), *P = ARRAY(run, size_t, n), *Q = ARRAY(run, size_t, n); \
+        (void)X, (void)count, (void)P, (void)Q;                                                    \
+        CALL(run, call);                                                                           \
+    }
+#define SMALL(name, make, call) OVER(name, 67, PLAIN, LARGEST_PRIME, make, call)
+
+SMALL(det, dense, T(_det)(mod, n, X, A, 1, n))
+SMALL(inverse_in_place, invertible, T(_inv)(mod, n, A, n, 1, A, n, 1))
+SMALL(solve, invertible, T(_solve)(mod, n, n, n, X, n, 1, A, n, 1, X, 1, n))
+SMALL(rref, dense, T(rref)(mod, n - 9, n, count, P + 9, A + 9 * n, n, 1))
+SMALL(nullspace, dense, T(_nullspace)(mod, n - 9, n, count, X, 1, n, A + 9 * n, n, 1))
+SMALL(trsm, dense, T(trsm)(mod, n, n, X, n, 1, A, 1, n, MB_UPPER | MB_UNIT))
+OVER(pluq_mod_2, 131, PLAIN, 2, dense, T(pluq)(mod, n, n, count, P, Q, A, n, 1))
+OVER(hessenberg, 35, PLAIN, LARGEST_PRIME, dense, T(hessenberg)(mod, n, A, n, 1))
+OVER(minpoly, 35, PLAIN, 3, repeated, T(_minpoly)(mod, n, count, X, A, n, 1))
+
+#if WIDTH == 32
+OVER(cyclic_charpoly, 129, PLAIN, LARGEST_PRIME, dense, T(_charpoly)(mod, n, X, A, n, 1))
+OVER(large_rank, 401, THREADED | LONG, LARGEST_PRIME, dense, T(_rank)(mod, n, n, count, A, n, 1))
+OVER(large_minpoly, 101, THREADED | LONG, 3, repeated, T(_minpoly)(mod, n, count, X, A, n, 1))
+#endif

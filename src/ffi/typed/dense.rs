@@ -1,0 +1,250 @@
+//! Dense elimination.
+//!
+//! Most routines here finish reading before their first write. They check an output early and take its view only after
+//! the last read, so an input that overlaps it needs no copy.
+
+use super::E;
+use crate::blas;
+use crate::dense::{self, Echelon, Pluq};
+use crate::element::Lane;
+use crate::error::{Error, Result, Status};
+use crate::ffi::flags::{MB_UNIT, MB_UPPER};
+use crate::ffi::modulus::MBModInfo;
+use crate::ffi::operand::{Operand, Place, matrix, vector};
+use crate::ffi::status::{MBStatus, call};
+use crate::modulus::Modulus;
+use crate::runtime::Context;
+use crate::view::{Mat, Region};
+use std::ffi::c_int;
+
+/// Runs the body of the exported `function`, which needs a prime modulus.
+unsafe fn in_field(
+    function: &'static str, info: *const MBModInfo, body: impl FnOnce(&Context, &Modulus) -> Result<()>,
+) -> MBStatus {
+    call(function, |cx| {
+        // SAFETY: the C caller's contract.
+        let modulus = unsafe { &MBModInfo::for_width::<E>(info)?.modulus };
+        modulus.require_prime()?;
+        body(cx, modulus)
+    })
+}
+
+/// A scalar result, which shares no cell with the other `outputs`.
+unsafe fn count_result(name: &'static str, ptr: *mut usize, outputs: &[Region]) -> Result<Place<usize>> {
+    // SAFETY: the C caller's contract. The view is dropped unused.
+    unsafe { vector(name, ptr, 1, 1).output(outputs).and(Place::new(name, ptr)) }
+}
+
+/// Checks an output that is written later.
+unsafe fn check_output(output: Operand<E>) -> Result<Region> {
+    // SAFETY: the C caller's contract. The view is dropped unused.
+    unsafe { output.output(&[]) }.and(output.region())
+}
+
+/// *rank = the rank of the m x n matrix A. Errors: the common errors; MB_ENOTPRIME.
+#[unsafe(export_name = name!("_rank"))]
+pub unsafe extern "C" fn rank(
+    r#mod: *const MBModInfo, m: usize, n: usize, rank: *mut usize, A: *const E, rsA: isize, csA: isize,
+) -> MBStatus {
+    // SAFETY: the C caller's contract. The result is set after the last read.
+    unsafe {
+        in_field(name!("_rank"), r#mod, |cx, modulus| {
+            let (rank, A) = (Place::new("rank", rank)?, matrix("A", A, m, n, rsA, csA).input(&[])?);
+            dense::rank(cx, modulus, A.view()).map(|found| rank.set(found))
+        })
+    }
+}
+
+/// *det = the determinant of the n x n matrix A; 1 if n = 0. Errors: the common errors; MB_ENOTPRIME.
+#[unsafe(export_name = name!("_det"))]
+pub unsafe extern "C" fn det(
+    r#mod: *const MBModInfo, n: usize, det: *mut E, A: *const E, rsA: isize, csA: isize,
+) -> MBStatus {
+    // SAFETY: the C caller's contract. The result is set after the last read.
+    unsafe {
+        in_field(name!("_det"), r#mod, |cx, modulus| {
+            let (det, A) = (Place::new("det", det)?, matrix("A", A, n, n, rsA, csA).input(&[])?);
+            dense::determinant(cx, modulus, A.view()).map(|found| det.set(E::truncate(found)))
+        })
+    }
+}
+
+/// X = the inverse of A. Both are n x n. Errors: the common errors; MB_ENOTPRIME; MB_ESINGULAR if there is none.
+#[unsafe(export_name = name!("_inv"))]
+pub unsafe extern "C" fn inv(
+    r#mod: *const MBModInfo, n: usize, X: *mut E, rsX: isize, csX: isize, A: *const E, rsA: isize, csA: isize,
+) -> MBStatus {
+    let (X, A) = (matrix("X", X, n, n, rsX, csX), matrix("A", A, n, n, rsA, csA));
+    // SAFETY: the C caller's contract. X is written after the last read.
+    unsafe {
+        in_field(name!("_inv"), r#mod, |cx, modulus| {
+            check_output(X)?;
+            // The inverse of the transpose is the transpose of the inverse.
+            let turn = rsA.unsigned_abs() < csA.unsigned_abs();
+            let inverse = dense::inverted(cx, modulus, A.input(&[])?.view().transposed_if(turn))?;
+            X.output(&[]).map(|X| blas::copy(X, inverse.view().transposed_if(turn)))
+        })
+    }
+}
+
+/// Solves A X = B. A is m x n of any rank, B is m x r and X is n x r. The rows of X outside the column rank profile of
+/// A, the free variables, are 0. Errors: the common errors; MB_ENOTPRIME; MB_EINCONSISTENT if there is no solution.
+#[unsafe(export_name = name!("_solve"))]
+pub unsafe extern "C" fn solve(
+    r#mod: *const MBModInfo, m: usize, n: usize, r: usize, X: *mut E, rsX: isize, csX: isize, A: *const E, rsA: isize,
+    csA: isize, B: *const E, rsB: isize, csB: isize,
+) -> MBStatus {
+    let (X, A, B) = (matrix("X", X, n, r, rsX, csX), matrix("A", A, m, n, rsA, csA), matrix("B", B, m, r, rsB, csB));
+    // SAFETY: the C caller's contract. X is written after the last read.
+    unsafe {
+        in_field(name!("_solve"), r#mod, |cx, modulus| {
+            check_output(X).and(A.region()).and(B.region())?;
+            if r > 0 {
+                let factors = Pluq::for_system(cx, modulus, A.input(&[])?.view(), r)?;
+                let solved = factors.solve_for_pivots(cx, B.input(&[])?.view())?;
+                factors.scatter(X.output(&[])?, &solved);
+            }
+            Ok(())
+        })
+    }
+}
+
+/// Replaces the m x n matrix A by its reduced row echelon form. The first *rank cells of pivots get the pivot columns,
+/// ascending; it has room for min(m, n), or is NULL. Errors: the common errors; MB_ENOTPRIME.
+#[unsafe(export_name = name!("rref"))]
+pub unsafe extern "C" fn rref_in_place(
+    r#mod: *const MBModInfo, m: usize, n: usize, rank: *mut usize, pivots: *mut usize, A: *mut E, rsA: isize,
+    csA: isize,
+) -> MBStatus {
+    let A = matrix("A", A, m, n, rsA, csA);
+    let pivots = vector("pivots", pivots, if pivots.is_null() { 0 } else { m.min(n) }, 1);
+    // SAFETY: the C caller's contract. The outputs are checked to be apart.
+    unsafe {
+        in_field(name!("rref"), r#mod, |cx, modulus| {
+            let (cells, mut list) = (A.output(&[])?, pivots.output(&[A.region()?])?);
+            let rank = count_result("rank", rank, &[A.region()?, pivots.region()?])?;
+            if cells.layout().is_empty() {
+                rank.set(0);
+                return Ok(());
+            }
+            let echelon = dense::rref(cx, modulus, cells)?;
+            echelon.pivots().zip(0..list.cols()).for_each(|(j, t)| list.set(0, t, j));
+            rank.set(echelon.rank());
+            Ok(())
+        })
+    }
+}
+
+/// The first *nullity rows of N become a basis of the rows with A row = 0. A is m x n; N has room for n x n, and its
+/// other rows are not written. Row t has 1 in the t-th column of A without a pivot, and 0 in the others without one.
+/// Errors: the common errors; MB_ENOTPRIME.
+#[unsafe(export_name = name!("_nullspace"))]
+pub unsafe extern "C" fn nullspace(
+    r#mod: *const MBModInfo, m: usize, n: usize, nullity: *mut usize, N: *mut E, rsN: isize, csN: isize, A: *const E,
+    rsA: isize, csA: isize,
+) -> MBStatus {
+    let (N, A) = (matrix("N", N, n, n, rsN, csN), matrix("A", A, m, n, rsA, csA));
+    // SAFETY: the C caller's contract. The outputs are apart, and written after the last read.
+    unsafe {
+        in_field(name!("_nullspace"), r#mod, |cx, modulus| {
+            let nullity = count_result("nullity", nullity, &[check_output(N)?])?;
+            // Rows without cells decide nothing, however many they are.
+            let mut echelon = Echelon::of(cx, modulus, A.input(&[])?.view().block(..if n == 0 { 0 } else { m }, ..))?;
+            echelon.write_nullspace(N.output(&[])?);
+            nullity.set(echelon.nullity());
+            Ok(())
+        })
+    }
+}
+
+/// Factors the m x n matrix A: old A[P[i]][Q[j]] = (L U)[i][j]. L is m x rank and unit lower triangular, and is stored
+/// below the diagonal; U is rank x n and upper triangular, and is stored on and above it; the other cells become 0.
+/// P has m cells and Q has n. Their first *rank cells, sorted, are the row and the column rank profile. Errors: the
+/// common errors; MB_ENOTPRIME.
+#[unsafe(export_name = name!("pluq"))]
+pub unsafe extern "C" fn pluq_in_place(
+    r#mod: *const MBModInfo, m: usize, n: usize, rank: *mut usize, P: *mut usize, Q: *mut usize, A: *mut E, rsA: isize,
+    csA: isize,
+) -> MBStatus {
+    let (P, Q, A) = (vector("P", P, m, 1), vector("Q", Q, n, 1), matrix("A", A, m, n, rsA, csA));
+    // SAFETY: the C caller's contract. The outputs are checked to be apart.
+    unsafe {
+        in_field(name!("pluq"), r#mod, |cx, modulus| {
+            let regions = [A.region()?, P.region()?, Q.region()?];
+            let rank = count_result("rank", rank, &regions)?;
+            let (A, P, Q) = (A.output(&[])?, P.output(&regions[..1])?, Q.output(&regions[..2])?);
+            dense::pluq(cx, modulus, P, Q, A).map(|found| rank.set(found))
+        })
+    }
+}
+
+/// B = A^-1 B for a triangular A. A is n x n and B is n x r. flags is a sum of MB_UPPER and MB_UNIT; the other triangle
+/// is ignored. Errors: the common errors; MB_ENOTPRIME; MB_EARGUMENT for other flags; MB_ESINGULAR if the diagonal has
+/// a zero.
+#[unsafe(export_name = name!("trsm"))]
+pub unsafe extern "C" fn trsm_in_place(
+    r#mod: *const MBModInfo, n: usize, r: usize, B: *mut E, rsB: isize, csB: isize, A: *const E, rsA: isize,
+    csA: isize, flags: c_int,
+) -> MBStatus {
+    let (B, A) = (matrix("B", B, n, r, rsB, csB), matrix("A", A, n, n, rsA, csA));
+    // SAFETY: the C caller's contract; B is the only output.
+    unsafe {
+        in_field(name!("trsm"), r#mod, |cx, modulus| {
+            if flags & !(MB_UPPER | MB_UNIT) != 0 {
+                return Err(Error::new(Status::Argument, "flags", "only MB_UPPER and MB_UNIT are known"));
+            }
+            let (out, A) = (B.output(&[])?, A.input(&[B.region()?])?);
+            dense::solve_triangular(cx, modulus, out, A.view(), flags & MB_UPPER != 0, flags & MB_UNIT != 0)
+        })
+    }
+}
+
+/// Replaces the n x n matrix A by a similar one that is 0 below its subdiagonal. Errors: the common errors;
+/// MB_ENOTPRIME.
+#[unsafe(export_name = name!("hessenberg"))]
+pub unsafe extern "C" fn hessenberg_in_place(
+    r#mod: *const MBModInfo, n: usize, A: *mut E, rsA: isize, csA: isize,
+) -> MBStatus {
+    // SAFETY: the C caller's contract; A is the only operand.
+    unsafe {
+        in_field(name!("hessenberg"), r#mod, |cx, modulus| {
+            dense::hessenberg(cx, modulus, matrix("A", A, n, n, rsA, csA).output(&[])?)
+        })
+    }
+}
+
+/// f = det(x I - A) for the n x n matrix A: n + 1 coefficients, constant term first. Errors: the common errors;
+/// MB_ENOTPRIME.
+#[unsafe(export_name = name!("_charpoly"))]
+pub unsafe extern "C" fn charpoly(
+    r#mod: *const MBModInfo, n: usize, f: *mut E, A: *const E, rsA: isize, csA: isize,
+) -> MBStatus {
+    let (f, A) = (vector("f", f, n.saturating_add(1), 1), matrix("A", A, n, n, rsA, csA));
+    // SAFETY: the C caller's contract. f is written after the last read.
+    unsafe {
+        in_field(name!("_charpoly"), r#mod, |cx, modulus| {
+            check_output(f)?;
+            let found = dense::characteristic_polynomial(cx, modulus, A.input(&[])?.view())?;
+            f.output(&[]).map(|f| blas::copy(f, Mat::vector(&found)))
+        })
+    }
+}
+
+/// f = the monic polynomial of least degree with f(A) = 0 for the n x n matrix A: *flen coefficients, constant term
+/// first. f has room for n + 1. Errors: the common errors; MB_ENOTPRIME.
+#[unsafe(export_name = name!("_minpoly"))]
+pub unsafe extern "C" fn minpoly(
+    r#mod: *const MBModInfo, n: usize, flen: *mut usize, f: *mut E, A: *const E, rsA: isize, csA: isize,
+) -> MBStatus {
+    let (f, A) = (vector("f", f, n.saturating_add(1), 1), matrix("A", A, n, n, rsA, csA));
+    // SAFETY: the C caller's contract. The outputs are apart, and written after the last read.
+    unsafe {
+        in_field(name!("_minpoly"), r#mod, |cx, modulus| {
+            let flen = count_result("flen", flen, &[check_output(f)?])?;
+            let found = dense::minimal_polynomial(cx, modulus, A.input(&[])?.view())?;
+            blas::copy(f.output(&[])?.into_block(.., ..found.len()), Mat::vector(&found));
+            flen.set(found.len());
+            Ok(())
+        })
+    }
+}
