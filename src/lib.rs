@@ -22,6 +22,8 @@ pub mod kernels;
 
 pub mod blas;
 
+pub mod poly;
+
 pub mod dense;
 
 #[allow(unsafe_code)]

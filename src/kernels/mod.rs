@@ -8,6 +8,7 @@ pub mod bits;
 pub mod convert;
 pub mod elementwise;
 pub mod eliminate;
+pub mod poly;
 pub mod product;
 pub mod simd;
 pub mod sums;

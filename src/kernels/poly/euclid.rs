@@ -1,0 +1,78 @@
+//! Euclid's algorithm over a prime field, one pass over the coefficients for each remainder.
+
+use super::{Weight, WeightedSum};
+use crate::kernels::simd::{MAX_BYTES, Simd, dispatch};
+use crate::kernels::zp::Zp;
+use crate::modulus::Modulus;
+
+/// The zeros before and after each polynomial.
+pub const PADDING: usize = MAX_BYTES / 4;
+
+/// A polynomial of `len` reduced coefficients, the last not zero, between two paddings.
+pub struct Padded<'a> {
+    pub cells: &'a mut [u32],
+    pub len: usize,
+}
+
+/// Replaces (a, b) with multiples of (b, a mod b) by units, until b has at most `stop` coefficients.
+pub fn run<'a>(modulus: &Modulus, a: &mut Padded<'a>, b: &mut Padded<'a>, stop: usize) {
+    dispatch!(modulus.isa(), |s| {
+        while b.len > stop {
+            let mut inverse = None;
+            while a.len >= b.len {
+                let ((a1, a0), (b1, b0)) = (a.top(), b.top());
+                // Scaling a spares the inversion, which takes longer than a pass over hundreds of coefficients.
+                let mut weights = [
+                    modulus.mul(b1, b1),
+                    modulus.sub(modulus.mul(a1, b0), modulus.mul(a0, b1)),
+                    modulus.mul(modulus.neg(a1), b1),
+                ];
+                if a.len == b.len {
+                    weights = [b1, modulus.neg(a1), 0];
+                } else if a.len > b.len + 1 {
+                    let inverse = *inverse.get_or_insert_with(|| modulus.inv(weights[0]).expect("p is prime"));
+                    weights = weights.map(|weight| modulus.mul(weight, inverse));
+                }
+                let shift = (a.len - b.len).saturating_sub(1);
+                combine(s, modulus, &mut a.cells[PADDING + shift..], b.cells, a.len - shift, weights);
+                while a.len > 0 && a.cells[PADDING + a.len - 1] == 0 {
+                    a.len -= 1;
+                }
+            }
+            std::mem::swap(a, b);
+        }
+    })
+}
+
+impl Padded<'_> {
+    /// The leading coefficient and the one below.
+    #[inline(always)]
+    fn top(&self) -> (u64, u64) {
+        (self.cells[PADDING + self.len - 1].into(), self.cells[PADDING + self.len - 2].into())
+    }
+}
+
+/// a = w₀·a + (w₁ + w₂·x)·b on the vectors that hold the first `len` coefficients. It goes downwards, so that the
+/// next weights can be worked out meanwhile.
+#[inline(always)]
+fn combine<S: Simd>(s: S, modulus: &Modulus, a: &mut [u32], padded_b: &[u32], len: usize, weights: [u64; 3]) {
+    let (zp, vectors) = (Zp::<S, u32>::new(s, modulus), len.div_ceil(S::WORDS));
+    let (a, b) = (&mut a[..vectors * S::WORDS], &padded_b[PADDING - 1..PADDING + vectors * S::WORDS]);
+    let [w0, w1, w2] = weights;
+    let (w0, w1, w2) = (Weight::new(s, modulus, w0), Weight::new(s, modulus, w1), Weight::new(s, modulus, w2));
+    let one_reduction = 3 * modulus.p() <= 1 << 32;
+    for at in (0..vectors).rev().map(|i| i * S::WORDS) {
+        // SAFETY: a holds `vectors` vectors, and b one coefficient more.
+        unsafe {
+            let (a, b) = (a.as_mut_ptr().add(at), b.as_ptr().add(at));
+            let (first, y, z) = (WeightedSum::of(s, s.load(a), w0), s.load(b.add(1)), s.load(b));
+            let value = if one_reduction {
+                first.plus(y, w1).plus(z, w2).residue(zp.p)
+            } else {
+                let rest = zp.add(WeightedSum::of(s, y, w1).residue(zp.p), WeightedSum::of(s, z, w2).residue(zp.p));
+                zp.add(first.residue(zp.p), rest)
+            };
+            s.store(a, value);
+        }
+    }
+}

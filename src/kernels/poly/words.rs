@@ -1,0 +1,111 @@
+//! Passes over coefficients: between the caller's width, 32-bit residues and the transform primes.
+
+use super::ntt::{Constant, Field, Prime};
+use super::{Weight, WeightedSum};
+use crate::element::Element;
+use crate::kernels::simd::{Simd, dispatch};
+use crate::kernels::zp::Zp;
+use crate::modulus::Modulus;
+
+/// Runs `body` on each vector's worth of `0..len`. Whole vectors get a copy of it that is free of length checks.
+macro_rules! for_each_vector {
+    ($S:ident, $len:expr, |$range:ident| $body:expr) => {{
+        let len = $len;
+        for start in (0..len / $S::WORDS).map(|i| i * $S::WORDS) {
+            let $range = start..start + $S::WORDS;
+            $body;
+        }
+        if len % $S::WORDS != 0 {
+            let $range = len - len % $S::WORDS..len;
+            $body;
+        }
+    }};
+}
+
+/// z = x mod p
+pub fn widen<E: Element>(modulus: &Modulus, z: &mut [u32], x: &[E]) {
+    #[inline(always)]
+    fn on<S: Simd, E: Element>(s: S, modulus: &Modulus, z: &mut [u32], x: &[E]) {
+        let (zp, x) = (Zp::<S, u32>::new(s, modulus), &x[..z.len()]);
+        for_each_vector!(S, z.len(), |at| s.write(&mut z[at.clone()], zp.reduced(s.read_words(&x[at]))));
+    }
+    dispatch!(modulus.isa(), |s| on(s, modulus, z, x))
+}
+
+/// z = x
+pub fn narrow<E: Element>(modulus: &Modulus, z: &mut [E], x: &[u32]) {
+    #[inline(always)]
+    fn on<S: Simd, E: Element>(s: S, z: &mut [E], x: &[u32]) {
+        let z = &mut z[..x.len()];
+        for_each_vector!(S, x.len(), |at| s.write_words(&mut z[at.clone()], s.read(&x[at])));
+    }
+    dispatch!(modulus.isa(), |s| on(s, z, x))
+}
+
+/// z = the centred residues x, modulo a prime above 2^31/3 and below 4q.
+pub fn lift(modulus: &Modulus, prime: &Prime, z: &mut [u32], x: &[u32]) {
+    #[inline(always)]
+    fn on<S: Simd>(s: S, p: u64, q: u32, z: &mut [u32], x: &[u32]) {
+        let (half, shift) = (s.splat((p / 2) as u32), s.splat((3 * q).wrapping_sub(p as u32)));
+        let z = &mut z[..x.len()];
+        for_each_vector!(S, x.len(), |at| {
+            let x = s.read(&x[at.clone()]);
+            s.write(&mut z[at], s.add_if_less::<u32>(x, half, x, shift))
+        });
+    }
+    dispatch!(modulus.isa(), |s| on(s, modulus.p(), prime.q, z, x))
+}
+
+/// One prime's part in Shoup's explicit Chinese remaindering, where M is the product of the primes.
+#[derive(Clone, Copy)]
+pub struct Share<'a> {
+    pub prime: &'a Prime,
+    /// Turns a value into its residue over M/q.
+    pub scale: Constant,
+    /// M/q mod p
+    pub cofactor: u64,
+    pub values: &'a [u32],
+}
+
+/// The fractional bits with which [`recombine`] estimates the multiple of M. Its error is below 2^−18.
+const FRACTION_BITS: u32 = 20;
+
+/// z = c mod p, from the residues of integers |c| < 0.499·M modulo up to three primes.
+pub fn recombine(modulus: &Modulus, z: &mut [u32], shares: &[Share]) {
+    #[inline(always)]
+    fn on<S: Simd>(s: S, modulus: &Modulus, z: &mut [u32], shares: &[Share]) {
+        let minus_product = modulus.neg(modulus.mul(shares[0].cofactor, shares[0].prime.q.into()));
+        let (minus_product, p) = (Weight::new(s, modulus, minus_product), s.splat(modulus.p() as u32));
+        let mut constants = [(Field::new(s, shares[0].prime), [p; 2], minus_product, 0.0); 3];
+        for (constants, share) in constants.iter_mut().zip(shares) {
+            let (field, reciprocal) = (Field::new(s, share.prime), (1 << FRACTION_BITS) as f32 / share.prime.q as f32);
+            *constants = (field, field.spread(share.scale), Weight::new(s, modulus, share.cofactor), reciprocal);
+        }
+        for_each_vector!(S, z.len(), |at| {
+            let mut sum = WeightedSum { s, low: s.zero(), estimate: [s.zero(); 2] };
+            let mut multiple = s.splat(1_u32 << (FRACTION_BITS - 1));
+            for (&(field, scale, cofactor, reciprocal), share) in constants.iter().zip(shares) {
+                let x = field.settle(field.mul(s.read(&share.values[at.clone()]), scale));
+                (sum, multiple) = (sum.plus(x, cofactor), s.add::<u32>(multiple, s.scale_i32(x, reciprocal)));
+            }
+            s.write(&mut z[at], sum.plus(s.shr::<u32>(multiple, FRACTION_BITS), minus_product).residue(p))
+        });
+    }
+    assert!(shares.len() <= 3);
+    dispatch!(modulus.isa(), |s| on(s, modulus, z, shares))
+}
+
+/// One step of Horner's rule at many points: z = z·x + y, where `quotients` holds `Modulus::quotient` of each x.
+pub fn horner_step(modulus: &Modulus, z: &mut [u32], x: &[u32], quotients: &[u32], y: &[u32]) {
+    #[inline(always)]
+    fn on<S: Simd>(s: S, modulus: &Modulus, z: &mut [u32], [x, quotients, y]: [&[u32]; 3]) {
+        let zp = Zp::<S, u32>::new(s, modulus);
+        for_each_vector!(S, z.len(), |at| {
+            let quotient = s.read(&quotients[at.clone()]);
+            let x = Weight { w: s.read(&x[at.clone()]), quotient, odd_quotient: s.odd_words(quotient) };
+            let value = zp.add(WeightedSum::of(s, s.read(&z[at.clone()]), x).residue(zp.p), s.read(&y[at.clone()]));
+            s.write(&mut z[at], value)
+        });
+    }
+    dispatch!(modulus.isa(), |s| on(s, modulus, z, [x, quotients, y]))
+}

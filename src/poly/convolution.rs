@@ -1,0 +1,141 @@
+//! Products mod any p from transforms modulo one to three primes, as few as the centred integer product needs.
+
+use super::Ring;
+use super::transform::{Shape, Transform};
+use crate::error::Result;
+use crate::isa::Isa;
+use crate::kernels::poly::ntt::{Butterflies, Pointwise, Prime, Twiddle};
+use crate::kernels::poly::{lanes, words};
+use crate::runtime::{Buffer, Context};
+
+/// The largest primes below 2^30 that are 1 mod 2^22.
+static PRIMES: [Prime; 3] = [Prime::new(998_244_353), Prime::new(985_661_441), Prime::new(943_718_401)];
+
+/// Longer tables are built by each call that needs them, at a few percent of the cost of a product.
+static SHORT_TABLES: [[Twiddle; 512]; 3] = {
+    let (mut tables, mut i) = ([[[[0; 2]; 2]; _]; _], 0);
+    while i < PRIMES.len() {
+        PRIMES[i].fill_twiddles(&mut tables[i]);
+        i += 1;
+    }
+    tables
+};
+
+/// For the first one, two and three primes: the product of the others, and its inverse modulo each.
+static COFACTORS: [[(u64, u32); 3]; 3] = {
+    let (mut cofactors, mut last) = ([[(1, 1); _]; _], 0);
+    let mut product = 1;
+    while last < PRIMES.len() {
+        product *= PRIMES[last].q as u128;
+        let mut i = 0;
+        while i <= last {
+            let (q, cofactor) = (PRIMES[i].q, (product / PRIMES[i].q as u128) as u64);
+            cofactors[last][i] = (cofactor, PRIMES[i].pow((cofactor % q as u64) as u32, q - 2));
+            i += 1;
+        }
+        last += 1;
+    }
+    cofactors
+};
+
+/// The longest transform. The primes allow 2^22 vectors; the other limit keeps the workspace below 0.5 GB.
+pub fn longest(isa: Isa) -> usize {
+    (lanes(isa) << 22).min(1 << 24)
+}
+
+/// The primes for sums of `terms` products of residues. Three serve 2^26 terms for every p.
+pub fn primes_for(p: u64, terms: usize) -> usize {
+    let largest = (p / 2 * (p / 2)) as f64 * terms as f64;
+    let (first, second) = (f64::from(PRIMES[0].q), f64::from(PRIMES[1].q));
+    1 + usize::from(largest > 0.499 * first) + usize::from(largest > 0.499 * first * second)
+}
+
+/// A polynomial's transforms modulo each prime, end to end.
+pub type Spectrum = Buffer<u32>;
+
+/// The work modulo one prime, given its cells and their offset in a [`Spectrum`].
+type Task<'a> = dyn Fn(&Context, Transform, &mut [u32], usize) -> Result<()> + Sync + 'a;
+
+pub struct Convolution<'a> {
+    ring: Ring<'a>,
+    pub shape: Shape,
+    primes: usize,
+    long_tables: [Buffer<Twiddle>; 3],
+}
+
+impl<'a> Convolution<'a> {
+    /// For results of the [`Shape`] of `len`, whose coefficients are sums of up to `terms` products.
+    pub fn new(ring: Ring<'a>, len: usize, terms: usize) -> Result<Self> {
+        let (shape, primes) = (Shape::new(ring.modulus.isa(), len), primes_for(ring.modulus.p(), terms));
+        let mut long_tables: [Buffer<Twiddle>; 3] = Default::default();
+        for i in (0..primes).filter(|&i| shape.twiddles() > SHORT_TABLES[i].len()) {
+            long_tables[i] = shape.new_table(&PRIMES[i])?;
+        }
+        Ok(Self { ring, shape, primes, long_tables })
+    }
+
+    fn for_each_prime(&self, cells: &mut [u32], task: &Task) -> Result<()> {
+        /// Units of [`Shape::work`] in a nanosecond.
+        const SPEED: f64 = 25.0;
+        let (cx, isa, shape, long_tables) = (self.ring.cx, self.ring.modulus.isa(), self.shape, &self.long_tables);
+        let threads = cx.threads_for((self.primes * shape.work()) as f64 / SPEED);
+        cx.for_each(threads, cells.chunks_mut(shape.size).enumerate(), |cx, (i, cells)| {
+            let twiddles = if long_tables[i].is_empty() { &SHORT_TABLES[i] } else { &long_tables[i][..] };
+            let steps = Butterflies { isa, prime: &PRIMES[i], twiddles };
+            task(cx, Transform { steps, shape }, cells, i * shape.size)
+        })
+    }
+
+    pub fn spectrum(&self, f: &[u32]) -> Result<Spectrum> {
+        let (modulus, mut spectrum) = (self.ring.modulus, Buffer::zeroed(self.primes * self.shape.size)?);
+        self.for_each_prime(&mut spectrum, &|cx, transform, cells, _| {
+            words::lift(modulus, transform.steps.prime, cells, f);
+            transform.forward(cx, cells, f.len())
+        })?;
+        Ok(spectrum)
+    }
+
+    /// h = the coefficients from `from` on of f·g, or of f² if there is no g.
+    pub fn multiply(&self, h: &mut [u32], from: usize, f: &[u32], g: Option<&Spectrum>) -> Result<()> {
+        let modulus = self.ring.modulus;
+        self.finish(h, from, &|cx, transform, cells, at| {
+            words::lift(modulus, transform.steps.prime, cells, f);
+            transform.forward(cx, cells, f.len())?;
+            transform.multiply(cells, g.map_or(Pointwise::Square, |g| Pointwise::Times(&g[at..])));
+            transform.inverse(cx, cells)
+        })
+    }
+
+    /// h = Σ f·g over the spectra in `fs` and `gs`.
+    pub fn dot(&self, h: &mut [u32], fs: &[Spectrum], gs: &[Spectrum]) -> Result<()> {
+        self.finish(h, 0, &|cx, transform, cells, at| {
+            cells.fill(0);
+            for (f, g) in fs.iter().zip(gs) {
+                transform.multiply(cells, Pointwise::AddProduct(&f[at..], &g[at..]));
+                cx.advance(transform.shape.work())?;
+            }
+            transform.inverse(cx, cells)
+        })
+    }
+
+    /// h = the coefficients from `from` on of the polynomial that `task` finds modulo each prime.
+    fn finish(&self, h: &mut [u32], from: usize, task: &Task) -> Result<()> {
+        let (modulus, size) = (self.ring.modulus, self.shape.size);
+        let mut scratch = self.ring.cx.scratch(self.primes * size * size_of::<u32>())?;
+        let cells = scratch.as_mut_slice();
+        self.for_each_prime(cells, task)?;
+        let shares = [0, 1, 2].map(|i: usize| {
+            let i = i.min(self.primes - 1);
+            let (prime, (cofactor, inverse)) = (&PRIMES[i], COFACTORS[self.primes - 1][i]);
+            let values = &cells[i * size..][from..size];
+            words::Share {
+                prime,
+                scale: self.shape.unscale(prime, inverse),
+                cofactor: modulus.reduce(cofactor),
+                values,
+            }
+        });
+        words::recombine(modulus, h, &shares[..self.primes]);
+        Ok(())
+    }
+}

@@ -1,0 +1,131 @@
+//! Division with remainder: by row operations for short quotients, else by a reciprocal from Newton's iteration.
+
+use super::convolution::{Convolution, Spectrum, longest};
+use super::{Poly, Ring, accumulate, copy_of, trim, zeros};
+use crate::blas;
+use crate::error::{Error, Result, Status};
+use crate::view::{Mat, MatMut};
+
+/// Quotients of up to this many coefficients take one row operation for each.
+const SHORT_QUOTIENT: usize = 12;
+/// The fewest quotient coefficients that are found at once; fewer would not pay for the calls.
+const MIN_BLOCK: usize = 64;
+
+impl Ring<'_> {
+    /// The inverse of the leading coefficient.
+    pub(super) fn leading_inverse(self, g: &[u32]) -> Result<u64> {
+        let lead = g.last().ok_or(Error::new(Status::Singular, "g", "division by zero"))?;
+        self.modulus.inv((*lead).into()).ok_or(Error::new(
+            Status::Singular,
+            "g",
+            "the leading coefficient has no inverse",
+        ))
+    }
+
+    /// Replaces f with f mod g, and returns the quotient. Neither has leading zeros.
+    pub(super) fn divide(self, f: &mut Poly, g: &[u32]) -> Result<Poly> {
+        let inverse = self.leading_inverse(g)?;
+        let mut quotient = zeros((f.len() + 1).saturating_sub(g.len()))?;
+        if g.len() == 1 {
+            quotient.copy_from_slice(f);
+            blas::scale(self.modulus, MatMut::vector(&mut quotient), inverse);
+            f.clear();
+        } else if quotient.len() <= SHORT_QUOTIENT {
+            for (i, digit) in quotient.iter_mut().enumerate().rev() {
+                *digit = self.modulus.mul(f[i + g.len() - 1].into(), inverse) as u32;
+                let row = MatMut::vector(&mut f[i..i + g.len()]);
+                blas::axpy(self.modulus, row, self.modulus.neg((*digit).into()), Mat::vector(g));
+                self.cx.advance(g.len())?;
+            }
+            trim(f);
+        } else {
+            // Blocks of equal length, at most as long as g: the reciprocal is the dearest part.
+            let blocks = quotient.len().div_ceil((g.len() - 1).max(MIN_BLOCK));
+            let blocks = if 2 * quotient.len() >= g.len() && self.prefers_transforms(quotient.len() / 2) {
+                blocks.max(2)
+            } else {
+                blocks
+            };
+            Divisor::new(self, g, quotient.len().div_ceil(blocks))?.divide(f, Some(&mut quotient))?;
+        }
+        Ok(quotient)
+    }
+
+    /// The `len` coefficients of ⌊x^(deg g + len − 1) / g⌋.
+    fn reciprocal(self, g: &[u32], len: usize) -> Result<Poly> {
+        let (mut reciprocal, mut error) = (zeros(len)?, zeros(len / 2)?);
+        let mut top = zeros(len)?;
+        top[len.saturating_sub(g.len())..].copy_from_slice(&g[g.len().saturating_sub(len)..]);
+        blas::scale(self.modulus, MatMut::vector(&mut top), self.modulus.neg(1));
+        reciprocal[len - 1] = self.leading_inverse(g)? as u32;
+        for halvings in (0..len.next_power_of_two().ilog2()).rev() {
+            // The top `known` coefficients of g times the reciprocal are 1, 0, 0, …, and the next ones its error.
+            let (known, wanted) = (len.div_ceil(2 << halvings), len.div_ceil(1 << halvings));
+            let (fresh, old) = reciprocal[len - wanted..].split_at_mut(wanted - known);
+            let error = &mut error[..fresh.len()];
+            self.window(error, known - 1, &top[len - wanted..], old)?;
+            self.window(fresh, error.len() - 1, error, &old[known - error.len()..])?;
+        }
+        Ok(reciprocal)
+    }
+}
+
+/// A polynomial of positive degree, prepared for many divisions.
+pub struct Divisor<'a> {
+    ring: Ring<'a>,
+    g: &'a [u32],
+    reciprocal: Poly,
+    /// Those of the reciprocal, and of g modulo x^n − 1 for the least power of two n that holds a remainder.
+    transforms: Option<[(Convolution<'a>, Spectrum); 2]>,
+}
+
+impl<'a> Divisor<'a> {
+    /// Finds `block` coefficients of a quotient at a time.
+    pub fn new(ring: Ring<'a>, g: &'a [u32], block: usize) -> Result<Self> {
+        let (reciprocal, degree) = (ring.reciprocal(g, block)?, g.len() - 1);
+        let mut transforms = None;
+        if block <= degree && ring.prefers_transforms(block) && 2 * degree <= longest(ring.modulus.isa()) {
+            let quotient = Convolution::new(ring, 2 * block - 1, block)?;
+            let remainder = Convolution::new(ring, degree.next_power_of_two(), block)?;
+            let mut folded = copy_of(g)?;
+            let folded = fold(ring, &mut folded, remainder.shape.size);
+            let spectra = (quotient.spectrum(&reciprocal)?, remainder.spectrum(folded)?);
+            transforms = Some([(quotient, spectra.0), (remainder, spectra.1)]);
+        }
+        Ok(Self { ring, g, reciprocal, transforms })
+    }
+
+    /// Replaces f with f mod g, and fills in the quotient if it is wanted.
+    pub fn divide(&self, f: &mut Poly, mut quotient: Option<&mut [u32]>) -> Result<()> {
+        let (ring, degree, block) = (self.ring, self.g.len() - 1, self.reciprocal.len());
+        let mut space = zeros(block + degree)?;
+        let (digits, multiple) = space.split_at_mut(block);
+        while f.len() > degree {
+            let start = (f.len() - degree).saturating_sub(block);
+            let part = &mut f[start..];
+            let digits = &mut digits[..part.len() - degree];
+            if let Some([(first, reciprocal), (second, g)]) = &self.transforms {
+                first.multiply(digits, block - 1, &part[degree..], Some(reciprocal))?;
+                second.multiply(multiple, 0, digits, Some(g))?;
+                fold(ring, part, second.shape.size);
+            } else {
+                ring.window(digits, block - 1, &part[degree..], &self.reciprocal)?;
+                ring.window(multiple, 0, digits, self.g)?;
+            }
+            accumulate(ring.modulus, part, multiple, true);
+            if let Some(quotient) = &mut quotient {
+                quotient[start..][..digits.len()].copy_from_slice(digits);
+            }
+            f.truncate(start + degree);
+        }
+        trim(f);
+        Ok(())
+    }
+}
+
+/// f mod x^n − 1, in place, for f of at most 2n coefficients.
+fn fold<'f>(ring: Ring, f: &'f mut [u32], n: usize) -> &'f [u32] {
+    let (low, high) = f.split_at_mut(n.min(f.len()));
+    accumulate(ring.modulus, low, high, false);
+    low
+}

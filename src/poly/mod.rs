@@ -1,0 +1,137 @@
+//! Polynomials over Z/pZ, constant term first.
+//!
+//! Inputs may hold any bits and leading zeros, and returned lengths exclude leading zeros. The work is done on reduced
+//! 32-bit copies, and outputs are written last.
+
+mod convolution;
+mod division;
+mod gcd;
+pub(crate) mod karatsuba;
+mod product;
+pub(crate) mod transform;
+
+pub use product::{Method, product_len};
+
+use crate::blas::{self, Op};
+use crate::element::Element;
+use crate::error::Result;
+use crate::kernels::elementwise;
+use crate::kernels::poly::words;
+use crate::modulus::Modulus;
+use crate::runtime::{Context, try_collect, try_filled};
+use crate::view::{Mat, Source};
+
+/// Reduced coefficients.
+type Poly = Vec<u32>;
+
+/// The polynomials over Z/pZ, within one call.
+#[derive(Clone, Copy)]
+struct Ring<'a> {
+    cx: &'a Context<'a>,
+    modulus: &'a Modulus,
+}
+
+fn zeros(len: usize) -> Result<Poly> {
+    try_filled(0, len)
+}
+
+fn copy_of(f: &[u32]) -> Result<Poly> {
+    try_collect(f.iter().copied())
+}
+
+fn trimmed(f: &[u32]) -> &[u32] {
+    &f[..f.iter().rposition(|&c| c != 0).map_or(0, |top| top + 1)]
+}
+
+fn trim(f: &mut Poly) {
+    f.truncate(trimmed(f).len());
+}
+
+/// Adds x to the start of z, or subtracts it.
+fn accumulate<E: Element>(modulus: &Modulus, z: &mut [E], x: &[E], subtract: bool) {
+    elementwise::apply(modulus, if subtract { Op::Sub } else { Op::Add }, &mut z[..x.len()], Source::Output, x.into());
+}
+
+/// The residues of f, without leading zeros.
+fn load<E: Element>(modulus: &Modulus, f: &[E]) -> Result<Poly> {
+    let mut wide = zeros(f.len())?;
+    words::widen(modulus, &mut wide, f);
+    trim(&mut wide);
+    Ok(wide)
+}
+
+/// Writes f to the start of z, and returns its length.
+fn store<E: Element>(modulus: &Modulus, z: &mut [E], f: &[u32]) -> usize {
+    words::narrow(modulus, z, f);
+    f.len()
+}
+
+/// h = f ± g; returns its length. h is as long as the longer of the two, and all of it is written.
+pub fn add<E: Element>(modulus: &Modulus, h: &mut [E], f: Source<&[E]>, g: Source<&[E]>, subtract: bool) -> usize {
+    let len_of = |input: Source<&[E]>| input.other().map_or(h.len(), <[E]>::len);
+    let (flen, glen) = (len_of(f), len_of(g));
+    let common = flen.min(glen);
+    let (low, high) = h.split_at_mut(common);
+    let op = if subtract { Op::Sub } else { Op::Add };
+    elementwise::apply(modulus, op, low, f.map(|f| &f[..common]), g.map(|g| &g[..common]));
+    let rest = if flen > glen { f } else { g }.map(|longer| &longer[common..]);
+    elementwise::apply(modulus, if subtract && glen > flen { Op::Neg } else { Op::Reduce }, high, rest, rest);
+    h.iter().rposition(|&c| c != E::ZERO).map_or(0, |top| top + 1)
+}
+
+/// h = f·g, where h has [`product_len`] coefficients.
+pub fn multiply<E: Element>(cx: &Context, modulus: &Modulus, h: &mut [E], f: &[E], g: &[E]) -> Result<()> {
+    multiply_by(cx, modulus, None, h, f, g)
+}
+
+/// The same by `method`, if one is given.
+pub fn multiply_by<E: Element>(
+    cx: &Context, modulus: &Modulus, method: Option<Method>, h: &mut [E], f: &[E], g: &[E],
+) -> Result<()> {
+    /// Products of up to this many coefficients allocate nothing.
+    const ON_STACK: usize = 144;
+    assert!(h.len() == product_len(f.len(), g.len()));
+    if h.is_empty() {
+        return Ok(());
+    }
+    let (ring, mut stack, mut heap) = (Ring { cx, modulus }, [0; 2 * ON_STACK + 1], Poly::new());
+    if h.len() > ON_STACK {
+        cx.plan(ring.product_work(f.len(), g.len()));
+        heap = zeros(h.len().saturating_mul(2).saturating_add(1))?;
+    }
+    let (wide_f, rest) = if heap.is_empty() { &mut stack[..] } else { &mut heap }.split_at_mut(f.len());
+    let (wide_g, wide_h) = rest[..g.len() + h.len()].split_at_mut(g.len());
+    words::widen(modulus, wide_f, f);
+    words::widen(modulus, wide_g, g);
+    ring.window_by(method, wide_h, 0, wide_f, if std::ptr::eq(f, g) { wide_f } else { wide_g })?;
+    store(modulus, h, wide_h);
+    Ok(())
+}
+
+/// f = q·g + r with deg r < deg g; returns the lengths of q and r, beyond which they are not written.
+pub fn divide<E: Element>(
+    cx: &Context, modulus: &Modulus, q: &mut [E], r: &mut [E], f: &[E], g: &[E],
+) -> Result<(usize, usize)> {
+    let (ring, mut f, g) = (Ring { cx, modulus }, load(modulus, f)?, load(modulus, g)?);
+    cx.plan(2.0 * ring.product_work(f.len().saturating_sub(g.len()) + 1, g.len()));
+    let quotient = ring.divide(&mut f, &g)?;
+    Ok((store(modulus, q, &quotient), store(modulus, r, &f)))
+}
+
+/// h = the monic gcd of f and g, for prime p; returns its length.
+pub fn gcd<E: Element>(cx: &Context, modulus: &Modulus, h: &mut [E], f: &[E], g: &[E]) -> Result<usize> {
+    modulus.require_prime()?;
+    let (ring, f, g) = (Ring { cx, modulus }, load(modulus, f)?, load(modulus, g)?);
+    cx.plan(ring.product_work(f.len(), g.len()) + ring.gcd_work(f.len().min(g.len())));
+    Ok(store(modulus, h, &ring.gcd(f, g)?))
+}
+
+/// f = the monic polynomial of least degree with Σ f[j]·s[i + j] = 0, for prime p; returns its length. f has room for
+/// one coefficient more than the row s.
+pub fn berlekamp_massey<E: Element>(cx: &Context, modulus: &Modulus, f: &mut [E], s: Mat<E>) -> Result<usize> {
+    modulus.require_prime()?;
+    let (ring, mut sequence) = (Ring { cx, modulus }, zeros(s.cols())?);
+    words::widen(modulus, &mut sequence, blas::copy_of(s)?.row(0));
+    cx.plan(ring.gcd_work(s.cols()) / 2.0);
+    Ok(store(modulus, f, &ring.minimal_recurrence(sequence)?))
+}
