@@ -78,7 +78,8 @@ pub fn multiply_with<E: Element>(
     cx.plan(m as f64 * n as f64 * k as f64 * 0.875_f64.powi(levels as i32));
 
     let update = if scalars.beta == 0 { Update::Set } else { Update::Add };
-    let slot_bytes = kernel.workspace_bytes::<E>(shape);
+    let staging = levels > 0 || !a.layout().has_contiguous_rows() || !b.layout().has_contiguous_rows();
+    let slot_bytes = kernel.workspace_bytes::<E>(shape, staging);
     let temporary_bytes = winograd::workspace_len(shape, levels, update).saturating_mul(size_of::<E>());
     let mut scratch = cx.scratch(temporary_bytes.saturating_add(threads * slot_bytes))?;
     let (slots, temporaries) = scratch.as_mut_slice().split_at_mut(threads * slot_bytes);
@@ -115,20 +116,17 @@ impl Kernel<'_> {
 
     /// The size from which a Strassen-Winograd step pays: later for faster kernels, and for wider elements to add.
     fn winograd_cutoff<E>(&self) -> usize {
-        if let Some(v) = crate::runtime::environment(c"CUT", |t| t.parse().ok()) {
-            return v;
-        }
         match self {
-            Self::Packed(product) => (4.0 * product.rate() * (size_of::<E>() + 1) as f64).max(256.0) as usize,
+            Self::Packed(product) => (3.25 * product.rate() * (size_of::<E>() + 1) as f64).max(400.0) as usize,
             Self::Bits => usize::MAX >> 8,
             Self::Classic(_) => 64,
         }
     }
 
     /// One thread's workspace: a positive number of cache lines.
-    fn workspace_bytes<E>(&self, (m, n, k): Shape) -> usize {
+    fn workspace_bytes<E: Element>(&self, (m, n, k): Shape, staging: bool) -> usize {
         match self {
-            Self::Packed(product) => product.workspace_bytes::<E>(m, n, k),
+            Self::Packed(product) => product.workspace_bytes::<E>(m, n, k, staging),
             Self::Bits => bits::workspace_bytes::<E>(m, n, k),
             Self::Classic(_) => 64,
         }

@@ -41,9 +41,9 @@ fn halved((m, n, k): Shape) -> Shape {
 /// proportion to m·n·k and costs additions in proportion to the three areas, so the harmonic mean of the sizes decides.
 pub fn levels_for(shape: Shape, cutoff: usize) -> u32 {
     let (m, n, k) = shape;
-    let pays = m.min(n).min(k) >= cutoff / 4
-        && 3.0 / [m, n, k].iter().map(|&len| 1.0 / len as f64).sum::<f64>() >= cutoff as f64;
-    if pays && m.min(n).min(k) >= 2 { 1 + levels_for(halved(shape), cutoff) } else { 0 }
+    let harmonic_mean = || 3.0 / [m, n, k].iter().map(|&len| 1.0 / len as f64).sum::<f64>();
+    let pays = m.min(n).min(k) >= (cutoff / 3).max(2) && harmonic_mean() >= cutoff as f64;
+    if pays { 1 + levels_for(halved(shape), cutoff) } else { 0 }
 }
 
 /// The elements of workspace that [`multiply`] needs: less than (mk + kn + mn)/3.

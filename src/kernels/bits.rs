@@ -1,7 +1,7 @@
 //! The product mod 2, on packed bits, by the method of the Four Russians.
 
 use super::product::with_contiguous_rows;
-use super::simd::{MAX_BYTES, Simd, dispatch};
+use super::simd::{MAX_BYTES, Simd, dispatch, prefetch};
 use super::transpose::copy;
 use crate::element::Element;
 use crate::error::Result;
@@ -15,6 +15,8 @@ pub const STRIP: usize = 8 * MAX_BYTES;
 const BLOCK_ROWS: usize = 2048;
 /// Terms in one pass.
 const BLOCK_DEPTH: usize = 2048;
+/// How many rows ahead to prefetch, as a strip of a row is too short for the processor to notice.
+const ROWS_AHEAD: usize = 6;
 /// Rows that are transposed at once when an operand's rows are not contiguous.
 const STAGED_ROWS: usize = 64;
 /// Each table holds all sums of this many rows of B.
@@ -25,8 +27,8 @@ const TABLES: usize = 64 / TABLE_BITS;
 /// Bytes of the packed A, B and C of a pass, of the tables, and of the staging area.
 fn workspace_parts<E>(m: usize, n: usize, k: usize) -> [usize; 5] {
     let (rows, depth) = (m.min(BLOCK_ROWS), k.min(BLOCK_DEPTH).next_multiple_of(64));
-    let staged = STAGED_ROWS * depth.max(n.min(STRIP)) * size_of::<E>();
-    let parts = [rows * depth / 8, depth * MAX_BYTES, rows * MAX_BYTES, (TABLES << TABLE_BITS) * MAX_BYTES, staged];
+    let staged = STAGED_ROWS * (depth.max(n.min(STRIP)) * size_of::<E>() + 64);
+    let parts = [rows * depth / 4, depth * MAX_BYTES, rows * MAX_BYTES, (TABLES << TABLE_BITS) * MAX_BYTES, staged];
     parts.map(|bytes| bytes.next_multiple_of(MAX_BYTES))
 }
 
@@ -48,12 +50,17 @@ pub fn multiply<E: Element>(
         for l in (0..k).step_by(BLOCK_DEPTH) {
             let (rows, depth) = (c.rows(), BLOCK_DEPTH.min(k - l));
             // Word w of all rows of A lies together.
-            pack(isa, a_bits, (1, rows), a.block(i..i + rows, l..l + depth), staging);
+            let indices = &mut cast_slice_mut::<_, Indices>(a_bits)[..rows * depth.div_ceil(64)];
+            pack(isa, a.block(i..i + rows, l..l + depth), staging, |i, w, word| {
+                indices[w * rows + i] = indices_of(word)
+            });
             for (_, j, c) in c.reborrow().tiles(rows, STRIP) {
-                pack(isa, b_bits, (STRIP / 64, 1), b.block(l..l + depth, j..j + c.cols()), staging);
-                let (a_bits, c_bits) = (&a_bits[..rows * depth.div_ceil(64)], &mut c_bits[..rows * STRIP / 64]);
+                pack(isa, b.block(l..l + depth, j..j + c.cols()), staging, |i, w, word| {
+                    b_bits[i * STRIP / 64 + w] = word
+                });
+                let c_bits = &mut c_bits[..rows * STRIP / 64];
                 c_bits.fill(0);
-                dispatch!(isa, |s| four_russians(s, c_bits, a_bits, b_bits, c.cols(), tables));
+                dispatch!(isa, |s| four_russians(s, c_bits, indices, b_bits, c.cols(), tables));
                 advance(rows * depth * c.cols())?;
                 unpack(isa, c, c_bits, accumulate || l > 0, staging);
             }
@@ -62,15 +69,33 @@ pub fn multiply<E: Element>(
     Ok(())
 }
 
-/// Puts word w of row i of `x` at `bits[i·steps.0 + w·steps.1]`, padded with zeros.
-fn pack<E: Element>(isa: Isa, bits: &mut [u64], steps: (usize, usize), x: Mat<E>, staging: &mut [E]) {
+/// For one word of A, the even and then the odd groups of four bits, each times 8 in a byte of its own. That is the
+/// offset into a table in the form that a load instruction can scale.
+type Indices = [[u8; 8]; 2];
+
+#[inline(always)]
+fn indices_of(word: u64) -> Indices {
+    const PLACES: u64 = 0x7878_7878_7878_7878;
+    [(word << 3 & PLACES).to_le_bytes(), (word >> 1 & PLACES).to_le_bytes()]
+}
+
+/// Calls `put(i, w, bits)` with word w of each row i of `x`, padded with zeros.
+fn pack<E: Element>(isa: Isa, x: Mat<E>, staging: &mut [E], mut put: impl FnMut(usize, usize, u64)) {
     for first in (0..x.rows()).step_by(STAGED_ROWS) {
         let x = with_contiguous_rows(x.block(first..x.rows().min(first + STAGED_ROWS), ..), staging);
         dispatch!(isa, |s| for i in 0..x.rows() {
             for (w, cells) in x.row(i).chunks(64).enumerate() {
-                bits[(first + i) * steps.0 + w * steps.1] = parities(s, cells);
+                prefetch_word(x, i + ROWS_AHEAD, w);
+                put(first + i, w, parities(s, cells));
             }
         });
+    }
+}
+
+#[inline(always)]
+fn prefetch_word<E: Element>(x: Mat<E>, row: usize, word: usize) {
+    for line in 0..size_of::<E>() {
+        prefetch(x.address(row, 64 * word + line * 64 / size_of::<E>()));
     }
 }
 
@@ -113,6 +138,9 @@ fn unpack<E: Element>(isa: Isa, c: MatMut<E>, bits: &[u64], accumulate: bool, st
 #[inline(always)]
 fn unpack_rows<S: Simd, E: Element>(s: S, mut c: MatMut<E>, bits: &[u64], accumulate: bool) {
     for i in 0..c.rows() {
+        for w in 0..c.cols().div_ceil(64) {
+            prefetch_word(c.view(), i + ROWS_AHEAD, w);
+        }
         for (cells, &word) in c.row_mut(i).chunks_mut(64).zip(&bits[i * STRIP / 64..]) {
             let word = if accumulate { word ^ parities(s, cells) } else { word };
             let lanes = S::BYTES / size_of::<E>();
@@ -131,7 +159,7 @@ fn unpack_rows<S: Simd, E: Element>(s: S, mut c: MatMut<E>, bits: &[u64], accumu
 
 /// c ^= a·b on one strip, a vector of columns at a time. Rows of b past the depth meet only zeros of a.
 #[inline(always)]
-fn four_russians<S: Simd>(s: S, c: &mut [u64], a: &[u64], b: &[u64], columns: usize, tables: &mut [u64]) {
+fn four_russians<S: Simd>(s: S, c: &mut [u64], a: &[Indices], b: &[u64], columns: usize, tables: &mut [u64]) {
     let (c, b) = (cast_slice_mut::<_, S::V>(c), cast_slice::<_, S::V>(b));
     let tables = cast_slice_mut::<_, S::V>(tables);
     let (across, tables) = (MAX_BYTES / S::BYTES, &mut tables[..TABLES << TABLE_BITS]);
@@ -147,13 +175,12 @@ fn four_russians<S: Simd>(s: S, c: &mut [u64], a: &[u64], b: &[u64], columns: us
                     }
                 }
             }
-            for (c, &word) in c.chunks_exact_mut(across).zip(words) {
+            for (c, indices) in c.chunks_exact_mut(across).zip(words) {
                 let mut sum = c[v];
                 for t in 0..TABLES {
-                    sum = s.xor(
-                        sum,
-                        tables[(t << TABLE_BITS) + ((word >> (t * TABLE_BITS)) as usize & ((1 << TABLE_BITS) - 1))],
-                    );
+                    let offset = usize::from(indices[t % 2][t / 2]) * (S::BYTES / 8);
+                    // SAFETY: an index is 8 times a number below 16, so this is a vector of table t.
+                    sum = s.xor(sum, unsafe { s.load(tables.as_ptr().add(t << TABLE_BITS).byte_add(offset)) });
                 }
                 c[v] = sum;
             }

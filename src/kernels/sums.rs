@@ -1,6 +1,6 @@
 //! Long sums of products on unpacked, unreduced elements: dot products and linear combinations of rows.
 
-use super::simd::{ByteDot, Simd, dispatch};
+use super::simd::{ByteDot, Simd, dispatch, prefetch};
 use super::zp::Zp;
 use crate::element::{Element, Lane};
 use crate::modulus::Modulus;
@@ -134,21 +134,26 @@ impl<S: Simd> Dot<S> {
 }
 
 /// The residues of the dot products of `R` rows with `x`, which is at most [`DOT_SPAN`] long. Each is split into `U`
-/// interleaved sums, so that R·U chains of additions are in flight.
+/// interleaved sums, so that R·U chains of additions are in flight. The next rows, `ahead` of these, are prefetched.
 #[inline(always)]
 fn dots<S: Simd, E: Element, const R: usize, const U: usize>(
-    s: S, modulus: &Modulus, rows: [&[E]; R], x: &[E],
+    s: S, modulus: &Modulus, rows: [&[E]; R], x: &[E], ahead: Option<isize>,
 ) -> [u64; R] {
     let (len, lanes) = (x.len(), S::BYTES / size_of::<E>());
     assert!(rows.iter().all(|row| row.len() == len));
     let mut sums = [[Dot([Sums::zero(s); 2]); U]; R];
     // Long rows first step to a vector boundary, since loads across cache lines halve the bandwidth.
-    let head = if len >= 16 * lanes { rows[0].as_ptr().addr().wrapping_neg() % S::BYTES / size_of::<E>() } else { 0 };
+    let alike = rows.iter().all(|row| (row.as_ptr().addr() ^ rows[0].as_ptr().addr()).is_multiple_of(S::BYTES));
+    let head =
+        if alike && len >= 16 * lanes { rows[0].as_ptr().addr().wrapping_neg() % S::BYTES / size_of::<E>() } else { 0 };
     let mut i = head;
     while len - i >= U * lanes {
         for r in 0..R {
             for u in 0..U {
                 let at = i + u * lanes;
+                if let Some(ahead) = ahead {
+                    prefetch(rows[r].as_ptr().wrapping_add(at).wrapping_offset(ahead));
+                }
                 // SAFETY: each slice has U whole vectors from i.
                 unsafe { sums[r][u].add::<E>(s, s.load(rows[r].as_ptr().add(at)), s.load(x.as_ptr().add(at))) };
             }
@@ -177,8 +182,8 @@ fn dots<S: Simd, E: Element, const R: usize, const U: usize>(
 pub fn dot<E: Element>(modulus: &Modulus, x: &[E], y: &[E]) -> u64 {
     assert!(x.len() == y.len());
     let of_span = |x: &[E], y: &[E]| match E::BITS {
-        8 => dispatch!(extended modulus.isa(), |s| dots::<_, E, 1, 4>(s, modulus, [x], y)[0]),
-        _ => dispatch!(modulus.isa(), |s| dots::<_, E, 1, 2>(s, modulus, [x], y)[0]),
+        8 => dispatch!(extended modulus.isa(), |s| dots::<_, E, 1, 4>(s, modulus, [x], y, None)[0]),
+        _ => dispatch!(modulus.isa(), |s| dots::<_, E, 1, 2>(s, modulus, [x], y, None)[0]),
     };
     x.chunks(DOT_SPAN).zip(y.chunks(DOT_SPAN)).fold(0, |sum, (x, y)| modulus.add(sum, of_span(x, y)))
 }
@@ -199,7 +204,13 @@ pub fn add_row_dots<E: Element>(modulus: &Modulus, z: &mut [E], matrix: Mat<E>, 
 fn add_row_dots_on<S: Simd, E: Element>(s: S, modulus: &Modulus, z: &mut [E], matrix: Mat<E>, x: &[E]) {
     // Two rows share the loads of x and fill the registers of AVX2. A last odd row is paired with itself.
     for (pair, z) in z.chunks_mut(2).enumerate() {
-        let residues = dots::<S, E, 2, 1>(s, modulus, [matrix.row(2 * pair), matrix.row(2 * pair + z.len() - 1)], x);
+        let residues = dots::<S, E, 2, 1>(
+            s,
+            modulus,
+            [matrix.row(2 * pair), matrix.row(2 * pair + z.len() - 1)],
+            x,
+            Some(matrix.layout().offset(2, 0)),
+        );
         for (z, residue) in z.iter_mut().zip(residues) {
             *z = E::truncate(modulus.add(z.widen(), residue));
         }
@@ -209,7 +220,7 @@ fn add_row_dots_on<S: Simd, E: Element>(s: S, modulus: &Modulus, z: &mut [E], ma
 /// Bytes of each row in one pass of [`add_combination`]. The sums take four times as much, and stay in the L1 cache.
 const STRIP_BYTES: usize = 4096;
 /// Rows that are added per load and store of the sums.
-const ROW_GROUP: usize = 4;
+const ROW_GROUP: usize = 8;
 
 /// z += xᵀ M, for reduced z and M with contiguous rows.
 pub fn add_combination<E: Element>(modulus: &Modulus, z: &mut [E], x: &[E], matrix: Mat<E>) {
@@ -252,6 +263,9 @@ fn add_combination_on<S: Simd, E: Element>(s: S, modulus: &Modulus, z: &mut [E],
             for r in 0..ROW_GROUP {
                 // SAFETY: the rows are as long as z, which holds `whole` vectors.
                 vectors[r] = unsafe { s.load(rows[r].as_ptr().add(v * lanes)) };
+                prefetch(
+                    rows[r].as_ptr().wrapping_add(v * lanes).wrapping_offset(matrix.layout().offset(ROW_GROUP, 0)),
+                );
             }
             add_group::<S, E>(s, sums, vectors, weights);
         }

@@ -1,5 +1,6 @@
 //! Copies between any two layouts, with a vectorised transposition.
 
+use super::simd::prefetch;
 use crate::view::{Mat, MatMut};
 
 /// z = x, bit for bit.
@@ -17,6 +18,11 @@ pub fn copy<T: Copy>(z: MatMut<T>, x: Mat<T>) {
         let side = (64 / size_of::<T>()).max(16);
         for (i, j, tile) in z.tiles(side, side) {
             let source = x.block(i..i + tile.rows(), j..j + tile.cols());
+            // Each column of the source lies in another page, where the processor will not look ahead.
+            for next in j + side..x.cols().min(j + 2 * side) {
+                prefetch(x.address(i, next));
+                prefetch(x.address(i + tile.rows() - 1, next));
+            }
             transpose_tile(tile, source);
         }
     } else {

@@ -96,6 +96,26 @@ extern "C" fn worker(board: *mut c_void) -> *mut c_void {
     std::ptr::null_mut()
 }
 
+/// Lets a new thread run on any of this thread's cores but the current one. Schedulers tend to start a thread beside
+/// its parent and to move it only after tens of milliseconds, when most calls are over. A refusal is harmless.
+///
+/// # Safety
+/// `attributes` must be initialised.
+unsafe fn keep_off_this_core(attributes: *mut libc::pthread_attr_t) {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: zero bits are an empty set, the core's number is checked to lie within it, and the sizes are its own.
+    unsafe {
+        let (mut cores, here): (libc::cpu_set_t, _) = (std::mem::zeroed(), libc::sched_getcpu());
+        let known =
+            (0..libc::CPU_SETSIZE).contains(&here) && libc::sched_getaffinity(0, size_of_val(&cores), &mut cores) == 0;
+        if known && libc::CPU_COUNT(&cores) > 1 {
+            libc::CPU_CLR(here as usize, &mut cores);
+            libc::pthread_attr_setaffinity_np(attributes, size_of_val(&cores), &cores);
+        }
+    }
+    let _ = attributes;
+}
+
 pub struct Team<'a> {
     board: &'a Board,
     workers: RefCell<Vec<libc::pthread_t>>,
@@ -150,6 +170,7 @@ impl<'a> Team<'a> {
                 return None;
             }
             libc::pthread_attr_setstacksize(attributes.as_mut_ptr(), STACK_BYTES);
+            keep_off_this_core(attributes.as_mut_ptr());
             libc::sigfillset(all.as_mut_ptr());
             libc::pthread_sigmask(libc::SIG_SETMASK, all.as_ptr(), saved.as_mut_ptr());
             let status = libc::pthread_create(thread.as_mut_ptr(), attributes.as_ptr(), worker, board);

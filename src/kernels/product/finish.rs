@@ -2,7 +2,7 @@
 
 use super::pack::for_kind;
 use super::scheme::{DIGIT_BITS, Kind};
-use super::tile::Plane;
+use super::tile::Sums;
 use super::{MAX_TILE, Product, Scalars};
 use crate::element::Element;
 use crate::kernels::simd::Simd;
@@ -75,11 +75,11 @@ impl Finish {
         self.beta.0 != 0
     }
 
-    /// c = α·sums + β·c, for a tile with contiguous rows.
+    /// c = α·sums + β·c, for a batch of tiles with contiguous rows.
     #[inline(always)]
-    pub fn apply<S: Simd, E: Element>(&self, s: S, sums: &[Plane<S>; 3], mut c: MatMut<E>) {
+    pub fn apply<S: Simd, E: Element>(&self, s: S, sums: &[Sums<S>], mut c: MatMut<E>) {
         let (rows, cols, stride) = (c.rows(), c.cols(), c.layout().row_stride);
-        assert!(c.layout().has_contiguous_rows() && rows <= S::TILE_ROWS && cols <= 2 * S::WORDS);
+        assert!(c.layout().has_contiguous_rows() && rows <= S::TILE_ROWS);
         let (first, beta) = (c.address(0, 0), self.beta.0);
         let cell = move |r: usize, v: usize| first.wrapping_offset(r as isize * stride).wrapping_add(v * S::WORDS);
         s.enter(
@@ -87,29 +87,28 @@ impl Finish {
             move || {
                 for_kind!(S, E, self.kind, |kind| {
                     let vectors = Vectors::new(s, self);
-                    // Whole rows with α = ±1 and β = 0 or 1 are nearly all the work, and get a loop of their own.
-                    if cols == 2 * S::WORDS && self.sign.is_some() && beta <= 1 {
+                    // Whole vectors with α = ±1 and β = 0 or 1 are nearly all the work, and get a loop of their own.
+                    let quick = if self.sign.is_some() && beta <= 1 { cols / S::WORDS } else { 0 };
+                    for v in 0..quick {
+                        let sums = &sums[v / 2];
                         for r in 0..rows {
-                            for v in 0..2 {
-                                // SAFETY: the row holds two whole vectors.
-                                unsafe {
-                                    let old = if beta == 0 {
-                                        s.zero()
-                                    } else {
-                                        vectors.zp.reduced(s.load_words(cell(r, v), S::WORDS))
-                                    };
-                                    s.store_words(
-                                        cell(r, v),
-                                        S::WORDS,
-                                        vectors.add_unit_multiple(kind, old, at::<S>(sums, r, v)),
-                                    );
-                                }
+                            // SAFETY: the row holds a whole vector from this cell.
+                            unsafe {
+                                let old = if beta == 0 {
+                                    s.zero()
+                                } else {
+                                    vectors.zp.reduced(s.load_words(cell(r, v), S::WORDS))
+                                };
+                                s.store_words(
+                                    cell(r, v),
+                                    S::WORDS,
+                                    vectors.add_unit_multiple(kind, old, at::<S>(sums, r, v)),
+                                );
                             }
                         }
-                        return;
                     }
-                    for v in 0..cols.div_ceil(S::WORDS) {
-                        let (zp, count) = (vectors.zp, cols - v * S::WORDS);
+                    for v in quick..cols.div_ceil(S::WORDS) {
+                        let (zp, count, sums) = (vectors.zp, cols - v * S::WORDS, &sums[v / 2]);
                         for r in 0..rows {
                             // SAFETY: the row has `count` cells from this one.
                             unsafe {
@@ -132,10 +131,9 @@ impl Finish {
     }
 }
 
-/// The sums of every plane for one vector of the tile.
+/// The sums of every plane for one vector of a batch, from those of its tile.
 #[inline(always)]
-fn at<S: Simd>(sums: &[Plane<S>; 3], row: usize, vector: usize) -> [S::V; 3] {
-    // The remainders change nothing, but spare the bounds checks.
+fn at<S: Simd>(sums: &Sums<S>, row: usize, vector: usize) -> [S::V; 3] {
     let (r, v) = (row % MAX_TILE.0, vector % 2);
     [sums[0][r][v], sums[1][r][v], sums[2][r][v]]
 }

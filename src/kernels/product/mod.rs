@@ -16,9 +16,10 @@ use crate::element::Element;
 use crate::error::Result;
 use crate::modulus::Modulus;
 use crate::runtime::level2_cache_bytes;
-use crate::view::{Mat, MatMut};
+use crate::view::{Mat, MatMut, Matrix};
 use finish::Finish;
 use pack::Packing;
+use tile::Sums;
 
 /// Rows of A, or columns of B, that are transposed at once when the operand's rows are not contiguous. It is a multiple
 /// of every tile's height and width.
@@ -27,6 +28,8 @@ const STAGED_LINES: usize = 96;
 const KEPT_A_BYTES: usize = 5 << 19;
 /// Operands below this size are in the cache or soon will be, and prefetching them only costs time.
 const PREFETCH_FROM_BYTES: usize = 128 << 10;
+/// Tiles of little depth are computed and finished this many at a time, which spreads the cost of starting each step.
+const TILE_BATCH: usize = 4;
 /// The most rows and columns of any register tile.
 const MAX_TILE: (usize, usize) = (8, 2 * MAX_BYTES / 4);
 
@@ -86,20 +89,22 @@ impl Product {
         level2_cache_bytes() / 16 * 9
     }
 
-    /// Upper bounds on the bytes of packed B, of packed A and of the staging area, for any product up to this size.
-    fn workspace_parts<E>(&self, m: usize, n: usize, k: usize) -> [usize; 3] {
+    /// Upper bounds on the bytes of packed B, of packed A, of the sums and of the staging area, for any product up to this size.
+    fn workspace_parts<E: Element>(&self, m: usize, n: usize, k: usize) -> [usize; 4] {
         let depth = k.min(self.scheme.depth).next_multiple_of(4);
         let packing = Packing::new(&self.scheme, depth, self.tile.1);
         let panels = n.div_ceil(self.tile.1).saturating_mul(packing.panel_bytes);
         let all_rows = m.next_multiple_of(self.tile.0).saturating_mul(packing.row_bytes).min(KEPT_A_BYTES);
         let rows = if panels > Self::block_bytes() { all_rows } else { self.tile.0 * packing.row_bytes };
-        let staged = m.max(n).min(STAGED_LINES) * depth * size_of::<E>();
-        [panels.min(Self::block_bytes()), rows, staged].map(|bytes| bytes.next_multiple_of(MAX_BYTES))
+        let staged = m.max(n).min(STAGED_LINES) * Matrix::<E>::stride_for(depth) * size_of::<E>();
+        let sums = n.div_ceil(self.tile.1).min(TILE_BATCH) * 3 * MAX_TILE.0 * self.tile.1 * 4;
+        [panels.min(Self::block_bytes()), rows, sums, staged].map(|bytes| bytes.next_multiple_of(MAX_BYTES))
     }
 
-    /// Bytes of workspace that suffice for any product up to m × k times k × n.
-    pub fn workspace_bytes<E>(&self, m: usize, n: usize, k: usize) -> usize {
-        self.workspace_parts::<E>(m, n, k).iter().sum()
+    /// Bytes of workspace that suffice for any product up to m × k times k × n. `staging` may be false if the rows of
+    /// both factors are contiguous.
+    pub fn workspace_bytes<E: Element>(&self, m: usize, n: usize, k: usize, staging: bool) -> usize {
+        self.workspace_parts::<E>(m, n, k)[..3 + usize::from(staging)].iter().sum()
     }
 
     /// Needs k > 0. `workspace` starts on a cache line. `advance` is told of the multiply-adds done, and may stop the work.
@@ -109,9 +114,10 @@ impl Product {
     ) -> Result<()> {
         let (m, n, k) = (c.rows(), c.cols(), a.cols());
         assert!(k > 0 && (a.rows(), b.rows(), b.cols()) == (m, k, n));
-        let [b_bytes, a_bytes, _] = self.workspace_parts::<E>(m, n, k);
+        let [b_bytes, a_bytes, sum_bytes, _] = self.workspace_parts::<E>(m, n, k);
         let (packed_b, rest) = workspace.split_at_mut(b_bytes);
-        let (packed_a, staging) = rest.split_at_mut(a_bytes);
+        let (packed_a, rest) = rest.split_at_mut(a_bytes);
+        let (sums, staging) = rest.split_at_mut(sum_bytes);
         let staging: &mut [E] = bytemuck::cast_slice_mut(staging);
 
         let depth = even_share(k, self.scheme.depth, 4);
@@ -136,7 +142,7 @@ impl Product {
                     let rows = a.block(first_row + i..first_row + i + c.rows(), terms.clone());
                     let unpacked = (j == 0).then(|| with_contiguous_rows(rows, staging));
                     let packed_a = &mut packed_a[if keeps_a { i * packing.row_bytes } else { 0 }..];
-                    dispatch!(extended self.modulus.isa(), |s| block.multiply(s, c, unpacked, packed_a));
+                    dispatch!(extended self.modulus.isa(), |s| block.multiply(s, c, unpacked, packed_a, sums));
                     advance(work)?;
                 }
             }
@@ -154,12 +160,14 @@ impl Product {
     }
 }
 
-/// `x` itself if its rows are contiguous, or else its copy in `staging`.
-pub fn with_contiguous_rows<'a, T: Copy>(x: Mat<'a, T>, staging: &'a mut [T]) -> Mat<'a, T> {
+/// `x` itself if its rows are contiguous, or else its copy in `staging`, with padded rows if there is room.
+pub fn with_contiguous_rows<'a, T: bytemuck::Pod>(x: Mat<'a, T>, staging: &'a mut [T]) -> Mat<'a, T> {
     if x.layout().has_contiguous_rows() {
         return x;
     }
-    let mut staged = MatMut::row_major(staging, x.rows(), x.cols(), x.cols());
+    let padded = Matrix::<T>::stride_for(x.cols());
+    let stride = if x.rows() * padded <= staging.len() { padded } else { x.cols() };
+    let mut staged = MatMut::row_major(staging, x.rows(), x.cols(), stride);
     copy(staged.reborrow(), x);
     staged.into_view()
 }
@@ -178,12 +186,16 @@ struct Block<'a> {
 impl Block<'_> {
     /// Multiplies by `a`, or by the rows that are packed already.
     #[inline(always)]
-    fn multiply<S: Simd, E: Element>(&self, s: S, mut c: MatMut<E>, a: Option<Mat<E>>, packed_a: &mut [u8]) {
-        let (m, n, width, row_bytes) = (c.rows(), c.cols(), 2 * S::WORDS, self.packing.row_bytes);
-        let mut sums = [[[s.zero(); 2]; MAX_TILE.0]; 3];
-        // The next rows of A are fetched a little with each tile.
-        let (tiles, lines) = (n.div_ceil(width), a.map_or(row_bytes, |a| a.cols() * size_of::<E>() + 63) / 64);
-        let lines_per_tile = lines.div_ceil(tiles);
+    fn multiply<S: Simd, E: Element>(
+        &self, s: S, mut c: MatMut<E>, a: Option<Mat<E>>, packed_a: &mut [u8], sums: &mut [u8],
+    ) {
+        let (m, n, row_bytes, sums) =
+            (c.rows(), c.cols(), self.packing.row_bytes, bytemuck::cast_slice_mut::<_, Sums<S>>(sums));
+        let batch = if row_bytes <= 512 && c.layout().has_contiguous_rows() { TILE_BATCH } else { 1 };
+        let width = batch * 2 * S::WORDS;
+        // The next rows of A are fetched a little with each batch.
+        let (batches, lines) = (n.div_ceil(width), a.map_or(row_bytes, |a| a.cols() * size_of::<E>() + 63) / 64);
+        let lines_per_batch = if self.prefetches { lines.div_ceil(batches) } else { 0 };
         for i in (0..m).step_by(S::TILE_ROWS) {
             let rows = i..m.min(i + S::TILE_ROWS);
             let packed_a = &mut packed_a[if self.keeps_a { i * row_bytes } else { 0 }..];
@@ -196,35 +208,39 @@ impl Block<'_> {
                     || pack::pack_a(s, self.product, self.packing, packed_a, a),
                 );
             }
-            for t in 0..tiles {
-                let panel = &self.packed_b[t * self.packing.panel_bytes..];
+            for t in 0..batches {
+                let panels = &self.packed_b[t * batch * self.packing.panel_bytes..];
                 let mut c = c.block(rows.clone(), t * width..n.min((t + 1) * width));
                 if self.prefetches {
-                    for r in 0..S::TILE_ROWS {
-                        for j in (0..width).step_by(64 / size_of::<E>()).chain([width - 1]) {
-                            prefetch(c.address(r, j));
+                    for line in 0..=c.cols() * size_of::<E>() / 64 {
+                        for r in 0..S::TILE_ROWS {
+                            prefetch(c.address(r, line * 64 / size_of::<E>()));
                         }
                     }
-                    for line in t * lines_per_tile..lines.min((t + 1) * lines_per_tile) {
+                    for line in t * lines_per_batch..lines.min((t + 1) * lines_per_batch) {
                         for r in 0..S::TILE_ROWS as isize {
                             prefetch(next.0.wrapping_offset(r.wrapping_mul(next.1)).wrapping_add(64 * line));
                         }
                     }
                 }
-                let wide = c.cols() > S::WORDS;
-                s.enter(
-                    #[inline(always)]
-                    || tile::multiply(s, &self.product.scheme, self.packing, packed_a, panel, wide, &mut sums),
+                tile::multiply(
+                    s,
+                    &self.product.scheme,
+                    self.packing,
+                    packed_a,
+                    panels,
+                    c.cols().div_ceil(S::WORDS),
+                    sums,
                 );
                 if c.layout().has_contiguous_rows() {
-                    self.finish.apply(s, &sums, c);
+                    self.finish.apply(s, sums, c);
                 } else {
                     let mut cells = [E::ZERO; MAX_TILE.0 * MAX_TILE.1];
                     let mut staged = MatMut::row_major(&mut cells, c.rows(), c.cols(), width);
                     if self.finish.reads_c() {
                         copy(staged.reborrow(), c.view());
                     }
-                    self.finish.apply(s, &sums, staged.reborrow());
+                    self.finish.apply(s, sums, staged.reborrow());
                     copy(c, staged.view());
                 }
             }

@@ -157,6 +157,7 @@ fn join_bytes<S: Simd>(s: S, [a, b, c, d]: [S::V; 4], clean: bool) -> S::V {
 pub fn pack_b<S: Simd, E: Element>(s: S, product: &Product, packing: &Packing, packed: &mut [u8], b: Mat<E>) {
     let (k, n, step) = (b.rows(), b.cols(), 2 * S::BYTES);
     let (vectors, ahead) = (n.div_ceil(S::WORDS), b.layout().offset(8, 0));
+    assert!(b.layout().has_contiguous_rows());
     assert!(k.next_multiple_of(4) == packing.depth && vectors.div_ceil(2) * packing.panel_bytes <= packed.len());
     let packed = packed.as_mut_ptr();
     let Packing { in_panel, panel_bytes, .. } = *packing;
@@ -166,10 +167,8 @@ pub fn pack_b<S: Simd, E: Element>(s: S, product: &Product, packing: &Packing, p
         let (widths, splitter, p) = (kind.planes(S::BYTE_DOT), Splitter::new(s, product), product.modulus.p());
         let (centre_bytes, centre_shorts) = (Centre::<S, u8>::new(s, p), Centre::<S, u16>::new(s, p));
         for l in (0..k).step_by(4) {
-            let (mut rows, present) = ([b.row(l).as_ptr(); 4], k - l);
-            for (r, row) in rows.iter_mut().enumerate().take(present) {
-                *row = b.address(l + r, 0);
-            }
+            let (present, row) = (k - l, |r: usize| b.address((l + r).min(k - 1), 0));
+            let rows = [row(0), row(1), row(2), row(3)];
             for v in 0..vectors {
                 let (j, mut x) = (v * S::WORDS, [s.zero(); 4]);
                 // SAFETY: each row that is present has n − j elements from column j.

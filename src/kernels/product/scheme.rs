@@ -72,12 +72,7 @@ impl Scheme {
         let room = (1_u64 << 31).saturating_sub(p);
         let exact = |kind: Kind, depth: u64| {
             let planes = kind.planes(byte_dot);
-            let depth = depth.min(
-                (crate::runtime::environment(c"PB", |t| t.parse().ok()).unwrap_or(MAX_PACKED_BYTES)
-                    / planes.iter().sum::<usize>())
-                .max(512) as u64,
-            ) as usize
-                & !3;
+            let depth = depth.min((MAX_PACKED_BYTES / planes.iter().sum::<usize>()).max(512) as u64) as usize & !3;
             Self { kind, depth, pair_steps: 0, scale_squared: 0.0, inverse_scale: 0.0, planes }
         };
         let wrapped = |kind: Kind, bits: u32| {

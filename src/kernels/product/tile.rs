@@ -6,14 +6,30 @@ use super::scheme::{Kind, Scheme};
 use crate::kernels::simd::{ByteDot, Simd};
 
 /// One 32-bit sum for each cell of a tile, by row and vector.
-pub type Plane<S> = [[<S as Simd>::V; 2]; MAX_TILE.0];
+type Plane<S> = [[<S as Simd>::V; 2]; MAX_TILE.0];
 
-/// Multiplies every plane. Sums of bytes and shorts go to the plane of `sums` with the same index. The 64-bit sums of
-/// words go to planes 0 (low halves) and 2 (high halves). The second vector of each row is computed only if `wide`.
+/// The sums of one tile. Those of bytes and shorts have the index of their plane. The 64-bit sums of words are at 0
+/// (low halves) and 2 (high halves).
+pub type Sums<S> = [Plane<S>; 3];
+
+/// Computes the tiles of the first `vectors` vectors of columns.
 #[inline(always)]
 pub fn multiply<S: Simd>(
-    s: S, scheme: &Scheme, packing: &Packing, a: &[u8], panel: &[u8], wide: bool, sums: &mut [Plane<S>; 3],
+    s: S, scheme: &Scheme, packing: &Packing, a: &[u8], panels: &[u8], vectors: usize, sums: &mut [Sums<S>],
 ) {
+    s.enter(
+        #[inline(always)]
+        move || {
+            for t in 0..vectors.div_ceil(2) {
+                one_tile(s, scheme, packing, a, &panels[t * packing.panel_bytes..], vectors > 2 * t + 1, &mut sums[t]);
+            }
+        },
+    )
+}
+
+/// The second vector of each row is computed only if `wide`.
+#[inline(always)]
+fn one_tile<S: Simd>(s: S, scheme: &Scheme, packing: &Packing, a: &[u8], panel: &[u8], wide: bool, sums: &mut Sums<S>) {
     assert!(a.len() >= S::TILE_ROWS * packing.row_bytes && panel.len() >= packing.panel_bytes);
     for (q, &width) in scheme.planes.iter().enumerate().take_while(|(_, width)| **width > 0) {
         let operands = Operands {
@@ -58,7 +74,7 @@ impl Operands {
     /// For `row < TILE_ROWS` and `step < steps`.
     #[inline(always)]
     fn a<S: Simd>(self, s: S, row: usize, step: usize) -> S::V {
-        // SAFETY: `multiply` has checked the length of A, and the loops below keep to the bounds.
+        // SAFETY: `one_tile` has checked the length of A, and the loops below keep to the bounds.
         s.splat(unsafe { self.a.add(row * self.row_bytes + 4 * step).cast::<u32>().read_unaligned() })
     }
 
@@ -67,7 +83,7 @@ impl Operands {
     fn b<S: Simd, const N: usize>(self, s: S, step: usize) -> [S::V; N] {
         let mut vectors = [s.zero(); N];
         for (v, vector) in vectors.iter_mut().enumerate() {
-            // SAFETY: `multiply` has checked the length of the panel, and the loops below keep to the bounds.
+            // SAFETY: `one_tile` has checked the length of the panel, and the loops below keep to the bounds.
             *vector = unsafe { s.load(self.b.add((2 * step + v) * S::BYTES)) };
         }
         vectors
@@ -123,7 +139,7 @@ fn shorts<S: Simd, const N: usize>(s: S, operands: Operands, out: &mut Plane<S>)
 
 /// 64-bit sums take twice the registers, so this computes only vector `v` of each row.
 #[inline(always)]
-fn words<S: Simd>(s: S, operands: Operands, small: bool, v: usize, out: &mut [Plane<S>; 3]) {
+fn words<S: Simd>(s: S, operands: Operands, small: bool, v: usize, out: &mut Sums<S>) {
     let mut sums = [[s.zero(); 2]; MAX_TILE.0];
     if small {
         let low_words = s.splat(u64::from(u32::MAX));

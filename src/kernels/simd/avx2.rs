@@ -2,6 +2,7 @@
 
 use super::{ByteDot, Simd, by_width, instruction, operations};
 use crate::element::Lane;
+use bytemuck::cast;
 use std::arch::x86_64::*;
 
 #[derive(Clone, Copy)]
@@ -101,6 +102,12 @@ impl Simd for Avx2 {
         fn scale_i32(self, a: V, factor: f32) -> V {
             _mm256_cvtps_epi32(_mm256_mul_ps(_mm256_cvtepi32_ps(a), _mm256_set1_ps(factor)))
         }
+
+        fn add_f64(self, a: V, b: V) -> V { cast(_mm256_add_pd(cast(a), cast(b))) }
+        fn sub_f64(self, a: V, b: V) -> V { cast(_mm256_sub_pd(cast(a), cast(b))) }
+        fn mul_f64(self, a: V, b: V) -> V { cast(_mm256_mul_pd(cast(a), cast(b))) }
+        fn div_f64(self, a: V, b: V) -> V { cast(_mm256_div_pd(cast(a), cast(b))) }
+        fn fma_f64(self, a: V, b: V, c: V) -> V { cast(_mm256_fmadd_pd(cast(a), cast(b), cast(c))) }
 
         fn dot_bytes(self, sum: V, a: V, b: V) -> V { _mm256_add_epi16(sum, _mm256_maddubs_epi16(a, b)) }
         fn dot_shorts(self, sum: [V; 2], a: V, b: V) -> [V; 2] {

@@ -2,6 +2,7 @@
 
 use super::{ByteDot, Simd, by_width, instruction, operations};
 use crate::element::Lane;
+use bytemuck::cast;
 use std::arch::x86_64::*;
 
 #[derive(Clone, Copy)]
@@ -95,6 +96,12 @@ impl<const VNNI: bool, const IFMA: bool> Simd for Avx512<VNNI, IFMA> {
         fn scale_i32(self, a: V, factor: f32) -> V {
             _mm512_cvtps_epi32(_mm512_mul_ps(_mm512_cvtepi32_ps(a), _mm512_set1_ps(factor)))
         }
+
+        fn add_f64(self, a: V, b: V) -> V { cast(_mm512_add_pd(cast(a), cast(b))) }
+        fn sub_f64(self, a: V, b: V) -> V { cast(_mm512_sub_pd(cast(a), cast(b))) }
+        fn mul_f64(self, a: V, b: V) -> V { cast(_mm512_mul_pd(cast(a), cast(b))) }
+        fn div_f64(self, a: V, b: V) -> V { cast(_mm512_div_pd(cast(a), cast(b))) }
+        fn fma_f64(self, a: V, b: V, c: V) -> V { cast(_mm512_fmadd_pd(cast(a), cast(b), cast(c))) }
 
         fn dot_bytes(self, sum: V, a: V, b: V) -> V {
             if VNNI { vpdpbusd(sum, a, b) } else { _mm512_add_epi16(sum, _mm512_maddubs_epi16(a, b)) }

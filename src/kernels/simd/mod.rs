@@ -87,6 +87,13 @@ pub trait Simd: Copy + Send + Sync + 'static {
     /// Signed 32-bit lanes times `factor` in single precision, rounded to the nearest integer.
     fn scale_i32(self, a: Self::V, factor: f32) -> Self::V;
 
+    fn add_f64(self, a: Self::V, b: Self::V) -> Self::V;
+    fn sub_f64(self, a: Self::V, b: Self::V) -> Self::V;
+    fn mul_f64(self, a: Self::V, b: Self::V) -> Self::V;
+    fn div_f64(self, a: Self::V, b: Self::V) -> Self::V;
+    /// a·b + c, rounded once.
+    fn fma_f64(self, a: Self::V, b: Self::V, c: Self::V) -> Self::V;
+
     /// Adds products of bytes to `sum`, as [`Self::BYTE_DOT`] describes.
     fn dot_bytes(self, sum: Self::V, a: Self::V, b: Self::V) -> Self::V;
     /// Adds the two products of signed 16-bit lanes within each 32-bit lane to a sum that [`Self::short_sums`] reads.

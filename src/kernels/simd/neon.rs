@@ -108,6 +108,12 @@ impl<const DOT: bool> Simd for Neon<DOT> {
         }
         fn scale_i32(self, a: V, factor: f32) -> V { on!(vcvtnq_s32_f32(vmulq_n_f32(vcvtq_f32_s32(cast(a)), factor))) }
 
+        fn add_f64(self, a: V, b: V) -> V { on!(vaddq_f64(a, b)) }
+        fn sub_f64(self, a: V, b: V) -> V { on!(vsubq_f64(a, b)) }
+        fn mul_f64(self, a: V, b: V) -> V { on!(vmulq_f64(a, b)) }
+        fn div_f64(self, a: V, b: V) -> V { on!(vdivq_f64(a, b)) }
+        fn fma_f64(self, a: V, b: V, c: V) -> V { on!(vfmaq_f64(c, a, b)) }
+
         fn dot_bytes(self, sum: V, a: V, b: V) -> V {
             assert!(DOT);
             sdot(sum, a, b)

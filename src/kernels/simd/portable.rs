@@ -92,6 +92,14 @@ impl Simd for Portable {
             lanewise::<u32>(a, a, |x, _| (f64::from(x as i32 as f32 * factor) + (3_u64 << 51) as f64).to_bits())
         }
 
+        fn add_f64(self, a: u64, b: u64) -> u64 { (f64::from_bits(a) + f64::from_bits(b)).to_bits() }
+        fn sub_f64(self, a: u64, b: u64) -> u64 { (f64::from_bits(a) - f64::from_bits(b)).to_bits() }
+        fn mul_f64(self, a: u64, b: u64) -> u64 { (f64::from_bits(a) * f64::from_bits(b)).to_bits() }
+        fn div_f64(self, a: u64, b: u64) -> u64 { (f64::from_bits(a) / f64::from_bits(b)).to_bits() }
+        fn fma_f64(self, a: u64, b: u64, c: u64) -> u64 {
+            f64::from_bits(a).mul_add(f64::from_bits(b), f64::from_bits(c)).to_bits()
+        }
+
         fn dot_bytes(self, _: u64, _: u64, _: u64) -> u64 { unreachable!("BYTE_DOT is None") }
         fn dot_shorts(self, sum: [u64; 2], a: u64, b: u64) -> [u64; 2] {
             let product = |at: u32| (i64::from((a >> at) as i16) * i64::from((b >> at) as i16)) as u64;
