@@ -1,6 +1,6 @@
 //! The reduced row echelon form and the nullspace.
 
-use super::pluq::{Pluq, factoring_work};
+use super::pluq::{Pluq, factoring_work, sample};
 use super::triangle::{Blocks, Triangle};
 use crate::blas;
 use crate::element::Element;
@@ -31,6 +31,13 @@ impl<E: Element> Echelon<E> {
     pub fn of(cx: &Context, modulus: &Modulus, a: Mat<E>) -> Result<Self> {
         let most = a.rows().min(a.cols()) as f64;
         cx.plan(factoring_work(a) + most * most * (a.cols() as f64 - most) / 2.0);
+        // Once every column has a pivot, further rows change nothing.
+        if let Some(top) = sample(a).filter(|top| top.cols() == a.cols()) {
+            let factors = Pluq::of(cx, modulus, top)?;
+            if factors.rank() == a.cols() {
+                return factors.into_echelon(cx);
+            }
+        }
         Pluq::of(cx, modulus, a)?.into_echelon(cx)
     }
 

@@ -2,7 +2,7 @@
 
 use super::pluq::Pluq;
 use super::triangle::{Blocks, Triangle};
-use super::{SINGULAR, sorting_exchanges, swap_columns, swap_rows};
+use super::{SINGULAR, small, sorting_exchanges, swap_columns, swap_rows};
 use crate::blas::{self, Scalars};
 use crate::element::Element;
 use crate::error::Result;
@@ -18,6 +18,10 @@ pub fn inverse<E: Element>(cx: &Context, modulus: &Modulus, x: MatMut<E>, a: Mat
 
 /// A⁻¹
 pub fn inverted<E: Element>(cx: &Context, modulus: &Modulus, a: Mat<E>) -> Result<Matrix<E>> {
+    modulus.require_prime()?;
+    if let Some(outcome) = small::inverse(modulus, a) {
+        return outcome;
+    }
     cx.plan((a.rows() as f64).powi(3));
     Pluq::of(cx, modulus, a)?.into_inverse(cx)
 }

@@ -11,6 +11,7 @@ mod krylov;
 mod panel;
 mod pluq;
 mod polynomial;
+mod small;
 mod triangle;
 
 pub use echelon::{Echelon, nullspace, rref};

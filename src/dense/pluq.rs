@@ -4,8 +4,8 @@
 //! original matrix. So the pivots reveal both rank profiles, however rows and columns have been exchanged.
 
 use super::panel::Panel;
-use super::triangle::{Blocks, Triangle, block_size};
-use super::{begin, by_rows, is_zero, sorting_exchanges, swap_columns};
+use super::triangle::{Blocks, SHARE_GRAIN, Triangle, block_size, nanoseconds};
+use super::{begin, by_rows, is_zero, small, sorting_exchanges, swap_columns};
 use crate::blas::{self, Op};
 use crate::element::Element;
 use crate::error::{Error, Result, Status};
@@ -111,12 +111,8 @@ impl<E: Element> Pluq<E> {
         if rank > first_pivot {
             let (above, below) = self.cells.view_mut().into_block(..rows.end, first_pivot..).split_rows(middle);
             let [u11, u12, ..] = above.view().block(first_pivot.., ..).quarters(rank - first_pivot, rank - first_pivot);
-            let (mut l21, a22) = below.split_cols(rank - first_pivot);
             let blocks = Blocks::new(&self.bounds[first_block..], &self.upper_inverses);
-            Triangle { cells: u11, upper: true, blocks }.solve_right(cx, &self.modulus, l21.reborrow())?;
-            if a22.cols() > 0 {
-                blas::subtract_product(cx, &self.modulus, a22, l21.view(), u12)?;
-            }
+            reduce_rows(cx, &self.modulus, below, Triangle { cells: u11, upper: true, blocks }, u12)?;
         }
         self.eliminate(cx, panel, middle..rows.end)
     }
@@ -206,6 +202,19 @@ impl<E: Element> Pluq<E> {
     }
 }
 
+/// [A₂₁ A₂₂] becomes [L₂₁, A₂₂ − L₂₁·U₁₂], where L₂₁ = A₂₁·U₁₁⁻¹.
+fn reduce_rows<E: Element>(cx: &Context, modulus: &Modulus, a: MatMut<E>, u11: Triangle<E>, u12: Mat<E>) -> Result<()> {
+    let (m, n, rank) = (a.rows(), a.cols(), u12.rows());
+    // A thread keeps its rows in its own cache through both steps. With too few rows for that, each step is shared.
+    let threads = cx.threads_for(nanoseconds::<E>(m as f64 * rank as f64 * (n - rank / 2) as f64));
+    let threads = if m >= threads * SHARE_GRAIN { threads } else { 1 };
+    cx.for_each(threads, a.tiles(m.div_ceil(threads), n), |cx, (_, _, rows)| {
+        let (mut l21, a22) = rows.split_cols(rank);
+        u11.solve_right(cx, modulus, l21.reborrow())?;
+        blas::subtract_product(cx, modulus, a22, l21.view(), u12)
+    })
+}
+
 /// The stretches of `indices` that count up by one, each with its first value.
 fn runs(indices: &[usize]) -> impl Iterator<Item = (Range<usize>, usize)> {
     indices.chunk_by(|&i, &next| next == i + 1).scan(0, |end, run| {
@@ -214,14 +223,34 @@ fn runs(indices: &[usize]) -> impl Iterator<Item = (Range<usize>, usize)> {
     })
 }
 
+/// The leading, nearly square block of a thin matrix. It usually has the full rank already, and costs little if not.
+pub(super) fn sample<E: Element>(a: Mat<E>) -> Option<Mat<E>> {
+    const SPARE_LINES: usize = 8;
+    const THIN: usize = 4;
+    let side = a.rows().min(a.cols()) + SPARE_LINES;
+    (a.rows().max(a.cols()) / THIN >= side).then(|| a.block(..side.min(a.rows()), ..side.min(a.cols())))
+}
+
 pub fn rank<E: Element>(cx: &Context, modulus: &Modulus, a: Mat<E>) -> Result<usize> {
-    if a.layout().is_empty() {
-        return modulus.require_prime().map(|()| 0);
+    modulus.require_prime()?;
+    if let Some(corner) = sample(a) {
+        cx.plan(factoring_work(a));
+        let found = rank(cx, modulus, corner)?;
+        if found == a.rows().min(a.cols()) {
+            return Ok(found);
+        }
+    }
+    if let Some((rank, _)) = small::rank_and_determinant(modulus, by_rows(a))? {
+        return Ok(rank);
     }
     Ok(Pluq::of_copy(cx, modulus, by_rows(a), Purpose::Factors)?.rank())
 }
 
 pub fn determinant<E: Element>(cx: &Context, modulus: &Modulus, a: Mat<E>) -> Result<u64> {
+    modulus.require_prime()?;
+    if let Some((_, determinant)) = small::rank_and_determinant(modulus, by_rows(a))? {
+        return Ok(determinant);
+    }
     Ok(Pluq::of_copy(cx, modulus, by_rows(a), Purpose::Factors)?.determinant())
 }
 

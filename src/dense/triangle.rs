@@ -14,7 +14,7 @@ const STAGED_BYTES: usize = 32 << 10;
 /// The same for a few short right sides, which would take less time than clearing the large buffer.
 const FEW_STAGED_BYTES: usize = 2 << 10;
 /// A thread's share of the right sides is a multiple of this, which fills cache lines and register tiles.
-const SHARE_GRAIN: usize = 64;
+pub(super) const SHARE_GRAIN: usize = 64;
 
 /// The most rows in a diagonal block: two cache lines of each, where the kernels allow. It decides the order of the
 /// pivots, so it must not depend on the CPU.
@@ -84,6 +84,10 @@ impl<E: Element> Triangle<'_, E> {
         let (n, sides) = (b.rows(), b.cols());
         if b.layout().is_empty() {
             return Ok(());
+        }
+        // One block is so little work for each cell that moving it to another core costs more.
+        if n <= block_size::<E>() {
+            return self.substitute(cx, modulus, b);
         }
         // Threads take whole right sides, and so meet only once. With few of those they share each product instead.
         let work = n as f64 * (n + block_size::<E>()) as f64 / 2.0 * sides as f64;

@@ -2,7 +2,7 @@
 //! All operands are reduced and have contiguous rows, and p is prime.
 
 use super::simd::{MAX_BYTES, Simd, dispatch};
-use super::zp::Zp;
+use super::zp::{Factor, Zp};
 use crate::element::Element;
 use crate::modulus::Modulus;
 use crate::view::{Mat, MatMut};
@@ -35,7 +35,24 @@ impl Line {
     }
 }
 
-/// The outcome of [`factor_window`].
+/// Evaluates `body` with the slice `x` of `vectors`, which stays in registers if it has one or two.
+macro_rules! by_length {
+    ($vectors:expr, |$x:ident| $body:expr) => {
+        match *$vectors {
+            [only] => {
+                let $x = &[only];
+                $body
+            }
+            [first, second] => {
+                let $x = &[first, second];
+                $body
+            }
+            ref $x => $body,
+        }
+    };
+}
+
+/// The pivots of a window.
 pub struct Pivots<E> {
     pub count: usize,
     /// The rows of the pivots, then the other rows in order.
@@ -45,59 +62,178 @@ pub struct Pivots<E> {
     pub inverses: [E; MAX_BLOCK],
 }
 
+impl<E: Element> Pivots<E> {
+    fn none() -> Self {
+        let rows = std::array::from_fn(|i| i as u8);
+        Self { count: 0, rows, columns: [0; MAX_BLOCK], inverses: [E::ZERO; MAX_BLOCK] }
+    }
+
+    /// Takes the first unused row that is not zero in column j.
+    #[inline(always)]
+    fn take(&mut self, lines: &[Line], j: usize) -> Option<usize> {
+        let unused = &mut self.rows[self.count..lines.len()];
+        let found = unused.iter().position(|&i| lines[usize::from(i)].cells::<E>()[j] != E::ZERO)?;
+        let row = unused[found];
+        (0..found).rev().for_each(|t| unused.swap(t, t + 1));
+        self.columns[self.count] = j as u8;
+        self.count += 1;
+        Some(row.into())
+    }
+
+    /// The same, with the pivot's inverse.
+    #[inline(always)]
+    fn take_and_invert(&mut self, modulus: &Modulus, lines: &[Line], j: usize) -> Option<(usize, u64)> {
+        let row = self.take(lines, j)?;
+        let inverse = modulus.inv(lines[row].cells::<E>()[j].widen()).expect("p is prime");
+        self.inverses[self.count - 1] = E::truncate(inverse);
+        Some((row, inverse))
+    }
+}
+
 /// Eliminates the first `width` columns of `lines` from left to right, each by the first unused row that can, and
 /// leaves the multipliers in the cells that they clear. No row or column moves.
 pub fn factor_window<E: Element>(modulus: &Modulus, lines: &mut [Line], width: usize) -> Pivots<E> {
-    let rows = std::array::from_fn(|i| i as u8);
-    let mut pivots = Pivots { count: 0, rows, columns: [0; MAX_BLOCK], inverses: [E::ZERO; MAX_BLOCK] };
-    dispatch!(modulus.isa(), |s| factor_window_on(s, modulus, lines, width, &mut pivots));
+    let mut pivots = Pivots::none();
+    dispatch!(modulus.isa(), |s| factor_window_on(ShortRows::new(s, modulus), lines, width, &mut pivots));
     pivots
 }
 
 #[inline(always)]
 fn factor_window_on<S: Simd, E: Element>(
-    s: S, modulus: &Modulus, lines: &mut [Line], width: usize, pivots: &mut Pivots<E>,
+    ops: ShortRows<S, E>, lines: &mut [Line], width: usize, pivots: &mut Pivots<E>,
 ) {
-    let (zp, lanes, height) = (Zp::<S, E>::new(s, modulus), S::BYTES / size_of::<E>(), lines.len());
-    let mut scaled = Line([0; WINDOW_BYTES]);
-    let positions: [E; MAX_BYTES] = std::array::from_fn(|lane| E::truncate(lane as u64));
-    let positions = s.read(&positions);
+    let (s, lanes, mut scaled) = (ops.zp.s, S::BYTES / size_of::<E>(), Line([0; WINDOW_BYTES]));
     for j in 0..width {
-        let unused = &mut pivots.rows[pivots.count..height];
-        let Some(found) = unused.iter().position(|&i| lines[usize::from(i)].cells::<E>()[j] != E::ZERO) else {
-            continue;
-        };
-        (0..found).rev().for_each(|t| unused.swap(t, t + 1));
-        let pivot_line = &lines[usize::from(unused[0])];
-        let inverse = modulus.inv(pivot_line.cells::<E>()[j].widen()).expect("p is prime");
-
+        let Some((row, inverse)) = pivots.take_and_invert(ops.modulus, lines, j) else { continue };
         // The pivot's row over the pivot, with 0 before column j and 1 − inverse in it. Subtracting w times that
         // from a row with w in column j leaves its multiplier w·inverse there.
-        let (first, end, by_inverse) = (j / lanes, width.div_ceil(lanes), zp.factor(modulus, inverse));
+        let (first, end) = (j / lanes, width.div_ceil(lanes));
         let scaled = &mut scaled.cells_mut::<S::V>()[first..end];
-        for (scaled, &cells) in scaled.iter_mut().zip(&pivot_line.cells::<S::V>()[first..end]) {
-            *scaled = zp.mul(cells, by_inverse);
-        }
-        let (lane, none) = (s.splat(E::truncate((j % lanes) as u64)), s.zero());
-        let after = s.add_if_less::<E>(none, lane, positions, scaled[0]);
-        let corner = s.splat(E::truncate(modulus.sub(1, inverse)));
-        scaled[0] = s.add_if_less::<E>(after, s.xor(positions, lane), s.splat(E::ONE), corner);
-        for &i in &unused[1..] {
+        ops.scale(scaled, inverse, &lines[row].cells()[first..]);
+        let after = s.add_if_less::<E>(s.zero(), s.splat(E::truncate((j % lanes) as u64)), ops.positions, scaled[0]);
+        scaled[0] = ops.add_to_lane(after, j % lanes, ops.modulus.sub(1, inverse));
+        by_length!(scaled, |x| for &i in &pivots.rows[pivots.count..lines.len()] {
             let line = &mut lines[usize::from(i)];
             let weight = line.cells::<E>()[j];
-            subtract_multiple(zp, modulus, &mut line.cells_mut::<S::V>()[first..end], weight, scaled);
-        }
-        (pivots.columns[pivots.count], pivots.inverses[pivots.count]) = (j as u8, E::truncate(inverse));
-        pivots.count += 1;
+            ops.subtract_multiple(&mut line.cells_mut::<S::V>()[first..][..x.len()], weight, x);
+        });
     }
 }
 
-/// z −= weight·x
+/// Finds the same pivots as [`factor_window`] without waiting for their inverses, which is quicker for a few rows.
+/// Each pivot multiplies the unused rows instead.
+pub fn triangulate_window<E: Element>(modulus: &Modulus, lines: &mut [Line], width: usize) -> Pivots<E> {
+    let mut pivots = Pivots::none();
+    dispatch!(modulus.isa(), |s| triangulate_window_on(ShortRows::new(s, modulus), lines, width, &mut pivots));
+    pivots
+}
+
 #[inline(always)]
-fn subtract_multiple<S: Simd, E: Element>(zp: Zp<S, E>, modulus: &Modulus, z: &mut [S::V], weight: E, x: &[S::V]) {
-    let weight = zp.factor(modulus, weight.widen());
-    for (z, &x) in z.iter_mut().zip(x) {
-        *z = zp.sub(*z, zp.mul(x, weight));
+fn triangulate_window_on<S: Simd, E: Element>(
+    ops: ShortRows<S, E>, lines: &mut [Line], width: usize, pivots: &mut Pivots<E>,
+) {
+    let (zp, lanes) = (ops.zp, S::BYTES / size_of::<E>());
+    for j in 0..width {
+        let Some(row) = pivots.take(lines, j) else { continue };
+        let pivot = ops.factor(lines[row].cells::<E>()[j].widen());
+        // The vector with the weights in it goes last.
+        for v in (j / lanes..width.div_ceil(lanes)).rev() {
+            let x = lines[row].cells::<S::V>()[v];
+            for &i in &pivots.rows[pivots.count..lines.len()] {
+                let line = &mut lines[usize::from(i)];
+                let weight = ops.factor(line.cells::<E>()[j].widen());
+                let z = &mut line.cells_mut::<S::V>()[v];
+                *z = zp.sub(zp.mul(*z, pivot), zp.mul(x, weight));
+            }
+        }
+    }
+}
+
+/// Gauss-Jordan elimination of a square window in place. If it finds all pivots, cell k of the row of pivot j is
+/// cell (j, row of pivot k) of the inverse.
+pub fn invert_window<E: Element>(modulus: &Modulus, lines: &mut [Line]) -> Pivots<E> {
+    let mut pivots = Pivots::none();
+    dispatch!(modulus.isa(), |s| invert_window_on(ShortRows::new(s, modulus), lines, &mut pivots));
+    pivots
+}
+
+#[inline(always)]
+fn invert_window_on<S: Simd, E: Element>(ops: ShortRows<S, E>, lines: &mut [Line], pivots: &mut Pivots<E>) {
+    let (lanes, mut pivot_line) = (S::BYTES / size_of::<E>(), Line([0; WINDOW_BYTES]));
+    for j in 0..lines.len() {
+        let Some((row, inverse)) = pivots.take_and_invert(ops.modulus, lines, j) else { return };
+        // Column j gives way to the inverse's: with 1 + inverse in it, w becomes −w·inverse.
+        let scaled = &mut pivot_line.cells_mut::<S::V>()[..lines.len().div_ceil(lanes)];
+        ops.scale(scaled, inverse, lines[row].cells());
+        scaled[j / lanes] = ops.add_to_lane(scaled[j / lanes], j % lanes, ops.modulus.add(1, inverse).wrapping_sub(1));
+        by_length!(scaled, |x| for line in lines.iter_mut() {
+            let weight = line.cells::<E>()[j];
+            ops.subtract_multiple(&mut line.cells_mut::<S::V>()[..x.len()], weight, x);
+        });
+        lines[row] = pivot_line;
+        lines[row].cells_mut()[j] = E::truncate(inverse);
+    }
+}
+
+/// Row operations on rows so short that preparing the weight is a large part of the work.
+#[derive(Clone, Copy)]
+struct ShortRows<'a, S: Simd, E> {
+    zp: Zp<S, E>,
+    modulus: &'a Modulus,
+    /// ⌈2^48 / p⌉
+    scale: u64,
+    /// Each lane's index.
+    positions: S::V,
+}
+
+impl<'a, S: Simd, E: Element> ShortRows<'a, S, E> {
+    #[inline(always)]
+    fn new(s: S, modulus: &'a Modulus) -> Self {
+        let positions: [E; MAX_BYTES] = std::array::from_fn(|lane| E::truncate(lane as u64));
+        let scale = (1_u64 << 48).div_ceil(modulus.p());
+        Self { zp: Zp::new(s, modulus), modulus, scale, positions: s.read(&positions) }
+    }
+
+    /// Adds `value` to one lane, wrapping.
+    #[inline(always)]
+    fn add_to_lane(self, x: S::V, lane: usize, value: u64) -> S::V {
+        let s = self.zp.s;
+        let distance = s.xor(self.positions, s.splat(E::truncate(lane as u64)));
+        s.add_if_less::<E>(x, distance, s.splat(E::ONE), s.splat(E::truncate(value)))
+    }
+
+    /// z = weight·x
+    #[inline(always)]
+    fn scale(self, z: &mut [S::V], weight: u64, x: &[S::V]) {
+        let weight = self.factor(weight);
+        for (z, &x) in z.iter_mut().zip(x) {
+            *z = self.zp.mul(x, weight);
+        }
+    }
+
+    /// Narrow lanes use only ⌊w·2^16 / p⌋ of the quotient. w·scale / 2^32 exceeds w·2^16 / p by less than
+    /// 2^−16 ≤ 1/p, which cannot reach the next integer.
+    #[inline(always)]
+    fn factor(self, w: u64) -> Factor<S> {
+        let quotient = if E::BITS <= 16 { ((w * self.scale) >> 16) as u32 } else { self.modulus.quotient(w) };
+        Factor::new::<E>(self.zp.s, w, quotient)
+    }
+
+    /// z −= weight·x
+    #[inline(always)]
+    fn subtract_multiple(self, z: &mut [S::V], weight: E, x: &[S::V]) {
+        let (zp, s) = (self.zp, self.zp.s);
+        if self.modulus.p() == 2 {
+            let mask = s.splat(weight);
+            for (z, &x) in z.iter_mut().zip(x) {
+                *z = s.xor(*z, s.and(x, mask));
+            }
+            return;
+        }
+        let weight = self.factor(weight.widen());
+        for (z, &x) in z.iter_mut().zip(x) {
+            *z = zp.sub(*z, zp.mul(x, weight));
+        }
     }
 }
 
@@ -117,7 +253,7 @@ pub fn invert_triangle<E: Element>(
 fn invert_triangle_on<S: Simd, E: Element>(
     s: S, modulus: &Modulus, lines: &mut [Line], triangle: Mat<E>, upper: bool, diagonal: Option<&[E]>,
 ) {
-    let (zp, lanes, n) = (Zp::<S, E>::new(s, modulus), S::BYTES / size_of::<E>(), lines.len());
+    let (ops, lanes, n) = (ShortRows::<S, E>::new(s, modulus), S::BYTES / size_of::<E>(), lines.len());
     for step in 0..n {
         let j = if upper { n - 1 - step } else { step };
         let (before, rest) = lines.split_at_mut(j);
@@ -126,17 +262,15 @@ fn invert_triangle_on<S: Simd, E: Element>(
             true => (before, 0, j / lanes..n.div_ceil(lanes)),
             false => (after, j + 1, 0..j / lanes + 1),
         };
-        let source = &mut source[0].cells_mut::<S::V>()[vectors.clone()];
         if let Some(diagonal) = diagonal {
-            let by_inverse = zp.factor(modulus, diagonal[j].widen());
-            for cells in source.iter_mut() {
-                *cells = zp.mul(*cells, by_inverse);
-            }
+            let unscaled = source[0];
+            ops.scale(source[0].cells_mut(), diagonal[j].widen(), unscaled.cells());
         }
-        for (i, target) in targets.iter_mut().enumerate() {
+        let source = &source[0].cells::<S::V>()[vectors.clone()];
+        by_length!(source, |x| for (i, target) in targets.iter_mut().enumerate() {
             let weight = reduced(modulus, triangle.get(first_row + i, j));
-            subtract_multiple(zp, modulus, &mut target.cells_mut::<S::V>()[vectors.clone()], weight, source);
-        }
+            ops.subtract_multiple(&mut target.cells_mut::<S::V>()[vectors.start..][..x.len()], weight, x);
+        });
     }
 }
 

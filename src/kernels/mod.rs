@@ -4,6 +4,7 @@
 // Loops over registers are plain index loops, which unroll and inline where iterator adaptors may not.
 #![allow(clippy::needless_range_loop)]
 
+pub mod bit_rank;
 pub mod bits;
 pub mod convert;
 pub mod elementwise;

@@ -12,7 +12,7 @@ use proptest::prelude::*;
 
 /// Sizes around the edges of vectors, windows and blocks.
 fn size() -> impl Strategy<Value = usize> {
-    prop_oneof![0..6_usize, 15..18_usize, 30..43_usize, 62..76_usize, 90..170_usize]
+    prop_oneof![0..6_usize, 6..26_usize, 30..43_usize, 62..76_usize, 90..170_usize]
 }
 
 fn sorted(indices: &[usize]) -> Vec<usize> {
@@ -160,6 +160,7 @@ fn large_and_thin_matrices() {
     check_profile::<u32>(&mut Rng(3), 4294967291, 500, 500, 500);
     for (seed, (m, n)) in [(3, 1500), (1500, 3), (1, 900), (900, 1)].into_iter().enumerate() {
         check_solve::<u8>(&mut Rng(seed as u64), 3, m, n, 2);
+        (0..8).for_each(|round| check_echelon::<u8>(&mut Rng(8 * seed as u64 + round), 3, m.min(300), n.min(300)));
     }
 }
 
@@ -177,4 +178,14 @@ fn one_factorisation_serves_many_right_sides() {
             assert!(Plain::read(251, x.view()) == expected);
         }
     });
+}
+
+#[test]
+fn packed_bits_from_every_width() {
+    for (seed, (m, n)) in [(1, 1), (7, 64), (64, 65), (200, 130), (129, 300)].into_iter().enumerate() {
+        for bits in [8, 16, 32] {
+            with_width!(bits, check_echelon(&mut Rng(seed as u64 + bits), 2, m, n));
+            with_width!(bits, check_inverse(&mut Rng(seed as u64 * bits), 2, n));
+        }
+    }
 }

@@ -134,6 +134,8 @@ const Family family([] {
     add_m4ri_row("inverse-m4ri", 1024, our_inverse, m4ri::inverse);
 
     for (const uint64_t p : USUAL_PRIMES) add_half_rank_row(p, 1024);
+    for (const auto add_small_row : {add_rank_row, add_inverse_row})
+        for (const size_t n : {16, 64, 256}) add_small_row(2, n, 1);
     for (const auto add_small_row : {add_rank_row, add_inverse_row, add_charpoly_row})
         for (const uint64_t p : USUAL_PRIMES)
             for (const size_t n : {16, 64, 256}) add_small_row(p, n, 1);

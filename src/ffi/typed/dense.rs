@@ -148,8 +148,7 @@ pub unsafe extern "C" fn nullspace(
     unsafe {
         in_field(name!("_nullspace"), r#mod, |cx, modulus| {
             let nullity = count_result("nullity", nullity, &[check_output(N)?])?;
-            // Rows without cells decide nothing, however many they are.
-            let mut echelon = Echelon::of(cx, modulus, A.input(&[])?.view().block(..if n == 0 { 0 } else { m }, ..))?;
+            let mut echelon = Echelon::of(cx, modulus, A.input(&[])?.view())?;
             echelon.write_nullspace(N.output(&[])?);
             nullity.set(echelon.nullity());
             Ok(())

@@ -1,0 +1,94 @@
+//! The rank mod 2, by plain elimination on packed bits.
+//!
+//! Word w of all rows lies together, so a vector serves several rows at once however short they are.
+
+use super::simd::{Simd, dispatch};
+use crate::element::Element;
+use crate::isa::Isa;
+use crate::view::Mat;
+use bytemuck::cast_slice;
+
+/// Rows are padded with zeros to a multiple of this, the words in the widest vector.
+const GROUP: usize = 8;
+type Group = [u64; GROUP];
+/// Up to here, waiting for a word to come out of a vector takes longer than scalar row operations.
+const FEW_GROUPS: usize = 2;
+
+/// The groups of words in the workspace for an m × n matrix: its bits, and a mask for each row.
+pub const fn workspace_len(m: usize, n: usize) -> usize {
+    m.div_ceil(GROUP) * (n.div_ceil(64) + 1)
+}
+
+/// The rank of a matrix with contiguous rows that is not empty. The workspace holds zeros.
+pub fn rank<E: Element>(isa: Isa, a: Mat<E>, workspace: &mut [Group]) -> usize {
+    let (masks, bits) = workspace[..workspace_len(a.rows(), a.cols())].split_at_mut(a.rows().div_ceil(GROUP));
+    dispatch!(isa, |s| pack(s, bits.as_flattened_mut(), a));
+    match bits.len() <= FEW_GROUPS && a.cols() <= 64 {
+        true => rank_of_words(bits.as_flattened_mut()),
+        false => eliminate(isa, bits, masks),
+    }
+}
+
+/// For a few rows of one word. Of x and x ^ y, the smaller is the one without the top bit of y.
+fn rank_of_words(rows: &mut [u64]) -> usize {
+    for i in 0..rows.len() {
+        let y = rows[i];
+        rows[i + 1..].iter_mut().for_each(|x| *x = (*x).min(*x ^ y));
+    }
+    rows.iter().filter(|&&row| row != 0).count()
+}
+
+#[inline(always)]
+fn pack<S: Simd, E: Element>(s: S, bits: &mut [u64], a: Mat<E>) {
+    let height = a.rows().next_multiple_of(GROUP);
+    for i in 0..a.rows() {
+        for (w, cells) in a.row(i).chunks(64).enumerate() {
+            let mut word = 0;
+            if E::BITS == 8 {
+                for (v, bytes) in cast_slice::<E, u8>(cells).chunks(S::BYTES).enumerate() {
+                    word |= s.low_bits(s.read(bytes)) << (v * S::BYTES);
+                }
+            } else {
+                for (v, cells) in cells.chunks(S::WORDS).enumerate() {
+                    word |= (s.low_bits(s.narrow::<u8>(s.read_words(cells))) & ((1 << S::WORDS) - 1)) << (v * S::WORDS);
+                }
+            }
+            bits[w * height + i] = word;
+        }
+    }
+}
+
+fn eliminate(isa: Isa, bits: &mut [Group], masks: &mut [Group]) -> usize {
+    dispatch!(isa, |s| eliminate_on(s, bits, masks))
+}
+
+/// Each row in turn clears its first bit from the later ones. A row is finished with after its turn, so the earlier
+/// rows of its group may be overwritten too.
+#[inline(always)]
+fn eliminate_on<S: Simd>(s: S, bits: &mut [Group], masks: &mut [Group]) -> usize {
+    let (groups, mut rank) = (masks.len(), 0);
+    for i in 0..groups * GROUP {
+        let (group, mut found) = (i / GROUP, false);
+        let (mut rest, masks) = (&mut *bits, masks[group..].as_flattened_mut());
+        while let Some(words) = rest.split_off_mut(..groups) {
+            let (word, words) = (words[group][i % GROUP], words[group..].as_flattened_mut());
+            if word == 0 {
+                continue;
+            }
+            let vectors = words.chunks_exact_mut(S::BYTES / 8).zip(masks.chunks_exact_mut(S::BYTES / 8));
+            for (words, masks) in vectors {
+                let old = s.read(words);
+                let mut mask = s.read(masks);
+                if !found {
+                    let bit = s.and(s.shr::<u64>(old, word.trailing_zeros()), s.splat(1_u64));
+                    mask = s.sub::<u64>(s.zero(), bit);
+                    s.write(masks, mask);
+                }
+                s.write(words, s.xor(old, s.and(mask, s.splat(word))));
+            }
+            found = true;
+        }
+        rank += usize::from(found);
+    }
+    rank
+}
