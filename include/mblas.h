@@ -72,6 +72,13 @@
 #define MB_UNIT 2
 
 /**
+ * An odd modulus of up to 1024 bits with its precomputed constants. A number modulo it is `limbs` 64-bit words, least
+ * significant first, as in GMP's mpn. A polynomial is such numbers end to end, constant term first; they need not be
+ * reduced.
+ */
+typedef struct MBBigMod MBBigMod;
+
+/**
  * A modulus with its precomputed constants.
  */
 typedef struct MBModInfo MBModInfo;
@@ -239,6 +246,28 @@ MBStatus MB_get_num_threads(size_t *count);
  * gives MB_ECANCELLED. Never fails.
  */
 MBStatus MB_set_progress(int (*report)(void *user, double done), void *user);
+
+/**
+ * *mod = a handle for an odd p > 1, prime or not, of 1 to 16 limbs. Free it with MB_bigmod_free.
+ * Errors: MB_ENULL, MB_EMODULUS, MB_ENOMEM; *mod is then NULL.
+ */
+MBStatus MB_bigmod_new(struct MBBigMod **mod, const uint64_t *p, size_t limbs);
+
+/**
+ * Frees a handle that no call is using. NULL is accepted.
+ */
+void MB_bigmod_free(struct MBBigMod *mod);
+
+/**
+ * h = f g. Writes flen + glen - 1 coefficients, or none if f or g is empty. Errors: the common errors.
+ */
+MBStatus MB_bigpoly_mul(const struct MBBigMod *mod, uint64_t *h, const uint64_t *f, size_t flen, const uint64_t *g, size_t glen);
+
+/**
+ * h = x^e mod f, as flen - 1 coefficients. e has elimbs 64-bit words, least significant first; none means 0.
+ * Errors: the common errors; MB_ESINGULAR if flen = 0 or the last coefficient of f has no inverse.
+ */
+MBStatus MB_bigpoly_powx(const struct MBBigMod *mod, uint64_t *h, const uint64_t *e, size_t elimbs, const uint64_t *f, size_t flen);
 
 /**
  * Exchanges the bits of x and y, for vectors of length n. They must be the same view or share no cell. Errors: the
@@ -658,6 +687,60 @@ MBStatus MB8_charpoly(const struct MBModInfo *mod, size_t n, uint8_t *f, const u
 MBStatus MB8_minpoly(const struct MBModInfo *mod, size_t n, size_t *flen, uint8_t *f, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA);
 
 /**
+ * h = f + g, of length *hlen. A polynomial is contiguous, constant term first; inputs may have leading zeros, and
+ * returned lengths exclude them. h needs room for the longer input, all of which is written. Errors: the common errors.
+ */
+MBStatus MB8_poly_add(const struct MBModInfo *mod, size_t *hlen, uint8_t *h, const uint8_t *f, size_t flen, const uint8_t *g, size_t glen);
+
+/**
+ * h = f - g, of length *hlen. h needs room for the longer input, all of which is written. Errors: the common errors.
+ */
+MBStatus MB8_poly_sub(const struct MBModInfo *mod, size_t *hlen, uint8_t *h, const uint8_t *f, size_t flen, const uint8_t *g, size_t glen);
+
+/**
+ * z[i] = f(x[i]) for i < n. Errors: the common errors.
+ */
+MBStatus MB8_poly_evalv(const struct MBModInfo *mod, size_t n, uint8_t *z, ptrdiff_t incz, const uint8_t *f, size_t flen, const uint8_t *x, ptrdiff_t incx);
+
+/**
+ * h = f g. Writes flen + glen - 1 coefficients, or none if f or g is empty. Errors: the common errors.
+ */
+MBStatus MB8_poly_mul(const struct MBModInfo *mod, uint8_t *h, const uint8_t *f, size_t flen, const uint8_t *g, size_t glen);
+
+/**
+ * f = q g + r with deg r < deg g, of lengths *qlen and *rlen. q needs room for flen coefficients and r for glen. p may
+ * be composite. Errors: the common errors; MB_ESINGULAR if g is zero or its leading coefficient has no inverse.
+ */
+MBStatus MB8_poly_divrem(const struct MBModInfo *mod, size_t *qlen, uint8_t *q, size_t *rlen, uint8_t *r, const uint8_t *f, size_t flen, const uint8_t *g, size_t glen);
+
+/**
+ * h = the monic gcd of f and g, of length *hlen; gcd(0, 0) = 0. h needs room for the longer input. Errors: the common
+ * errors; MB_ENOTPRIME.
+ */
+MBStatus MB8_poly_gcd(const struct MBModInfo *mod, size_t *hlen, uint8_t *h, const uint8_t *f, size_t flen, const uint8_t *g, size_t glen);
+
+/**
+ * f = *lead times the product of *count monic irreducible factors, of which factor i has degree degrees[i] and
+ * multiplicity powers[i]. They lie end to end in coeffs, degree + 1 cells each, sorted by degree and then by
+ * coefficients from the top. coeffs needs room for 2 flen cells, degrees and powers for flen. A constant has no factors.
+ * Errors: the common errors; MB_ENOTPRIME; MB_EARGUMENT if f is zero.
+ */
+MBStatus MB8_poly_factor(const struct MBModInfo *mod, uint8_t *lead, size_t *count, size_t *degrees, size_t *powers, uint8_t *coeffs, const uint8_t *f, size_t flen);
+
+/**
+ * f = a monic polynomial of least degree, of length *flen, with the sum of f[j] s[i + j] equal to 0 wherever it lies
+ * within the n terms of s. It is unique if n is at least twice its degree. f needs room for n + 1 coefficients.
+ * Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB8_berlekamp_massey(const struct MBModInfo *mod, size_t n, size_t *flen, uint8_t *f, const uint8_t *s, ptrdiff_t incs);
+
+/**
+ * C = A B for polynomials whose coefficients are row-major matrices, end to end, constant term first. A has alen of
+ * m x k, B has blen of k x n, and C gets alen + blen - 1 of m x n, or none if A or B has none. Errors: the common errors.
+ */
+MBStatus MB8_polymat_mul(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint8_t *C, const uint8_t *A, size_t alen, const uint8_t *B, size_t blen);
+
+/**
  * Exchanges the bits of x and y, for vectors of length n. They must be the same view or share no cell. Errors: the
  * common errors.
  */
@@ -1075,6 +1158,60 @@ MBStatus MB16_charpoly(const struct MBModInfo *mod, size_t n, uint16_t *f, const
 MBStatus MB16_minpoly(const struct MBModInfo *mod, size_t n, size_t *flen, uint16_t *f, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA);
 
 /**
+ * h = f + g, of length *hlen. A polynomial is contiguous, constant term first; inputs may have leading zeros, and
+ * returned lengths exclude them. h needs room for the longer input, all of which is written. Errors: the common errors.
+ */
+MBStatus MB16_poly_add(const struct MBModInfo *mod, size_t *hlen, uint16_t *h, const uint16_t *f, size_t flen, const uint16_t *g, size_t glen);
+
+/**
+ * h = f - g, of length *hlen. h needs room for the longer input, all of which is written. Errors: the common errors.
+ */
+MBStatus MB16_poly_sub(const struct MBModInfo *mod, size_t *hlen, uint16_t *h, const uint16_t *f, size_t flen, const uint16_t *g, size_t glen);
+
+/**
+ * z[i] = f(x[i]) for i < n. Errors: the common errors.
+ */
+MBStatus MB16_poly_evalv(const struct MBModInfo *mod, size_t n, uint16_t *z, ptrdiff_t incz, const uint16_t *f, size_t flen, const uint16_t *x, ptrdiff_t incx);
+
+/**
+ * h = f g. Writes flen + glen - 1 coefficients, or none if f or g is empty. Errors: the common errors.
+ */
+MBStatus MB16_poly_mul(const struct MBModInfo *mod, uint16_t *h, const uint16_t *f, size_t flen, const uint16_t *g, size_t glen);
+
+/**
+ * f = q g + r with deg r < deg g, of lengths *qlen and *rlen. q needs room for flen coefficients and r for glen. p may
+ * be composite. Errors: the common errors; MB_ESINGULAR if g is zero or its leading coefficient has no inverse.
+ */
+MBStatus MB16_poly_divrem(const struct MBModInfo *mod, size_t *qlen, uint16_t *q, size_t *rlen, uint16_t *r, const uint16_t *f, size_t flen, const uint16_t *g, size_t glen);
+
+/**
+ * h = the monic gcd of f and g, of length *hlen; gcd(0, 0) = 0. h needs room for the longer input. Errors: the common
+ * errors; MB_ENOTPRIME.
+ */
+MBStatus MB16_poly_gcd(const struct MBModInfo *mod, size_t *hlen, uint16_t *h, const uint16_t *f, size_t flen, const uint16_t *g, size_t glen);
+
+/**
+ * f = *lead times the product of *count monic irreducible factors, of which factor i has degree degrees[i] and
+ * multiplicity powers[i]. They lie end to end in coeffs, degree + 1 cells each, sorted by degree and then by
+ * coefficients from the top. coeffs needs room for 2 flen cells, degrees and powers for flen. A constant has no factors.
+ * Errors: the common errors; MB_ENOTPRIME; MB_EARGUMENT if f is zero.
+ */
+MBStatus MB16_poly_factor(const struct MBModInfo *mod, uint16_t *lead, size_t *count, size_t *degrees, size_t *powers, uint16_t *coeffs, const uint16_t *f, size_t flen);
+
+/**
+ * f = a monic polynomial of least degree, of length *flen, with the sum of f[j] s[i + j] equal to 0 wherever it lies
+ * within the n terms of s. It is unique if n is at least twice its degree. f needs room for n + 1 coefficients.
+ * Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB16_berlekamp_massey(const struct MBModInfo *mod, size_t n, size_t *flen, uint16_t *f, const uint16_t *s, ptrdiff_t incs);
+
+/**
+ * C = A B for polynomials whose coefficients are row-major matrices, end to end, constant term first. A has alen of
+ * m x k, B has blen of k x n, and C gets alen + blen - 1 of m x n, or none if A or B has none. Errors: the common errors.
+ */
+MBStatus MB16_polymat_mul(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint16_t *C, const uint16_t *A, size_t alen, const uint16_t *B, size_t blen);
+
+/**
  * Exchanges the bits of x and y, for vectors of length n. They must be the same view or share no cell. Errors: the
  * common errors.
  */
@@ -1490,6 +1627,60 @@ MBStatus MB32_charpoly(const struct MBModInfo *mod, size_t n, uint32_t *f, const
  * first. f has room for n + 1. Errors: the common errors; MB_ENOTPRIME.
  */
 MBStatus MB32_minpoly(const struct MBModInfo *mod, size_t n, size_t *flen, uint32_t *f, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * h = f + g, of length *hlen. A polynomial is contiguous, constant term first; inputs may have leading zeros, and
+ * returned lengths exclude them. h needs room for the longer input, all of which is written. Errors: the common errors.
+ */
+MBStatus MB32_poly_add(const struct MBModInfo *mod, size_t *hlen, uint32_t *h, const uint32_t *f, size_t flen, const uint32_t *g, size_t glen);
+
+/**
+ * h = f - g, of length *hlen. h needs room for the longer input, all of which is written. Errors: the common errors.
+ */
+MBStatus MB32_poly_sub(const struct MBModInfo *mod, size_t *hlen, uint32_t *h, const uint32_t *f, size_t flen, const uint32_t *g, size_t glen);
+
+/**
+ * z[i] = f(x[i]) for i < n. Errors: the common errors.
+ */
+MBStatus MB32_poly_evalv(const struct MBModInfo *mod, size_t n, uint32_t *z, ptrdiff_t incz, const uint32_t *f, size_t flen, const uint32_t *x, ptrdiff_t incx);
+
+/**
+ * h = f g. Writes flen + glen - 1 coefficients, or none if f or g is empty. Errors: the common errors.
+ */
+MBStatus MB32_poly_mul(const struct MBModInfo *mod, uint32_t *h, const uint32_t *f, size_t flen, const uint32_t *g, size_t glen);
+
+/**
+ * f = q g + r with deg r < deg g, of lengths *qlen and *rlen. q needs room for flen coefficients and r for glen. p may
+ * be composite. Errors: the common errors; MB_ESINGULAR if g is zero or its leading coefficient has no inverse.
+ */
+MBStatus MB32_poly_divrem(const struct MBModInfo *mod, size_t *qlen, uint32_t *q, size_t *rlen, uint32_t *r, const uint32_t *f, size_t flen, const uint32_t *g, size_t glen);
+
+/**
+ * h = the monic gcd of f and g, of length *hlen; gcd(0, 0) = 0. h needs room for the longer input. Errors: the common
+ * errors; MB_ENOTPRIME.
+ */
+MBStatus MB32_poly_gcd(const struct MBModInfo *mod, size_t *hlen, uint32_t *h, const uint32_t *f, size_t flen, const uint32_t *g, size_t glen);
+
+/**
+ * f = *lead times the product of *count monic irreducible factors, of which factor i has degree degrees[i] and
+ * multiplicity powers[i]. They lie end to end in coeffs, degree + 1 cells each, sorted by degree and then by
+ * coefficients from the top. coeffs needs room for 2 flen cells, degrees and powers for flen. A constant has no factors.
+ * Errors: the common errors; MB_ENOTPRIME; MB_EARGUMENT if f is zero.
+ */
+MBStatus MB32_poly_factor(const struct MBModInfo *mod, uint32_t *lead, size_t *count, size_t *degrees, size_t *powers, uint32_t *coeffs, const uint32_t *f, size_t flen);
+
+/**
+ * f = a monic polynomial of least degree, of length *flen, with the sum of f[j] s[i + j] equal to 0 wherever it lies
+ * within the n terms of s. It is unique if n is at least twice its degree. f needs room for n + 1 coefficients.
+ * Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB32_berlekamp_massey(const struct MBModInfo *mod, size_t n, size_t *flen, uint32_t *f, const uint32_t *s, ptrdiff_t incs);
+
+/**
+ * C = A B for polynomials whose coefficients are row-major matrices, end to end, constant term first. A has alen of
+ * m x k, B has blen of k x n, and C gets alen + blen - 1 of m x n, or none if A or B has none. Errors: the common errors.
+ */
+MBStatus MB32_polymat_mul(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint32_t *C, const uint32_t *A, size_t alen, const uint32_t *B, size_t blen);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -24,6 +24,8 @@ pub mod blas;
 
 pub mod poly;
 
+pub mod bigpoly;
+
 pub mod dense;
 
 #[allow(unsafe_code)]

@@ -88,10 +88,10 @@ fn clear_column<E: Element>(cx: &Context, modulus: &Modulus, a: MatMut<E>, colum
 
 /// A fixed pseudo-random sequence. It decides how long an answer takes, never what it is.
 #[derive(Default)]
-struct Draws(u64);
+pub(crate) struct Draws(u64);
 
 impl Draws {
-    fn fill<E: Element>(&mut self, modulus: &Modulus, cells: &mut [E]) {
+    pub(crate) fn fill<E: Element>(&mut self, modulus: &Modulus, cells: &mut [E]) {
         for cell in cells {
             // Knuth's linear congruential generator, whose high half is scaled to 0..p.
             self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);

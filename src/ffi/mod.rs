@@ -4,6 +4,7 @@
 //! header's preamble states: each pointer that is not null is valid for the cells that its sizes and strides name.
 #![allow(non_snake_case, clippy::too_many_arguments, clippy::missing_safety_doc, clippy::duplicate_mod)]
 
+pub mod bigpoly;
 mod elementwise;
 pub mod flags;
 pub mod library;

@@ -60,27 +60,30 @@ pub struct Convolution<'a> {
     ring: Ring<'a>,
     pub shape: Shape,
     primes: usize,
-    long_tables: [Buffer<Twiddle>; 3],
+    long_tables: Buffer<Twiddle>,
 }
 
 impl<'a> Convolution<'a> {
     /// For results of the [`Shape`] of `len`, whose coefficients are sums of up to `terms` products.
     pub fn new(ring: Ring<'a>, len: usize, terms: usize) -> Result<Self> {
         let (shape, primes) = (Shape::new(ring.modulus.isa(), len), primes_for(ring.modulus.p(), terms));
-        let mut long_tables: [Buffer<Twiddle>; 3] = Default::default();
-        for i in (0..primes).filter(|&i| shape.twiddles() > SHORT_TABLES[i].len()) {
-            long_tables[i] = shape.new_table(&PRIMES[i])?;
-        }
+        let is_long = shape.twiddles() > SHORT_TABLES[0].len();
+        let long_tables = if is_long { shape.new_tables(&PRIMES[..primes])? } else { Buffer::default() };
         Ok(Self { ring, shape, primes, long_tables })
+    }
+
+    /// The progress that one transform modulo every prime makes.
+    pub fn work(&self) -> usize {
+        self.primes * self.shape.work()
     }
 
     fn for_each_prime(&self, cells: &mut [u32], task: &Task) -> Result<()> {
         /// Units of [`Shape::work`] in a nanosecond.
         const SPEED: f64 = 25.0;
         let (cx, isa, shape, long_tables) = (self.ring.cx, self.ring.modulus.isa(), self.shape, &self.long_tables);
-        let threads = cx.threads_for((self.primes * shape.work()) as f64 / SPEED);
+        let threads = cx.threads_for(self.work() as f64 / SPEED);
         cx.for_each(threads, cells.chunks_mut(shape.size).enumerate(), |cx, (i, cells)| {
-            let twiddles = if long_tables[i].is_empty() { &SHORT_TABLES[i] } else { &long_tables[i][..] };
+            let twiddles = if long_tables.is_empty() { &SHORT_TABLES[i] } else { &long_tables[i * shape.twiddles()..] };
             let steps = Butterflies { isa, prime: &PRIMES[i], twiddles };
             task(cx, Transform { steps, shape }, cells, i * shape.size)
         })

@@ -72,8 +72,8 @@ impl Ring<'_> {
 
 /// A polynomial of positive degree, prepared for many divisions.
 pub struct Divisor<'a> {
-    ring: Ring<'a>,
-    g: &'a [u32],
+    pub ring: Ring<'a>,
+    g: Poly,
     reciprocal: Poly,
     /// Those of the reciprocal, and of g modulo x^n − 1 for the least power of two n that holds a remainder.
     transforms: Option<[(Convolution<'a>, Spectrum); 2]>,
@@ -81,7 +81,7 @@ pub struct Divisor<'a> {
 
 impl<'a> Divisor<'a> {
     /// Finds `block` coefficients of a quotient at a time.
-    pub fn new(ring: Ring<'a>, g: &'a [u32], block: usize) -> Result<Self> {
+    pub fn new(ring: Ring<'a>, g: &[u32], block: usize) -> Result<Self> {
         let (reciprocal, degree) = (ring.reciprocal(g, block)?, g.len() - 1);
         let mut transforms = None;
         if block <= degree && ring.prefers_transforms(block) && 2 * degree <= longest(ring.modulus.isa()) {
@@ -92,12 +92,21 @@ impl<'a> Divisor<'a> {
             let spectra = (quotient.spectrum(&reciprocal)?, remainder.spectrum(folded)?);
             transforms = Some([(quotient, spectra.0), (remainder, spectra.1)]);
         }
-        Ok(Self { ring, g, reciprocal, transforms })
+        Ok(Self { ring, g: copy_of(g)?, reciprocal, transforms })
+    }
+
+    /// Reduces a product of two remainders in one step.
+    pub fn for_products(ring: Ring<'a>, g: &[u32]) -> Result<Self> {
+        Self::new(ring, g, g.len() - 1)
+    }
+
+    pub fn degree(&self) -> usize {
+        self.g.len() - 1
     }
 
     /// Replaces f with f mod g, and fills in the quotient if it is wanted.
     pub fn divide(&self, f: &mut Poly, mut quotient: Option<&mut [u32]>) -> Result<()> {
-        let (ring, degree, block) = (self.ring, self.g.len() - 1, self.reciprocal.len());
+        let (ring, degree, block) = (self.ring, self.degree(), self.reciprocal.len());
         let mut space = zeros(block + degree)?;
         let (digits, multiple) = space.split_at_mut(block);
         while f.len() > degree {
@@ -110,7 +119,7 @@ impl<'a> Divisor<'a> {
                 fold(ring, part, second.shape.size);
             } else {
                 ring.window(digits, block - 1, &part[degree..], &self.reciprocal)?;
-                ring.window(multiple, 0, digits, self.g)?;
+                ring.window(multiple, 0, digits, &self.g)?;
             }
             accumulate(ring.modulus, part, multiple, true);
             if let Some(quotient) = &mut quotient {
@@ -121,6 +130,18 @@ impl<'a> Divisor<'a> {
         trim(f);
         Ok(())
     }
+
+    /// a·b mod g
+    pub fn multiply(&self, a: &[u32], b: &[u32]) -> Result<Poly> {
+        let mut product = self.ring.product(a, b)?;
+        self.divide(&mut product, None)?;
+        Ok(product)
+    }
+
+    /// A remainder to a positive power, mod g.
+    pub fn power(&self, base: &[u32], exponent: u64) -> Result<Poly> {
+        raise(base, exponent, &|a, b| self.multiply(a, b))
+    }
 }
 
 /// f mod x^n − 1, in place, for f of at most 2n coefficients.
@@ -128,4 +149,15 @@ fn fold<'f>(ring: Ring, f: &'f mut [u32], n: usize) -> &'f [u32] {
     let (low, high) = f.split_at_mut(n.min(f.len()));
     accumulate(ring.modulus, low, high, false);
     low
+}
+
+/// A product of two polynomials, in some ring.
+type Multiply<'a> = dyn Fn(&[u32], &[u32]) -> Result<Poly> + 'a;
+
+/// `base` to a positive power.
+pub fn raise(base: &[u32], exponent: u64, multiply: &Multiply) -> Result<Poly> {
+    (0..exponent.ilog2()).rev().try_fold(copy_of(base)?, |power, bit| {
+        let square = multiply(&power, &power)?;
+        if exponent >> bit & 1 == 1 { multiply(&square, base) } else { Ok(square) }
+    })
 }

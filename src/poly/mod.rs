@@ -3,18 +3,26 @@
 //! Inputs may hold any bits and leading zeros, and returned lengths exclude leading zeros. The work is done on reduced
 //! 32-bit copies, and outputs are written last.
 
+mod berlekamp;
 mod convolution;
+mod degrees;
 mod division;
+mod evaluate;
+mod factor;
 mod gcd;
 pub(crate) mod karatsuba;
+mod matrices;
 mod product;
 pub(crate) mod transform;
 
+pub use evaluate::evaluate;
+pub use factor::{Factor, Factoring};
+pub use matrices::multiply_matrices;
 pub use product::{Method, product_len};
 
 use crate::blas::{self, Op};
 use crate::element::Element;
-use crate::error::Result;
+use crate::error::{Error, Result, Status};
 use crate::kernels::elementwise;
 use crate::kernels::poly::words;
 use crate::modulus::Modulus;
@@ -134,4 +142,19 @@ pub fn berlekamp_massey<E: Element>(cx: &Context, modulus: &Modulus, f: &mut [E]
     words::widen(modulus, &mut sequence, blas::copy_of(s)?.row(0));
     cx.plan(ring.gcd_work(s.cols()) / 2.0);
     Ok(store(modulus, f, &ring.minimal_recurrence(sequence)?))
+}
+
+/// The leading coefficient of f and its monic irreducible factors, for prime p, by `method` if one is given. They are
+/// sorted by degree, then by coefficients from the top.
+pub fn factor<E: Element>(
+    cx: &Context, modulus: &Modulus, method: Option<Factoring>, f: &[E],
+) -> Result<(u64, Vec<Factor>)> {
+    modulus.require_prime()?;
+    let (ring, mut f) = (Ring { cx, modulus }, load(modulus, f)?);
+    let lead = *f.last().ok_or(Error::new(Status::Argument, "f", "zero has no factorisation"))?;
+    // Whatever takes long goes by degrees, with about one product mod f for each, and the compositions' matrices.
+    let n = f.len() as f64;
+    cx.plan(n * (2.0 * ring.product_work(f.len(), f.len()) + n * n.sqrt()));
+    ring.make_monic(&mut f)?;
+    Ok((lead.into(), ring.factor(method, f)?))
 }

@@ -36,10 +36,11 @@ impl Shape {
         self.size / self.lanes / 2
     }
 
-    pub fn new_table(self, prime: &Prime) -> Result<Buffer<Twiddle>> {
-        let mut table = Buffer::zeroed(self.twiddles())?;
-        prime.fill_twiddles(&mut table);
-        Ok(table)
+    /// A table for each prime, end to end.
+    pub fn new_tables(self, primes: &[Prime]) -> Result<Buffer<Twiddle>> {
+        let mut tables = Buffer::zeroed(primes.len() * self.twiddles())?;
+        primes.iter().zip(tables.chunks_mut(self.twiddles())).for_each(|(prime, table)| prime.fill_twiddles(table));
+        Ok(tables)
     }
 
     /// `factor` times what undoes the scaling by one pointwise product and an inverse transform.

@@ -3,6 +3,9 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod factoring;
+mod large;
+mod matrices;
 mod plain;
 mod products;
 mod remainders;

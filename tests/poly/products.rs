@@ -9,7 +9,8 @@ use mblas::runtime::Context;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-const METHODS: [Option<Method>; 4] = [None, Some(Method::Schoolbook), Some(Method::Karatsuba), Some(Method::Transform)];
+pub const METHODS: [Option<Method>; 4] =
+    [None, Some(Method::Schoolbook), Some(Method::Karatsuba), Some(Method::Transform)];
 
 fn product<E: Element>(modulus: &Modulus, method: Option<Method>, f: &[E], g: &[E]) -> Vec<u32> {
     let mut h = vec![E::ONE; product_len(f.len(), g.len())];

@@ -18,7 +18,7 @@ use crate::view::{Mat, Region};
 use std::ffi::c_int;
 
 /// Runs the body of the exported `function`, which needs a prime modulus.
-unsafe fn in_field(
+pub(super) unsafe fn in_field(
     function: &'static str, info: *const MBModInfo, body: impl FnOnce(&Context, &Modulus) -> Result<()>,
 ) -> MBStatus {
     call(function, |cx| {
@@ -30,7 +30,7 @@ unsafe fn in_field(
 }
 
 /// A scalar result, which shares no cell with the other `outputs`.
-unsafe fn count_result(name: &'static str, ptr: *mut usize, outputs: &[Region]) -> Result<Place<usize>> {
+pub(super) unsafe fn count_result(name: &'static str, ptr: *mut usize, outputs: &[Region]) -> Result<Place<usize>> {
     // SAFETY: the C caller's contract. The view is dropped unused.
     unsafe { vector(name, ptr, 1, 1).output(outputs).and(Place::new(name, ptr)) }
 }

@@ -7,6 +7,7 @@ mod dense;
 mod level1;
 mod level2;
 mod level3;
+mod poly;
 mod similarity;
 
 pub use convert::*;
@@ -14,4 +15,5 @@ pub use dense::*;
 pub use level1::*;
 pub use level2::*;
 pub use level3::*;
+pub use poly::*;
 pub use similarity::*;

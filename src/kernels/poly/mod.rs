@@ -1,5 +1,6 @@
 //! Inner loops of polynomial arithmetic. All work on 32-bit lanes, whatever width the caller stores.
 
+pub mod digits;
 pub mod euclid;
 pub mod ntt;
 pub mod schoolbook;

@@ -23,6 +23,8 @@ pub struct Prime {
     pub inverse: u32,
     /// 2^32 mod q
     pub radix: Constant,
+    /// 1/q
+    pub reciprocal: f32,
     /// Generates the roots of unity whose order is a power of two.
     root: u32,
 }
@@ -41,7 +43,8 @@ impl Prime {
         assert!(q < 1 << 30);
         let radix = (1 << 32) % q as u64;
         let radix = [radix as u32, ((radix << 32) / q as u64) as u32];
-        let mut prime = Self { q, inverse: inverse_mod_word(q as u64) as u32, radix, root: 0 };
+        let mut prime =
+            Self { q, inverse: inverse_mod_word(q as u64) as u32, radix, reciprocal: 1.0 / q as f32, root: 0 };
         let mut non_residue = 3;
         while prime.pow(non_residue, q / 2) == 1 {
             non_residue += 1;
@@ -165,9 +168,22 @@ impl<S: Simd> Field<S> {
 #[derive(Clone, Copy)]
 pub enum Pointwise<'a> {
     Square,
+    SquareTimesX,
     Times(&'a [u32]),
     /// z must be below 2q.
     AddProduct(&'a [u32], &'a [u32]),
+}
+
+impl Pointwise<'_> {
+    /// The same on operands that start `cells` later.
+    #[inline]
+    pub fn skip(self, cells: usize) -> Self {
+        match self {
+            Self::Times(y) => Self::Times(&y[cells..]),
+            Self::AddProduct(x, y) => Self::AddProduct(&x[cells..], &y[cells..]),
+            square => square,
+        }
+    }
 }
 
 /// Leaves that are laid out before any is multiplied, so that the shifted loads do not wait for the stores.
@@ -272,10 +288,11 @@ impl Butterflies<'_> {
     fn multiply_on<S: Simd>(&self, s: S, z: &mut [u32], op: Pointwise) {
         let (field, len, z) = (Field::new(s, self.prime), z.len(), z.as_mut_ptr());
         let (x, y) = match op {
-            Pointwise::Square => (z.cast_const(), z.cast_const()),
+            Pointwise::Square | Pointwise::SquareTimesX => (z.cast_const(), z.cast_const()),
             Pointwise::Times(y) => (z.cast_const(), y[..len].as_ptr()),
             Pointwise::AddProduct(x, y) => (x[..len].as_ptr(), y[..len].as_ptr()),
         };
+        let shift = usize::from(matches!(op, Pointwise::SquareTimesX));
         let mut staging = Staging([MaybeUninit::uninit(); _]);
         let staging = staging.0.as_mut_ptr().cast::<u32>();
         for (batch, twiddles) in self.twiddles[..len / S::WORDS / 2].chunks(BATCH / 2).enumerate() {
@@ -295,9 +312,9 @@ impl Butterflies<'_> {
                 for leaf in 0..2 * twiddles.len() {
                     let (z, x) = (z.add(start + leaf * S::WORDS), staging.add((3 * leaf + 1) * S::WORDS));
                     // At most 16 products below q² fit 64 bits, with a high half below 4q.
-                    let (mut sums, mut odd) = ([s.zero(); 2], s.load(x.add(1)));
+                    let (mut sums, mut odd) = ([s.zero(); 2], s.load(x.add(1).sub(shift)));
                     for j in 0..S::WORDS {
-                        let shifted = s.load(x.sub(j));
+                        let shifted = s.load(x.sub(j + shift));
                         sums = s.dot_words(sums, s.splat(*x.add(S::WORDS + j)), shifted, odd);
                         odd = shifted;
                     }

@@ -78,7 +78,8 @@ pub fn recombine(modulus: &Modulus, z: &mut [u32], shares: &[Share]) {
         let (minus_product, p) = (Weight::new(s, modulus, minus_product), s.splat(modulus.p() as u32));
         let mut constants = [(Field::new(s, shares[0].prime), [p; 2], minus_product, 0.0); 3];
         for (constants, share) in constants.iter_mut().zip(shares) {
-            let (field, reciprocal) = (Field::new(s, share.prime), (1 << FRACTION_BITS) as f32 / share.prime.q as f32);
+            let (field, reciprocal) =
+                (Field::new(s, share.prime), (1 << FRACTION_BITS) as f32 * share.prime.reciprocal);
             *constants = (field, field.spread(share.scale), Weight::new(s, modulus, share.cofactor), reciprocal);
         }
         for_each_vector!(S, z.len(), |at| {

@@ -1,0 +1,49 @@
+/* Scenarios for polynomials. Those that allocate often are small, since each allocation is made to fail in turn. */
+#include "survive.h"
+#include "width.h"
+
+/* The work is the same for every width, so only one of them grows the scenarios. */
+#define WIDEST(traits) (WIDTH == 32 ? (traits) : PLAIN)
+
+/* Defines a scenario over mod, n, lengths and arrays of n, n, 2n and n elements; g is monic. */
+#define OVER(name, size_, traits, call)                                                            \
+    SCENARIO(name, size_, traits) {                                                                \
+        const MBModInfo *mod = shared_modulus(run, LARGEST_PRIME);                                 \
+        const size_t n = run->size;                                                                \
+        E *f = ARRAY(run, E, n), *g = ARRAY(run, E, n), *h = ARRAY(run, E, 2 * n), *z = ARRAY(run, E, n); \
+        size_t *len = ARRAY(run, size_t, 2);                                                       \
+        g[n - 1] = 1;                                                                              \
+        (void)f, (void)h, (void)z, (void)len;                                                      \
+        CALL(run, call);                                                                           \
+    }
+
+OVER(sum, 101, PLAIN, T(_poly_sub)(mod, len, z, z, n / 2, g, n))
+OVER(short_product, 37, PLAIN, T(_poly_mul)(mod, h + 1, f, n, g, n))
+OVER(product_in_place, 1101, PLAIN, T(_poly_mul)(mod, h + 1, h, n, g, n))
+OVER(division, 1501, PLAIN, T(_poly_divrem)(mod, len, h, len + 1, z, h, 2 * n, g, n))
+OVER(values, 601, WIDEST(LONG), T(_poly_evalv)(mod, n, z, 1, f, n, z + n - 1, -1))
+OVER(gcd, 101, WIDEST(LONG), T(_poly_gcd)(mod, len, z, f, n, g, n))
+OVER(recurrence, 101, PLAIN, T(_berlekamp_massey)(mod, n, len, h + n - 1, g, 1))
+#if WIDTH == 32
+OVER(long_product, 40001, THREADED, T(_poly_mul)(mod, h + 1, f, n, g, n))
+OVER(long_recurrence, 601, PLAIN, T(_berlekamp_massey)(mod, n, len, h + n - 1, g, 1))
+#endif
+
+SCENARIO(factors, 5, WIDEST(LONG)) {
+    const MBModInfo *mod = shared_modulus(run, WIDTH == 32 ? 65537 : 7);
+    const size_t n = run->size;
+    E *f = ARRAY(run, E, n), *coeffs = ARRAY(run, E, 2 * n), *lead = ARRAY(run, E, 1);
+    size_t *count = ARRAY(run, size_t, 1), *degrees = ARRAY(run, size_t, n), *powers = ARRAY(run, size_t, n);
+    f[n - 1] = 3;
+    CALL(run, T(_poly_factor)(mod, lead, count, degrees, powers, coeffs, f, n));
+}
+
+#define MATRICES(name, size_, side, len)                                                           \
+    SCENARIO(name, size_, PLAIN) {                                                                 \
+        const MBModInfo *mod = shared_modulus(run, LARGEST_PRIME);                                 \
+        const size_t n = run->size, cells = side * side;                                           \
+        E *A = ARRAY(run, E, len * cells), *C = ARRAY(run, E, (2 * len - 1) * cells);              \
+        CALL(run, T(_polymat_mul)(mod, side, side, side, C, A, len, C, len));                      \
+    }
+MATRICES(large_matrices, 67, n, 5)
+MATRICES(small_matrices, 201, 2, n)

@@ -1,0 +1,190 @@
+//! Polynomials mod a large p as polynomials modulo many transform primes.
+
+use super::BigModulus;
+use super::number::{MAX_LIMBS, Number, Residues, small, with_limbs};
+use crate::error::Result;
+use crate::isa::Isa;
+use crate::kernels::poly::digits::{Basis, DIGIT_BITS, EXTRA_DIGITS, Rows};
+use crate::kernels::poly::ntt::{Butterflies, Constant, Pointwise, Prime, Twiddle};
+use crate::modulus::is_prime;
+use crate::poly::transform::{Shape, Transform};
+use crate::runtime::{Buffer, Context, TryVec, try_collect, try_filled};
+
+/// The primes are 1 modulo this, so their transforms reach this many vectors.
+const ROOT_ORDER: usize = 1 << 18;
+/// The longest transform, which vectors of two lanes reach. No integer coefficient sums more products than this.
+pub const LONGEST: usize = 2 * ROOT_ORDER;
+/// A handle holds the twiddles for transforms up to this length.
+const PREPARED: usize = 2048;
+/// Cells after each row. They take a vector's overshoot, and keep the rows out of each other's cache sets.
+const MARGIN: usize = 16;
+const DIGIT_MASK: u64 = (1 << DIGIT_BITS) - 1;
+
+/// The digits that hold a number below 2^(64·limbs + 1).
+const fn digit_count(limbs: usize) -> usize {
+    (64 * limbs + 1).div_ceil(DIGIT_BITS as usize)
+}
+
+/// The limb and the bit at which digit d starts.
+#[inline(always)]
+fn place(d: usize) -> (usize, usize) {
+    (d * DIGIT_BITS as usize / 64, d * DIGIT_BITS as usize % 64)
+}
+
+#[inline(always)]
+fn digit(x: &[u64], d: usize) -> u32 {
+    let ((limb, bit), at) = (place(d), |i: usize| u128::from(x.get(i).copied().unwrap_or(0)));
+    (((at(limb) | at(limb + 1) << 64) >> bit) as u64 & DIGIT_MASK) as u32
+}
+
+/// The primes for one modulus, with their constants.
+pub struct Primes {
+    basis: Basis,
+    /// For each prime, the inverse of the product of the others.
+    cofactor_inverses: Vec<u32>,
+    twiddles: Buffer<Twiddle>,
+}
+
+impl Primes {
+    pub fn new(ring: &Residues, isa: Isa) -> Result<Self> {
+        let (p, digits) = (ring.p(), digit_count(ring.limbs));
+        let bits = p.iter().rposition(|&limb| limb != 0).map_or(0, |top| 64 * top + p[top].ilog2() as usize + 1);
+        // The integer coefficients must stay below 0.499 of the primes' product.
+        let (mut missing_bits, mut primes) = ((2 * bits) as f64 + (LONGEST as f64 / 0.49).log2(), Vec::new());
+        let mut candidates = (0..(1 << 30) / ROOT_ORDER).rev().map(|i| (i * ROOT_ORDER + 1) as u32);
+        while missing_bits > 0.0 {
+            let q = candidates.find(|&q| is_prime(q.into())).expect("there are enough primes for 16 limbs");
+            primes.try_push(Prime::new(q))?;
+            missing_bits -= f64::from(q).log2();
+        }
+
+        let times = |x: Number, prime: &Prime| ring.product(x, small(prime.q.into()));
+        let mut cofactors = try_filled(small(1), primes.len() + 1)?;
+        for (k, prime) in primes.iter().enumerate() {
+            cofactors[k + 1] = times(cofactors[k], prime);
+        }
+        let (mut later, mut minus_one) = (small(1 << (EXTRA_DIGITS as u32 * DIGIT_BITS)), small(0));
+        ring.accumulate(&mut minus_one, &small(1)[..ring.limbs], true);
+        cofactors[primes.len()] = ring.product(ring.product(cofactors[primes.len()], later), minus_one);
+        for (k, prime) in primes.iter().enumerate().rev() {
+            (cofactors[k], later) = (ring.product(cofactors[k], later), times(later, prime));
+        }
+
+        let digit_weights = primes.iter().flat_map(|prime| {
+            let base = prime.constant(1 << DIGIT_BITS);
+            std::iter::successors(Some(prime.radix[0]), move |&weight| Some(prime.mul(weight, base))).take(digits)
+        });
+        let cofactor_inverses = try_collect(primes.iter().map(|prime| {
+            let others = primes.iter().filter(|other| other.q != prime.q);
+            prime.pow(others.fold(1, |product, other| prime.mul(other.q, prime.constant(product))), prime.q - 2)
+        }))?;
+        let basis = Basis {
+            isa,
+            p: try_collect([0].into_iter().chain((0..digits + EXTRA_DIGITS).map(|d| digit(p, d))))?,
+            minus_inverse: (ring.minus_inverse & DIGIT_MASK) as u32,
+            digit_weights: try_collect(digit_weights)?,
+            prime_weights: try_collect((0..digits).flat_map(|d| cofactors.iter().map(move |x| digit(x, d))))?,
+            primes,
+        };
+        Ok(Self { twiddles: Shape::new(isa, PREPARED).new_tables(&basis.primes)?, basis, cofactor_inverses })
+    }
+
+    /// The progress that one transform modulo every prime makes.
+    pub fn work(&self, len: usize) -> usize {
+        self.basis.primes.len() * Shape::new(self.basis.isa, len).work()
+    }
+}
+
+/// A polynomial with a row of digits for each place. Its coefficients are below p·(1 + 2^−17).
+pub struct Digits {
+    cells: Buffer<u32>,
+    stride: usize,
+    len: usize,
+}
+
+impl Digits {
+    /// Room for `room` coefficients.
+    pub fn new(ring: &Residues, room: usize) -> Result<Self> {
+        let stride = room.next_multiple_of(2 * MARGIN) + MARGIN;
+        Ok(Self { cells: Buffer::zeroed(stride * digit_count(ring.limbs))?, stride, len: 0 })
+    }
+
+    /// Takes on reduced coefficients.
+    pub fn load(&mut self, ring: &Residues, f: &[u64]) {
+        let (cells, stride) = (&mut self.cells[..], self.stride);
+        self.len = f.len() / ring.limbs;
+        with_limbs!(ring.limbs, |limbs| for (i, x) in f.chunks_exact(limbs).enumerate() {
+            (0..digit_count(limbs)).for_each(|d| cells[d * stride + i] = digit(x, d));
+        })
+    }
+
+    pub fn store(&self, ring: &Residues, h: &mut [u64]) {
+        with_limbs!(ring.limbs, |limbs| for (i, z) in h.chunks_exact_mut(limbs).enumerate() {
+            let mut number = [0; MAX_LIMBS + 2];
+            for d in 0..digit_count(limbs) {
+                let ((limb, bit), digit) = (place(d), u128::from(self.cells[d * self.stride + i]));
+                number[limb] |= (digit << bit) as u64;
+                number[limb + 1] |= (digit << bit >> 64) as u64;
+            }
+            z.copy_from_slice(&number[..limbs]);
+            ring.settle(z, number[limbs] != 0);
+        })
+    }
+}
+
+/// Transforms of one shape modulo every prime. They work on a row for each prime.
+pub struct Transforms<'a> {
+    cx: &'a Context<'a>,
+    primes: &'a Primes,
+    pub shape: Shape,
+    pub stride: usize,
+    long_twiddles: Buffer<Twiddle>,
+    scales: Vec<Constant>,
+}
+
+impl<'a> Transforms<'a> {
+    pub fn new(cx: &'a Context, modulus: &'a BigModulus, len: usize) -> Result<Self> {
+        let primes @ Primes { basis, cofactor_inverses, .. } = &modulus.primes;
+        let shape = Shape::new(basis.isa, len);
+        let long_twiddles = if shape.size > PREPARED { shape.new_tables(&basis.primes)? } else { Buffer::default() };
+        let scales =
+            try_collect(basis.primes.iter().zip(cofactor_inverses).map(|(prime, &x)| shape.unscale(prime, x)))?;
+        Ok(Self { cx, primes, shape, stride: shape.size + MARGIN, long_twiddles, scales })
+    }
+
+    pub fn new_rows(&self) -> Result<Buffer<u32>> {
+        Buffer::zeroed(self.stride * self.scales.len())
+    }
+
+    /// Each prime's transform, with the offset of its row.
+    pub fn each(&self) -> impl Iterator<Item = (Transform<'_>, usize)> {
+        let Basis { isa, primes, .. } = &self.primes.basis;
+        let tables = if self.long_twiddles.is_empty() { &self.primes.twiddles } else { &self.long_twiddles };
+        primes.iter().zip(tables.chunks(tables.len() / primes.len())).enumerate().map(|(k, (prime, twiddles))| {
+            (Transform { steps: Butterflies { isa: *isa, prime, twiddles }, shape: self.shape }, k * self.stride)
+        })
+    }
+
+    /// rows = the transforms of f
+    pub fn forward(&self, rows: &mut [u32], f: &Digits) -> Result<()> {
+        let digits = Rows { cells: &f.cells[..], stride: f.stride };
+        self.primes.basis.to_residues(Rows { cells: rows, stride: self.stride }, digits, f.len);
+        self.each()
+            .try_for_each(|(transform, at)| transform.forward(self.cx, &mut rows[at..][..self.shape.size], f.len))
+    }
+
+    /// Applies `op`, whose operands are rows as well.
+    pub fn multiply(&self, rows: &mut [u32], op: Pointwise) {
+        self.each().for_each(|(transform, at)| transform.multiply(&mut rows[at..], op.skip(at)));
+    }
+
+    /// h = `len` coefficients from `from` on of the product whose transforms are in `rows`.
+    pub fn inverse(&self, h: &mut Digits, rows: &mut [u32], from: usize, len: usize) -> Result<()> {
+        self.each().try_for_each(|(transform, at)| transform.inverse(self.cx, &mut rows[at..][..self.shape.size]))?;
+        let (digits, residues) =
+            (Rows { cells: &mut h.cells[..], stride: h.stride }, Rows { cells: &rows[from..], stride: self.stride });
+        self.primes.basis.to_digits(digits, residues, &self.scales, len);
+        h.len = len;
+        Ok(())
+    }
+}

@@ -1,0 +1,188 @@
+//! Polynomials.
+
+use super::E;
+use super::dense::{count_result, in_field};
+use crate::element::Lane;
+use crate::ffi::modulus::MBModInfo;
+use crate::ffi::operand::{Operand, vector};
+use crate::ffi::status::{MBStatus, call};
+use crate::poly::{self, product_len};
+use crate::view::Source;
+
+#[inline(always)]
+fn cells<T>(name: &'static str, ptr: *const T, len: usize) -> Operand<T> {
+    vector(name, ptr, len, 1)
+}
+
+/// h = f ± g
+unsafe fn sum(
+    function: &'static str, info: *const MBModInfo, hlen: *mut usize, [h, f, g]: [Operand<E>; 3], subtract: bool,
+) -> MBStatus {
+    // SAFETY: the C caller's contract. The length is set after the last read.
+    call(function, |_| unsafe {
+        let (modulus, out) = (&MBModInfo::for_width::<E>(info)?.modulus, h.output(&[])?.into_row(0));
+        let (hlen, f, g) =
+            (count_result("hlen", hlen, &[h.region()?])?, f.source(h.region()?)?, g.source(h.region()?)?);
+        let [f, g]: [Source<&[E]>; 2] = [&f, &g].map(|input| input.view().map(|view| view.row(0)));
+        hlen.set(poly::add(modulus, out, f, g, subtract));
+        Ok(())
+    })
+}
+
+/// h = f + g, of length *hlen. A polynomial is contiguous, constant term first; inputs may have leading zeros, and
+/// returned lengths exclude them. h needs room for the longer input, all of which is written. Errors: the common errors.
+#[unsafe(export_name = name!("_poly_add"))]
+pub unsafe extern "C" fn poly_add(
+    r#mod: *const MBModInfo, hlen: *mut usize, h: *mut E, f: *const E, flen: usize, g: *const E, glen: usize,
+) -> MBStatus {
+    let operands = [cells("h", h, flen.max(glen)), cells("f", f, flen), cells("g", g, glen)];
+    // SAFETY: the C caller's contract.
+    unsafe { sum(name!("_poly_add"), r#mod, hlen, operands, false) }
+}
+
+/// h = f - g, of length *hlen. h needs room for the longer input, all of which is written. Errors: the common errors.
+#[unsafe(export_name = name!("_poly_sub"))]
+pub unsafe extern "C" fn poly_sub(
+    r#mod: *const MBModInfo, hlen: *mut usize, h: *mut E, f: *const E, flen: usize, g: *const E, glen: usize,
+) -> MBStatus {
+    let operands = [cells("h", h, flen.max(glen)), cells("f", f, flen), cells("g", g, glen)];
+    // SAFETY: the C caller's contract.
+    unsafe { sum(name!("_poly_sub"), r#mod, hlen, operands, true) }
+}
+
+/// z[i] = f(x[i]) for i < n. Errors: the common errors.
+#[unsafe(export_name = name!("_poly_evalv"))]
+pub unsafe extern "C" fn poly_evalv(
+    r#mod: *const MBModInfo, n: usize, z: *mut E, incz: isize, f: *const E, flen: usize, x: *const E, incx: isize,
+) -> MBStatus {
+    let (z, f, x) = (vector("z", z, n, incz), cells("f", f, flen), vector("x", x, n, incx));
+    // SAFETY: the C caller's contract; z is the only output.
+    call(name!("_poly_evalv"), |cx| unsafe {
+        let (modulus, out) = (&MBModInfo::for_width::<E>(r#mod)?.modulus, z.output(&[])?);
+        poly::evaluate(cx, modulus, out, f.input(&[z.region()?])?.view().row(0), x.input(&[z.region()?])?.view())
+    })
+}
+
+/// h = f g. Writes flen + glen - 1 coefficients, or none if f or g is empty. Errors: the common errors.
+#[unsafe(export_name = name!("_poly_mul"))]
+pub unsafe extern "C" fn poly_mul(
+    r#mod: *const MBModInfo, h: *mut E, f: *const E, flen: usize, g: *const E, glen: usize,
+) -> MBStatus {
+    let (h, f, g) = (cells("h", h, product_len(flen, glen)), cells("f", f, flen), cells("g", g, glen));
+    // SAFETY: the C caller's contract; h is the only output.
+    call(name!("_poly_mul"), |cx| unsafe {
+        let (modulus, out, outputs) = (&MBModInfo::for_width::<E>(r#mod)?.modulus, h.output(&[])?, [h.region()?]);
+        poly::multiply(cx, modulus, out.into_row(0), f.input(&outputs)?.view().row(0), g.input(&outputs)?.view().row(0))
+    })
+}
+
+/// f = q g + r with deg r < deg g, of lengths *qlen and *rlen. q needs room for flen coefficients and r for glen. p may
+/// be composite. Errors: the common errors; MB_ESINGULAR if g is zero or its leading coefficient has no inverse.
+#[unsafe(export_name = name!("_poly_divrem"))]
+pub unsafe extern "C" fn poly_divrem(
+    r#mod: *const MBModInfo, qlen: *mut usize, q: *mut E, rlen: *mut usize, r: *mut E, f: *const E, flen: usize,
+    g: *const E, glen: usize,
+) -> MBStatus {
+    let (q, r, f, g) = (cells("q", q, flen), cells("r", r, glen), cells("f", f, flen), cells("g", g, glen));
+    // SAFETY: the C caller's contract. The lengths are set after the last read.
+    call(name!("_poly_divrem"), |cx| unsafe {
+        let (modulus, outputs) = (&MBModInfo::for_width::<E>(r#mod)?.modulus, [q.region()?, r.region()?]);
+        let (q, r) = (q.output(&[])?.into_row(0), r.output(&outputs[..1])?.into_row(0));
+        let earlier = [outputs[0], outputs[1], cells("qlen", qlen, 1).region()?];
+        let (qlen, rlen) = (count_result("qlen", qlen, &outputs)?, count_result("rlen", rlen, &earlier)?);
+        let lengths =
+            poly::divide(cx, modulus, q, r, f.input(&outputs)?.view().row(0), g.input(&outputs)?.view().row(0))?;
+        qlen.set(lengths.0);
+        rlen.set(lengths.1);
+        Ok(())
+    })
+}
+
+/// h = the monic gcd of f and g, of length *hlen; gcd(0, 0) = 0. h needs room for the longer input. Errors: the common
+/// errors; MB_ENOTPRIME.
+#[unsafe(export_name = name!("_poly_gcd"))]
+pub unsafe extern "C" fn poly_gcd(
+    r#mod: *const MBModInfo, hlen: *mut usize, h: *mut E, f: *const E, flen: usize, g: *const E, glen: usize,
+) -> MBStatus {
+    let (h, f, g) = (cells("h", h, flen.max(glen)), cells("f", f, flen), cells("g", g, glen));
+    // SAFETY: the C caller's contract. The length is set after the last read.
+    unsafe {
+        in_field(name!("_poly_gcd"), r#mod, |cx, modulus| {
+            let (out, outputs) = (h.output(&[])?.into_row(0), [h.region()?]);
+            let (hlen, f, g) = (count_result("hlen", hlen, &outputs)?, f.input(&outputs)?, g.input(&outputs)?);
+            poly::gcd(cx, modulus, out, f.view().row(0), g.view().row(0)).map(|len| hlen.set(len))
+        })
+    }
+}
+
+/// f = *lead times the product of *count monic irreducible factors, of which factor i has degree degrees[i] and
+/// multiplicity powers[i]. They lie end to end in coeffs, degree + 1 cells each, sorted by degree and then by
+/// coefficients from the top. coeffs needs room for 2 flen cells, degrees and powers for flen. A constant has no factors.
+/// Errors: the common errors; MB_ENOTPRIME; MB_EARGUMENT if f is zero.
+#[unsafe(export_name = name!("_poly_factor"))]
+pub unsafe extern "C" fn poly_factor(
+    r#mod: *const MBModInfo, lead: *mut E, count: *mut usize, degrees: *mut usize, powers: *mut usize, coeffs: *mut E,
+    f: *const E, flen: usize,
+) -> MBStatus {
+    let (lead, coeffs) = (cells("lead", lead, 1), cells("coeffs", coeffs, flen.saturating_mul(2)));
+    let (count, degrees, powers) =
+        (cells("count", count, 1), cells("degrees", degrees, flen), cells("powers", powers, flen));
+    // SAFETY: the C caller's contract. Each output is checked against those before it, and f against all.
+    unsafe {
+        in_field(name!("_poly_factor"), r#mod, |cx, modulus| {
+            let outputs = [lead.region()?, count.region()?, degrees.region()?, powers.region()?, coeffs.region()?];
+            let (mut lead, mut count) = (lead.output(&[])?, count.output(&outputs[..1])?);
+            let (mut degrees, mut powers) = (degrees.output(&outputs[..2])?, powers.output(&outputs[..3])?);
+            let (coeffs, f) = (coeffs.output(&outputs[..4])?.into_row(0), cells("f", f, flen).input(&outputs)?);
+            let (unit, factors) = poly::factor(cx, modulus, None, f.view().row(0))?;
+            lead.set(0, 0, E::truncate(unit));
+            count.set(0, 0, factors.len());
+            for (i, factor) in factors.iter().enumerate() {
+                degrees.set(0, i, factor.coefficients.len() - 1);
+                powers.set(0, i, factor.power);
+            }
+            let found = factors.iter().flat_map(|factor| &factor.coefficients);
+            coeffs.iter_mut().zip(found).for_each(|(cell, &c)| *cell = E::truncate(c.into()));
+            Ok(())
+        })
+    }
+}
+
+/// f = a monic polynomial of least degree, of length *flen, with the sum of f[j] s[i + j] equal to 0 wherever it lies
+/// within the n terms of s. It is unique if n is at least twice its degree. f needs room for n + 1 coefficients.
+/// Errors: the common errors; MB_ENOTPRIME.
+#[unsafe(export_name = name!("_berlekamp_massey"))]
+pub unsafe extern "C" fn berlekamp_massey(
+    r#mod: *const MBModInfo, n: usize, flen: *mut usize, f: *mut E, s: *const E, incs: isize,
+) -> MBStatus {
+    let (f, s) = (cells("f", f, n.saturating_add(1)), vector("s", s, n, incs));
+    // SAFETY: the C caller's contract. The length is set after the last read.
+    unsafe {
+        in_field(name!("_berlekamp_massey"), r#mod, |cx, modulus| {
+            let (out, outputs) = (f.output(&[])?.into_row(0), [f.region()?]);
+            let (flen, s) = (count_result("flen", flen, &outputs)?, s.input(&outputs)?);
+            poly::berlekamp_massey(cx, modulus, out, s.view()).map(|len| flen.set(len))
+        })
+    }
+}
+
+/// C = A B for polynomials whose coefficients are row-major matrices, end to end, constant term first. A has alen of
+/// m x k, B has blen of k x n, and C gets alen + blen - 1 of m x n, or none if A or B has none. Errors: the common errors.
+#[unsafe(export_name = name!("_polymat_mul"))]
+pub unsafe extern "C" fn polymat_mul(
+    r#mod: *const MBModInfo, m: usize, n: usize, k: usize, C: *mut E, A: *const E, alen: usize, B: *const E,
+    blen: usize,
+) -> MBStatus {
+    let matrices = |name, ptr, len: usize, rows, cols| cells(name, ptr, len.saturating_mul(rows).saturating_mul(cols));
+    let (C, A, B) = (
+        matrices("C", C.cast_const(), product_len(alen, blen), m, n),
+        matrices("A", A, alen, m, k),
+        matrices("B", B, blen, k, n),
+    );
+    // SAFETY: the C caller's contract; C is the only output.
+    call(name!("_polymat_mul"), |cx| unsafe {
+        let (modulus, out) = (&MBModInfo::for_width::<E>(r#mod)?.modulus, C.output(&[])?.into_row(0));
+        let (A, B) = (A.input(&[C.region()?])?, B.input(&[C.region()?])?);
+        poly::multiply_matrices(cx, modulus, None, [m, n, k], out, A.view().row(0), B.view().row(0))
+    })
+}

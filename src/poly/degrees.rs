@@ -1,0 +1,166 @@
+//! Factoring degree by degree, in baby and giant steps (Kaltofen and Shoup), with traces to split equal degrees.
+
+use super::division::Divisor;
+use super::{Poly, Ring, copy_of, trim, trimmed, zeros};
+use crate::blas;
+use crate::error::Result;
+use crate::runtime::{TryVec, try_collect};
+use crate::view::{Mat, Matrix};
+
+/// The most cells in a table of powers.
+const TABLE_CELLS: usize = 1 << 26;
+
+/// Substitutes one polynomial h into others, modulo a divisor (Brent and Kung).
+struct Composer<'a> {
+    divisor: &'a Divisor<'a>,
+    /// h^0, h^1, …
+    powers: Matrix<u32>,
+    /// The first power that is not in the table.
+    stride: Poly,
+}
+
+impl<'a> Composer<'a> {
+    /// The table is as long as to cost as much as its `uses`.
+    fn new(divisor: &'a Divisor, h: &[u32], uses: usize) -> Result<Self> {
+        let n = divisor.degree();
+        let mut powers = Matrix::zeroed((n * uses).isqrt().min(TABLE_CELLS / n).clamp(1, n), n)?;
+        let mut stride = copy_of(&[1])?;
+        for i in 0..powers.rows() {
+            powers.row_mut(i)[..stride.len()].copy_from_slice(&stride);
+            stride = divisor.multiply(&stride, h)?;
+        }
+        Ok(Self { divisor, powers, stride })
+    }
+
+    /// g(h)
+    fn apply(&self, g: &[u32]) -> Result<Poly> {
+        let (ring, width) = (self.divisor.ring, self.powers.rows());
+        let count = g.len().div_ceil(width);
+        let (mut pieces, mut values) = (zeros(count * width)?, Matrix::zeroed(count, self.powers.cols())?);
+        pieces[..g.len()].copy_from_slice(g);
+        let pieces = Mat::row_major(&pieces, count, width, width);
+        blas::multiply(ring.cx, ring.modulus, values.view_mut(), pieces, self.powers.view())?;
+        (0..count).rev().try_fold(Poly::new(), |sum, i| {
+            let mut sum = self.divisor.multiply(&sum, &self.stride)?;
+            ring.add_shifted(&mut sum, trimmed(values.row(i)), 0, false)?;
+            Ok(sum)
+        })
+    }
+}
+
+impl Ring<'_> {
+    /// The irreducible factors of a monic square-free f. Products of factors of one degree go to Berlekamp's algorithm
+    /// if they have at most `berlekamp_limit` coefficients.
+    pub(super) fn by_degrees(self, f: Poly, berlekamp_limit: usize) -> Result<Vec<Poly>> {
+        let mut factors = Vec::new();
+        for (part, degree) in self.distinct_degrees(f)? {
+            let count = (part.len() - 1) / degree;
+            factors.try_extend(match count > 1 && degree > 1 && part.len() <= berlekamp_limit {
+                true => self.berlekamp(&part)?,
+                false => {
+                    self.split(&part, count, &|draws| self.trace(&part, self.random(part.len() - 1, draws)?, degree))?
+                }
+            })?;
+        }
+        Ok(factors)
+    }
+
+    /// x^(p^i) for i up to `last`.
+    fn baby_steps(self, divisor: &Divisor, last: usize) -> Result<Vec<Poly>> {
+        let (p, x) = (self.modulus.p(), divisor.multiply(&[0, 1], &[1])?);
+        let first = divisor.power(&x, p)?;
+        // Both sides count products: those of a p-th power, and those of a composition with its share of the table.
+        let by_powers = (p.ilog2() + p.count_ones()) as usize <= 2 * (divisor.degree() / last).isqrt();
+        let composer = if by_powers { None } else { Some(Composer::new(divisor, &first, last)?) };
+        let mut steps = try_collect([x, first])?;
+        for i in 1..last {
+            steps.try_push(composer.as_ref().map_or_else(|| divisor.power(&steps[i], p), |c| c.apply(&steps[i]))?)?;
+        }
+        Ok(steps)
+    }
+
+    /// The products of the factors of each degree, with that degree.
+    ///
+    /// An irreducible polynomial divides x^(p^j) − x^(p^i) just when its degree divides j − i.
+    fn distinct_degrees(self, mut rest: Poly) -> Result<Vec<(Poly, usize)>> {
+        let (whole, width) = (Divisor::for_products(self, &rest)?, (rest.len() / 2).isqrt());
+        let (mut babies, mut parts) = (self.baby_steps(&whole, width)?, Vec::new());
+        let (mut giant, mut composer) = (babies.remove(width), None);
+        let mut divisor = Divisor::for_products(self, &rest)?;
+        // Factors up to degree `done` are gone.
+        let mut done = 0;
+        while rest.len() > 2 * (done + 1) {
+            if done > 0 {
+                let composer = match &mut composer {
+                    Some(composer) => composer,
+                    // The search usually ends halfway.
+                    none => none.insert(Composer::new(&whole, &giant, (rest.len() / width).div_ceil(4))?),
+                };
+                giant = composer.apply(&giant)?;
+            }
+            let reduced = self.remainder(&giant, &rest)?;
+            let differences = babies.iter().rev().map(|baby| {
+                let mut difference = copy_of(&reduced)?;
+                self.add_shifted(&mut difference, baby, 0, true).map(|()| difference)
+            });
+            let product =
+                differences.clone().try_fold(copy_of(&[1])?, |product, next| divisor.multiply(&product, &next?))?;
+            let found = self.gcd(copy_of(&rest)?, product)?;
+            if found.len() > 1 {
+                rest = self.quotient(rest, &found)?;
+                self.sort_by_degree(&mut parts, found, (done + 1..).zip(differences))?;
+                if rest.len() == 1 {
+                    return Ok(parts);
+                }
+                divisor = Divisor::for_products(self, &rest)?;
+                babies.iter_mut().try_for_each(|baby| divisor.divide(baby, None))?;
+            }
+            done += width;
+        }
+        let degree = rest.len() - 1;
+        parts.try_push((rest, degree))?;
+        Ok(parts)
+    }
+
+    /// Takes `found` apart. Each of the rising degrees comes with a multiple of the factors of that degree.
+    fn sort_by_degree(
+        self, parts: &mut Vec<(Poly, usize)>, mut found: Poly, multiples: impl Iterator<Item = (usize, Result<Poly>)>,
+    ) -> Result<()> {
+        for (degree, multiple) in multiples {
+            if found.len() <= 2 * degree {
+                break;
+            }
+            let part = self.gcd(copy_of(&found)?, multiple?)?;
+            if part.len() > 1 {
+                found = self.quotient(found, &part)?;
+                parts.try_push((part, degree))?;
+            }
+        }
+        // What is left has no room for two factors.
+        let degree = found.len() - 1;
+        if degree > 0 { parts.try_push((found, degree)) } else { Ok(()) }
+    }
+
+    /// Σ a^(p^i) mod f over i < `degree`. If all factors of f have that degree, Frobenius' map fixes it.
+    fn trace(self, f: &[u32], mut a: Poly, degree: usize) -> Result<Poly> {
+        trim(&mut a);
+        if degree == 1 {
+            return Ok(a);
+        }
+        let divisor = Divisor::for_products(self, f)?;
+        // The sum has k terms, and `image` is x^(p^k), for k the leading bits of the degree.
+        let (mut sum, mut image) = (copy_of(&a)?, divisor.power(&[0, 1], self.modulus.p())?);
+        let one_step = Composer::new(&divisor, &image, 2 * degree.count_ones() as usize - 2)?;
+        for bit in (0..degree.ilog2()).rev() {
+            let k_steps = Composer::new(&divisor, &image, 2)?;
+            let later = k_steps.apply(&sum)?;
+            self.add_shifted(&mut sum, &later, 0, false)?;
+            image = k_steps.apply(&image)?;
+            if degree >> bit & 1 == 1 {
+                (sum, image) = (one_step.apply(&sum)?, one_step.apply(&image)?);
+                self.add_shifted(&mut sum, &a, 0, false)?;
+            }
+        }
+        Ok(sum)
+    }
+}
