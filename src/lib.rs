@@ -28,5 +28,9 @@ pub mod bigpoly;
 
 pub mod dense;
 
+pub mod exact;
+
+pub mod extended;
+
 #[allow(unsafe_code)]
 pub mod ffi;

@@ -1,7 +1,7 @@
 //! Level 3: choosing a method for C = α·A·B + β·C, reserving its workspace, and sharing it among threads.
 
 use super::level2::{multiply_by_rows, scale_or_clear};
-use super::winograd::{self, Ring, Shape, Update};
+use super::winograd::{self, Plan, Ring, Shape, Update, Variant};
 use super::{Op, Scalars, apply, classic, in_pieces};
 use crate::element::Element;
 use crate::error::Result;
@@ -77,10 +77,11 @@ pub fn multiply_with<E: Element>(
     let levels = if recursion == Recursion::Never { 0 } else { winograd::levels_for(shape, cutoff).max(least_levels) };
     cx.plan(m as f64 * n as f64 * k as f64 * 0.875_f64.powi(levels as i32));
 
+    let plan = Plan { variant: Variant::Winograd, levels };
     let update = if scalars.beta == 0 { Update::Set } else { Update::Add };
     let staging = levels > 0 || !a.layout().has_contiguous_rows() || !b.layout().has_contiguous_rows();
     let slot_bytes = kernel.workspace_bytes::<E>(shape, staging);
-    let temporary_bytes = winograd::workspace_len(shape, levels, update).saturating_mul(size_of::<E>());
+    let temporary_bytes = plan.workspace_len(shape, update).saturating_mul(size_of::<E>());
     let mut scratch = cx.scratch(temporary_bytes.saturating_add(threads * slot_bytes))?;
     let (slots, temporaries) = scratch.as_mut_slice().split_at_mut(threads * slot_bytes);
     let mut leaves = Leaves { cx, modulus, kernel, alpha: scalars.alpha, slots, slot_bytes };
@@ -90,7 +91,7 @@ pub fn multiply_with<E: Element>(
     if scalars.beta > 1 {
         scale_or_clear(cx, modulus, c.reborrow(), scalars.beta)?;
     }
-    winograd::multiply(&mut leaves, c, a, b, update, levels, bytemuck::cast_slice_mut(temporaries))
+    plan.multiply(&mut leaves, c, a, b, update, bytemuck::cast_slice_mut(temporaries))
 }
 
 /// What multiplies the blocks at which the recursion stops.

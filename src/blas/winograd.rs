@@ -1,4 +1,4 @@
-//! The Strassen-Winograd recursion, for any shape and any ring.
+//! Strassen's recursion and Winograd's form of it, for any shape and any ring.
 
 use crate::error::Result;
 use crate::view::{Mat, MatMut, Source};
@@ -46,50 +46,72 @@ pub fn levels_for(shape: Shape, cutoff: usize) -> u32 {
     if pays { 1 + levels_for(halved(shape), cutoff) } else { 0 }
 }
 
-/// The elements of workspace that [`multiply`] needs: less than (mk + kn + mn)/3.
-pub fn workspace_len(shape: Shape, levels: u32, update: Update) -> usize {
-    let (m, n, k) = halved(shape);
-    match levels {
-        0 => 0,
-        _ => {
-            let product = if update == Update::Set { 0 } else { m * n };
-            (m * k + k * n + product).saturating_add(workspace_len((m, n, k), levels - 1, Update::Add))
-        }
-    }
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Variant {
+    /// More sums, and less growth of rounding errors.
+    Strassen,
+    Winograd,
 }
 
-/// Updates C by A·B in `levels` steps. Every size is at least 2^levels.
-pub fn multiply<T: Copy>(
-    ring: &mut dyn Ring<T>, c: MatMut<T>, a: Mat<T>, b: Mat<T>, update: Update, levels: u32, mut workspace: &mut [T],
-) -> Result<()> {
-    if levels == 0 {
-        return ring.multiply(c, a, b, update);
-    }
-    let (m, n, k) = halved((c.rows(), c.cols(), a.cols()));
-    let (mut even_rows, last_row) = c.split_rows(2 * m);
-    let (mut core, last_column) = even_rows.reborrow().split_cols(2 * n);
-    let (a_core, b_core) = (a.block(..2 * m, ..2 * k), b.block(..2 * k, ..2 * n));
-    let (x, y) = (temporary(&mut workspace, m, k, a), temporary(&mut workspace, k, n, b));
-    let z = (update != Update::Set).then(|| temporary(&mut workspace, m, n, core.view()));
-    let mut step = Step { ring, levels: levels - 1, workspace };
-    let (quarters, a_quarters, b_quarters) =
-        (core.reborrow().quarters(m, n), a_core.quarters(m, k), b_core.quarters(k, n));
-    match z {
-        None => step.overwrite(quarters, a_quarters, b_quarters, [x, y])?,
-        Some(z) => step.accumulate(quarters, a_quarters, b_quarters, [x, y, z], update)?,
+/// A number of steps of one variant.
+#[derive(Clone, Copy, Debug)]
+pub struct Plan {
+    pub variant: Variant,
+    pub levels: u32,
+}
+
+impl Plan {
+    /// Whether a step needs room for a block of the product.
+    fn holds_product(self, update: Update) -> bool {
+        self.variant == Variant::Strassen || update != Update::Set
     }
 
-    // An odd size leaves a last term, column or row.
-    if a.cols() > 2 * k {
-        ring.multiply(core, a.block(..2 * m, 2 * k..), b.block(2 * k.., ..2 * n), update.continued())?;
+    fn rest(self) -> Self {
+        Self { levels: self.levels - 1, ..self }
     }
-    if last_column.cols() > 0 {
-        ring.multiply(last_column, a.block(..2 * m, ..), b.block(.., 2 * n..), update)?;
+
+    /// The elements of workspace that [`Self::multiply`] needs: less than (mk + kn + mn)/3.
+    pub fn workspace_len(self, shape: Shape, update: Update) -> usize {
+        if self.levels == 0 {
+            return 0;
+        }
+        let (m, n, k) = halved(shape);
+        let product = if self.holds_product(update) { m * n } else { 0 };
+        (m * k + k * n + product).saturating_add(self.rest().workspace_len((m, n, k), Update::Add))
     }
-    if last_row.rows() > 0 {
-        ring.multiply(last_row, a.block(2 * m.., ..), b, update)?;
+
+    /// Updates C by A·B. Every size is at least 2^levels.
+    pub fn multiply<T: Copy>(
+        self, ring: &mut dyn Ring<T>, c: MatMut<T>, a: Mat<T>, b: Mat<T>, update: Update, mut workspace: &mut [T],
+    ) -> Result<()> {
+        if self.levels == 0 {
+            return ring.multiply(c, a, b, update);
+        }
+        let (m, n, k) = halved((c.rows(), c.cols(), a.cols()));
+        let (mut even_rows, last_row) = c.split_rows(2 * m);
+        let (mut core, last_column) = even_rows.reborrow().split_cols(2 * n);
+        let (a_core, b_core) = (a.block(..2 * m, ..2 * k).quarters(m, k), b.block(..2 * k, ..2 * n).quarters(k, n));
+        let (x, y) = (temporary(&mut workspace, m, k, a), temporary(&mut workspace, k, n, b));
+        let z = self.holds_product(update).then(|| temporary(&mut workspace, m, n, core.view()));
+        let (mut step, c_core) = (Step { ring, plan: self.rest(), workspace }, core.reborrow().quarters(m, n));
+        match (self.variant, z) {
+            (_, None) => step.overwrite(c_core, a_core, b_core, [x, y])?,
+            (Variant::Winograd, Some(z)) => step.accumulate(c_core, a_core, b_core, [x, y, z], update)?,
+            (Variant::Strassen, Some(z)) => step.strassen(c_core, a_core, b_core, [x, y, z], update)?,
+        }
+
+        // An odd size leaves a last term, column or row.
+        if a.cols() > 2 * k {
+            ring.multiply(core, a.block(..2 * m, 2 * k..), b.block(2 * k.., ..2 * n), update.continued())?;
+        }
+        if last_column.cols() > 0 {
+            ring.multiply(last_column, a.block(..2 * m, ..), b.block(.., 2 * n..), update)?;
+        }
+        if last_row.rows() > 0 {
+            ring.multiply(last_row, a.block(2 * m.., ..), b, update)?;
+        }
+        Ok(())
     }
-    Ok(())
 }
 
 /// A matrix off the front of `workspace`, oriented as `like` is, so that sums with its blocks are contiguous.
@@ -101,7 +123,7 @@ fn temporary<'a, T: Copy>(workspace: &mut &'a mut [T], rows: usize, cols: usize,
     }
 }
 
-/// One step. Its seven products, with S1 = A21 + A22, S2 = S1 − A11, T1 = B12 − B11 and T2 = B22 − T1, are
+/// One step. Winograd's seven products, with S1 = A21 + A22, S2 = S1 − A11, T1 = B12 − B11 and T2 = B22 − T1, are
 ///
 /// ```text
 /// P1 = A11·B11   P3 = (A12 − S2)·B22   P5 = S1·T1   P7 = (A11 − A21)·(B22 − B12)
@@ -111,7 +133,7 @@ fn temporary<'a, T: Copy>(workspace: &mut &'a mut [T], rows: usize, cols: usize,
 /// With U = P1 + P6, the product is [P1 + P2, U + P5 + P3; U + P7 − P4, U + P7 + P5].
 struct Step<'a, T> {
     ring: &'a mut dyn Ring<T>,
-    levels: u32,
+    plan: Plan,
     workspace: &'a mut [T],
 }
 
@@ -129,7 +151,46 @@ impl<T: Copy> Step<'_, T> {
     }
 
     fn product(&mut self, c: &mut MatMut<T>, a: Mat<T>, b: Mat<T>, update: Update) -> Result<()> {
-        multiply(self.ring, c.reborrow(), a, b, update, self.levels, self.workspace)
+        self.plan.multiply(self.ring, c.reborrow(), a, b, update, self.workspace)
+    }
+
+    fn strassen(
+        &mut self, mut c: [MatMut<T>; 4], a: [Mat<T>; 4], b: [Mat<T>; 4], spare: [MatMut<T>; 3], update: Update,
+    ) -> Result<()> {
+        /// A sum of one or two blocks, numbered 1 to 4 in reading order. A negative number subtracts, and 0 is none.
+        type Terms = [i8; 2];
+        /// For each product: its blocks of A, its blocks of B, and the blocks of C that it goes to. The first to reach
+        /// a block of C adds to it.
+        const PRODUCTS: [[Terms; 3]; 7] = [
+            [[1, 4], [1, 4], [1, 4]],
+            [[3, 4], [1, 0], [3, -4]],
+            [[1, 0], [2, -4], [2, 4]],
+            [[4, 0], [3, -1], [1, 3]],
+            [[1, 2], [4, 0], [-1, 2]],
+            [[3, -1], [1, 2], [4, 0]],
+            [[2, -4], [3, 4], [1, 0]],
+        ];
+        let index = |term: i8| usize::from(term.unsigned_abs()) - 1;
+        let ([mut x, mut y, mut z], mut updates) = (spare, [update; 4]);
+        for [of_a, of_b, of_c] in PRODUCTS {
+            let mut factors = [a[index(of_a[0])], b[index(of_b[0])]];
+            for ((factor, sum), (blocks, second)) in
+                factors.iter_mut().zip([&mut x, &mut y]).zip([(a, of_a[1]), (b, of_b[1])])
+            {
+                if second != 0 {
+                    self.ring.combine(sum.reborrow(), (*factor).into(), blocks[index(second)].into(), second < 0)?;
+                    *factor = sum.view();
+                }
+            }
+            self.product(&mut z, factors[0], factors[1], Update::Set)?;
+            for term in of_c.into_iter().filter(|&term| term != 0) {
+                match std::mem::replace(&mut updates[index(term)], update.continued()) {
+                    Update::Set => super::copy(c[index(term)].reborrow(), z.view()),
+                    update => self.fold(&mut c[index(term)], &z, if term < 0 { update.negated() } else { update })?,
+                }
+            }
+        }
+        Ok(())
     }
 
     fn overwrite(&mut self, c: [MatMut<T>; 4], a: [Mat<T>; 4], b: [Mat<T>; 4], spare: [MatMut<T>; 2]) -> Result<()> {

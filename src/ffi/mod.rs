@@ -6,7 +6,9 @@
 
 pub mod bigpoly;
 mod elementwise;
+pub mod exact;
 pub mod flags;
+pub mod formats;
 pub mod library;
 pub mod modulus;
 mod operand;
@@ -48,4 +50,30 @@ pub mod mb32 {
     }
     mod typed;
     pub use typed::*;
+}
+
+// Likewise `extended`, for the two floating-point formats.
+
+#[path = "."]
+pub mod mbdd {
+    pub type E = super::formats::MBDD;
+    macro_rules! name {
+        ($suffix:literal) => {
+            concat!("MBDD", $suffix)
+        };
+    }
+    mod extended;
+    pub use extended::*;
+}
+
+#[path = "."]
+pub mod mbqd {
+    pub type E = super::formats::MBQD;
+    macro_rules! name {
+        ($suffix:literal) => {
+            concat!("MBQD", $suffix)
+        };
+    }
+    mod extended;
+    pub use extended::*;
 }

@@ -9,6 +9,7 @@ pub mod bits;
 pub mod convert;
 pub mod elementwise;
 pub mod eliminate;
+pub mod expansion;
 pub mod poly;
 pub mod product;
 pub mod simd;

@@ -3,6 +3,7 @@
 use super::simd::{ByteDot, Simd, dispatch, prefetch};
 use super::zp::Zp;
 use crate::element::{Element, Lane};
+use crate::isa::Isa;
 use crate::modulus::Modulus;
 use crate::view::Mat;
 use bytemuck::cast_slice;
@@ -308,4 +309,23 @@ fn add_group<S: Simd, E: Element>(s: S, sums: &mut [Sums<S>; 2], rows: [S::V; RO
 fn digits<S: Simd, E: Element>(s: S, sums: Sums<S>) -> [S::V; 3] {
     let upper = s.add::<E::Double>(sums.high, s.shr::<E::Double>(sums.low::<E>(s), E::BITS));
     [low_halves::<S, E>(s, sums.wrapped), low_halves::<S, E>(s, upper), s.shr::<E::Double>(upper, E::BITS)]
+}
+
+/// z = M x over the integers, for M with contiguous rows. The sums wrap at 64 bits.
+pub fn exact_row_dots(isa: Isa, z: &mut [i64], matrix: Mat<i32>, x: &[i32]) {
+    assert!((z.len(), x.len()) == (matrix.rows(), matrix.cols()));
+    dispatch!(isa, |s| for (i, z) in z.iter_mut().enumerate() {
+        *z = exact_dot(s, matrix.row(i), x, matrix.address(i + 2, 0));
+    })
+}
+
+#[inline(always)]
+fn exact_dot<S: Simd>(s: S, row: &[i32], x: &[i32], ahead: *const i32) -> i64 {
+    let (mut sums, whole) = ([s.zero(); 2], x.len() / S::WORDS * S::WORDS);
+    for (v, (a, b)) in row.chunks_exact(S::WORDS).zip(x.chunks_exact(S::WORDS)).enumerate() {
+        prefetch(ahead.wrapping_add(v * S::WORDS));
+        sums = s.dot_word_pairs(sums, s.read(a), s.read(b));
+    }
+    sums = s.dot_word_pairs(sums, s.read(&row[whole..]), s.read(&x[whole..]));
+    total::<S, u64>(s.add::<u64>(sums[0], sums[1])) as i64
 }

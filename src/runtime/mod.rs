@@ -1,5 +1,6 @@
 //! What a call needs from its surroundings: memory that can run out, threads, progress and settings.
 
+mod allocator;
 mod context;
 mod memory;
 mod panics;

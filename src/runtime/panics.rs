@@ -1,5 +1,6 @@
 //! The panic boundary.
 
+use super::allocator::take_starved;
 use crate::error::{Error, Result};
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
@@ -22,9 +23,10 @@ pub fn contain<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
         install_hook();
     }
     let outer = CONTAINED.replace(true);
+    take_starved();
     let result = panic::catch_unwind(AssertUnwindSafe(body));
     CONTAINED.set(outer);
-    result.unwrap_or(Err(Error::PANIC))
+    result.unwrap_or_else(|_| Err(if take_starved() { Error::NO_MEMORY } else { Error::PANIC }))
 }
 
 /// Silences our own panics and leaves those of a Rust host to its hook. Boxing a closure without captures does not

@@ -64,6 +64,12 @@ impl<'a, T: Copy> Mat<'a, T> {
         Self { ptr: data.as_ptr(), layout, borrow: PhantomData }
     }
 
+    /// One value in every cell.
+    #[inline(always)]
+    pub fn repeated(value: &'a T, rows: usize, cols: usize) -> Self {
+        Self { ptr: value, layout: Layout::new(rows, cols, 0, 0), borrow: PhantomData }
+    }
+
     /// One row.
     #[inline(always)]
     pub fn vector(data: &'a [T]) -> Self {

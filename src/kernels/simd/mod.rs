@@ -113,6 +113,13 @@ pub trait Simd: Copy + Send + Sync + 'static {
         self.add::<u64>(sum, self.mul_even_u32(a, b))
     }
 
+    /// [`Self::dot_words`] for an `a` whose lanes differ.
+    #[inline(always)]
+    fn dot_word_pairs(self, sum: [Self::V; 2], a: Self::V, b: Self::V) -> [Self::V; 2] {
+        let odd = self.odd_words(b);
+        [self.dot_words(sum, a, b, odd)[0], self.dot_words(sum, self.odd_words(a), b, odd)[1]]
+    }
+
     #[inline(always)]
     fn short_sums(self, sum: [Self::V; 2]) -> Self::V {
         sum[0]

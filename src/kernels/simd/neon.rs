@@ -146,6 +146,11 @@ impl<const DOT: bool> Simd for Neon<DOT> {
     }
 
     #[inline(always)]
+    fn dot_word_pairs(self, sum: [V; 2], a: V, b: V) -> [V; 2] {
+        self.dot_words(sum, a, b, b)
+    }
+
+    #[inline(always)]
     fn word_sums(self, sum: [V; 2]) -> [V; 2] {
         self.separate_halves(sum[0], sum[1])
     }

@@ -1,0 +1,96 @@
+//! Dixon's p-adic lifting. With the residual r, the next digit is x = A⁻¹·r mod p, and r becomes (r − A·x)/p.
+
+use super::Regular;
+use super::digits::Digits;
+use super::integers::Integers;
+use crate::blas;
+use crate::error::Result;
+use crate::kernels::sums::exact_row_dots;
+use crate::runtime::{Buffer, Context, try_collect};
+use crate::view::Matrix;
+use dashu_int::ops::UnsignedAbs;
+use dashu_int::{IBig, Sign};
+
+/// The bits of A in one plane, such that a row of a plane times 32-bit digits fits a signed 64-bit sum.
+fn plane_bits(n: usize) -> usize {
+    31 - n.max(1).next_power_of_two().ilog2().min(30) as usize
+}
+
+/// How many planes A is split into.
+pub fn planes(a: &Integers) -> usize {
+    a.bits().div_ceil(plane_bits(a.cols())).max(1)
+}
+
+pub struct Lifting<'a> {
+    regular: &'a Regular<'a>,
+    /// Row i·planes + t holds bits t·w up to (t + 1)·w of the sizes in row i of A, with their signs.
+    planes: Matrix<i32>,
+    /// 2^31 times the sum of each row of `planes`: digits are multiplied less 2^31, to make them signed.
+    offsets: Vec<i64>,
+    /// The residuals, side after side, and their residues mod p.
+    residuals: Vec<IBig>,
+    residues: Matrix<u32>,
+}
+
+impl<'a> Lifting<'a> {
+    pub fn new(regular: &'a Regular<'a>, sides: &Integers) -> Result<Self> {
+        let (a, n) = (regular.a, regular.a.rows());
+        let (count, width) = (planes(a), plane_bits(n));
+        let mut planes = Matrix::zeroed(n * count, n)?;
+        for row in 0..n * count {
+            let lowest = row % count * width;
+            for (j, cell) in planes.row_mut(row).iter_mut().enumerate() {
+                let (m, shift) = a.parts(row / count, j);
+                let size = m.unsigned_abs().unbounded_shl(shift.saturating_sub(lowest) as u32);
+                let bits = size.unbounded_shr(lowest.saturating_sub(shift) as u32) & ((1 << width) - 1);
+                *cell = bits as i32 * m.signum() as i32;
+            }
+        }
+        let offset = |row| planes.row(row).iter().map(|&cell| i64::from(cell)).sum::<i64>() << 31;
+        Ok(Self {
+            regular,
+            offsets: try_collect((0..n * count).map(offset))?,
+            planes,
+            residuals: try_collect((0..sides.rows() * n).map(|entry| sides.get(entry / n, entry % n)))?,
+            residues: sides.residues(&regular.modulus)?,
+        })
+    }
+
+    /// Adds digits until the power of p reaches 2^bits.
+    pub fn extend(&mut self, cx: &Context, digits: &mut Digits, bits: usize) -> Result<()> {
+        let (modulus, sides, n) = (&self.regular.modulus, self.residues.rows(), self.residues.cols());
+        let mut x = Matrix::<u32>::zeroed(sides, n)?;
+        digits.reserve(digits.len_for(bits))?;
+        while digits.len() < digits.len_for(bits) {
+            blas::multiply(cx, modulus, x.view_mut(), self.residues.view(), self.regular.inverse.view().transposed())?;
+            digits.push(modulus.p(), x.view())?;
+            for side in 0..sides {
+                x.row_mut(side).iter_mut().for_each(|digit| *digit ^= 1 << 31);
+                self.step(cx, side, bytemuck::cast_slice(x.row(side)))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Updates the residual of one side from its digits, each less 2^31.
+    fn step(&mut self, cx: &Context, side: usize, x: &[i32]) -> Result<()> {
+        let (modulus, n, planes, offsets) = (&self.regular.modulus, x.len(), self.planes.view(), &self.offsets);
+        let (count, width) = (planes.rows() / n, plane_bits(n));
+        let threads = cx.threads_for((planes.rows() * (n + 400)) as f64 / 12.0);
+        let share = n.div_ceil(threads);
+        let rows = self.residuals[side * n..][..n].chunks_mut(share).zip(self.residues.row_mut(side).chunks_mut(share));
+        cx.for_each(threads, rows.enumerate(), |cx, (piece, (residuals, residues))| {
+            let lines = piece * share * count..(piece * share + residuals.len()) * count;
+            let mut sums = Buffer::zeroed(lines.len())?;
+            exact_row_dots(modulus.isa(), &mut sums, planes.block(lines.clone(), ..), x);
+            sums.iter_mut().zip(&offsets[lines]).for_each(|(sum, offset)| *sum += offset);
+            for ((residual, residue), sums) in residuals.iter_mut().zip(residues).zip(sums.chunks(count)) {
+                let product = sums.iter().rfold(IBig::ZERO, |product, &sum| (product << width) + sum);
+                *residual = (std::mem::take(residual) - product) / modulus.p();
+                let size = (&*residual).unsigned_abs() % modulus.p();
+                *residue = if residual.sign() == Sign::Negative { modulus.neg(size) } else { size } as u32;
+            }
+            cx.advance(sums.len() * n)
+        })
+    }
+}

@@ -1,0 +1,94 @@
+//! The route over many primes: one dense elimination for each, spread over the threads.
+
+use super::digits::Digits;
+use super::integers::Integers;
+use crate::blas;
+use crate::dense::Pluq;
+use crate::error::{Error, Result, Status};
+use crate::isa::Isa;
+use crate::modulus::{Modulus, is_prime};
+use crate::runtime::{Context, TryVec, try_collect};
+use crate::view::Matrix;
+use dashu_int::UBig;
+
+/// It would take a determinant of 3·10^9 bits.
+pub(super) const EXHAUSTED: Error = Error::new(Status::Size, "A", "the answer needs more primes than there are");
+/// Primes for each thread between two conversions to digits.
+const BATCH: usize = 16;
+
+/// The solver's primes, in the order of use: those of 32 bits, falling.
+pub fn primes(isa: Isa) -> impl Iterator<Item = Modulus> {
+    (1 << 31..1 << 32).rev().filter(|&p| is_prime(p)).filter_map(move |p| Some(Modulus::new(p).ok()?.with_isa(isa)))
+}
+
+/// The residues of all numbers modulo one prime, or `None` if the prime does not serve.
+type Image<'a> = &'a (dyn Fn(&Context, &Modulus) -> Result<Option<Matrix<u32>>> + Sync);
+
+/// Adds digits until their radices' product reaches 2^bits. An image takes about `nanoseconds`.
+fn extend(
+    cx: &Context, supply: &mut dyn Iterator<Item = Modulus>, digits: &mut Digits, bits: usize, nanoseconds: f64,
+    image: Image,
+) -> Result<()> {
+    while let missing @ 1.. = digits.len_for(bits).saturating_sub(digits.len()) {
+        digits.reserve(digits.len() + missing)?;
+        let threads = cx.threads_for(missing as f64 * nanoseconds);
+        let mut batch = try_collect((&mut *supply).take(missing.min(BATCH * threads)).map(|modulus| (modulus, None)))?;
+        if batch.is_empty() {
+            return Err(EXHAUSTED);
+        }
+        cx.for_each(threads, batch.iter_mut(), |cx, (modulus, residues)| {
+            *residues = image(cx, modulus)?;
+            cx.advance(0)
+        })?;
+        let mut used = Vec::new();
+        for (modulus, residues) in batch {
+            if let Some(residues) = residues {
+                digits.push(modulus.p(), residues.view())?;
+                used.try_push(modulus)?;
+            }
+        }
+        digits.convert_residues(cx, &used)?;
+    }
+    Ok(())
+}
+
+fn elimination_time(n: usize, sides: usize) -> f64 {
+    (n * n) as f64 * (2.0 + (n + 3 * sides) as f64 / 100.0)
+}
+
+/// The digits of `scale` times the solutions, one after another. Primes that divide the determinant are dropped.
+pub(super) fn extend_solution(
+    cx: &Context, supply: &mut dyn Iterator<Item = Modulus>, digits: &mut Digits, bits: usize,
+    (a, sides): (&Integers, &Integers), scale: &UBig,
+) -> Result<()> {
+    extend(cx, supply, digits, bits, elimination_time(a.rows(), sides.rows()), &|cx, modulus| {
+        let factors = Pluq::new(cx, modulus, a.residues(modulus)?)?;
+        if factors.rank() < a.rows() {
+            return Ok(None);
+        }
+        let mut residues = sides.residues(modulus)?;
+        let solved = factors.solve_for_pivots(cx, residues.view().transposed())?;
+        for (pivot, &variable) in factors.pivot_columns().iter().enumerate() {
+            blas::copy(
+                residues.view_mut().into_block(.., variable..=variable),
+                solved.view().block(pivot..=pivot, ..).transposed(),
+            );
+        }
+        blas::scale(modulus, residues.view_mut(), scale % modulus.p());
+        Ok(Some(residues))
+    })
+}
+
+/// The digits of det A divided by `divisor`, a factor of it.
+pub(super) fn extend_determinant(
+    cx: &Context, supply: &mut dyn Iterator<Item = Modulus>, digits: &mut Digits, bits: usize, a: &Integers,
+    divisor: &UBig,
+) -> Result<()> {
+    extend(cx, supply, digits, bits, elimination_time(a.rows(), 0), &|cx, modulus| {
+        let Some(inverse) = modulus.inv(divisor % modulus.p()) else { return Ok(None) };
+        let mut quotient = Matrix::zeroed(1, 1)?;
+        quotient.row_mut(0)[0] =
+            modulus.mul(Pluq::new(cx, modulus, a.residues(modulus)?)?.determinant(), inverse) as u32;
+        Ok(Some(quotient))
+    })
+}

@@ -1,0 +1,126 @@
+//! Matrices of double-double (N = 2) and quad-double (N = 4) numbers.
+
+mod lu;
+
+pub use lu::solve;
+
+use crate::blas::winograd::{self, Ring, Update, Variant};
+use crate::blas::{self, Piece};
+use crate::error::{Error, Result, Status};
+use crate::isa::Isa;
+use crate::kernels::expansion::{self, LANES, Op};
+use crate::runtime::Context;
+use crate::view::{Mat, MatMut, Source};
+
+/// N doubles that add up to the number, largest first.
+pub type Number<const N: usize> = [f64; N];
+
+/// Rows and columns of C in one task. That many rows of A stay in the L2 cache, and share the packing of B.
+const BLOCK: (usize, usize) = (96, 16 * LANES);
+
+/// How to multiply.
+#[derive(Clone, Copy, Debug)]
+pub struct Method {
+    pub isa: Isa,
+    /// `None` for the blocked product, the only one whose error bound holds cell by cell.
+    pub recursion: Option<Variant>,
+}
+
+/// Roughly the nanoseconds of one multiply-add.
+const fn cost<const N: usize>() -> f64 {
+    (N * N * N) as f64 / 40.0
+}
+
+/// The size from which a step of the recursion pays.
+const fn cutoff<const N: usize>() -> usize {
+    if N == 2 { 500 } else { 250 }
+}
+
+pub fn require_finite<const N: usize>(name: &'static str, x: Mat<Number<N>>) -> Result<()> {
+    let x = x.transposed_if(x.layout().is_column_major());
+    let is_finite = |i: usize| (0..x.cols()).all(|j| x.get(i, j).iter().all(|part| part.is_finite()));
+    match x.layout().is_empty() || (0..x.rows()).all(is_finite) {
+        true => Ok(()),
+        false => Err(Error::new(Status::Argument, name, "holds NaN or infinity")),
+    }
+}
+
+/// C = A·B. A recursive method takes at least one step if the sizes allow it.
+pub fn multiply<const N: usize>(
+    cx: &Context, method: Method, c: MatMut<Number<N>>, a: Mat<Number<N>>, b: Mat<Number<N>>,
+) -> Result<()> {
+    require_finite("A", a).and_then(|()| require_finite("B", b))?;
+    cx.plan(c.rows() as f64 * c.cols() as f64 * a.cols() as f64);
+    if a.cols() == 0 {
+        blas::fill(c, [0.0; N]);
+        return Ok(());
+    }
+    update(cx, method, 1, c, a, b, Update::Set)
+}
+
+/// Updates C by A·B, with at least `least_levels` steps of the method's recursion.
+fn update<const N: usize>(
+    cx: &Context, method: Method, least_levels: u32, c: MatMut<Number<N>>, a: Mat<Number<N>>, b: Mat<Number<N>>,
+    update: Update,
+) -> Result<()> {
+    let shape @ (m, n, k) = (c.rows(), c.cols(), a.cols());
+    let Some(most_levels) = m.min(n).min(k).checked_ilog2() else { return Ok(()) };
+    let mut ring = Blocked { cx, isa: method.isa };
+    let Some(variant) = method.recursion else { return ring.multiply(c, a, b, update) };
+    let plan = winograd::Plan {
+        variant,
+        levels: winograd::levels_for(shape, cutoff::<N>()).max(least_levels.min(most_levels)),
+    };
+    let mut scratch = cx.scratch(plan.workspace_len(shape, update).saturating_mul(size_of::<Number<N>>()))?;
+    plan.multiply(&mut ring, c, a, b, update, scratch.as_mut_slice())
+}
+
+/// The blocked product and the sums, on all threads.
+struct Blocked<'a> {
+    cx: &'a Context<'a>,
+    isa: Isa,
+}
+
+impl Blocked<'_> {
+    fn apply<const N: usize>(&self, op: Op, z: MatMut<Number<N>>, inputs: [Source<Mat<Number<N>>>; 2]) -> Result<()> {
+        let (cx, isa) = (self.cx, self.isa);
+        let threads = cx.threads_for((z.rows() * z.cols()) as f64 * 4.0 * cost::<N>());
+        cx.for_each(threads, z.tiles(BLOCK.0, 4 * BLOCK.1), |cx, (i, j, z)| {
+            let piece = Piece::of(i, j, &z);
+            expansion::apply(isa, op, z, inputs.map(|x| x.map(|x| piece.cut(x))));
+            cx.advance(0)
+        })
+    }
+}
+
+impl<const N: usize> Ring<Number<N>> for Blocked<'_> {
+    fn combine(
+        &mut self, z: MatMut<Number<N>>, x: Source<Mat<Number<N>>>, y: Source<Mat<Number<N>>>, subtract: bool,
+    ) -> Result<()> {
+        self.apply(if subtract { Op::Sub } else { Op::Add }, z, [x, y])
+    }
+
+    fn multiply(&mut self, c: MatMut<Number<N>>, a: Mat<Number<N>>, b: Mat<Number<N>>, update: Update) -> Result<()> {
+        // Lanes run along the rows of C, so a narrow C is computed as its transpose.
+        let turn = c.cols() < LANES && c.cols() < c.rows();
+        let (c, a, b) = if turn { (c.transposed(), b.transposed(), a.transposed()) } else { (c, a, b) };
+        let (isa, k, depth) = (self.isa, a.cols(), expansion::max_depth::<N>());
+        let threads = self.cx.threads_for(c.rows() as f64 * c.cols() as f64 * k as f64 * cost::<N>());
+        let width = c.cols().div_ceil(threads).next_multiple_of(LANES).min(BLOCK.1);
+        self.cx.for_each(threads, c.tiles(BLOCK.0, width), |cx, (i, j, mut c)| {
+            (0..k).step_by(depth).try_for_each(|l| {
+                let terms = l..k.min(l + depth);
+                let (a, b) = (a.block(i..i + c.rows(), terms.clone()), b.block(terms, j..j + c.cols()));
+                expansion::multiply(
+                    isa,
+                    c.reborrow(),
+                    a,
+                    b,
+                    l > 0 || update != Update::Set,
+                    update == Update::Subtract,
+                );
+                cx.advance(c.rows() * c.cols() * a.cols())
+            })
+        })
+    }
+}

@@ -1,0 +1,103 @@
+//! Lets code that panics when memory runs out, as the big-integer crate does, fail cleanly.
+//!
+//! A panic itself allocates, and aborts if it cannot. So this allocator is the system's with a small reserve for
+//! threads that are panicking, and it notes each failure so that the panic can be reported as what it is.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::{Cell, UnsafeCell};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::{Acquire, Release};
+
+/// A panic takes up to three blocks, and gives them back when it is caught.
+const BLOCKS: usize = 256;
+
+#[repr(align(16))]
+struct Block(UnsafeCell<[u8; 256]>);
+
+pub struct Allocator {
+    reserve: [Block; BLOCKS],
+    taken: [AtomicBool; BLOCKS],
+}
+
+// SAFETY: a block is used only by whoever set its flag in `taken`.
+unsafe impl Sync for Allocator {}
+
+#[cfg_attr(feature = "allocator", global_allocator)]
+#[cfg_attr(not(feature = "allocator"), allow(dead_code))]
+static ALLOCATOR: Allocator = Allocator {
+    reserve: [const { Block(UnsafeCell::new([0; _])) }; BLOCKS],
+    taken: [const { AtomicBool::new(false) }; BLOCKS],
+};
+
+thread_local! {
+    static STARVED: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Whether an allocation has failed on this thread since the last call.
+pub fn take_starved() -> bool {
+    STARVED.replace(false)
+}
+
+impl Allocator {
+    #[cold]
+    fn last_resort(&self, layout: Layout) -> *mut u8 {
+        STARVED.set(true);
+        let fits = layout.size() <= size_of::<Block>() && layout.align() <= align_of::<Block>();
+        let free = || self.taken.iter().position(|taken| !taken.swap(true, Acquire));
+        let index = (fits && std::thread::panicking()).then(free).flatten();
+        index.map_or(std::ptr::null_mut(), |index| self.reserve[index].0.get().cast())
+    }
+
+    /// The flag of the block at `ptr`, if that is in the reserve.
+    #[inline]
+    fn flag_of(&self, ptr: *mut u8) -> Option<&AtomicBool> {
+        self.taken.get(ptr.addr().wrapping_sub(self.reserve.as_ptr().addr()) / size_of::<Block>())
+    }
+}
+
+// SAFETY: each request goes to the system's allocator under the caller's own obligations, or gets a block that fits
+// it and that nobody else holds. Blocks are never handed to the system's allocator.
+unsafe impl GlobalAlloc for Allocator {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: see above.
+        let ptr = unsafe { System.alloc(layout) };
+        if ptr.is_null() { self.last_resort(layout) } else { ptr }
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: see above.
+        let ptr = unsafe { System.alloc_zeroed(layout) };
+        if ptr.is_null() {
+            STARVED.set(true);
+        }
+        ptr
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, ptr: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: see above. After a failure the old block is still valid, and the new one is another.
+        unsafe {
+            let mut moved =
+                if self.flag_of(ptr).is_some() { std::ptr::null_mut() } else { System.realloc(ptr, layout, size) };
+            if moved.is_null() {
+                moved = self.last_resort(Layout::from_size_align_unchecked(size, layout.align()));
+                if !moved.is_null() {
+                    moved.copy_from_nonoverlapping(ptr, size.min(layout.size()));
+                    self.dealloc(ptr, layout);
+                }
+            }
+            moved
+        }
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, ptr: *mut u8, layout: Layout) {
+        match self.flag_of(ptr) {
+            Some(taken) => taken.store(false, Release),
+            // SAFETY: see above.
+            None => unsafe { System.dealloc(ptr, layout) },
+        }
+    }
+}
