@@ -84,9 +84,28 @@ typedef struct MBBigMod MBBigMod;
 typedef struct MBModInfo MBModInfo;
 
 /**
+ * An immutable matrix of exact fractions.
+ */
+typedef struct MBRationals MBRationals;
+
+/**
  * MB_OK, or one of the errors below.
  */
 typedef int MBStatus;
+
+/**
+ * A double-double number x[0] + x[1], as in the QD library: x[1] is at most about half a unit in the last place of x[0].
+ */
+typedef struct MBDD {
+  double x[2];
+} MBDD;
+
+/**
+ * A quad-double number: the sum of four parts, each at most about half a unit in the last place of the one before.
+ */
+typedef struct MBQD {
+  double x[4];
+} MBQD;
 
 #define MB_OK 0
 
@@ -268,6 +287,49 @@ MBStatus MB_bigpoly_mul(const struct MBBigMod *mod, uint64_t *h, const uint64_t 
  * Errors: the common errors; MB_ESINGULAR if flen = 0 or the last coefficient of f has no inverse.
  */
 MBStatus MB_bigpoly_powx(const struct MBBigMod *mod, uint64_t *h, const uint64_t *e, size_t elimbs, const uint64_t *f, size_t flen);
+
+/**
+ * *X = the exact solution of A X = B, where each double is the rational number that it is. A is n x n, and B and X
+ * are n x r. Free it with MB_rationals_free. Errors: the common errors; MB_EARGUMENT for NaN or infinity;
+ * MB_ESINGULAR, which is proved. *X is then NULL.
+ */
+MBStatus MB_exact_solve_f64(size_t n, size_t r, struct MBRationals **X, const double *A, ptrdiff_t rsA, ptrdiff_t csA, const double *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * *X = the exact solution of A X = B. A is n x n, and B and X are n x r. Free it with MB_rationals_free.
+ * Errors: the common errors; MB_ESINGULAR, which is proved. *X is then NULL.
+ */
+MBStatus MB_exact_solve_i64(size_t n, size_t r, struct MBRationals **X, const int64_t *A, ptrdiff_t rsA, ptrdiff_t csA, const int64_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * *det = the exact determinant of the n x n matrix A, as a 1 x 1 matrix. Free it with MB_rationals_free.
+ * Errors: the common errors; MB_EARGUMENT for NaN or infinity. *det is then NULL.
+ */
+MBStatus MB_exact_det_f64(size_t n, struct MBRationals **det, const double *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * *det = the exact determinant of the n x n matrix A, as a 1 x 1 matrix. Free it with MB_rationals_free.
+ * Errors: the common errors. *det is then NULL.
+ */
+MBStatus MB_exact_det_i64(size_t n, struct MBRationals **det, const int64_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * *value = the double nearest to entry (i, j), with ties to even. It may be infinite.
+ * Errors: MB_ENULL; MB_EARGUMENT for an index out of range; MB_ENOMEM.
+ */
+MBStatus MB_rationals_get_f64(double *value, const struct MBRationals *X, size_t i, size_t j);
+
+/**
+ * text = entry (i, j) in lowest terms, as "-3/7" or "5", and *len = its length without the NUL. `room` is the size of
+ * text; 0 only asks for the length. Errors: MB_ENULL; MB_EARGUMENT for an index out of range; MB_ESIZE if
+ * 0 < room <= the length; MB_ESTRIDE if len lies in text; MB_ENOMEM.
+ */
+MBStatus MB_rationals_get_str(size_t *len, char *text, size_t room, const struct MBRationals *X, size_t i, size_t j);
+
+/**
+ * Frees a matrix that no call is using. NULL is accepted.
+ */
+void MB_rationals_free(struct MBRationals *X);
 
 /**
  * Exchanges the bits of x and y, for vectors of length n. They must be the same view or share no cell. Errors: the
@@ -1681,6 +1743,74 @@ MBStatus MB32_berlekamp_massey(const struct MBModInfo *mod, size_t n, size_t *fl
  * m x k, B has blen of k x n, and C gets alen + blen - 1 of m x n, or none if A or B has none. Errors: the common errors.
  */
 MBStatus MB32_polymat_mul(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint32_t *C, const uint32_t *A, size_t alen, const uint32_t *B, size_t blen);
+
+/**
+ * C = A B by the fastest method that keeps the error bound of _mulmm_normal, however badly A and B are scaled. C is m
+ * x n, A is m x k and B is k x n. A result that overflows is not finite. Errors: the common errors; MB_EARGUMENT for
+ * NaN or infinity in A or B.
+ */
+MBStatus MBDD_mulmm(size_t m, size_t n, size_t k, struct MBDD *C, ptrdiff_t rsC, ptrdiff_t csC, const struct MBDD *A, ptrdiff_t rsA, ptrdiff_t csA, const struct MBDD *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * C = A B by the blocked product. Barring underflow, the error of each cell is at most k e times that cell of |A| |B|,
+ * where e is 2^-100 for double-double and 2^-192 for quad-double. C is m x n, A is m x k and B is k x n. A result that
+ * overflows is not finite. Errors: the common errors; MB_EARGUMENT for NaN or infinity in A or B.
+ */
+MBStatus MBDD_mulmm_normal(size_t m, size_t n, size_t k, struct MBDD *C, ptrdiff_t rsC, ptrdiff_t csC, const struct MBDD *A, ptrdiff_t rsA, ptrdiff_t csA, const struct MBDD *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * C = A B by Strassen's recursion, with at least one step if m, n, k >= 2. Its error is bounded only by the largest
+ * cells of A and B: see docs/extended.md. C is m x n, A is m x k and B is k x n. A result that overflows is not
+ * finite. Errors: the common errors; MB_EARGUMENT for NaN or infinity in A or B.
+ */
+MBStatus MBDD_mulmm_strassen(size_t m, size_t n, size_t k, struct MBDD *C, ptrdiff_t rsC, ptrdiff_t csC, const struct MBDD *A, ptrdiff_t rsA, ptrdiff_t csA, const struct MBDD *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * C = A B by the Strassen-Winograd recursion, with at least one step if m, n, k >= 2. Its error is bounded only by the
+ * largest cells of A and B: see docs/extended.md. C is m x n, A is m x k and B is k x n. A result that overflows is
+ * not finite. Errors: the common errors; MB_EARGUMENT for NaN or infinity in A or B.
+ */
+MBStatus MBDD_mulmm_winograd(size_t m, size_t n, size_t k, struct MBDD *C, ptrdiff_t rsC, ptrdiff_t csC, const struct MBDD *A, ptrdiff_t rsA, ptrdiff_t csA, const struct MBDD *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * Solves A X = B by blocked LU with partial pivoting. A is n x n, and X and B are n x r. Errors: the common errors;
+ * MB_EARGUMENT for NaN or infinity in A or B; MB_ESINGULAR if a pivot is zero.
+ */
+MBStatus MBDD_solve(size_t n, size_t r, struct MBDD *X, ptrdiff_t rsX, ptrdiff_t csX, const struct MBDD *A, ptrdiff_t rsA, ptrdiff_t csA, const struct MBDD *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * C = A B by the fastest method that keeps the error bound of _mulmm_normal, however badly A and B are scaled. C is m
+ * x n, A is m x k and B is k x n. A result that overflows is not finite. Errors: the common errors; MB_EARGUMENT for
+ * NaN or infinity in A or B.
+ */
+MBStatus MBQD_mulmm(size_t m, size_t n, size_t k, struct MBQD *C, ptrdiff_t rsC, ptrdiff_t csC, const struct MBQD *A, ptrdiff_t rsA, ptrdiff_t csA, const struct MBQD *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * C = A B by the blocked product. Barring underflow, the error of each cell is at most k e times that cell of |A| |B|,
+ * where e is 2^-100 for double-double and 2^-192 for quad-double. C is m x n, A is m x k and B is k x n. A result that
+ * overflows is not finite. Errors: the common errors; MB_EARGUMENT for NaN or infinity in A or B.
+ */
+MBStatus MBQD_mulmm_normal(size_t m, size_t n, size_t k, struct MBQD *C, ptrdiff_t rsC, ptrdiff_t csC, const struct MBQD *A, ptrdiff_t rsA, ptrdiff_t csA, const struct MBQD *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * C = A B by Strassen's recursion, with at least one step if m, n, k >= 2. Its error is bounded only by the largest
+ * cells of A and B: see docs/extended.md. C is m x n, A is m x k and B is k x n. A result that overflows is not
+ * finite. Errors: the common errors; MB_EARGUMENT for NaN or infinity in A or B.
+ */
+MBStatus MBQD_mulmm_strassen(size_t m, size_t n, size_t k, struct MBQD *C, ptrdiff_t rsC, ptrdiff_t csC, const struct MBQD *A, ptrdiff_t rsA, ptrdiff_t csA, const struct MBQD *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * C = A B by the Strassen-Winograd recursion, with at least one step if m, n, k >= 2. Its error is bounded only by the
+ * largest cells of A and B: see docs/extended.md. C is m x n, A is m x k and B is k x n. A result that overflows is
+ * not finite. Errors: the common errors; MB_EARGUMENT for NaN or infinity in A or B.
+ */
+MBStatus MBQD_mulmm_winograd(size_t m, size_t n, size_t k, struct MBQD *C, ptrdiff_t rsC, ptrdiff_t csC, const struct MBQD *A, ptrdiff_t rsA, ptrdiff_t csA, const struct MBQD *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * Solves A X = B by blocked LU with partial pivoting. A is n x n, and X and B are n x r. Errors: the common errors;
+ * MB_EARGUMENT for NaN or infinity in A or B; MB_ESINGULAR if a pivot is zero.
+ */
+MBStatus MBQD_solve(size_t n, size_t r, struct MBQD *X, ptrdiff_t rsX, ptrdiff_t csX, const struct MBQD *A, ptrdiff_t rsA, ptrdiff_t csA, const struct MBQD *B, ptrdiff_t rsB, ptrdiff_t csB);
 
 #ifdef __cplusplus
 }  // extern "C"

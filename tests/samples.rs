@@ -65,6 +65,13 @@ fn the_c_example_checks_each_width_and_refuses_nonsense() {
     }
 }
 
+#[test]
+fn the_hilbert_example_shows_three_levels_of_error() {
+    let output = run(&mut program(&link(compiler().arg("examples/hilbert.c"), "hilbert")));
+    let errors: Vec<f64> = output.lines().filter_map(|line| line.rsplit(' ').next()?.parse().ok()).collect();
+    assert!(errors.len() == 3 && errors[0] > 0.1 && errors[1] < 1e-3 && errors[2] == 0.0, "{output}");
+}
+
 fn matrix_power(file: &Path, exponent: &str, p: &str) -> Result<String, String> {
     let mut python = Command::new("python3");
     python.arg(root().join("examples/matrix_power.py")).arg(file);

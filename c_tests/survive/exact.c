@@ -31,7 +31,15 @@ static void determinant(Run *run, int singular) {
 }
 
 SCENARIO(one_side, 3, LONG) { solve(run, 1); }
-SCENARIO(many_sides, 3, THREADED | LONG) { solve(run, run->size); }
+SCENARIO(many_sides, 3, LONG) { solve(run, run->size); }
+
+/* A X = A, whose small answer keeps the allocations few at a size that starts threads. */
+SCENARIO(small_solution, 100, THREADED) {
+    ptrdiff_t n = (ptrdiff_t)run->size;
+    double *A = numbers(run, n * n, 1);
+    MBRationals *X;
+    if (CALL_NEW(run, X, MB_exact_solve_f64(n, n, &X, A, n, 1, A, n, 1))) keep_last_entry(run, X, 0);
+}
 SCENARIO(regular_determinant, 4, PLAIN) { determinant(run, 0); }
 SCENARIO(zero_determinant, 4, PLAIN) { determinant(run, 1); }
 

@@ -4,8 +4,9 @@ use crate::blas;
 use crate::error::Result;
 use crate::modulus::Modulus;
 use crate::runtime::{Buffer, Context, TryVec, try_collect};
-use crate::view::{Mat, MatMut, Matrix};
+use crate::view::{MatMut, Matrix};
 use dashu_int::{IBig, UBig};
+use std::slice::ChunksMut;
 
 /// Numbers that are converted together, so that their digits stay in the cache.
 const CONVERTED_TOGETHER: usize = 512;
@@ -15,13 +16,13 @@ const HORNER_DIGITS: usize = 64;
 pub struct Digits {
     numbers: usize,
     radices: Vec<u32>,
-    /// One row for each radix, and one column for each number.
-    cells: Vec<u32>,
+    /// One row for each radix, and one column for each number; then spare rows.
+    cells: Buffer<u32>,
 }
 
 impl Digits {
     pub fn new(numbers: usize) -> Self {
-        Self { numbers, radices: Vec::new(), cells: Vec::new() }
+        Self { numbers, radices: Vec::new(), cells: Buffer::default() }
     }
 
     pub fn numbers(&self) -> usize {
@@ -39,16 +40,23 @@ impl Digits {
         (bits as f64 / least) as usize + 1
     }
 
-    /// Reserves room for this many digits in all.
-    pub fn reserve(&mut self, len: usize) -> Result<()> {
-        Ok(self.cells.try_reserve_exact(len.saturating_mul(self.numbers).saturating_sub(self.cells.len()))?)
+    /// Makes room for this many more digits, and returns their rows.
+    pub fn spare_rows(&mut self, count: usize) -> Result<ChunksMut<'_, u32>> {
+        let (used, needed) = (self.len() * self.numbers, (self.len() + count).saturating_mul(self.numbers));
+        if self.cells.len() < needed {
+            let mut cells = Buffer::zeroed(needed)?;
+            cells[..used].copy_from_slice(&self.cells[..used]);
+            self.cells = cells;
+        }
+        Ok(self.cells[used..needed].chunks_mut(self.numbers))
     }
 
-    /// Adds a radix, and for each number the cell that `rows` holds in reading order.
-    pub fn push(&mut self, radix: u64, rows: Mat<u32>) -> Result<()> {
-        assert!(rows.rows() * rows.cols() == self.numbers);
-        self.cells.try_reserve(self.numbers)?;
-        (0..rows.rows()).for_each(|i| self.cells.extend_from_slice(rows.row(i)));
+    /// Takes a spare row as the next digits, with this radix. `skipped` spare rows before it are left out.
+    pub fn accept(&mut self, radix: u64, skipped: usize) -> Result<()> {
+        if skipped > 0 {
+            let (place, source) = (self.len() * self.numbers, (self.len() + skipped) * self.numbers);
+            self.cells.copy_within(source..source + self.numbers, place);
+        }
         self.radices.try_push(radix as u32)
     }
 
@@ -129,13 +137,16 @@ impl Reader<'_> {
     /// Two digits at a time, on a fixed array, since allocating would cost more than the arithmetic.
     fn horner(&self, number: usize, first: usize) -> UBig {
         let Digits { numbers, radices, cells } = self.digits;
-        let place =
-            |i: usize| if i < self.len { (cells[i * numbers + number].into(), radices[i].into()) } else { (0, 1) };
-        let mut words = [0_u64; HORNER_DIGITS / 2];
-        let pairs = (self.len - first).min(HORNER_DIGITS).div_ceil(2);
+        let (count, mut words) = ((self.len - first).min(HORNER_DIGITS), [0_u64; HORNER_DIGITS / 2]);
+        // Each digit lies in another cache line, so all are fetched before any is needed.
+        let (mut digits, mut bases) = ([0_u64; HORNER_DIGITS], [1_u64; HORNER_DIGITS]);
+        for i in 0..count {
+            (digits[i], bases[i]) = (cells[(first + i) * numbers + number].into(), radices[first + i].into());
+        }
+        let pairs = count.div_ceil(2);
         for (used, pair) in (0..pairs).rev().enumerate() {
-            let [(low, low_radix), (high, high_radix)]: [(u64, u64); 2] = [0, 1].map(|i| place(first + 2 * pair + i));
-            let mut carry = low + high * low_radix;
+            let (low_radix, high_radix) = (bases[2 * pair], bases[2 * pair + 1]);
+            let mut carry = digits[2 * pair] + digits[2 * pair + 1] * low_radix;
             for word in &mut words[..=used] {
                 (*word, carry) = word.carrying_mul(low_radix * high_radix, carry);
             }

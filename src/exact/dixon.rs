@@ -7,7 +7,7 @@ use crate::blas;
 use crate::error::Result;
 use crate::kernels::sums::exact_row_dots;
 use crate::runtime::{Buffer, Context, try_collect};
-use crate::view::Matrix;
+use crate::view::{MatMut, Matrix};
 use dashu_int::ops::UnsignedAbs;
 use dashu_int::{IBig, Sign};
 
@@ -60,10 +60,11 @@ impl<'a> Lifting<'a> {
     pub fn extend(&mut self, cx: &Context, digits: &mut Digits, bits: usize) -> Result<()> {
         let (modulus, sides, n) = (&self.regular.modulus, self.residues.rows(), self.residues.cols());
         let mut x = Matrix::<u32>::zeroed(sides, n)?;
-        digits.reserve(digits.len_for(bits))?;
-        while digits.len() < digits.len_for(bits) {
+        while let missing @ 1.. = digits.len_for(bits).saturating_sub(digits.len()) {
             blas::multiply(cx, modulus, x.view_mut(), self.residues.view(), self.regular.inverse.view().transposed())?;
-            digits.push(modulus.p(), x.view())?;
+            let row = digits.spare_rows(missing)?.next().unwrap_or_default();
+            blas::copy(MatMut::row_major(row, sides, n, n), x.view());
+            digits.accept(modulus.p(), 0)?;
             for side in 0..sides {
                 x.row_mut(side).iter_mut().for_each(|digit| *digit ^= 1 << 31);
                 self.step(cx, side, bytemuck::cast_slice(x.row(side)))?;

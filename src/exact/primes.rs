@@ -8,7 +8,7 @@ use crate::error::{Error, Result, Status};
 use crate::isa::Isa;
 use crate::modulus::{Modulus, is_prime};
 use crate::runtime::{Context, TryVec, try_collect};
-use crate::view::Matrix;
+use crate::view::MatMut;
 use dashu_int::UBig;
 
 /// It would take a determinant of 3·10^9 bits.
@@ -21,8 +21,8 @@ pub fn primes(isa: Isa) -> impl Iterator<Item = Modulus> {
     (1 << 31..1 << 32).rev().filter(|&p| is_prime(p)).filter_map(move |p| Some(Modulus::new(p).ok()?.with_isa(isa)))
 }
 
-/// The residues of all numbers modulo one prime, or `None` if the prime does not serve.
-type Image<'a> = &'a (dyn Fn(&Context, &Modulus) -> Result<Option<Matrix<u32>>> + Sync);
+/// Writes the residues of all numbers modulo one prime, and returns whether the prime serves.
+type Image<'a> = &'a (dyn Fn(&Context, &Modulus, &mut [u32]) -> Result<bool> + Sync);
 
 /// Adds digits until their radices' product reaches 2^bits. An image takes about `nanoseconds`.
 fn extend(
@@ -30,22 +30,19 @@ fn extend(
     image: Image,
 ) -> Result<()> {
     while let missing @ 1.. = digits.len_for(bits).saturating_sub(digits.len()) {
-        digits.reserve(digits.len() + missing)?;
         let threads = cx.threads_for(missing as f64 * nanoseconds);
-        let mut batch = try_collect((&mut *supply).take(missing.min(BATCH * threads)).map(|modulus| (modulus, None)))?;
+        let mut batch = try_collect((&mut *supply).take(missing.min(BATCH * threads)).map(|modulus| (modulus, false)))?;
         if batch.is_empty() {
             return Err(EXHAUSTED);
         }
-        cx.for_each(threads, batch.iter_mut(), |cx, (modulus, residues)| {
-            *residues = image(cx, modulus)?;
+        cx.for_each(threads, batch.iter_mut().zip(digits.spare_rows(missing)?), |cx, ((modulus, serves), row)| {
+            *serves = image(cx, modulus, row)?;
             cx.advance(0)
         })?;
         let mut used = Vec::new();
-        for (modulus, residues) in batch {
-            if let Some(residues) = residues {
-                digits.push(modulus.p(), residues.view())?;
-                used.try_push(modulus)?;
-            }
+        for (row, &(modulus, _)) in batch.iter().enumerate().filter(|(_, (_, serves))| *serves) {
+            digits.accept(modulus.p(), row - used.len())?;
+            used.try_push(modulus)?;
         }
         digits.convert_residues(cx, &used)?;
     }
@@ -61,21 +58,15 @@ pub(super) fn extend_solution(
     cx: &Context, supply: &mut dyn Iterator<Item = Modulus>, digits: &mut Digits, bits: usize,
     (a, sides): (&Integers, &Integers), scale: &UBig,
 ) -> Result<()> {
-    extend(cx, supply, digits, bits, elimination_time(a.rows(), sides.rows()), &|cx, modulus| {
+    extend(cx, supply, digits, bits, elimination_time(a.rows(), sides.rows()), &|cx, modulus, row| {
         let factors = Pluq::new(cx, modulus, a.residues(modulus)?)?;
         if factors.rank() < a.rows() {
-            return Ok(None);
+            return Ok(false);
         }
-        let mut residues = sides.residues(modulus)?;
-        let solved = factors.solve_for_pivots(cx, residues.view().transposed())?;
-        for (pivot, &variable) in factors.pivot_columns().iter().enumerate() {
-            blas::copy(
-                residues.view_mut().into_block(.., variable..=variable),
-                solved.view().block(pivot..=pivot, ..).transposed(),
-            );
-        }
-        blas::scale(modulus, residues.view_mut(), scale % modulus.p());
-        Ok(Some(residues))
+        let solution = MatMut::row_major(row, sides.rows(), a.rows(), a.rows()).transposed();
+        factors.solve(cx, solution, sides.residues(modulus)?.view().transposed())?;
+        blas::scale(modulus, MatMut::vector(row), scale % modulus.p());
+        Ok(true)
     })
 }
 
@@ -84,11 +75,9 @@ pub(super) fn extend_determinant(
     cx: &Context, supply: &mut dyn Iterator<Item = Modulus>, digits: &mut Digits, bits: usize, a: &Integers,
     divisor: &UBig,
 ) -> Result<()> {
-    extend(cx, supply, digits, bits, elimination_time(a.rows(), 0), &|cx, modulus| {
-        let Some(inverse) = modulus.inv(divisor % modulus.p()) else { return Ok(None) };
-        let mut quotient = Matrix::zeroed(1, 1)?;
-        quotient.row_mut(0)[0] =
-            modulus.mul(Pluq::new(cx, modulus, a.residues(modulus)?)?.determinant(), inverse) as u32;
-        Ok(Some(quotient))
+    extend(cx, supply, digits, bits, elimination_time(a.rows(), 0), &|cx, modulus, row| {
+        let Some(inverse) = modulus.inv(divisor % modulus.p()) else { return Ok(false) };
+        row[0] = modulus.mul(Pluq::new(cx, modulus, a.residues(modulus)?)?.determinant(), inverse) as u32;
+        Ok(true)
     })
 }

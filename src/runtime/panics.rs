@@ -43,14 +43,3 @@ fn install_hook() {
         }
     }));
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_panic_becomes_an_error() {
-        assert_eq!(contain::<()>(|| panic!("contained")), Err(Error::PANIC));
-        assert!(!CONTAINED.get());
-    }
-}

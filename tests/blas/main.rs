@@ -36,6 +36,15 @@ fn moduli<E>() -> Vec<u64> {
 }
 
 #[test]
+fn a_panic_on_any_thread_becomes_an_error() {
+    use mblas::error::Error;
+    use mblas::runtime::{Context, contain};
+    assert_eq!(contain::<()>(|| panic!("contained")), Err(Error::PANIC));
+    let task = |_: &Context, item| if item == 700 { panic!("contained") } else { Ok(()) };
+    assert_eq!(Context::run(|cx| cx.for_each(3, 0..1000, task)), Err(Error::PANIC));
+}
+
+#[test]
 fn the_chosen_kernel_is_tested() {
     assert!(Isa::available().any(|isa| isa == Isa::chosen()));
     if let Ok(expected) = std::env::var("MBLAS_EXPECT_KERNEL") {
