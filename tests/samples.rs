@@ -72,6 +72,17 @@ fn the_hilbert_example_shows_three_levels_of_error() {
     assert!(errors.len() == 3 && errors[0] > 0.1 && errors[1] < 1e-3 && errors[2] == 0.0, "{output}");
 }
 
+#[test]
+fn the_flint_example_agrees_with_flint() {
+    let mut probe = compiler();
+    if native::available("FLINT", probe.args(["-E", "-xc", "-include", "flint/nmod_mat.h", "/dev/null"])) {
+        let example = link(compiler().args(["examples/flint.c", "-lflint", "-lgmp"]), "flint");
+        for p in ["2", "65521", "4294967291"] {
+            assert_eq!(run(program(&example).args([p, "150"])).matches("equal").count(), 2);
+        }
+    }
+}
+
 fn matrix_power(file: &Path, exponent: &str, p: &str) -> Result<String, String> {
     let mut python = Command::new("python3");
     python.arg(root().join("examples/matrix_power.py")).arg(file);

@@ -16,7 +16,7 @@ use crate::view::{Mat, MatMut, Source};
 pub type Number<const N: usize> = [f64; N];
 
 /// Rows and columns of C in one task. That many rows of A stay in the L2 cache, and share the packing of B.
-const BLOCK: (usize, usize) = (96, 16 * LANES);
+const BLOCK: (usize, usize) = (128, 16 * LANES);
 
 /// How to multiply.
 #[derive(Clone, Copy, Debug)]

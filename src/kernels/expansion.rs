@@ -4,7 +4,7 @@
 //! Part L is of order u^L, where u = 2^−53. A term of order L enters part L by an exact sum, whose error enters the
 //! next part, and so on; only the last part rounds.
 
-use super::simd::{MAX_BYTES, Simd, dispatch};
+use super::simd::{MAX_BYTES, Simd, dispatch, prefetch};
 use crate::isa::Isa;
 use crate::view::{Mat, MatMut, Source};
 use std::hint::black_box;
@@ -205,6 +205,9 @@ fn multiply_on<S: Simd, const N: usize>(
     let mut space = [const { std::mem::MaybeUninit::<S::V>::uninit() }; PANEL_VECTORS];
     for j in (0..c.cols()).step_by(S::BYTES / 8) {
         for l in 0..b.rows() {
+            for lane in (0..=S::BYTES / 8).step_by(8 / N) {
+                prefetch(b.address(l + 12, j + lane));
+            }
             for (part, value) in gather(s, b, l, j).into_iter().enumerate() {
                 space[l * N + part].write(if negate { exact.neg(value) } else { value });
             }

@@ -40,7 +40,19 @@ template <class Real> bool close(const Values &first, const Values &second) {
     return true;
 }
 
-// The order of loops that runs along rows.
+// The textbook loop: one dot product for each cell. The target was set against this.
+template <class Real> Side dot_products(size_t n, const Array<Real> &a, const Array<Real> &b) {
+    const Array<Real> c(n * n);
+    return leaving(c, [=] {
+        for (size_t t = 0; t < n * n; t++) {
+            Real sum = 0.0;
+            for (size_t l = 0; l < n; l++) sum += a.data()[t / n * n + l] * b.data()[l * n + t % n];
+            c.data()[t] = sum;
+        }
+    });
+}
+
+// The order of loops that runs along rows, which the compiler vectorises for double-double.
 template <class Real> Side plain_product(size_t n, const Array<Real> &a, const Array<Real> &b) {
     const Array<Real> c(n * n);
     return leaving(c, [=] {
@@ -63,7 +75,8 @@ template <class Real, class Ours, class Function> void add_product(const char *n
         contest.work = static_cast<double>(n) * n * n;
         contest.agree = close<Real>;
         contest.ours([&] { return leaving(c, run); });
-        contest.peer("QD", plain_product<Real>, n, a, b);
+        contest.peer("QD by rows", plain_product<Real>, n, a, b);
+        contest.add("QD by dot products", Role::Yardstick, dot_products<Real>, n, a, b);
     });
 }
 
