@@ -81,18 +81,23 @@ static void guard_pages(Case *c) {
     endure(c, (Conditions){.placement = AFTER_GUARD});
 }
 
+/* Every request in turn. Threads order theirs at random anyway, so there the later ones are sampled. */
+static size_t next_request(const Case *c, size_t k) {
+    return k + (c->scenario->traits & THREADED && k > 100 ? k / 8 : 1);
+}
+
 static void refuse_each(Case *c, Resource resource) {
     /* Everything from the k-th request on, in fresh processes so that first-use set-up is hit too. */
     size_t k = 0;
     do {
-        note("request %zu and all later ones refused", ++k);
+        note("request %zu and all later ones refused", k = next_request(c, k));
         c->conditions = (Conditions){.resource = resource, .first_refused = k, .last_refused = SIZE_MAX};
         CHECK(passes_in_child(run_and_recover, c));
     } while (c->refused);
 
     run_calmly(c);
     Conditions one = {.resource = resource};
-    do note("request %zu refused", one.first_refused = ++one.last_refused);
+    do note("request %zu refused", one.first_refused = one.last_refused = next_request(c, one.last_refused));
     while (without_leak(endure(c, one)).refused);
 }
 
