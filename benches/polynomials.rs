@@ -17,6 +17,8 @@ use common::Rng;
 
 const METHODS: [Option<Method>; 4] = [Some(Method::Schoolbook), Some(Method::Karatsuba), Some(Method::Transform), None];
 const PRIMES: [u64; 4] = [251, 65521, 8388593, (1 << 31) - 1];
+/// Stands for a time that is too long to wait for.
+const SKIPPED: f64 = f64::INFINITY;
 
 fn microseconds(mut call: impl FnMut(&Context) -> Result<()>) -> f64 {
     let (start, mut best, mut batch) = (Instant::now(), f64::MAX, 1);
@@ -34,7 +36,10 @@ fn heading(columns: &[&str]) {
 }
 
 fn row(first: u64, second: usize, times: impl IntoIterator<Item = f64>) {
-    let cell = |time: f64| format!(" {time:.*} |", (2.0 - time.log10().floor()).max(0.0) as usize);
+    let cell = |time: f64| match time {
+        SKIPPED => " – |".into(),
+        _ => format!(" {time:.*} |", (2.0 - time.log10().floor()).max(0.0) as usize),
+    };
     println!("| {first} | {second} |{}", times.into_iter().map(cell).collect::<String>());
 }
 
@@ -81,8 +86,10 @@ fn matrices(rng: &mut Rng) {
                 blas::subtract_product(cx, modulus, MatMut::row_major(&mut c[i + j..], n, n, n), a, b)
             })
         });
-        let times = METHODS
-            .map(|method| microseconds(|cx| poly::multiply_matrices(cx, modulus, method, [n; 3], &mut c, &a, &b)));
+        let times = METHODS.map(|method| match method {
+            Some(Method::Transform) if n > 16 => SKIPPED,
+            _ => microseconds(|cx| poly::multiply_matrices(cx, modulus, method, [n; 3], &mut c, &a, &b)),
+        });
         row(n as u64, len, [double_loop].into_iter().chain(times).chain([double_loop / times[3]]));
     }
 }
@@ -102,7 +109,7 @@ fn large(rng: &mut Rng) {
         f[n * limbs] = 1;
         let powers = [METHODS[0], None].map(|method| {
             if limbs * n > 400 {
-                f64::NAN
+                SKIPPED
             } else {
                 microseconds(|cx| bigpoly::power_of_x(cx, modulus, method, &mut h[..n * limbs], &p, &f))
             }

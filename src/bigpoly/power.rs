@@ -11,9 +11,6 @@ use crate::kernels::poly::ntt::Pointwise;
 use crate::poly::Method;
 use crate::runtime::{Buffer, Context};
 
-/// Transforms pay earlier than in a product, since those of f and its reciprocal are made once.
-const TRANSFORMS_FROM: usize = 6;
-
 pub struct Powering<'a> {
     cx: &'a Context<'a>,
     modulus: &'a BigModulus,
@@ -43,7 +40,10 @@ impl<'a> Powering<'a> {
     /// Appends `bits` to the exponent of the power a, by `method` if one is given.
     pub fn run(&self, method: Option<Method>, a: &mut [u64], bits: &mut dyn Iterator<Item = bool>) -> Result<()> {
         let n = a.len() / self.modulus.limbs();
-        match method.map_or(n >= TRANSFORMS_FROM, |method| method == Method::Transform) && 2 * n <= LONGEST {
+        // Transforms pay earlier than in a product, since those of f and its reciprocal are made once.
+        match method.map_or(n >= self.modulus.transforms_from() * 2 / 3, |method| method == Method::Transform)
+            && 2 * n <= LONGEST
+        {
             true => self.by_transforms(a, bits),
             false => self.by_products(method, a, bits),
         }

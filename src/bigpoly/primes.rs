@@ -5,6 +5,7 @@ use super::number::{MAX_LIMBS, Number, Residues, small, with_limbs};
 use crate::error::Result;
 use crate::isa::Isa;
 use crate::kernels::poly::digits::{Basis, DIGIT_BITS, EXTRA_DIGITS, Rows};
+use crate::kernels::poly::lanes;
 use crate::kernels::poly::ntt::{Butterflies, Constant, Pointwise, Prime, Twiddle};
 use crate::modulus::is_prime;
 use crate::poly::transform::{Shape, Transform};
@@ -87,6 +88,10 @@ impl Primes {
             primes,
         };
         Ok(Self { twiddles: Shape::new(isa, PREPARED).new_tables(&basis.primes)?, basis, cofactor_inverses })
+    }
+
+    pub fn lanes(&self) -> usize {
+        lanes(self.basis.isa)
     }
 
     /// The progress that one transform modulo every prime makes.

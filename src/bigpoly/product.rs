@@ -13,18 +13,22 @@ const MOST_UNBALANCED: usize = 8;
 
 impl BigModulus {
     /// The fastest method when the shorter factor has `short` coefficients.
-    pub(super) fn method_for(&self, short: usize) -> Method {
-        let (karatsuba_from, transforms_from) = self.cutoffs();
+    fn method_for(&self, short: usize) -> Method {
         match short {
-            _ if short >= transforms_from => Method::Transform,
-            _ if short >= karatsuba_from => Method::Karatsuba,
+            _ if short >= self.transforms_from() => Method::Transform,
+            _ if short >= self.karatsuba_from() => Method::Karatsuba,
             _ => Method::Schoolbook,
         }
     }
 
-    /// The lengths from which Karatsuba's method beats the schoolbook, and from which transforms beat both.
-    fn cutoffs(&self) -> (usize, usize) {
-        (24, 16)
+    /// A product of coefficients takes limbs² steps and a sum only limbs, so more limbs make splitting pay earlier.
+    fn karatsuba_from(&self) -> usize {
+        (72 / self.limbs()).clamp(4, 40)
+    }
+
+    /// The same holds for transforms, but narrow vectors put them off.
+    pub(super) fn transforms_from(&self) -> usize {
+        (52 / self.limbs()).clamp(5, 24) * (8 / self.primes.lanes()).max(1)
     }
 }
 
@@ -45,7 +49,7 @@ impl Coefficients for Products<'_> {
     fn splits(&self, flen: usize, glen: usize) -> bool {
         match self.transforms {
             true => flen + glen - 1 > LONGEST || flen.max(glen) > MOST_UNBALANCED * flen.min(glen),
-            false => flen.min(glen) >= self.modulus.cutoffs().0,
+            false => flen.min(glen) >= self.modulus.karatsuba_from(),
         }
     }
 

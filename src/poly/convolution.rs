@@ -2,10 +2,13 @@
 
 use super::Ring;
 use super::transform::{Shape, Transform};
+use crate::element::Element;
 use crate::error::Result;
 use crate::isa::Isa;
+use crate::kernels::poly::lanes;
 use crate::kernels::poly::ntt::{Butterflies, Pointwise, Prime, Twiddle};
-use crate::kernels::poly::{lanes, words};
+use crate::kernels::poly::words::{self, Share};
+use crate::modulus::Modulus;
 use crate::runtime::{Buffer, Context};
 
 /// The largest primes below 2^30 that are 1 mod 2^22.
@@ -53,8 +56,14 @@ pub fn primes_for(p: u64, terms: usize) -> usize {
 /// A polynomial's transforms modulo each prime, end to end.
 pub type Spectrum = Buffer<u32>;
 
-/// The work modulo one prime, given its cells and their offset in a [`Spectrum`].
-type Task<'a> = dyn Fn(&Context, Transform, &mut [u32], usize) -> Result<()> + Sync + 'a;
+#[derive(Clone, Copy)]
+pub enum Operand<'a, E> {
+    Coefficients(&'a [E]),
+    Spectrum(&'a Spectrum),
+}
+
+/// The work modulo one prime, given its row, a spare one, and the offset of the row in a [`Spectrum`].
+type Task<'a> = dyn Fn(&Context, Transform, [&mut [u32]; 2], usize) -> Result<()> + Sync + 'a;
 
 pub struct Convolution<'a> {
     ring: Ring<'a>,
@@ -77,68 +86,80 @@ impl<'a> Convolution<'a> {
         self.primes * self.shape.work()
     }
 
-    fn for_each_prime(&self, cells: &mut [u32], task: &Task) -> Result<()> {
-        /// Units of [`Shape::work`] in a nanosecond.
-        const SPEED: f64 = 25.0;
-        let (cx, isa, shape, long_tables) = (self.ring.cx, self.ring.modulus.isa(), self.shape, &self.long_tables);
-        let threads = cx.threads_for(self.work() as f64 / SPEED);
-        cx.for_each(threads, cells.chunks_mut(shape.size).enumerate(), |cx, (i, cells)| {
+    /// Runs `task` on each prime's row, and lends it one of the `spares` if there are any.
+    fn for_each_prime(&self, threads: usize, rows: &mut [u32], spares: &mut [u32], task: &Task) -> Result<()> {
+        let (isa, shape, long_tables) = (self.ring.modulus.isa(), self.shape, &self.long_tables);
+        let mut spares = spares.chunks_mut(shape.size);
+        let spares = (0..threads).map(|_| spares.next().unwrap_or_default());
+        self.ring.cx.for_each_with(spares, rows.chunks_mut(shape.size).enumerate(), |cx, spare, (i, row)| {
             let twiddles = if long_tables.is_empty() { &SHORT_TABLES[i] } else { &long_tables[i * shape.twiddles()..] };
             let steps = Butterflies { isa, prime: &PRIMES[i], twiddles };
-            task(cx, Transform { steps, shape }, cells, i * shape.size)
+            task(cx, Transform { steps, shape }, [row, spare], i * shape.size)
         })
     }
 
-    pub fn spectrum(&self, f: &[u32]) -> Result<Spectrum> {
+    fn threads(&self) -> usize {
+        /// Units of [`Shape::work`] in a nanosecond.
+        const SPEED: f64 = 25.0;
+        if self.primes == 1 { 1 } else { self.ring.cx.threads_for(self.work() as f64 / SPEED).min(self.primes) }
+    }
+
+    pub fn spectrum<E: Element>(&self, f: &[E]) -> Result<Spectrum> {
         let (modulus, mut spectrum) = (self.ring.modulus, Buffer::zeroed(self.primes * self.shape.size)?);
-        self.for_each_prime(&mut spectrum, &|cx, transform, cells, _| {
-            words::lift(modulus, transform.steps.prime, cells, f);
-            transform.forward(cx, cells, f.len())
+        self.for_each_prime(self.threads(), &mut spectrum, &mut [], &|cx, transform, [row, _], _| {
+            forward(cx, modulus, transform, row, f)
         })?;
         Ok(spectrum)
     }
 
-    /// h = the coefficients from `from` on of f·g, or of f² if there is no g.
-    pub fn multiply(&self, h: &mut [u32], from: usize, f: &[u32], g: Option<&Spectrum>) -> Result<()> {
+    /// h = the coefficients of f·g from `from` on.
+    pub fn multiply<E: Element>(&self, h: &mut [E], from: usize, f: &[E], g: Operand<E>) -> Result<()> {
         let modulus = self.ring.modulus;
-        self.finish(h, from, &|cx, transform, cells, at| {
-            words::lift(modulus, transform.steps.prime, cells, f);
-            transform.forward(cx, cells, f.len())?;
-            transform.multiply(cells, g.map_or(Pointwise::Square, |g| Pointwise::Times(&g[at..])));
-            transform.inverse(cx, cells)
+        self.finish(h, from, matches!(g, Operand::Coefficients(_)), &|cx, transform, [row, spare], at| {
+            forward(cx, modulus, transform, row, f)?;
+            let op = match g {
+                Operand::Coefficients(g) if std::ptr::eq(f, g) => Pointwise::Square,
+                Operand::Coefficients(g) => {
+                    forward(cx, modulus, transform, spare, g).map(|()| Pointwise::Times(spare))?
+                }
+                Operand::Spectrum(g) => Pointwise::Times(&g[at..]),
+            };
+            transform.multiply(row, op);
+            transform.inverse(cx, row)
         })
     }
 
     /// h = Σ f·g over the spectra in `fs` and `gs`.
-    pub fn dot(&self, h: &mut [u32], fs: &[Spectrum], gs: &[Spectrum]) -> Result<()> {
-        self.finish(h, 0, &|cx, transform, cells, at| {
-            cells.fill(0);
+    pub fn dot<E: Element>(&self, h: &mut [E], fs: &[Spectrum], gs: &[Spectrum]) -> Result<()> {
+        self.finish(h, 0, false, &|cx, transform, [row, _], at| {
+            row.fill(0);
             for (f, g) in fs.iter().zip(gs) {
-                transform.multiply(cells, Pointwise::AddProduct(&f[at..], &g[at..]));
+                transform.multiply(row, Pointwise::AddProduct(&f[at..], &g[at..]));
                 cx.advance(transform.shape.work())?;
             }
-            transform.inverse(cx, cells)
+            transform.inverse(cx, row)
         })
     }
 
     /// h = the coefficients from `from` on of the polynomial that `task` finds modulo each prime.
-    fn finish(&self, h: &mut [u32], from: usize, task: &Task) -> Result<()> {
-        let (modulus, size) = (self.ring.modulus, self.shape.size);
-        let mut scratch = self.ring.cx.scratch(self.primes * size * size_of::<u32>())?;
-        let cells = scratch.as_mut_slice();
-        self.for_each_prime(cells, task)?;
-        let shares = [0, 1, 2].map(|i: usize| {
-            let i = i.min(self.primes - 1);
+    fn finish<E: Element>(&self, h: &mut [E], from: usize, needs_spare: bool, task: &Task) -> Result<()> {
+        let (modulus, size, threads) = (self.ring.modulus, self.shape.size, self.threads());
+        // Several allocations would make malloc return their pages to the system after every call.
+        let mut scratch =
+            self.ring.cx.scratch((self.primes + usize::from(needs_spare) * threads) * size * size_of::<u32>())?;
+        let (rows, spares) = scratch.as_mut_slice().split_at_mut(self.primes * size);
+        self.for_each_prime(threads, rows, spares, task)?;
+        let shares: [Share; 3] = std::array::from_fn(|i| {
             let (prime, (cofactor, inverse)) = (&PRIMES[i], COFACTORS[self.primes - 1][i]);
-            let values = &cells[i * size..][from..size];
-            words::Share {
-                prime,
-                scale: self.shape.unscale(prime, inverse),
-                cofactor: modulus.reduce(cofactor),
-                values,
-            }
+            Share { prime, scale: self.shape.unscale(prime, inverse), cofactor: modulus.reduce(cofactor) }
         });
-        words::recombine(modulus, h, &shares[..self.primes]);
+        words::recombine(modulus, rows, from..from + h.len(), &shares[..self.primes]);
+        words::narrow(modulus, h, &rows[from..from + h.len()]);
         Ok(())
     }
+}
+
+fn forward<E: Element>(cx: &Context, modulus: &Modulus, transform: Transform, row: &mut [u32], f: &[E]) -> Result<()> {
+    words::lift(modulus, transform.steps.prime, row, f);
+    transform.forward(cx, row, f.len())
 }

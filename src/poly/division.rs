@@ -1,6 +1,6 @@
 //! Division with remainder: by row operations for short quotients, else by a reciprocal from Newton's iteration.
 
-use super::convolution::{Convolution, Spectrum, longest};
+use super::convolution::{Convolution, Operand, Spectrum, longest};
 use super::{Poly, Ring, accumulate, copy_of, trim, zeros};
 use crate::blas;
 use crate::error::{Error, Result, Status};
@@ -8,6 +8,8 @@ use crate::view::{Mat, MatMut};
 
 /// Quotients of up to this many coefficients take one row operation for each.
 const SHORT_QUOTIENT: usize = 12;
+/// Newton's iteration starts from up to this many coefficients, which are found one by one.
+const SHORT_RECIPROCAL: usize = 12;
 /// The fewest quotient coefficients that are found at once; fewer would not pay for the calls.
 const MIN_BLOCK: usize = 64;
 
@@ -57,8 +59,15 @@ impl Ring<'_> {
         let mut top = zeros(len)?;
         top[len.saturating_sub(g.len())..].copy_from_slice(&g[g.len().saturating_sub(len)..]);
         blas::scale(self.modulus, MatMut::vector(&mut top), self.modulus.neg(1));
-        reciprocal[len - 1] = self.leading_inverse(g)? as u32;
-        for halvings in (0..len.next_power_of_two().ilog2()).rev() {
+        let (modulus, inverse) = (self.modulus, self.leading_inverse(g)?);
+        let steps = len.div_ceil(SHORT_RECIPROCAL).next_power_of_two().ilog2();
+        reciprocal[len - 1] = inverse as u32;
+        for i in (len - len.div_ceil(1 << steps)..len - 1).rev() {
+            let terms = reciprocal[i + 1..].iter().zip(top[..len - 1].iter().rev());
+            let sum: u64 = terms.map(|(&x, &y)| modulus.mul(x.into(), y.into())).sum();
+            reciprocal[i] = modulus.mul(modulus.reduce(sum), inverse) as u32;
+        }
+        for halvings in (0..steps).rev() {
             // The top `known` coefficients of g times the reciprocal are 1, 0, 0, …, and the next ones its error.
             let (known, wanted) = (len.div_ceil(2 << halvings), len.div_ceil(1 << halvings));
             let (fresh, old) = reciprocal[len - wanted..].split_at_mut(wanted - known);
@@ -84,12 +93,13 @@ impl<'a> Divisor<'a> {
     pub fn new(ring: Ring<'a>, g: &[u32], block: usize) -> Result<Self> {
         let (reciprocal, degree) = (ring.reciprocal(g, block)?, g.len() - 1);
         let mut transforms = None;
-        if block <= degree && ring.prefers_transforms(block) && 2 * degree <= longest(ring.modulus.isa()) {
+        // With one factor transformed already, transforms pay earlier.
+        if block <= degree && ring.prefers_transforms(block + block / 2) && 2 * degree <= longest(ring.modulus.isa()) {
             let quotient = Convolution::new(ring, 2 * block - 1, block)?;
             let remainder = Convolution::new(ring, degree.next_power_of_two(), block)?;
             let mut folded = copy_of(g)?;
             let folded = fold(ring, &mut folded, remainder.shape.size);
-            let spectra = (quotient.spectrum(&reciprocal)?, remainder.spectrum(folded)?);
+            let spectra = (quotient.spectrum(&reciprocal[..])?, remainder.spectrum(folded)?);
             transforms = Some([(quotient, spectra.0), (remainder, spectra.1)]);
         }
         Ok(Self { ring, g: copy_of(g)?, reciprocal, transforms })
@@ -114,8 +124,8 @@ impl<'a> Divisor<'a> {
             let part = &mut f[start..];
             let digits = &mut digits[..part.len() - degree];
             if let Some([(first, reciprocal), (second, g)]) = &self.transforms {
-                first.multiply(digits, block - 1, &part[degree..], Some(reciprocal))?;
-                second.multiply(multiple, 0, digits, Some(g))?;
+                first.multiply(digits, block - 1, &part[degree..], Operand::Spectrum(reciprocal))?;
+                second.multiply(multiple, 0, digits, Operand::Spectrum(g))?;
                 fold(ring, part, second.shape.size);
             } else {
                 ring.window(digits, block - 1, &part[degree..], &self.reciprocal)?;

@@ -2,7 +2,7 @@
 
 use super::convolution::{Convolution, Spectrum, longest, primes_for};
 use super::karatsuba::{self, Coefficients};
-use super::{Method, Ring, accumulate, zeros};
+use super::{Method, Ring, accumulate};
 use crate::blas::{self, Scalars};
 use crate::element::Element;
 use crate::error::Result;
@@ -72,22 +72,21 @@ impl<E: Element> Matrices<'_, E> {
         let ([m, n, k], modulus, len) = (self.shape.map(|size| size as f64), self.ring.modulus, alen + blen - 1);
         let terms = self.shape[2] * alen.min(blen);
         let (entries, primes) = (m * n + m * k + k * n, primes_for(modulus.p(), terms) as f64);
-        let by_transforms = primes * ((len as f64 + 64.0) * (0.5 * m * n * k + entries) + 100.0 * entries);
+        let by_transforms = primes * ((len as f64 + 64.0) * (m * n * k + entries) + 100.0 * entries);
         // A product's tile is 32 columns wide, and takes longer for wider residues.
         let speed = 3200.0 / (modulus.p() as f64).log2().max(8.0).powf(1.25);
-        let by_matrices = self.products(alen, blen) * m * (n.max(32.0) * (k / speed + 0.1) + 0.1 * k);
+        let by_matrices = self.products(alen, blen) * m * (n.max(32.0) * (k / speed + 0.1) + 0.1 * k + 15.0);
         len.max(terms) <= longest(modulus.isa()) && by_transforms < by_matrices
     }
 
     fn by_transforms(&self, c: &mut [E], a: &[E], b: &[E]) -> Result<()> {
-        let ([m, n, k], modulus) = (self.shape, self.ring.modulus);
+        let [m, n, k] = self.shape;
         let (alen, blen) = (a.len() / (m * k), b.len() / (k * n));
         let convolution = Convolution::new(self.ring, alen + blen - 1, k * alen.min(blen))?;
         self.ring.cx.plan((convolution.work() * (m * n * (k + 1) + (m + n) * k)) as f64);
-        let mut entry = zeros(alen + blen - 1)?;
-        let transform = |cells: &[E], first: usize, stride: usize, entry: &mut [u32]| {
-            let cells = cells[first..].iter().step_by(stride);
-            entry.iter_mut().zip(cells).for_each(|(wide, cell)| *wide = modulus.reduce(cell.widen()) as u32);
+        let mut entry = Buffer::zeroed(alen + blen - 1)?;
+        let transform = |cells: &[E], first: usize, stride: usize, entry: &mut [E]| {
+            entry.iter_mut().zip(cells[first..].iter().step_by(stride)).for_each(|(entry, &cell)| *entry = cell);
             convolution.spectrum(entry)
         };
         let (mut columns, mut row) = (Vec::<Spectrum>::new(), Vec::new());
@@ -100,7 +99,7 @@ impl<E: Element> Matrices<'_, E> {
             for (j, column) in columns.chunks(k).enumerate() {
                 convolution.dot(&mut entry, &row, column)?;
                 let cells = c[i * n + j..].iter_mut().step_by(m * n);
-                cells.zip(&entry).for_each(|(cell, &wide)| *cell = E::truncate(wide.into()));
+                cells.zip(&*entry).for_each(|(cell, &entry)| *cell = entry);
             }
         }
         Ok(())

@@ -102,16 +102,21 @@ pub fn multiply_by<E: Element>(
     if h.is_empty() {
         return Ok(());
     }
-    let (ring, mut stack, mut heap) = (Ring { cx, modulus }, [0; 2 * ON_STACK + 1], Poly::new());
+    let ring = Ring { cx, modulus };
+    let method = method.unwrap_or_else(|| ring.method_for(h.len(), f.len(), g.len()));
     if h.len() > ON_STACK {
         cx.plan(ring.product_work(f.len(), g.len()));
-        heap = zeros(h.len().saturating_mul(2).saturating_add(1))?;
     }
+    if method == Method::Transform {
+        return ring.by_transforms(h, 0, f, g);
+    }
+    let mut stack = [0; 2 * ON_STACK + 1];
+    let mut heap = if h.len() > ON_STACK { zeros(h.len().saturating_mul(2).saturating_add(1))? } else { Poly::new() };
     let (wide_f, rest) = if heap.is_empty() { &mut stack[..] } else { &mut heap }.split_at_mut(f.len());
     let (wide_g, wide_h) = rest[..g.len() + h.len()].split_at_mut(g.len());
     words::widen(modulus, wide_f, f);
     words::widen(modulus, wide_g, g);
-    ring.window_by(method, wide_h, 0, wide_f, if std::ptr::eq(f, g) { wide_f } else { wide_g })?;
+    ring.window_by(Some(method), wide_h, 0, wide_f, if std::ptr::eq(f, g) { wide_f } else { wide_g })?;
     store(modulus, h, wide_h);
     Ok(())
 }

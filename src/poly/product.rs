@@ -1,11 +1,13 @@
 //! Choosing a method for a product.
 
-use super::convolution::{Convolution, longest, primes_for};
+use super::convolution::{Convolution, Operand, longest, primes_for};
 use super::karatsuba::{self, Coefficients};
-use super::transform::Shape;
+use super::transform::{MIN_SIZE, Shape};
 use super::{Poly, Ring, accumulate, zeros};
+use crate::element::Element;
 use crate::error::Result;
 use crate::kernels::poly::schoolbook::{self, MAX_SHORT};
+use crate::runtime::Buffer;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
@@ -15,27 +17,33 @@ pub enum Method {
     Transform,
 }
 
-/// The length at which the fastest schoolbook kernel costs as much as the transforms modulo one prime.
-const SCHOOLBOOK_PER_PRIME: usize = 192;
+/// Transforms win for factors of equal length above these, in 16-bit and in 32-bit lanes.
+const TRANSFORMS_ABOVE: [usize; 2] = [352, 176];
 /// A long factor is cut so that the transforms are this many times as long as the short one.
 const BLOCK_RATIO: usize = 8;
+/// Wrapping around beats truncation for an excess of up to this fraction of the size.
+const WRAP_RATIO: usize = 8;
 /// Coefficients of a schoolbook product between two progress reports.
 const STEP: usize = 1 << 16;
 
 impl Ring<'_> {
-    /// Whether transforms beat the schoolbook method when the shorter factor has `short` coefficients.
-    pub(super) fn prefers_transforms(self, short: usize) -> bool {
-        let p = self.modulus.p();
-        // The schoolbook method slows with wider lanes and with splitting, and the transforms with each prime.
-        let slowdown = if p <= 1 << 16 { 1 } else { 3 } * if schoolbook::splits(p, short) { 2 } else { 1 };
-        short > MAX_SHORT || short * slowdown > SCHOOLBOOK_PER_PRIME * primes_for(p, short)
+    /// Whether transforms are fastest for two factors of this length.
+    pub(super) fn prefers_transforms(self, len: usize) -> bool {
+        len > TRANSFORMS_ABOVE[usize::from(self.modulus.p() > 1 << 16)]
     }
 
-    fn method_for(self, long: usize, short: usize) -> Method {
-        match self.prefers_transforms(short) {
-            false => Method::Schoolbook,
-            true if (long + short - 1).min(2 * short) <= longest(self.modulus.isa()) => Method::Transform,
-            true => Method::Karatsuba,
+    /// The fastest method for `len` coefficients of a product.
+    #[inline]
+    pub(super) fn method_for(self, len: usize, flen: usize, glen: usize) -> Method {
+        let (short, total) = (flen.min(glen), product_len(flen, glen));
+        // A long factor's blocks share the transform of the short one, and waste less on padding.
+        let like = if total > BLOCK_RATIO * short { 2 * short } else { short };
+        if !self.prefers_transforms(like) && short <= MAX_SHORT {
+            Method::Schoolbook
+        } else if !self.prefers_transforms(like) && len == total || 2 * short > longest(self.modulus.isa()) {
+            Method::Karatsuba
+        } else {
+            Method::Transform
         }
     }
 
@@ -67,7 +75,7 @@ impl Ring<'_> {
         let end = from + h.len();
         let (f, g) = (&f[..f.len().min(end)], &g[..g.len().min(end)]);
         let (f, g) = if f.len() >= g.len() { (f, g) } else { (g, f) };
-        match method.unwrap_or_else(|| self.method_for(f.len(), g.len())) {
+        match method.unwrap_or_else(|| self.method_for(h.len(), f.len(), g.len())) {
             Method::Schoolbook if g.len() <= MAX_SHORT => h.chunks_mut(STEP).enumerate().try_for_each(|(i, h)| {
                 schoolbook::multiply(self.modulus, h, from + i * STEP, f, g);
                 self.cx.advance(h.len() * g.len())
@@ -83,22 +91,44 @@ impl Ring<'_> {
         }
     }
 
-    /// For f at least as long as g.
-    fn by_transforms(self, h: &mut [u32], from: usize, f: &[u32], g: &[u32]) -> Result<()> {
+    /// The factors may hold any bits. Memory runs out only before the first write.
+    pub(super) fn by_transforms<E: Element>(self, h: &mut [E], from: usize, f: &[E], g: &[E]) -> Result<()> {
+        let (f, g) = if f.len() >= g.len() { (f, g) } else { (g, f) };
         // Coefficients may wrap around onto those below the window.
         let (total, end) = (product_len(f.len(), g.len()), from + h.len());
         let len = total.max(end).min(end.max(total.saturating_sub(from)).next_power_of_two());
         let block = (BLOCK_RATIO * g.len()).next_power_of_two().min(longest(self.modulus.isa()));
-        let convolution = Convolution::new(self, len.min(block), g.len())?;
-        let spectrum = if std::ptr::eq(f, g) { None } else { Some(convolution.spectrum(g)?) };
-        if len <= block {
-            return convolution.multiply(h, from, f, spectrum.as_ref());
+        // A product just past a power of two wraps around, and its top is found apart.
+        let size = 1 << total.ilog2();
+        if h.len() == total
+            && total <= block
+            && f.len() <= size
+            && size >= MIN_SIZE
+            && (1..=size / WRAP_RATIO).contains(&(total - size))
+        {
+            let (excess, (low, high)) = (total - size, h.split_at_mut(size));
+            let mut top = Buffer::zeroed(2 * excess - 1)?;
+            super::multiply(self.cx, self.modulus, &mut top, &f[f.len() - excess..], &g[g.len() - excess..])?;
+            Convolution::new(self, size, g.len())?.multiply(low, 0, f, Operand::Coefficients(g))?;
+            high.copy_from_slice(&top[excess - 1..]);
+            accumulate(self.modulus, low, high, true);
+            return Ok(());
         }
+        let convolution = Convolution::new(self, len.min(block), g.len())?;
+        if len <= block {
+            return convolution.multiply(h, from, f, Operand::Coefficients(g));
+        }
+        let spectrum = convolution.spectrum(g)?;
         let stride = block - (g.len() - 1);
         h.chunks_mut(stride).enumerate().try_for_each(|(i, h)| {
             let first = from + i * stride;
             let start = first.saturating_sub(g.len() - 1);
-            convolution.multiply(h, first - start, &f[start..f.len().min(first + h.len())], spectrum.as_ref())
+            convolution.multiply(
+                h,
+                first - start,
+                &f[start..f.len().min(first + h.len())],
+                Operand::Spectrum(&spectrum),
+            )
         })
     }
 }

@@ -6,6 +6,8 @@ use crate::kernels::poly::lanes;
 use crate::kernels::poly::ntt::{Butterflies, Constant, Pointwise, Prime, Twiddle};
 use crate::runtime::{Buffer, Context};
 
+/// Two of the widest vectors.
+pub const MIN_SIZE: usize = 32;
 /// Nodes of up to this many coefficients stay in the L1 cache, and are transformed level by level.
 const IN_CACHE: usize = 4096;
 
@@ -18,9 +20,9 @@ pub struct Shape {
 }
 
 impl Shape {
-    /// For results of up to `len` coefficients. If that is a power of two from 32 on, longer ones wrap around.
+    /// For results of up to `len` coefficients. If that is a power of two from [`MIN_SIZE`] on, longer ones wrap around.
     pub fn new(isa: Isa, len: usize) -> Self {
-        let (lanes, size) = (lanes(isa), len.next_power_of_two().max(32));
+        let (lanes, size) = (lanes(isa), len.next_power_of_two().max(MIN_SIZE));
         // Each truncated node costs extra passes, which small savings do not repay.
         let kept = len.next_multiple_of((size / 16).max(64));
         Self { size, kept: if kept >= size - size / 8 { size } else { kept }, lanes }

@@ -103,7 +103,7 @@ impl Basis {
         for at in (0..count).step_by(S::WORDS) {
             let mut terms = Terms::<S> { vectors: [MaybeUninit::uninit(); _], len: 0 };
             let mut multiple = s.splat(1_u32 << (FRACTION_BITS - 1));
-            for (k, (prime, &scale)) in self.primes.iter().zip(scales).enumerate() {
+            for (k, (prime, scale)) in self.primes.iter().zip(scales).enumerate() {
                 let (field, value) =
                     (Field::new(s, prime), s.read(&residues.cells[k * residues.stride + at..][..S::WORDS]));
                 let x = field.settle(field.mul(value, field.spread(scale)));

@@ -58,21 +58,39 @@ impl Padded<'_> {
 fn combine<S: Simd>(s: S, modulus: &Modulus, a: &mut [u32], padded_b: &[u32], len: usize, weights: [u64; 3]) {
     let (zp, vectors) = (Zp::<S, u32>::new(s, modulus), len.div_ceil(S::WORDS));
     let (a, b) = (&mut a[..vectors * S::WORDS], &padded_b[PADDING - 1..PADDING + vectors * S::WORDS]);
-    let [w0, w1, w2] = weights;
+    let (p, [w0, w1, w2]) = (modulus.p(), weights);
     let (w0, w1, w2) = (Weight::new(s, modulus, w0), Weight::new(s, modulus, w1), Weight::new(s, modulus, w2));
-    let one_reduction = 3 * modulus.p() <= 1 << 32;
-    for at in (0..vectors).rev().map(|i| i * S::WORDS) {
-        // SAFETY: a holds `vectors` vectors, and b one coefficient more.
-        unsafe {
-            let (a, b) = (a.as_mut_ptr().add(at), b.as_ptr().add(at));
-            let (first, y, z) = (WeightedSum::of(s, s.load(a), w0), s.load(b.add(1)), s.load(b));
-            let value = if one_reduction {
-                first.plus(y, w1).plus(z, w2).residue(zp.p)
-            } else {
-                let rest = zp.add(WeightedSum::of(s, y, w1).residue(zp.p), WeightedSum::of(s, z, w2).residue(zp.p));
-                zp.add(first.residue(zp.p), rest)
-            };
-            s.store(a, value);
-        }
+    macro_rules! each {
+        (|$x:ident, $y:ident, $z:ident| $value:expr) => {
+            for at in (0..vectors).rev().map(|i| i * S::WORDS) {
+                // SAFETY: a holds `vectors` vectors, and b one coefficient more.
+                unsafe {
+                    let (a, b) = (a.as_mut_ptr().add(at), b.as_ptr().add(at));
+                    let ($x, $y, $z) = (s.load(a), s.load(b.add(1)), s.load(b));
+                    s.store(a, $value);
+                }
+            }
+        };
+    }
+    if p < 1 << 16 {
+        // The high halves of the quotients leave each term below 2p.
+        let (twice, four_times) = (s.splat(2 * p as u32), s.splat(4 * p as u32));
+        each!(|x, y, z| {
+            let (mut sum, mut estimate) = (s.zero(), s.zero());
+            for (x, weight) in [(x, w0), (y, w1), (z, w2)] {
+                sum = s.add::<u32>(sum, s.mul_lo::<u32>(x, weight.w));
+                estimate = s.add::<u32>(estimate, s.mul_hi_u16(x, s.shr::<u32>(weight.quotient, 16)));
+            }
+            let r = s.sub::<u32>(sum, s.mul_lo::<u32>(estimate, zp.p));
+            let r = s.min::<u32>(r, s.sub::<u32>(r, four_times));
+            zp.reduce_once(s.min::<u32>(r, s.sub::<u32>(r, twice)))
+        })
+    } else if 3 * p <= 1 << 32 {
+        each!(|x, y, z| WeightedSum::of(s, x, w0).plus(y, w1).plus(z, w2).residue(zp.p))
+    } else {
+        each!(|x, y, z| {
+            let rest = zp.add(WeightedSum::of(s, y, w1).residue(zp.p), WeightedSum::of(s, z, w2).residue(zp.p));
+            zp.add(WeightedSum::of(s, x, w0).residue(zp.p), rest)
+        })
     }
 }

@@ -120,8 +120,8 @@ impl<S: Simd> Field<S> {
     }
 
     #[inline(always)]
-    pub fn spread(self, [w, quotient]: Constant) -> [S::V; 2] {
-        [self.s.splat(w), self.s.splat(quotient)]
+    pub fn spread(self, constant: &Constant) -> [S::V; 2] {
+        [self.s.splat(constant[0]), self.s.splat(constant[1])]
     }
 
     /// From below 4q to below 2q.
@@ -233,7 +233,7 @@ impl Butterflies<'_> {
 
     #[inline(always)]
     fn one_level<S: Simd, const UP: bool>(&self, field: Field<S>, data: &mut [S::V], node: usize) {
-        let w = field.spread(self.twiddles[node][usize::from(UP)]);
+        let w = field.spread(&self.twiddles[node][usize::from(UP)]);
         let (low, high) = data.split_at_mut(data.len() / 2);
         for (x, y) in low.iter_mut().zip(high) {
             [*x, *y] = if UP { field.up(*x, *y, w) } else { field.down(*x, *y, w) };
@@ -247,8 +247,8 @@ impl Butterflies<'_> {
         let (parents, children) = (&self.twiddles[first..][..nodes], &self.twiddles[2 * first..][..2 * nodes]);
         assert!(4 * quarter * nodes == data.len());
         for (k, (parent, children)) in parents.iter().zip(children.as_chunks::<2>().0).enumerate() {
-            let w = field.spread(parent[side]);
-            let (left, right) = (field.spread(children[0][side]), field.spread(children[1][side]));
+            let w = field.spread(&parent[side]);
+            let (left, right) = (field.spread(&children[0][side]), field.spread(&children[1][side]));
             for i in 0..quarter {
                 // SAFETY: the four vectors lie in node k, which the assertion puts inside `data`.
                 unsafe {
@@ -272,7 +272,7 @@ impl Butterflies<'_> {
     pub fn mix(&self, z: &mut [u32], alpha: Constant, x: &[u32], beta: Constant) {
         dispatch!(self.isa, |s| {
             let field = Field::new(s, self.prime);
-            let (alpha, beta) = (field.spread(alpha), field.spread(beta));
+            let (alpha, beta) = (field.spread(&alpha), field.spread(&beta));
             for (z, &x) in cast_slice_mut(z).iter_mut().zip(bytemuck::cast_slice(x)) {
                 *z = field.shrink(s.add::<u32>(field.mul(*z, alpha), field.mul(x, beta)));
             }
@@ -292,34 +292,41 @@ impl Butterflies<'_> {
             Pointwise::Times(y) => (z.cast_const(), y[..len].as_ptr()),
             Pointwise::AddProduct(x, y) => (x[..len].as_ptr(), y[..len].as_ptr()),
         };
-        let shift = usize::from(matches!(op, Pointwise::SquareTimesX));
+        let accumulate = matches!(op, Pointwise::AddProduct(..));
         let mut staging = Staging([MaybeUninit::uninit(); _]);
         let staging = staging.0.as_mut_ptr().cast::<u32>();
+        // A factor x shifts every load once more. The compiler would choose between two addresses for each of them.
+        let shift = std::hint::black_box(usize::from(matches!(op, Pointwise::SquareTimesX)));
         for (batch, twiddles) in self.twiddles[..len / S::WORDS / 2].chunks(BATCH / 2).enumerate() {
             let start = batch * BATCH * S::WORDS;
             // SAFETY: x, y and z hold two leaves for each twiddle. The staging area holds a batch, and is written by
             // the first loop wherever the second reads it.
             unsafe {
-                for leaf in 0..2 * twiddles.len() {
-                    let (at, slot) = (start + leaf * S::WORDS, staging.add(3 * leaf * S::WORDS));
-                    let w = twiddles[leaf / 2][0];
-                    let w = field.spread(if leaf % 2 == 0 { w } else { self.prime.negated(w) });
-                    let (x, y) = (s.load(x.add(at)), s.load(y.add(at)));
-                    s.store(slot, field.settle(field.mul(x, w)));
-                    s.store(slot.add(S::WORDS), field.settle(field.shrink(x)));
-                    s.store(slot.add(2 * S::WORDS), field.settle(field.shrink(y)));
+                for (pair, twiddle) in twiddles.iter().enumerate() {
+                    let w = field.spread(&twiddle[0]);
+                    for side in 0..2 {
+                        let at = start + (2 * pair + side) * S::WORDS;
+                        let slot = staging.add(3 * (2 * pair + side) * S::WORDS);
+                        let (x, y) = (s.load(x.add(at)), s.load(y.add(at)));
+                        // The moduli of two neighbours are x^WORDS − w and x^WORDS + w.
+                        let wrapped = field.settle(field.mul(x, w));
+                        s.store(slot, if side == 0 { wrapped } else { s.sub::<u32>(field.q, wrapped) });
+                        s.store(slot.add(S::WORDS), field.settle(field.shrink(x)));
+                        s.store(slot.add(2 * S::WORDS), field.settle(field.shrink(y)));
+                    }
                 }
                 for leaf in 0..2 * twiddles.len() {
-                    let (z, x) = (z.add(start + leaf * S::WORDS), staging.add((3 * leaf + 1) * S::WORDS));
-                    // At most 16 products below q² fit 64 bits, with a high half below 4q.
-                    let (mut sums, mut odd) = ([s.zero(); 2], s.load(x.add(1).sub(shift)));
+                    let (z, at) = (z.add(start + leaf * S::WORDS), (3 * leaf + 1) * S::WORDS);
+                    let (x, y) = (staging.add(at - shift), staging.add(at + S::WORDS));
+                    // At most 16 products of at most q² fit 64 bits, with a high half below 4q.
+                    let (mut sums, mut odd) = ([s.zero(); 2], s.load(x.add(1)));
                     for j in 0..S::WORDS {
-                        let shifted = s.load(x.sub(j + shift));
-                        sums = s.dot_words(sums, s.splat(*x.add(S::WORDS + j)), shifted, odd);
+                        let shifted = s.load(x.sub(j));
+                        sums = s.dot_words(sums, s.splat(*y.add(j)), shifted, odd);
                         odd = shifted;
                     }
                     let mut product = field.shrink(field.divide_by_radix(s.word_sums(sums)));
-                    if let Pointwise::AddProduct(..) = op {
+                    if accumulate {
                         product = field.shrink(s.add::<u32>(product, s.load(z)));
                     }
                     s.store(z, product);

@@ -3,7 +3,6 @@
 //! Residues are centred, and multiplied in 16-bit lanes if p allows, else in 32-bit lanes. Where a sum could
 //! overflow, each coefficient of g is split into two parts of half the width. There is one reduction per sum.
 
-use super::{Weight, WeightedSum};
 use crate::kernels::simd::{MAX_BYTES, Simd, dispatch};
 use crate::kernels::zp::{Centre, Zp};
 use crate::modulus::Modulus;
@@ -26,7 +25,7 @@ struct Packed {
 }
 
 /// Whether sums of `terms` products need g split: they must stay within a quarter of their lanes' range.
-pub fn splits(p: u64, terms: usize) -> bool {
+fn splits(p: u64, terms: usize) -> bool {
     (p / 2 * (p / 2)).saturating_mul(terms as u64) > if p <= 1 << 16 { 1 << 30 } else { 1 << 62 }
 }
 
@@ -50,9 +49,8 @@ fn multiply_on<S: Simd, const SHORTS: bool, const PARTS: usize>(
         (packed.f.as_mut_ptr().cast::<u32>(), packed.g.each_mut().map(|g| g.as_mut_ptr().cast::<u32>()));
     let (p, zp, centre) = (modulus.p(), Zp::<S, u32>::new(s, modulus), Centre::<S, u32>::new(s, modulus.p()));
     let (part_bits, terms_per_step) = if SHORTS { (8, 2) } else { (16, 1) };
-    let (one, part_base) = (Weight::splat(s, [1, modulus.unit_quotient()]), modulus.reduce(1 << part_bits));
-    let (part_base, radix) = (Weight::new(s, modulus, part_base), Weight::new(s, modulus, modulus.reduce(1 << 32)));
-    // A multiple of p that makes every sum positive.
+    let (part_base, radix) = (zp.factor(modulus, modulus.reduce(1 << 16)), zp.factor(modulus, modulus.reduce(1 << 32)));
+    // A multiple of p that makes every sum positive. Its high half does so for 16-bit residues.
     let offset = p << (p.leading_zeros() - 1);
     let start = if SHORTS { s.zero() } else { s.splat(offset) };
 
@@ -112,18 +110,26 @@ fn multiply_on<S: Simd, const SHORTS: bool, const PARTS: usize>(
                 }
             }
             let mut residues = [s.zero(); SUMS];
-            for i in 0..SUMS {
-                residues[i] = if SHORTS {
-                    WeightedSum::of(s, s.add::<u32>(s.short_sums(sums[i]), s.splat((offset >> 32) as u32)), one)
-                        .residue(zp.p)
-                } else {
-                    let [low, high] = s.word_sums(sums[i]);
-                    zp.add(zp.reduce(low), WeightedSum::of(s, high, radix).residue(zp.p))
-                };
+            for v in 0..vectors {
+                // Horner's rule over the parts.
+                for part in (0..PARTS).rev() {
+                    let (sum, above) = (sums[v * PARTS + part], residues[v]);
+                    residues[v] = if SHORTS {
+                        let sum = s.add::<u32>(s.short_sums(sum), s.splat((offset >> 32) as u32));
+                        zp.reduce_once(zp.reduce_partly(s.add::<u32>(sum, s.shl::<u32>(above, part_bits))))
+                    } else {
+                        let [low, high] = s.word_sums(sum);
+                        let rest = if part + 1 < PARTS { zp.mul(above, part_base) } else { above };
+                        zp.add(zp.add(zp.reduce(low), zp.mul(high, radix)), rest)
+                    };
+                }
             }
-            for (h, parts) in h.chunks_mut(S::WORDS).zip(residues.as_chunks::<PARTS>().0) {
-                let high = WeightedSum::of(s, parts[PARTS - 1], part_base).residue(zp.p);
-                s.write(h, if PARTS == 1 { parts[0] } else { zp.add(parts[0], high) });
+            match h.len() == tile {
+                true => h.copy_from_slice(bytemuck::cast_slice(&residues[..vectors])),
+                false => h.chunks_mut(S::WORDS).zip(residues).for_each(
+                    #[inline(always)]
+                    |(h, residues)| s.write(h, residues),
+                ),
             }
         }
     }
