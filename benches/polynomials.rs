@@ -95,26 +95,15 @@ fn matrices(rng: &mut Rng) {
 }
 
 fn large(rng: &mut Rng) {
-    heading(&["bits", "degree", "schoolbook", "Karatsuba", "transforms", "chosen", "x^p mod f, schoolbook", "chosen"]);
-    for (limbs, n) in
-        [2, 3, 4, 16].into_iter().flat_map(|limbs| [3, 7, 11, 15, 20, 30, 50, 100, 200].map(|n| (limbs, n)))
-    {
+    heading(&["bits", "degree", "schoolbook", "Karatsuba", "transforms", "chosen"]);
+    for (limbs, n) in [2, 3, 4].into_iter().flat_map(|limbs| [7, 15, 20, 30, 50, 100, 200].map(|n| (limbs, n))) {
         let mut p = vec![!0; limbs];
         p[0] = rng.bits() | 1;
         let (modulus, len) = (&BigModulus::new(&p, Isa::chosen()).unwrap(), (n + 1) * limbs);
-        let [mut f, g] = [(); 2].map(|()| (0..len).map(|_| rng.bits()).collect::<Vec<_>>());
+        let [f, g] = [(); 2].map(|()| (0..len).map(|_| rng.bits()).collect::<Vec<_>>());
         let mut h = vec![0; 2 * len - limbs];
-        let products = METHODS.map(|method| microseconds(|cx| bigpoly::multiply(cx, modulus, method, &mut h, &f, &g)));
-        f[n * limbs..].fill(0);
-        f[n * limbs] = 1;
-        let powers = [METHODS[0], None].map(|method| {
-            if limbs * n > 400 {
-                SKIPPED
-            } else {
-                microseconds(|cx| bigpoly::power_of_x(cx, modulus, method, &mut h[..n * limbs], &p, &f))
-            }
-        });
-        row(64 * limbs as u64, n, products.into_iter().chain(powers));
+        let time = |method| microseconds(|cx| bigpoly::multiply(cx, modulus, method, &mut h, &f, &g));
+        row(64 * limbs as u64, n, METHODS.map(time));
     }
 }
 

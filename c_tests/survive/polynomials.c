@@ -29,14 +29,18 @@ OVER(long_product, 40001, THREADED, T(_poly_mul)(mod, h + 1, f, n, g, n))
 OVER(long_recurrence, 601, PLAIN, T(_berlekamp_massey)(mod, n, len, h + n - 1, g, 1))
 #endif
 
-SCENARIO(factors, 5, WIDEST(LONG)) {
-    const MBModInfo *mod = shared_modulus(run, WIDTH == 32 ? 65537 : 7);
+static void factor(Run *run, uint64_t p) {
+    const MBModInfo *mod = shared_modulus(run, p);
     const size_t n = run->size;
     E *f = ARRAY(run, E, n), *coeffs = ARRAY(run, E, 2 * n), *lead = ARRAY(run, E, 1);
     size_t *count = ARRAY(run, size_t, 1), *degrees = ARRAY(run, size_t, n), *powers = ARRAY(run, size_t, n);
     f[n - 1] = 3;
     CALL(run, T(_poly_factor)(mod, lead, count, degrees, powers, coeffs, f, n));
 }
+SCENARIO(factors_by_degrees, 5, WIDEST(LONG)) { factor(run, WIDTH == 32 ? 65537 : 7); }
+#if WIDTH == 8
+SCENARIO(factors_from_a_nullspace, 141, PLAIN) { factor(run, 2); }
+#endif
 
 #define MATRICES(name, size_, side, len)                                                           \
     SCENARIO(name, size_, PLAIN) {                                                                 \

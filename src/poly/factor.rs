@@ -9,6 +9,9 @@ use crate::dense::Draws;
 use crate::error::Result;
 use crate::runtime::{TryVec, try_collect};
 
+/// Below this length, matrices are too small for their kernels.
+const BERLEKAMP_FROM: usize = 128;
+
 /// How the factors of a square-free polynomial are found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Factoring {
@@ -25,9 +28,13 @@ pub struct Factor {
 }
 
 impl Ring<'_> {
-    /// Berlekamp's n³ operations run at the speed of the matrix product, which wins up to this degree.
-    pub(super) fn berlekamp_limit(self) -> usize {
-        800
+    /// Up to this length Berlekamp's n³ operations win, since they run at the speed of the matrix product.
+    fn berlekamp_limit(self) -> usize {
+        match self.modulus.p() {
+            0..256 => 1000,
+            256..65536 => 750,
+            _ => 400,
+        }
     }
 
     /// The factors of a monic f, by degree and then by coefficients from the top.
@@ -36,7 +43,7 @@ impl Ring<'_> {
         for (part, power) in self.square_free_parts(f)? {
             let irreducibles = match method {
                 Some(Factoring::Berlekamp) => self.berlekamp(&part),
-                None if part.len() <= self.berlekamp_limit() => self.berlekamp(&part),
+                None if (BERLEKAMP_FROM..=self.berlekamp_limit()).contains(&part.len()) => self.berlekamp(&part),
                 _ => self.by_degrees(part, if method.is_none() { self.berlekamp_limit() } else { 0 }),
             };
             factors.try_extend(irreducibles?.into_iter().map(|coefficients| Factor { coefficients, power }))?;

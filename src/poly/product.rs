@@ -18,7 +18,7 @@ pub enum Method {
 }
 
 /// Transforms win for factors of equal length above these, in 16-bit and in 32-bit lanes.
-const TRANSFORMS_ABOVE: [usize; 2] = [352, 176];
+const TRANSFORMS_ABOVE: [usize; 2] = [352, 160];
 /// A long factor is cut so that the transforms are this many times as long as the short one.
 const BLOCK_RATIO: usize = 8;
 /// Wrapping around beats truncation for an excess of up to this fraction of the size.

@@ -85,7 +85,7 @@ fn every_element_of_a_field_is_a_root() {
 
 #[test]
 fn long_random_polynomials() {
-    for (p, degree) in [(2, 1100), (251, 700), (65521, 520), (4294967291, 300)] {
+    for (p, degree) in [(2, 1000), (3, 126), (3, 127), (251, 999), (65521, 520), (4294967291, 400)] {
         agreed(p, &plain::random_monic(&mut Rng(p), p, degree));
     }
 }

@@ -44,7 +44,7 @@ proptest! {
 #[test]
 fn every_short_length_and_its_square() {
     let mut rng = Rng(1);
-    for len in 1..=270 {
+    for len in (1..=270).chain(351..=354) {
         for p in [251, 65521, 1 << 24, 4294967291] {
             let f = rng.cells::<u32>(p, len);
             check(p, &f, &f);

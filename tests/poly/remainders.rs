@@ -86,3 +86,19 @@ fn long_remainder_sequences() {
         rings(p).for_each(|modulus| assert!(gcd(&modulus, &f, &g) == common, "{modulus:?}"));
     }
 }
+
+/// Euclid's kernel gives way to the half-gcd above 300 coefficients, and in a gcd above 1500.
+#[test]
+fn around_the_cut_offs() {
+    let rng = &mut Rng(8);
+    for (p, len) in PRIMES.into_iter().flat_map(|p| [300, 301, 302, 1500, 1501, 1502].map(|len| (p, len))) {
+        let (f, g) = (vec![(p - 1) as u32; len], plain::random_monic(rng, p, len - 2));
+        let (common, order) = (plain::gcd(p, f.clone(), g.clone()), plain::linear_complexity(p, &g));
+        for modulus in rings(p) {
+            assert!(
+                gcd(&modulus, &f, &g) == common && recurrence(&modulus, &g).len() == order + 1,
+                "{modulus:?} {len}"
+            );
+        }
+    }
+}
