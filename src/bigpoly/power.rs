@@ -41,7 +41,7 @@ impl<'a> Powering<'a> {
     pub fn run(&self, method: Option<Method>, a: &mut [u64], bits: &mut dyn Iterator<Item = bool>) -> Result<()> {
         let n = a.len() / self.modulus.limbs();
         // Transforms pay earlier than in a product, since those of f and its reciprocal are made once.
-        match method.map_or(n >= self.modulus.transforms_from() * 2 / 3, |method| method == Method::Transform)
+        match method.map_or(n >= (self.modulus.transforms_from() * 2 / 3).max(5), |method| method == Method::Transform)
             && 2 * n <= LONGEST
         {
             true => self.by_transforms(a, bits),

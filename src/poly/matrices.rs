@@ -67,15 +67,15 @@ impl<E: Element> Matrices<'_, E> {
     }
 
     /// Whether to multiply entry by entry with transforms, as suits long polynomials of small matrices. The estimates
-    /// are in nanoseconds.
+    /// are in nanoseconds, fitted to `benches/polynomials.rs`.
     fn prefers_transforms(&self, alen: usize, blen: usize) -> bool {
         let ([m, n, k], modulus, len) = (self.shape.map(|size| size as f64), self.ring.modulus, alen + blen - 1);
         let terms = self.shape[2] * alen.min(blen);
         let (entries, primes) = (m * n + m * k + k * n, primes_for(modulus.p(), terms) as f64);
-        let by_transforms = primes * ((len as f64 + 64.0) * (m * n * k + entries) + 100.0 * entries);
+        let by_transforms = primes * ((len as f64 + 32.0) * 0.7 * (m * n * k + entries) + 30.0 * entries);
         // A product's tile is 32 columns wide, and takes longer for wider residues.
         let speed = 3200.0 / (modulus.p() as f64).log2().max(8.0).powf(1.25);
-        let by_matrices = self.products(alen, blen) * m * (n.max(32.0) * (k / speed + 0.1) + 0.1 * k + 15.0);
+        let by_matrices = self.products(alen, blen) * (m * (n.max(32.0) * (k / speed + 0.03) + 0.1 * k) + 90.0);
         len.max(terms) <= longest(modulus.isa()) && by_transforms < by_matrices
     }
 
