@@ -1,5 +1,6 @@
 # make              the libraries, in build/lib
 # make example      multiply in each width and check the results; takes P= and N=
+# make sparse-rank  the rank of the sparse matrix in FILE= mod P=
 # make test         all tests; FAMILY=name restricts the C tests to the files of that name
 # make header       regenerate include/mblas.h
 # make record-api   add the header's new declarations to the list of released ones
@@ -24,7 +25,7 @@ SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src -name '*.rs')
 # What Rust's standard library needs from the system when it is linked statically.
 SYSTEM_LIBS = -lpthread -ldl -lm
 
-.PHONY: all example test header record-api install uninstall clean
+.PHONY: all example sparse-rank test header record-api install uninstall clean
 .DELETE_ON_ERROR:
 
 all: build/lib/$(SHARED) build/lib/libmblas.a
@@ -46,11 +47,14 @@ build/lib/libmblas.a: build/lib/$(SHARED)
 	rm -f $@
 	$(AR) rcs $@ build/mblas.o
 
-build/multiply: examples/multiply.c include/mblas.h build/lib/$(SHARED)
+build/multiply build/sparse_rank: build/%: examples/%.c include/mblas.h build/lib/$(SHARED)
 	$(CC) $(CFLAGS) -Wall -Wextra -Werror -Iinclude $< -Lbuild/lib -lmblas -Wl,-rpath,'$$ORIGIN/lib' -o $@
 
 example: build/multiply
 	build/multiply $(P) $(N)
+
+sparse-rank: build/sparse_rank
+	build/sparse_rank "$(FILE)" $(if $(filter 0,$(P)),65521,$(P))
 
 test:
 	$(if $(FAMILY),MBLAS_FAMILY=$(FAMILY) $(CARGO) test --test c_suite --test survive --no-fail-fast,$(CARGO) test --no-fail-fast)

@@ -89,6 +89,12 @@ typedef struct MBModInfo MBModInfo;
 typedef struct MBRationals MBRationals;
 
 /**
+ * An immutable sparse matrix with its own copy of the modulus. Each dimension is below 2^32, and its memory follows
+ * the entries alone.
+ */
+typedef struct MBSparse MBSparse;
+
+/**
  * MB_OK, or one of the errors below.
  */
 typedef int MBStatus;
@@ -330,6 +336,63 @@ MBStatus MB_rationals_get_str(size_t *len, char *text, size_t room, const struct
  * Frees a matrix that no call is using. NULL is accepted.
  */
 void MB_rationals_free(struct MBRationals *X);
+
+/**
+ * *S = the m x n matrix with value[k] in cell (row[k], col[k]), for k < nnz. Indices count from 0 and come in any
+ * order, and the values of one cell add up. Any modulus serves. Free it with MB_sparse_free.
+ * Errors: the common errors; MB_ESIZE if m or n is 2^32 or more; MB_EARGUMENT for an index out of range. After any
+ * error, this and every other function that makes a matrix stores NULL.
+ */
+MBStatus MB_sparse_new(struct MBSparse **S, const struct MBModInfo *mod, size_t m, size_t n, size_t nnz, const size_t *row, const size_t *col, const int64_t *value);
+
+/**
+ * *S = the matrix in an SMS or Matrix Market file, told apart by content. Matrix Market may be coordinate or array;
+ * integer, pattern, or real with whole values; general, symmetric or skew-symmetric. Values may have any length, on
+ * lines below 16 MiB. Errors: the common errors; MB_EFILE, for which MB_last_error() gives the line and the cause.
+ */
+MBStatus MB_sparse_read(struct MBSparse **S, const struct MBModInfo *mod, const char *path);
+
+/**
+ * Writes S with values in 1..p-1: as SMS if path ends in .sms, else as Matrix Market. After any error an existing
+ * regular file is as it was. Errors: the common errors; MB_EFILE.
+ */
+MBStatus MB_sparse_write(const char *path, const struct MBSparse *S);
+
+/**
+ * S has *m rows, *n columns and *nnz entries that are not 0 mod p. Errors: MB_ENULL; MB_ESTRIDE if two results are
+ * the same cell.
+ */
+MBStatus MB_sparse_shape(size_t *m, size_t *n, size_t *nnz, const struct MBSparse *S);
+
+/**
+ * *rank = the rank of S, proved in every field. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB_sparse_rank(size_t *rank, const struct MBSparse *S);
+
+/**
+ * *R = the reduced row echelon form of the m x n matrix S, without its zero rows: rank x n.
+ * Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB_sparse_rref(struct MBSparse **R, const struct MBSparse *S);
+
+/**
+ * The rows of *N, which is (n - rank) x n, are a basis of S row = 0. Each has 1 in a column in which the others have
+ * 0; these columns are chosen to keep the work low. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB_sparse_nullspace(struct MBSparse **N, const struct MBSparse *S);
+
+/**
+ * F4's reduction. The rows of pivots start in distinct columns, in any order and with any values. Row i of *R, which
+ * has the shape of S, is row i of S minus the combination of them that clears all those columns.
+ * Errors: the common errors; MB_ENOTPRIME; MB_EMODULUS or MB_ESIZE if the moduli or the numbers of columns differ;
+ * MB_EARGUMENT if a row of pivots is zero or two start in the same column.
+ */
+MBStatus MB_sparse_reduce(struct MBSparse **R, const struct MBSparse *S, const struct MBSparse *pivots);
+
+/**
+ * Frees a matrix that no call is using. NULL is accepted.
+ */
+void MB_sparse_free(struct MBSparse *S);
 
 /**
  * Exchanges the bits of x and y, for vectors of length n. They must be the same view or share no cell. Errors: the
@@ -803,6 +866,32 @@ MBStatus MB8_berlekamp_massey(const struct MBModInfo *mod, size_t n, size_t *fle
 MBStatus MB8_polymat_mul(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint8_t *C, const uint8_t *A, size_t alen, const uint8_t *B, size_t blen);
 
 /**
+ * *S = the m x n matrix whose row i has value[k] in column col[k], for start[i] <= k < start[i + 1]. start has m + 1
+ * cells, and may be NULL if m = 0. Columns count from 0 and come in any order, and the values of one cell add up.
+ * Errors: those of MB_sparse_new; MB_EARGUMENT unless start begins with 0 and never falls.
+ */
+MBStatus MB8_sparse_from_csr(struct MBSparse **S, const struct MBModInfo *mod, size_t m, size_t n, const size_t *start, const size_t *col, const uint8_t *value);
+
+/**
+ * Writes S as compressed rows, with columns ascending and no zeros: m + 1 cells of start, and nnz cells of col and of
+ * value (see MB_sparse_shape). Errors: the common errors.
+ */
+MBStatus MB8_sparse_get_csr(size_t *start, size_t *col, uint8_t *value, const struct MBSparse *S);
+
+/**
+ * z = S x, where S is m x n, z has m cells and x has n. Any modulus serves. Errors: the common errors.
+ */
+MBStatus MB8_sparse_mulmv(uint8_t *z, ptrdiff_t incz, const struct MBSparse *S, const uint8_t *x, ptrdiff_t incx);
+
+/**
+ * x = a solution of S x = b for an n x n matrix S, by about 2n products of S with a vector, in O(nnz + n) memory. An
+ * invertible S is always solved, and x is checked before it is returned.
+ * Errors: the common errors; MB_ENOTPRIME; MB_ESIZE if S is not square; for a singular S, MB_EINCONSISTENT if it is
+ * proved that there is no solution, and MB_EGAVEUP if neither that nor a solution was found.
+ */
+MBStatus MB8_wiedemann_solve(uint8_t *x, ptrdiff_t incx, const struct MBSparse *S, const uint8_t *b, ptrdiff_t incb);
+
+/**
  * Exchanges the bits of x and y, for vectors of length n. They must be the same view or share no cell. Errors: the
  * common errors.
  */
@@ -1274,6 +1363,32 @@ MBStatus MB16_berlekamp_massey(const struct MBModInfo *mod, size_t n, size_t *fl
 MBStatus MB16_polymat_mul(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint16_t *C, const uint16_t *A, size_t alen, const uint16_t *B, size_t blen);
 
 /**
+ * *S = the m x n matrix whose row i has value[k] in column col[k], for start[i] <= k < start[i + 1]. start has m + 1
+ * cells, and may be NULL if m = 0. Columns count from 0 and come in any order, and the values of one cell add up.
+ * Errors: those of MB_sparse_new; MB_EARGUMENT unless start begins with 0 and never falls.
+ */
+MBStatus MB16_sparse_from_csr(struct MBSparse **S, const struct MBModInfo *mod, size_t m, size_t n, const size_t *start, const size_t *col, const uint16_t *value);
+
+/**
+ * Writes S as compressed rows, with columns ascending and no zeros: m + 1 cells of start, and nnz cells of col and of
+ * value (see MB_sparse_shape). Errors: the common errors.
+ */
+MBStatus MB16_sparse_get_csr(size_t *start, size_t *col, uint16_t *value, const struct MBSparse *S);
+
+/**
+ * z = S x, where S is m x n, z has m cells and x has n. Any modulus serves. Errors: the common errors.
+ */
+MBStatus MB16_sparse_mulmv(uint16_t *z, ptrdiff_t incz, const struct MBSparse *S, const uint16_t *x, ptrdiff_t incx);
+
+/**
+ * x = a solution of S x = b for an n x n matrix S, by about 2n products of S with a vector, in O(nnz + n) memory. An
+ * invertible S is always solved, and x is checked before it is returned.
+ * Errors: the common errors; MB_ENOTPRIME; MB_ESIZE if S is not square; for a singular S, MB_EINCONSISTENT if it is
+ * proved that there is no solution, and MB_EGAVEUP if neither that nor a solution was found.
+ */
+MBStatus MB16_wiedemann_solve(uint16_t *x, ptrdiff_t incx, const struct MBSparse *S, const uint16_t *b, ptrdiff_t incb);
+
+/**
  * Exchanges the bits of x and y, for vectors of length n. They must be the same view or share no cell. Errors: the
  * common errors.
  */
@@ -1743,6 +1858,32 @@ MBStatus MB32_berlekamp_massey(const struct MBModInfo *mod, size_t n, size_t *fl
  * m x k, B has blen of k x n, and C gets alen + blen - 1 of m x n, or none if A or B has none. Errors: the common errors.
  */
 MBStatus MB32_polymat_mul(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint32_t *C, const uint32_t *A, size_t alen, const uint32_t *B, size_t blen);
+
+/**
+ * *S = the m x n matrix whose row i has value[k] in column col[k], for start[i] <= k < start[i + 1]. start has m + 1
+ * cells, and may be NULL if m = 0. Columns count from 0 and come in any order, and the values of one cell add up.
+ * Errors: those of MB_sparse_new; MB_EARGUMENT unless start begins with 0 and never falls.
+ */
+MBStatus MB32_sparse_from_csr(struct MBSparse **S, const struct MBModInfo *mod, size_t m, size_t n, const size_t *start, const size_t *col, const uint32_t *value);
+
+/**
+ * Writes S as compressed rows, with columns ascending and no zeros: m + 1 cells of start, and nnz cells of col and of
+ * value (see MB_sparse_shape). Errors: the common errors.
+ */
+MBStatus MB32_sparse_get_csr(size_t *start, size_t *col, uint32_t *value, const struct MBSparse *S);
+
+/**
+ * z = S x, where S is m x n, z has m cells and x has n. Any modulus serves. Errors: the common errors.
+ */
+MBStatus MB32_sparse_mulmv(uint32_t *z, ptrdiff_t incz, const struct MBSparse *S, const uint32_t *x, ptrdiff_t incx);
+
+/**
+ * x = a solution of S x = b for an n x n matrix S, by about 2n products of S with a vector, in O(nnz + n) memory. An
+ * invertible S is always solved, and x is checked before it is returned.
+ * Errors: the common errors; MB_ENOTPRIME; MB_ESIZE if S is not square; for a singular S, MB_EINCONSISTENT if it is
+ * proved that there is no solution, and MB_EGAVEUP if neither that nor a solution was found.
+ */
+MBStatus MB32_wiedemann_solve(uint32_t *x, ptrdiff_t incx, const struct MBSparse *S, const uint32_t *b, ptrdiff_t incb);
 
 /**
  * C = A B by the fastest method that keeps the error bound of _mulmm_normal, however badly A and B are scaled. C is m

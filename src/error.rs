@@ -1,6 +1,6 @@
 //! Errors. Making one never allocates, so running out of memory can be reported like anything else.
 
-use std::fmt;
+use std::{fmt, io};
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -30,6 +30,8 @@ pub struct Error {
     pub cause: &'static str,
     /// The line of a file at fault, counted from 1; 0 for none.
     pub line: u64,
+    /// The `errno` of a failed system call; 0 for none.
+    pub errno: i32,
 }
 
 impl Error {
@@ -38,7 +40,12 @@ impl Error {
     pub const PANIC: Self = Self::new(Status::Internal, "library", "internal fault; please report it");
 
     pub const fn new(status: Status, argument: &'static str, cause: &'static str) -> Self {
-        Self { status, argument, cause, line: 0 }
+        Self { status, argument, cause, line: 0, errno: 0 }
+    }
+
+    /// A file that the system could not open, read or write.
+    pub fn system(cause: &'static str, reason: &io::Error) -> Self {
+        Self { errno: reason.raw_os_error().unwrap_or(libc::EIO), ..Self::new(Status::File, "path", cause) }
     }
 }
 
@@ -47,7 +54,18 @@ impl fmt::Display for Error {
         match self.line {
             0 => write!(f, "{}: {}", self.argument, self.cause),
             line => write!(f, "{}: line {line}: {}", self.argument, self.cause),
-        }
+        }?;
+        // An `io::Error` allocates its text and its kind does not, but some common errors have no telling kind.
+        match self.errno {
+            0 => return Ok(()),
+            libc::ENOENT => f.write_str(": no such file or directory"),
+            libc::EMFILE | libc::ENFILE => f.write_str(": too many open files"),
+            libc::ENAMETOOLONG => f.write_str(": file name too long"),
+            libc::ENOSPC => f.write_str(": no space left on device"),
+            libc::EIO => f.write_str(": input/output error"),
+            errno => write!(f, ": {}", io::Error::from_raw_os_error(errno).kind()),
+        }?;
+        write!(f, " (errno {})", self.errno)
     }
 }
 

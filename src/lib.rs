@@ -32,5 +32,7 @@ pub mod exact;
 
 pub mod extended;
 
+pub mod sparse;
+
 #[allow(unsafe_code)]
 pub mod ffi;

@@ -83,6 +83,16 @@ fn the_flint_example_agrees_with_flint() {
     }
 }
 
+#[test]
+fn the_sparse_example_prints_the_rank_or_the_fault() {
+    let (example, file) = (link(compiler().arg("examples/sparse_rank.c"), "sparse_rank"), scratch().join("two.sms"));
+    fs::write(&file, "2 3 M\n1 1 1\n1 2 1\n2 1 1\n2 2 -1\n0 0 0\n").unwrap();
+    let rank = |p| try_run(program(&example).arg(&file).arg(p));
+    assert!(rank("2").unwrap().starts_with("2 x 3, 4 entries, rank 1,"));
+    assert!(rank("3").unwrap().starts_with("2 x 3, 4 entries, rank 2,"));
+    assert!(rank("4").unwrap_err().contains("prime") && rank("7x").unwrap_err().contains("usage"));
+}
+
 fn matrix_power(file: &Path, exponent: &str, p: &str) -> Result<String, String> {
     let mut python = Command::new("python3");
     python.arg(root().join("examples/matrix_power.py")).arg(file);

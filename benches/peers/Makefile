@@ -27,6 +27,9 @@ $(OUT)/peers: $(OBJECTS) | $(SONAME)
 M4RI_VERSION = $(shell sed -n 's/^Version: //p' $(PEERS)/lib/pkgconfig/m4ri.pc)
 $(OBJ)/harness/machine.cpp.o: CPPFLAGS += -DM4RI_VERSION='"$(M4RI_VERSION)"'
 
+# Everything but LinBox itself is found among the other peers first.
+$(OBJ)/sides/linbox.cpp.o $(OBJ)/harness/machine.cpp.o: CPPFLAGS += -isystem $(LINBOX)/include
+
 $(SONAME):
 	@mkdir -p $(@D)
 	ln -sf $(abspath $(LIBRARY)) $@

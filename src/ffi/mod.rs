@@ -12,6 +12,7 @@ pub mod formats;
 pub mod library;
 pub mod modulus;
 mod operand;
+pub mod sparse;
 pub mod status;
 
 // `typed` is written once for an element type `E`, and `name!` gives its exported names their prefix.

@@ -13,6 +13,7 @@ pub mod expansion;
 pub mod poly;
 pub mod product;
 pub mod simd;
+pub mod sparse;
 pub mod sums;
 pub mod transpose;
 pub mod zp;

@@ -2,6 +2,7 @@
 
 mod allocator;
 mod context;
+pub mod files;
 mod memory;
 mod panics;
 mod progress;

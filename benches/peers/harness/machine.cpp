@@ -4,6 +4,7 @@
 #include <cblas.h>
 #include <fflas-ffpack/config.h>
 #include <flint/flint.h>
+#include <linbox/config.h>
 #include <malloc.h>
 #include <mblas.h>
 #include <unistd.h>
@@ -76,6 +77,7 @@ Facts describe_machine() {
                          std::to_string(openblas_get_num_threads()) + " thread"},
         {"FLINT", string(flint_version) + ", conda-forge's generic build"},
         {"NTL", NTL_VERSION ", conda-forge's generic build"},
+        {"LinBox", __LINBOX_VERSION ", compiled as FFLAS-FFPACK is"},
         {"M4RI", M4RI_VERSION ", conda-forge's generic build"},
     };
     if (held_to_avx2())

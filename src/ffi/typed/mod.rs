@@ -9,6 +9,7 @@ mod level2;
 mod level3;
 mod poly;
 mod similarity;
+mod sparse;
 
 pub use convert::*;
 pub use dense::*;
@@ -17,3 +18,4 @@ pub use level2::*;
 pub use level3::*;
 pub use poly::*;
 pub use similarity::*;
+pub use sparse::*;

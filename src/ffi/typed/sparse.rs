@@ -1,0 +1,87 @@
+//! Sparse matrices with arrays of elements.
+
+use super::E;
+use crate::element::Lane;
+use crate::error::{Error, Status};
+use crate::ffi::modulus::MBModInfo;
+use crate::ffi::operand::vector;
+use crate::ffi::sparse::{MBSparse, array, new_matrix};
+use crate::ffi::status::{MBStatus, call};
+use crate::sparse::Assembly;
+
+/// *S = the m x n matrix whose row i has value[k] in column col[k], for start[i] <= k < start[i + 1]. start has m + 1
+/// cells, and may be NULL if m = 0. Columns count from 0 and come in any order, and the values of one cell add up.
+/// Errors: those of MB_sparse_new; MB_EARGUMENT unless start begins with 0 and never falls.
+#[unsafe(export_name = name!("_sparse_from_csr"))]
+pub unsafe extern "C" fn sparse_from_csr(
+    S: *mut *mut MBSparse, r#mod: *const MBModInfo, m: usize, n: usize, start: *const usize, col: *const usize,
+    value: *const E,
+) -> MBStatus {
+    // SAFETY: the C caller's contract. The result is set after the last read.
+    unsafe {
+        new_matrix(name!("_sparse_from_csr"), ("S", S), &|cx| {
+            let mut assembly = Assembly::new(&MBModInfo::for_width::<E>(r#mod)?.modulus, m, n)?;
+            let start = if m == 0 && start.is_null() { &[0] } else { array("start", start, m + 1)? };
+            if start[0] != 0 || !start.is_sorted() {
+                return Err(Error::new(Status::Argument, "start", "it must begin with 0 and never fall"));
+            }
+            assembly.add_rows(cx, start, array("col", col, start[m])?, array("value", value, start[m])?)?;
+            assembly.finish(cx)
+        })
+    }
+}
+
+/// Writes S as compressed rows, with columns ascending and no zeros: m + 1 cells of start, and nnz cells of col and of
+/// value (see MB_sparse_shape). Errors: the common errors.
+#[unsafe(export_name = name!("_sparse_get_csr"))]
+pub unsafe extern "C" fn sparse_get_csr(
+    start: *mut usize, col: *mut usize, value: *mut E, S: *const MBSparse,
+) -> MBStatus {
+    call(name!("_sparse_get_csr"), |_| {
+        // SAFETY: the C caller's contract.
+        let S = unsafe { MBSparse::for_width::<E>(S) }?;
+        let (m, _, nnz) = S.shape();
+        let (start, col, value) =
+            (vector("start", start, m + 1, 1), vector("col", col, nnz, 1), vector("value", value, nnz, 1));
+        let earlier = [start.region()?, col.region()?];
+        // SAFETY: the C caller's contract. Each output is checked against those before it.
+        let (start, col, value) = unsafe { (start.output(&[])?, col.output(&earlier[..1])?, value.output(&earlier)?) };
+        start.into_row(0).iter_mut().zip(S.starts()).for_each(|(cell, start)| *cell = start);
+        for ((col, value), entry) in col.into_row(0).iter_mut().zip(value.into_row(0)).zip(S.entries()) {
+            (*col, *value) = (entry.column as usize, E::truncate(entry.value.into()));
+        }
+        Ok(())
+    })
+}
+
+/// z = S x, where S is m x n, z has m cells and x has n. Any modulus serves. Errors: the common errors.
+#[unsafe(export_name = name!("_sparse_mulmv"))]
+pub unsafe extern "C" fn sparse_mulmv(
+    z: *mut E, incz: isize, S: *const MBSparse, x: *const E, incx: isize,
+) -> MBStatus {
+    // SAFETY: the C caller's contract. The input is checked against the output.
+    call(name!("_sparse_mulmv"), |cx| unsafe {
+        let S = MBSparse::for_width::<E>(S)?;
+        let z = vector("z", z, S.shape().0, incz);
+        let x = vector("x", x, S.shape().1, incx).input(&[z.region()?])?;
+        S.multiply(cx, z.output(&[])?, x.view())
+    })
+}
+
+/// x = a solution of S x = b for an n x n matrix S, by about 2n products of S with a vector, in O(nnz + n) memory. An
+/// invertible S is always solved, and x is checked before it is returned.
+/// Errors: the common errors; MB_ENOTPRIME; MB_ESIZE if S is not square; for a singular S, MB_EINCONSISTENT if it is
+/// proved that there is no solution, and MB_EGAVEUP if neither that nor a solution was found.
+#[unsafe(export_name = name!("_wiedemann_solve"))]
+pub unsafe extern "C" fn wiedemann_solve(
+    x: *mut E, incx: isize, S: *const MBSparse, b: *const E, incb: isize,
+) -> MBStatus {
+    // SAFETY: the C caller's contract. The input is checked against the output.
+    call(name!("_wiedemann_solve"), |cx| unsafe {
+        let S = MBSparse::for_width::<E>(S)?;
+        S.require_square()?;
+        let x = vector("x", x, S.shape().0, incx);
+        let b = vector("b", b, S.shape().0, incb).input(&[x.region()?])?;
+        S.wiedemann(cx, x.output(&[])?, b.view())
+    })
+}

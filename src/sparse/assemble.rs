@@ -1,0 +1,106 @@
+//! Building a matrix from entries in any order.
+
+use super::rows::{INDICES_PER_ENTRY, Rows};
+use super::{Entry, MAX_DIMENSION, Sparse, poll};
+use crate::element::Element;
+use crate::error::{Error, Result, Status};
+use crate::modulus::Modulus;
+use crate::runtime::{Context, TryVec, try_collect};
+
+/// The entries of a matrix so far. Those of one cell add up.
+pub struct Assembly {
+    modulus: Modulus,
+    height: usize,
+    width: usize,
+    /// Each with its row.
+    entries: Vec<(u32, Entry)>,
+}
+
+impl Assembly {
+    pub fn new(modulus: &Modulus, height: usize, width: usize) -> Result<Self> {
+        for (name, size) in [("m", height), ("n", width)] {
+            if size > MAX_DIMENSION {
+                return Err(Error::new(Status::Size, name, "a dimension must be below 2^32"));
+            }
+        }
+        Ok(Self { modulus: *modulus, height, width, entries: Vec::new() })
+    }
+
+    /// Adds a reduced value to cell (i, j).
+    #[inline]
+    pub fn add(&mut self, i: usize, j: usize, value: u64) -> Result<()> {
+        if i >= self.height {
+            return Err(Error::new(Status::Argument, "row", "an index is not below m"));
+        }
+        if j >= self.width {
+            return Err(Error::new(Status::Argument, "col", "an index is not below n"));
+        }
+        match value {
+            0 => Ok(()),
+            _ => self.entries.try_push((i as u32, Entry { column: j as u32, value: value as u32 })),
+        }
+    }
+
+    /// The entries by rows, and the index of each row.
+    fn into_rows(mut self, cx: &Context) -> Result<(Vec<u32>, Rows)> {
+        if self.height <= INDICES_PER_ENTRY * self.entries.len() {
+            let items = || self.entries.iter().map(|&(i, entry)| (i as usize, entry));
+            return Ok((try_collect(0..self.height as u32)?, Rows::gather(cx, self.height, self.width, items)?));
+        }
+        self.entries.sort_unstable_by_key(|&(i, _)| i);
+        let (mut labels, mut rows) = (Vec::new(), Rows::with_room(self.width, 0, self.entries.len())?);
+        for row in self.entries.chunk_by(|a, b| a.0 == b.0) {
+            labels.try_push(row[0].0)?;
+            rows.push(row.iter().map(|&(_, entry)| entry))?;
+        }
+        Ok((labels, rows))
+    }
+
+    pub fn finish(self, cx: &Context) -> Result<Sparse> {
+        let (modulus, height) = (self.modulus, self.height);
+        let (labels, mut rows) = self.into_rows(cx)?;
+        let (mut next, mut kept) = (0, 0);
+        for (i, end) in rows.starts[1..].iter_mut().enumerate() {
+            rows.entries[next..*end].sort_unstable_by_key(|entry| entry.column);
+            while next < *end {
+                let mut sum = rows.entries[next];
+                next += 1;
+                while next < *end && rows.entries[next].column == sum.column {
+                    sum.value = modulus.add(sum.value.into(), rows.entries[next].value.into()) as u32;
+                    next += 1;
+                }
+                rows.entries[kept] = sum;
+                kept += usize::from(sum.value != 0);
+            }
+            *end = kept;
+            poll(cx, i)?;
+        }
+        rows.entries.truncate(kept);
+        Sparse::labelled(&modulus, height, labels.into_iter(), rows)
+    }
+
+    pub fn add_triplets(&mut self, cx: &Context, rows: &[usize], columns: &[usize], values: &[i64]) -> Result<()> {
+        cx.plan(values.len() as f64);
+        self.entries.try_reserve_exact(values.len())?;
+        for (step, ((&i, &j), &value)) in rows.iter().zip(columns).zip(values).enumerate() {
+            self.add(i, j, self.modulus.reduce_signed(value))?;
+            poll(cx, step)?;
+        }
+        cx.advance(values.len() / 2)
+    }
+
+    /// Adds compressed rows, whose `starts` ascend to the number of entries. The values may hold any bits.
+    pub fn add_rows<E: Element>(
+        &mut self, cx: &Context, starts: &[usize], columns: &[usize], values: &[E],
+    ) -> Result<()> {
+        cx.plan(values.len() as f64);
+        self.entries.try_reserve_exact(values.len())?;
+        for (i, ends) in starts.windows(2).enumerate() {
+            for k in ends[0]..ends[1] {
+                self.add(i, columns[k], self.modulus.reduce(values[k].widen()))?;
+                poll(cx, k)?;
+            }
+        }
+        cx.advance(values.len() / 2)
+    }
+}

@@ -1,0 +1,96 @@
+//! A Schur complement that has not been multiplied out.
+//!
+//! With the pivots in the triangle U, a matrix [U B; C D] leaves S = D − C·U⁻¹·B. To find S·x, give the values x to the
+//! columns without a pivot, solve the pivots' rows one after another, and evaluate the other rows. That costs one step
+//! for each entry of the matrix, however dense S is.
+
+use super::pivots::Pivot;
+use super::rows::Rows;
+use super::{Entry, MAX_DIMENSION, NONE, poll};
+use crate::error::{Error, Result};
+use crate::modulus::Modulus;
+use crate::runtime::{Context, try_collect, try_filled};
+
+/// A linear map as a list of slots: the inputs, the inner slots, then the outputs. Each slot after the inputs is a
+/// combination of earlier ones that are not outputs.
+pub struct Circuit {
+    pub modulus: Modulus,
+    pub inputs: usize,
+    pub inner: usize,
+    /// Row i defines slot `inputs + i`. Its columns are slots, in any order.
+    pub rows: Rows,
+}
+
+impl Circuit {
+    /// The Schur complement of `pivots` in `matrix`, less what no output depends on. Also returns the column of
+    /// each input, ascending.
+    pub fn complement(cx: &Context, modulus: &Modulus, matrix: &Rows, pivots: &[Pivot]) -> Result<(Self, Vec<u32>)> {
+        let (mut is_pivot, mut needed) = (try_filled(false, matrix.len())?, try_filled(false, matrix.width)?);
+        pivots.iter().for_each(|pivot| is_pivot[pivot.row as usize] = true);
+        let outputs = try_collect((0..matrix.len()).filter(|&i| !is_pivot[i]))?;
+        let need = |needed: &mut [bool], i| matrix.row(i).iter().for_each(|entry| needed[entry.column as usize] = true);
+        outputs.iter().for_each(|&i| need(&mut needed, i));
+        for pivot in pivots.iter().rev() {
+            if needed[pivot.column as usize] {
+                need(&mut needed, pivot.row as usize);
+            }
+        }
+        let pivots = try_collect(pivots.iter().copied().filter(|pivot| needed[pivot.column as usize]))?;
+        Self::new(cx, modulus, matrix, &pivots, &outputs, needed)
+    }
+
+    /// Inner slot i is the column of pivot i. The inputs are the other columns that are `needed`, which are returned.
+    pub fn new(
+        cx: &Context, modulus: &Modulus, matrix: &Rows, pivots: &[Pivot], outputs: &[usize], mut needed: Vec<bool>,
+    ) -> Result<(Self, Vec<u32>)> {
+        pivots.iter().for_each(|pivot| needed[pivot.column as usize] = false);
+        let inputs = try_collect((0..matrix.width as u32).filter(|&j| needed[j as usize]))?;
+        let (count, mut slots) = (pivots.len() + outputs.len(), try_filled(NONE, matrix.width)?);
+        if inputs.len() + count > MAX_DIMENSION {
+            return Err(Error::NO_MEMORY);
+        }
+        let columns = inputs.iter().copied().chain(pivots.iter().map(|pivot| pivot.column));
+        columns.zip(0..).for_each(|(j, slot)| slots[j as usize] = slot);
+
+        let mut rows = Rows::with_room(inputs.len() + pivots.len(), count, matrix.entries.len())?;
+        for pivot in pivots {
+            let row = matrix.row(pivot.row as usize);
+            let (before, rest) = row.split_at(row.partition_point(|entry| entry.column < pivot.column));
+            let factor = modulus.neg(modulus.inv(rest[0].value.into()).ok_or(Error::PANIC)?);
+            rows.push(before.iter().chain(&rest[1..]).map(|entry| Entry {
+                column: slots[entry.column as usize],
+                value: modulus.mul(entry.value.into(), factor) as u32,
+            }))?;
+            poll(cx, rows.len())?;
+        }
+        for &i in outputs {
+            rows.push(matrix.row(i).iter().map(|&entry| Entry { column: slots[entry.column as usize], ..entry }))?;
+        }
+        Ok((Self { modulus: *modulus, inputs: inputs.len(), inner: pivots.len(), rows }, inputs))
+    }
+
+    pub fn outputs(&self) -> usize {
+        self.rows.len() - self.inner
+    }
+
+    pub fn slots(&self) -> usize {
+        self.inputs + self.rows.len()
+    }
+
+    pub fn output_row(&self, i: usize) -> &[Entry] {
+        self.rows.row(self.inner + i)
+    }
+
+    /// The circuit of the transposed map: every dependence is reversed, and so is the order of the inner slots.
+    pub fn transposed(&self, cx: &Context) -> Result<Self> {
+        let (inputs, inner, outputs) = (self.inputs, self.inner, self.outputs());
+        let turn = |(i, entry): (usize, Entry)| {
+            let j = entry.column as usize;
+            let row = if j < inputs { inner + j } else { inputs + inner - 1 - j };
+            let slot = if i < inner { outputs + inner - 1 - i } else { i - inner };
+            (row, Entry { column: slot as u32, ..entry })
+        };
+        let rows = Rows::gather(cx, inner + inputs, outputs + inner, || self.rows.cells().map(turn))?;
+        Ok(Self { modulus: self.modulus, inputs: outputs, inner, rows })
+    }
+}

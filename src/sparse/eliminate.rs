@@ -1,0 +1,231 @@
+//! Rank, echelon form, nullspace and F4's reduction.
+//!
+//! Each round takes the pivots that need no arithmetic, and goes on with their Schur complement. Once that is dense,
+//! the dense code finishes.
+
+use super::circuit::Circuit;
+use super::pivots::{self, Pivot};
+use super::rows::Rows;
+use super::substitute::Forecast;
+use super::{Entry, NONE, Sparse, WORK_PER_NANOSECOND};
+use crate::error::{Error, Result, Status};
+use crate::runtime::{Context, TryVec, try_collect, try_filled};
+
+/// From this share of entries on, a complement takes about as much memory as sparse rows, in the several copies of a
+/// round, as it does dense; and the next round would fill it anyway.
+const DENSE_SHARE: f64 = 1.0 / 32.0;
+/// About the time to rearrange one entry for a sweep.
+const ARRANGING_NANOSECONDS: f64 = 8.0;
+
+/// How a circuit is multiplied out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    /// One row at a time.
+    Substitution,
+    RowBlocks,
+    ColumnBlocks,
+}
+
+/// The choices that decide the time of an elimination. `None` leaves one to estimates of the cost.
+#[derive(Clone, Copy, Debug)]
+pub struct Strategy {
+    pub method: Option<Method>,
+    /// The rounds before the dense code takes over.
+    pub sparse_rounds: Option<usize>,
+    /// A random sample of rows is put to the proof once it has this many rows more than its rank. It then fails with a
+    /// chance of about p to the minus this.
+    pub spare_rows: usize,
+}
+
+impl Default for Strategy {
+    fn default() -> Self {
+        Self { method: None, sparse_rounds: None, spare_rows: 16 }
+    }
+}
+
+impl Circuit {
+    /// The matrix of the map, as one of an estimated `parts` equal parts of the call.
+    fn matrix(&self, cx: &Context, method: Option<Method>, forecast: &Forecast, parts: f64) -> Result<Rows> {
+        let arranging = ARRANGING_NANOSECONDS * self.rows.entries.len() as f64;
+        let time = |method| match method {
+            Method::Substitution => forecast.nanoseconds,
+            Method::RowBlocks => self.sweep_nanoseconds(self.outputs()) + 2.0 * arranging,
+            Method::ColumnBlocks => {
+                self.sweep_nanoseconds(self.inputs) + arranging + ARRANGING_NANOSECONDS * forecast.entries
+            }
+        };
+        let faster = |a, b| if time(a) <= time(b) { a } else { b };
+        let method = method.unwrap_or(faster(Method::Substitution, faster(Method::RowBlocks, Method::ColumnBlocks)));
+        cx.plan(parts * time(method) * WORK_PER_NANOSECOND);
+        let columns = |circuit: &Self| circuit.responses(cx, circuit.inner..circuit.rows.len());
+        match method {
+            Method::Substitution => self.substitute(cx, forecast.nanoseconds),
+            Method::RowBlocks => columns(&self.transposed(cx)?),
+            Method::ColumnBlocks => columns(self)?.transposed(cx),
+        }
+    }
+}
+
+/// Independent rows that span the row space, and their pivots, in the reverse of solving order.
+struct Triangle {
+    rows: Rows,
+    pivots: Vec<Pivot>,
+}
+
+impl Triangle {
+    /// Adds a row and its pivot's column, in which column j stands for `names[j]`.
+    fn push(&mut self, row: &[Entry], column: u32, names: &[u32]) -> Result<()> {
+        self.pivots.try_push(Pivot { row: self.rows.len() as u32, column: names[column as usize] })?;
+        self.rows.push(row.iter().map(|&entry| Entry { column: names[entry.column as usize], ..entry }))
+    }
+}
+
+/// The solutions of S·x = 0: `x[bound[i]]` = Σ value·`x[free[column]]` over row i of `rows`.
+struct Solutions {
+    /// Ascending.
+    free: Vec<u32>,
+    bound: Vec<u32>,
+    rows: Rows,
+}
+
+impl Solutions {
+    /// The bound columns, ascending, each with its row.
+    fn by_column(&self) -> Result<impl Iterator<Item = (u32, &[Entry])>> {
+        let mut places = try_filled(NONE, self.free.len() + self.bound.len())?;
+        self.bound.iter().zip(0..).for_each(|(&j, i)| places[j as usize] = i);
+        let bound = (0..).zip(places).filter(|&(_, i)| i != NONE);
+        Ok(bound.map(|(j, i)| (j, self.rows.row(i as usize))))
+    }
+}
+
+impl Sparse {
+    /// A copy of the stored rows, for a routine that needs a field.
+    fn working_copy(&self) -> Result<Rows> {
+        self.modulus.require_prime()?;
+        Rows::stack(self.rows.width, [&self.rows].into_iter())
+    }
+
+    /// The rank of `matrix`, whose pivot rows go to `triangle`. With `leading`, each of them starts at its pivot.
+    fn eliminate(
+        &self, cx: &Context, strategy: Strategy, mut matrix: Rows, leading: bool, mut triangle: Option<&mut Triangle>,
+    ) -> Result<usize> {
+        let (mut rank, mut rounds, mut names) = (0, 0, matrix.compact()?);
+        while matrix.len() > 0 {
+            let pivots = if leading { pivots::leading(&matrix, matrix.len()) } else { pivots::anywhere(cx, &matrix) }?;
+            rank += pivots.len();
+            if let Some(triangle) = &mut triangle {
+                pivots.iter().rev().try_for_each(|p| triangle.push(matrix.row(p.row as usize), p.column, &names))?;
+            }
+            let (circuit, inputs) = Circuit::complement(cx, &self.modulus, &matrix, &pivots)?;
+            drop((matrix, pivots));
+            names = try_collect(inputs.into_iter().map(|j| names[j as usize]))?;
+            if circuit.inputs == 0 {
+                break;
+            }
+
+            let (forecast, height, width) = (circuit.forecast(cx)?, circuit.outputs(), circuit.inputs);
+            let is_dense = forecast.entries >= DENSE_SHARE * height as f64 * width as f64;
+            if strategy.sparse_rounds.map_or(is_dense, |most| rounds >= most) {
+                let side = height.min(width);
+                cx.plan(2.0 * circuit.sweep_nanoseconds(side) * WORK_PER_NANOSECOND + (side as f64).powi(3) / 3.0);
+                let Some(triangle) = triangle else { return Ok(rank + circuit.dense_rank(cx, strategy.spare_rows)?) };
+                let rows = circuit.dense_echelon(cx, strategy.spare_rows)?;
+                rows.iter().try_for_each(|row| triangle.push(row, row[0].column, &names))?;
+                return Ok(rank + rows.len());
+            }
+            // What the later rounds take is unknown; they count as twice this one.
+            matrix = circuit.matrix(cx, strategy.method, &forecast, 3.0)?;
+            matrix.drop_empty();
+            names = try_collect(matrix.compact()?.into_iter().map(|j| names[j as usize]))?;
+            rounds += 1;
+        }
+        Ok(rank)
+    }
+
+    fn solutions(&self, cx: &Context, strategy: Strategy, matrix: Rows, leading: bool) -> Result<Solutions> {
+        let width = matrix.width;
+        let mut triangle = Triangle { rows: Rows::new(width)?, pivots: Vec::new() };
+        self.eliminate(cx, strategy, matrix, leading, Some(&mut triangle))?;
+        let Triangle { rows, mut pivots } = triangle;
+        pivots.reverse();
+        let (circuit, free) = Circuit::new(cx, &self.modulus, &rows, &pivots, &[], try_filled(true, width)?)?;
+        drop(rows);
+
+        // The time of substitution follows the size of the result, which is unknown. It gets the time that blocks
+        // would take, and they take over if that is not enough.
+        let time = circuit.sweep_nanoseconds(free.len()) + ARRANGING_NANOSECONDS * circuit.rows.entries.len() as f64;
+        cx.plan(2.0 * time * WORK_PER_NANOSECOND);
+        let allowed = strategy.method.map_or(time, |m| if m == Method::Substitution { f64::INFINITY } else { 0.0 });
+        let rows = match circuit.unfold(cx, allowed)? {
+            Some(rows) => rows,
+            None => circuit.responses(cx, 0..circuit.inner)?.transposed(cx)?,
+        };
+        Ok(Solutions { free, bound: try_collect(pivots.iter().map(|pivot| pivot.column))?, rows })
+    }
+
+    pub fn rank(&self, cx: &Context, strategy: Strategy) -> Result<usize> {
+        self.eliminate(cx, strategy, self.working_copy()?, false, None)
+    }
+
+    /// The reduced row echelon form without its zero rows.
+    pub fn rref(&self, cx: &Context, strategy: Strategy) -> Result<Self> {
+        let mut matrix = self.working_copy()?;
+        let names = matrix.compact()?;
+        let solutions = self.solutions(cx, strategy, matrix, true)?;
+        let rank = solutions.bound.len();
+        let mut rows = Rows::with_room(names.len(), rank, rank + solutions.rows.entries.len())?;
+        for (column, row) in solutions.by_column()? {
+            rows.entries.try_push(Entry { column, value: 1 })?;
+            rows.push(row.iter().map(|entry| Entry {
+                column: solutions.free[entry.column as usize],
+                value: self.modulus.neg(entry.value.into()) as u32,
+            }))?;
+        }
+        rows.rename(&names, self.rows.width);
+        Self::labelled(&self.modulus, rank, 0..rank as u32, rows)
+    }
+
+    /// A basis of S·row = 0. Each row has a 1 in a column in which the others have 0.
+    pub fn nullspace(&self, cx: &Context, strategy: Strategy) -> Result<Self> {
+        let solutions = self.solutions(cx, strategy, self.working_copy()?, false)?;
+        let (nullity, width) = (solutions.free.len(), self.rows.width);
+        let mut columns = Rows::with_room(nullity, width, nullity + solutions.rows.entries.len())?;
+        let (mut bound, mut free) = (solutions.by_column()?.peekable(), 0);
+        for j in 0..width as u32 {
+            if let Some((_, row)) = bound.next_if(|&(column, _)| column == j) {
+                columns.push(row.iter().copied())?;
+            } else {
+                columns.push([Entry { column: free, value: 1 }])?;
+                free += 1;
+            }
+        }
+        drop(bound);
+        drop(solutions);
+        Self::labelled(&self.modulus, nullity, 0..free, columns.transposed(cx)?)
+    }
+
+    /// Each row minus the combination of the rows of `reducers` that clears the columns in which those start.
+    pub fn reduce(&self, cx: &Context, reducers: &Self, method: Option<Method>) -> Result<Self> {
+        if reducers.modulus.p() != self.modulus.p() {
+            return Err(Error::new(Status::Modulus, "pivots", "its modulus is not that of S"));
+        }
+        self.modulus.require_prime()?;
+        if reducers.rows.width != self.rows.width {
+            return Err(Error::new(Status::Size, "pivots", "its number of columns is not that of S"));
+        }
+        if reducers.rows.len() < reducers.height {
+            return Err(Error::new(Status::Argument, "pivots", "a row is zero, so it starts in no column"));
+        }
+        let mut matrix = Rows::stack(self.rows.width, [&reducers.rows, &self.rows].into_iter())?;
+        let names = matrix.compact()?;
+        let pivots = pivots::leading(&matrix, reducers.height)?;
+        if pivots.len() < reducers.height {
+            return Err(Error::new(Status::Argument, "pivots", "two rows start in the same column"));
+        }
+        let (circuit, inputs) = Circuit::complement(cx, &self.modulus, &matrix, &pivots)?;
+        drop(matrix);
+        let mut rows = circuit.matrix(cx, method, &circuit.forecast(cx)?, 1.0)?;
+        rows.rename(&try_collect(inputs.into_iter().map(|j| names[j as usize]))?, self.rows.width);
+        Self::labelled(&self.modulus, self.height, self.labels.iter().copied(), rows)
+    }
+}

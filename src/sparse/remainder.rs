@@ -1,0 +1,151 @@
+//! The row space of a dense Schur complement S, found without forming S.
+//!
+//! Random combinations of the rows of S span a subspace of its row space. They span all of it if S maps their kernel to
+//! zero, which is checked on a whole basis. So memory follows the rank of S, and bad luck costs only time.
+
+use super::block::{is_zero, lanes, with_lane};
+use super::circuit::Circuit;
+use super::rows::Rows;
+use super::{Entry, draw};
+use crate::blas::{self, Op};
+use crate::dense::{self, Pluq};
+use crate::element::Element;
+use crate::error::Result;
+use crate::kernels::sparse::Slot;
+use crate::runtime::{Context, TryVec, try_collect};
+use crate::view::{Mat, MatMut, Matrix, Source};
+use bytemuck::{cast_slice, cast_slice_mut};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// Each sample has this many times the rows of the one before, so all that are too small add a tenth to the last.
+const GROWTH: usize = 4;
+/// A smaller sample is hardly cheaper.
+const LEAST_SAMPLE: usize = 64;
+
+/// A reduced row echelon form, with its rows in any order.
+struct Form<E> {
+    pivots: Vec<usize>,
+    free: Vec<usize>,
+    /// The cells in the free columns.
+    cells: Matrix<E>,
+}
+
+impl<E: Element> Form<E> {
+    fn new(cx: &Context, circuit: &Circuit, factors: Pluq<E>) -> Result<Self> {
+        let (rank, (_, columns)) = (factors.rank(), factors.permutations());
+        let [triangle, rest, ..] = factors.packed().quarters(rank, rank);
+        let mut cells = blas::copy_of(rest)?;
+        if !rest.layout().is_empty() {
+            dense::solve_triangular(cx, &circuit.modulus, cells.view_mut(), triangle, true, false)?;
+        }
+        let list = |columns: &[usize]| try_collect(columns.iter().copied());
+        Ok(Self { pivots: list(&columns[..rank])?, free: list(&columns[rank..])?, cells })
+    }
+
+    /// Whether the circuit maps the whole kernel of this form to zero.
+    fn spans(&self, cx: &Context, circuit: &Circuit) -> Result<bool> {
+        let (mut blocks, refuted) = (circuit.blocks::<E>(cx, self.free.len())?, AtomicBool::new(false));
+        let groups = self.free.chunks(lanes::<E>()).enumerate().take_while(|_| !refuted.load(Relaxed));
+        cx.for_each_with(blocks.iter_mut(), groups, |cx, block, (group, free)| {
+            block[..circuit.inputs].as_flattened_mut().fill(0);
+            for (lane, &j) in free.iter().enumerate() {
+                cast_slice_mut(&mut block[j])[lane] = E::truncate(circuit.modulus.p() - 1);
+            }
+            for (i, &j) in self.pivots.iter().enumerate() {
+                let cells = &self.cells.row(i)[group * lanes::<E>()..][..free.len()];
+                cast_slice_mut(&mut block[j])[..free.len()].copy_from_slice(cells);
+            }
+            refuted.fetch_or(!circuit.apply::<E>(cx, block)?.iter().all(is_zero), Relaxed);
+            Ok(())
+        })?;
+        Ok(!refuted.into_inner())
+    }
+
+    /// Each row starts at its pivot, as these are the column rank profile.
+    fn rows(&self, cx: &Context, width: usize) -> Result<Rows> {
+        let mut order = try_collect(0..self.free.len())?;
+        order.sort_unstable_by_key(|&k| self.free[k]);
+        let mut rows = Rows::new(width)?;
+        for (i, &pivot) in self.pivots.iter().enumerate() {
+            let cells = self.cells.row(i);
+            let entries = order.iter().map(|&k| Entry { column: self.free[k] as u32, value: cells[k].widen() as u32 });
+            rows.entries.try_push(Entry { column: pivot as u32, value: 1 })?;
+            rows.push(entries.filter(|entry| entry.value != 0))?;
+            cx.advance(0)?;
+        }
+        Ok(rows)
+    }
+}
+
+/// `count` random combinations of the rows of S, from the circuit of its transpose; or S itself if it has no more rows.
+fn sample<E: Element>(cx: &Context, transposed: &Circuit, count: usize) -> Result<Matrix<E>> {
+    let (height, width) = (transposed.inputs, transposed.outputs());
+    let (mut matrix, mut blocks) = (Matrix::zeroed(count, width)?, transposed.blocks::<E>(cx, count)?);
+    cx.for_each_with(
+        blocks.iter_mut(),
+        matrix.view_mut().tiles(lanes::<E>(), width),
+        |cx, block, (first, _, rows)| {
+            let weights: &mut [Slot] = &mut block[..height];
+            if count == height {
+                weights.as_flattened_mut().fill(0);
+                (0..rows.rows()).for_each(|lane| cast_slice_mut(&mut weights[first + lane])[lane] = E::ONE);
+            } else {
+                let seed = draw((count as u64) << 32 | first as u64);
+                let words = cast_slice_mut::<Slot, u64>(weights).iter_mut();
+                words.enumerate().for_each(|(k, word)| *word = draw(seed.wrapping_add(k as u64)));
+                let cells = MatMut::<E>::vector(cast_slice_mut(weights));
+                blas::apply(&transposed.modulus, Op::Reduce, cells, Source::Output, Source::Output);
+            }
+            let images =
+                Mat::row_major(cast_slice(transposed.apply::<E>(cx, block)?), width, rows.rows(), lanes::<E>());
+            blas::copy(rows, images.transposed());
+            Ok(())
+        },
+    )?;
+    Ok(matrix)
+}
+
+/// The rank of S, and its reduced echelon rows if they are wanted.
+fn row_space<E: Element>(
+    cx: &Context, circuit: &Circuit, transposed: &Circuit, spare: usize, rows_wanted: bool,
+) -> Result<(usize, Option<Rows>)> {
+    let (height, width) = (circuit.outputs(), circuit.inputs);
+    let (most, mut shrink) = (height.min(width + spare), 1);
+    while most / (shrink * GROWTH) >= LEAST_SAMPLE {
+        shrink *= GROWTH;
+    }
+    let mut count = most / shrink;
+    loop {
+        let factors = Pluq::new(cx, &circuit.modulus, sample::<E>(cx, transposed, count)?)?;
+        let rank = factors.rank();
+        let certain = count == height || rank == width;
+        if certain && !rows_wanted {
+            return Ok((rank, None));
+        }
+        // Wide rows have a large kernel, which takes longer to check than the rest of the rows take to compute.
+        if certain || rank + spare <= count && width - rank <= GROWTH * height {
+            let form = Form::new(cx, circuit, factors)?;
+            if certain || form.spans(cx, circuit)? {
+                return Ok((rank, rows_wanted.then(|| form.rows(cx, width)).transpose()?));
+            }
+        }
+        shrink = (shrink / GROWTH).max(1);
+        count = if count < most { most / shrink } else { height.min(count + count / GROWTH + 1) };
+    }
+}
+
+impl Circuit {
+    /// The rank of the map. A sample is checked once it has `spare` rows more than its rank.
+    pub fn dense_rank(&self, cx: &Context, spare: usize) -> Result<usize> {
+        let transposed = self.transposed(cx)?;
+        let (tall, wide) = if self.inputs <= self.outputs() { (self, &transposed) } else { (&transposed, self) };
+        Ok(with_lane!(self.modulus, E => row_space::<E>(cx, tall, wide, spare, false))?.0)
+    }
+
+    /// The rows of the map's reduced echelon form, in any order.
+    pub fn dense_echelon(&self, cx: &Context, spare: usize) -> Result<Rows> {
+        let transposed = self.transposed(cx)?;
+        let (_, rows) = with_lane!(self.modulus, E => row_space::<E>(cx, self, &transposed, spare, true))?;
+        rows.ok_or(crate::error::Error::PANIC)
+    }
+}

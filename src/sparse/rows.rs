@@ -1,0 +1,176 @@
+//! Compressed rows, the working form of every algorithm here.
+
+use super::{Entry, NONE, poll, spend};
+use crate::element::Element;
+use crate::error::Result;
+use crate::kernels::sparse::dot;
+use crate::modulus::Modulus;
+use crate::runtime::{Context, TryVec, try_collect, try_filled};
+
+/// A table with a cell for each index is affordable while there are at most this many indices to an entry.
+pub const INDICES_PER_ENTRY: usize = 4;
+
+pub struct Rows {
+    /// Every column is below this.
+    pub width: usize,
+    /// Row i is `entries[starts[i]..starts[i + 1]]`. Entries beyond the last start belong to a row under construction.
+    pub starts: Vec<usize>,
+    pub entries: Vec<Entry>,
+}
+
+impl Rows {
+    pub fn new(width: usize) -> Result<Self> {
+        Ok(Self { width, starts: try_filled(0, 1)?, entries: Vec::new() })
+    }
+
+    /// No rows yet, and room for this many rows and entries.
+    pub fn with_room(width: usize, rows: usize, entries: usize) -> Result<Self> {
+        let mut new = Self::new(width)?;
+        new.starts.try_reserve_exact(rows)?;
+        new.entries.try_reserve_exact(entries)?;
+        Ok(new)
+    }
+
+    /// Sorts entries, each given with its row, into `height` rows, keeping their order within each.
+    pub fn gather<I: Iterator<Item = (usize, Entry)>>(
+        cx: &Context, height: usize, width: usize, items: impl Fn() -> I,
+    ) -> Result<Self> {
+        // While the entries are placed, `starts[i + 1]` moves from the start of row i to its end.
+        let mut starts = try_filled(0, height + 2)?;
+        items().for_each(|(i, _)| starts[i + 2] += 1);
+        (2..height + 2).for_each(|i| starts[i] += starts[i - 1]);
+        let mut entries = try_filled(Entry::default(), starts[height + 1])?;
+        items().enumerate().try_for_each(|(step, (i, entry))| {
+            entries[starts[i + 1]] = entry;
+            starts[i + 1] += 1;
+            poll(cx, step)
+        })?;
+        starts.pop();
+        Ok(Self { width, starts, entries })
+    }
+
+    /// The rows of all `parts`, in order.
+    pub fn stack<'a>(width: usize, parts: impl Iterator<Item = &'a Self> + Clone) -> Result<Self> {
+        let (rows, entries) = parts.clone().fold((0, 0), |(r, e), part| (r + part.len(), e + part.entries.len()));
+        let mut all = Self::with_room(width, rows, entries)?;
+        for part in parts {
+            all.starts.try_extend(part.starts[1..].iter().map(|end| all.entries.len() + end))?;
+            all.entries.try_extend(part.entries.iter().copied())?;
+        }
+        Ok(all)
+    }
+
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    #[inline]
+    pub fn row(&self, i: usize) -> &[Entry] {
+        &self.entries[self.starts[i]..self.starts[i + 1]]
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &[Entry]> {
+        self.starts.windows(2).map(|ends| &self.entries[ends[0]..ends[1]])
+    }
+
+    /// Every entry with its row.
+    pub fn cells(&self) -> impl Iterator<Item = (usize, Entry)> {
+        self.iter().enumerate().flat_map(|(i, row)| row.iter().map(move |&entry| (i, entry)))
+    }
+
+    #[inline]
+    pub fn end_row(&mut self) -> Result<()> {
+        self.starts.try_push(self.entries.len())
+    }
+
+    #[inline]
+    pub fn push(&mut self, row: impl IntoIterator<Item = Entry>) -> Result<()> {
+        self.entries.try_extend(row)?;
+        self.end_row()
+    }
+
+    pub fn drop_empty(&mut self) {
+        self.starts.dedup();
+    }
+
+    /// The transpose, whose columns ascend.
+    pub fn transposed(&self, cx: &Context) -> Result<Self> {
+        let turn = |(i, entry): (usize, Entry)| (entry.column as usize, Entry { column: i as u32, ..entry });
+        Self::gather(cx, self.width, self.len(), || self.cells().map(turn))
+    }
+
+    /// Column j becomes column `names[j]` of `width`.
+    pub fn rename(&mut self, names: &[u32], width: usize) {
+        self.entries.iter_mut().for_each(|entry| entry.column = names[entry.column as usize]);
+        self.width = width;
+    }
+
+    /// Removes the empty columns, and returns the former index of each that remains.
+    pub fn compact(&mut self) -> Result<Vec<u32>> {
+        if self.width > INDICES_PER_ENTRY * self.entries.len() {
+            let mut used = try_collect(self.entries.iter().map(|entry| entry.column))?;
+            used.sort_unstable();
+            used.dedup();
+            self.entries.iter_mut().for_each(|entry| entry.column = used.partition_point(|&j| j < entry.column) as u32);
+            self.width = used.len();
+            return Ok(used);
+        }
+        let mut places = try_filled(NONE, self.width)?;
+        self.entries.iter().for_each(|entry| places[entry.column as usize] = 0);
+        let used = try_collect((0..self.width as u32).filter(|&j| places[j as usize] != NONE))?;
+        if used.len() < self.width {
+            used.iter().zip(0..).for_each(|(&j, place)| places[j as usize] = place);
+            self.rename(&places, used.len());
+        }
+        Ok(used)
+    }
+
+    /// About how long [`Self::multiply`] takes.
+    pub fn product_nanoseconds(&self) -> f64 {
+        0.4 * self.entries.len() as f64 + self.len() as f64
+    }
+
+    /// z[i] = row i times the vector whose cells `x` gives.
+    pub fn multiply<E: Element>(
+        &self, cx: &Context, modulus: &Modulus, z: &mut [E], x: impl Fn(usize) -> E + Sync + Copy,
+    ) -> Result<()> {
+        /// The longest time between two reports of progress.
+        const PIECE_NANOSECONDS: f64 = 5e6;
+        let time = self.product_nanoseconds();
+        let threads = cx.threads_for(time);
+        let pieces = threads.max((time / PIECE_NANOSECONDS) as usize);
+        let size = z.len().div_ceil(pieces).max(1);
+        cx.for_each(threads, z.chunks_mut(size).enumerate(), |cx, (piece, z)| {
+            let (modulus, entries, x) = (*modulus, &self.entries[..], x);
+            for (cell, ends) in z.iter_mut().zip(self.starts[piece * size..].windows(2)) {
+                *cell = dot(&modulus, &entries[ends[0]..ends[1]], x);
+            }
+            spend(cx, time / pieces as f64)
+        })
+    }
+}
+
+/// Builds `count` groups of rows with `make`, on a thread for each of `states`, and stacks them.
+pub fn in_groups<S: Send>(
+    cx: &Context, states: &mut [S], count: usize, width: usize,
+    make: impl Fn(&Context, &mut S, usize) -> Result<Rows> + Sync,
+) -> Result<Rows> {
+    let mut groups = try_collect((0..count).map(|_| None))?;
+    cx.for_each_with(states.iter_mut(), groups.iter_mut().enumerate(), |cx, state, (index, group)| {
+        make(cx, state, index).map(|rows| *group = Some(rows))
+    })?;
+    Rows::stack(width, groups.iter().flatten())
+}
+
+/// Workspace of `bytes` bytes from `make` for each thread that should share `tasks` tasks of `nanoseconds` in all.
+pub fn workspaces<S>(
+    cx: &Context, tasks: usize, nanoseconds: f64, bytes: usize, make: impl Fn() -> Result<S>,
+) -> Result<Vec<S>> {
+    /// Further threads may take this much memory together.
+    const SPARE_BYTES: usize = 1 << 30;
+    let threads = cx.threads_for(nanoseconds).min(tasks).min(1 + SPARE_BYTES / bytes.max(1));
+    let mut states = try_collect([make()?])?;
+    // Less memory means fewer threads.
+    states.try_extend((1..threads).map_while(|_| make().ok()))?;
+    Ok(states)
+}

@@ -1,0 +1,192 @@
+//! Wiedemann's solver, which only multiplies the matrix by vectors.
+//!
+//! Let y = b − A·x be the residual. The recurrence f of a projection of y, A·y, A²·y, … divides the minimal polynomial
+//! of y. If f(0) ≠ 0, then f(A)·y / f(0) is the residual of a better x, and its minimal polynomial has lost the factor
+//! f. Projecting on a coordinate in which y is not zero gives deg f ≥ 1, so an invertible A is solved in any field.
+
+use super::block::with_lane;
+use super::rows::Rows;
+use super::{Entry, Sparse, WORK_PER_NANOSECOND, draw};
+use crate::blas::{self, Op};
+use crate::dense::Draws;
+use crate::element::Element;
+use crate::error::{Error, Result, Status};
+use crate::modulus::Modulus;
+use crate::poly;
+use crate::runtime::{Context, TryVec, try_collect, try_filled};
+use crate::view::{Mat, MatMut, Matrix, Source};
+
+/// Evenly spaced vectors Aⁱ·y that are kept. They divide the products in f(A)·y by their number.
+const CHECKPOINTS: usize = 32;
+/// The first projections are on dense vectors, since a coordinate sees only one block of a reducible matrix.
+const DENSE_PROJECTIONS: usize = 2;
+/// A recurrence that predicts this many further terms is tried without waiting for the rest.
+const CONFIRMING_TERMS: usize = 32;
+/// Preconditioners that are tried on a singular matrix. Mod 2 about one in three serves.
+const ATTEMPTS: usize = 24;
+
+fn cells<E: Element>(len: usize) -> Result<Vec<E>> {
+    try_filled(E::ZERO, len)
+}
+
+/// The product A·P of a square matrix and an invertible preconditioner.
+struct System<'a> {
+    cx: &'a Context<'a>,
+    modulus: &'a Modulus,
+    matrix: &'a Rows,
+    /// The factors of P, the rightmost first.
+    layers: &'a [Rows],
+}
+
+impl System<'_> {
+    /// v = factor·v
+    fn times<E: Element>(&self, factor: &Rows, v: &mut Vec<E>, spare: &mut Vec<E>) -> Result<()> {
+        let x = &v[..];
+        factor.multiply(self.cx, self.modulus, spare, move |j| x[j])?;
+        std::mem::swap(v, spare);
+        Ok(())
+    }
+
+    /// v = A·P·v
+    fn step<E: Element>(&self, v: &mut Vec<E>, spare: &mut Vec<E>) -> Result<()> {
+        self.layers.iter().chain([self.matrix]).try_for_each(|factor| self.times(factor, v, spare))
+    }
+
+    /// The recurrence of the projected sequence of y, whose degree is at most `bound`, and whether it is certain. If
+    /// `guess` is set, an uncertain one with f(0) ≠ 0 may be returned. Keeps every `spacing`-th vector in `kept`.
+    fn recurrence<E: Element>(
+        &self, y: &[E], project: &dyn Fn(&[E]) -> E, (bound, guess): (usize, bool), kept: &mut Matrix<E>,
+    ) -> Result<(Vec<E>, bool)> {
+        let (mut v, mut spare, spacing) =
+            (try_collect(y.iter().copied())?, cells(y.len())?, bound.div_ceil(CHECKPOINTS));
+        let (mut sequence, mut goal) = (Vec::new(), if guess { CONFIRMING_TERMS + 8 } else { 2 * bound });
+        loop {
+            goal = goal.min(2 * bound);
+            for i in sequence.len()..goal {
+                if i < bound && i % spacing == 0 {
+                    kept.row_mut(i / spacing).copy_from_slice(&v);
+                }
+                sequence.try_push(project(&v))?;
+                self.step(&mut v, &mut spare)?;
+            }
+            let mut f = cells(goal + 1)?;
+            let len = poly::berlekamp_massey(self.cx, self.modulus, &mut f, Mat::vector(&sequence))?;
+            f.truncate(len);
+            if goal == 2 * bound || f[0] != E::ZERO && 2 * len + CONFIRMING_TERMS <= goal {
+                return Ok((f, goal == 2 * bound));
+            }
+            goal += goal / 2;
+        }
+    }
+
+    /// g(A·P)·y by Horner's rule, from the vectors that [`Self::recurrence`] has kept.
+    fn evaluate<E: Element>(&self, g: &[E], spacing: usize, kept: &Matrix<E>) -> Result<Vec<E>> {
+        let (mut sum, mut spare) = (cells(kept.cols())?, cells(kept.cols())?);
+        for i in (0..spacing.min(g.len())).rev() {
+            self.step(&mut sum, &mut spare)?;
+            for (j, weight) in g[i..].iter().step_by(spacing).enumerate() {
+                blas::axpy(self.modulus, MatMut::vector(&mut sum), weight.widen(), Mat::vector(kept.row(j)));
+            }
+        }
+        Ok(sum)
+    }
+
+    /// An x with A·x = b, or `None` if b is outside the part of the space on which A·P is invertible.
+    fn solve<E: Element>(&self, b: &[E]) -> Result<Option<Vec<E>>> {
+        let (modulus, n) = (self.modulus, b.len());
+        let (mut x, mut spare, mut weights) = (cells::<E>(n)?, cells(n)?, cells(n)?);
+        let (mut kept, mut draws, mut bound) = (Matrix::zeroed(CHECKPOINTS.min(n), n)?, Draws::default(), n);
+        for round in 0.. {
+            let mut y = try_collect(x.iter().copied())?;
+            self.times(self.matrix, &mut y, &mut spare)?;
+            blas::apply(modulus, Op::Sub, MatMut::vector(&mut y), Mat::vector(b).into(), Source::Output);
+            let Some(coordinate) = y.iter().position(|&cell| cell != E::ZERO) else { break };
+
+            if round < DENSE_PROJECTIONS {
+                draws.fill(modulus, &mut weights);
+            }
+            let project = |v: &[E]| match round < DENSE_PROJECTIONS {
+                true => E::truncate(blas::dot(modulus, Mat::vector(&weights), Mat::vector(v))),
+                false => v[coordinate],
+            };
+            // A wrong guess does no harm but may gain nothing, so guessing ends when right ones would have sufficed.
+            let (f, certain) = self.recurrence(&y, &project, (bound, round < n), &mut kept)?;
+            let Some(inverse) = modulus.inv(f[0].widen()) else { return Ok(None) };
+            let mut change = self.evaluate(&f[1..], bound.div_ceil(CHECKPOINTS), &kept)?;
+            self.layers.iter().try_for_each(|layer| self.times(layer, &mut change, &mut spare))?;
+            blas::axpy(modulus, MatMut::vector(&mut x), modulus.neg(inverse), Mat::vector(&change));
+            bound -= if certain { f.len() - 1 } else { 0 };
+        }
+        Ok(Some(x))
+    }
+
+    /// Whether a random u with A·u = 0 was found that is not orthogonal to b.
+    fn refutes<E: Element>(&self, b: &[E], draws: &mut Draws) -> Result<bool> {
+        let (mut w, mut spare) = (cells(b.len())?, cells(b.len())?);
+        draws.fill(self.modulus, &mut w);
+        let dot = |v: &[E]| blas::dot(self.modulus, Mat::vector(v), Mat::vector(b));
+        let of_w = dot(&w);
+        self.times(self.matrix, &mut w, &mut spare)?;
+        // u = w − z, where A·z = A·w.
+        Ok(self.solve(&w)?.is_some_and(|z| dot(&z) != of_w))
+    }
+}
+
+/// A random invertible matrix: a bidiagonal one with its columns shuffled.
+fn layer(modulus: &Modulus, n: usize, seed: u64) -> Result<Rows> {
+    let mut words = (0..).map(|k| draw(draw(seed).wrapping_add(k)));
+    let mut below = |bound: u64| words.next().unwrap_or(0) % bound;
+    let (mut order, mut rows) = (try_collect(0..n as u32)?, Rows::with_room(n, n, 2 * n)?);
+    (1..n).for_each(|i| order.swap(i, below(i as u64 + 1) as usize));
+    for i in 0..n {
+        rows.push(
+            order[i..n.min(i + 2)].iter().map(|&column| Entry { column, value: 1 + below(modulus.p() - 1) as u32 }),
+        )?;
+    }
+    Ok(rows)
+}
+
+fn solve<E: Element>(cx: &Context, modulus: &Modulus, matrix: &Rows, b: &[u32]) -> Result<Vec<u32>> {
+    let b = try_collect(b.iter().map(|&cell| E::truncate(cell.into())))?;
+    let (mut layers, mut transposed, mut draws) = (Vec::new(), None, Draws::default());
+    for attempt in 0..=ATTEMPTS {
+        if let Some(x) = (System { cx, modulus, matrix, layers: &layers }).solve(&b)? {
+            return try_collect(x.iter().map(|cell| cell.widen() as u32));
+        }
+        // A is singular. Both questions can be answered once P keeps the kernel of A·P apart from its range.
+        let matrix = match &transposed {
+            Some(matrix) => matrix,
+            None => transposed.insert(matrix.transposed(cx)?),
+        };
+        if (System { cx, modulus, matrix, layers: &layers }).refutes(&b, &mut draws)? {
+            return Err(Error::new(Status::Inconsistent, "b", "the system has no solution"));
+        }
+        layers.try_push(layer(modulus, b.len(), attempt as u64)?)?;
+    }
+    Err(Error::new(Status::GaveUp, "S", "the matrix is singular, and neither a solution nor a refutation was found"))
+}
+
+impl Sparse {
+    /// An x with S·x = b, for any bits in b.
+    pub fn wiedemann<E: Element>(&self, cx: &Context, mut x: MatMut<E>, b: Mat<E>) -> Result<()> {
+        let (modulus, n) = (&self.modulus, self.height);
+        self.require_square()?;
+        assert!(modulus.fits::<E>() && x.cols() == n && b.cols() == n);
+        let (starts, entries) = (try_collect(self.starts())?, try_collect(self.entries().iter().copied())?);
+        let matrix = Rows { width: n, starts, entries };
+        cx.plan(2.25 * n as f64 * matrix.product_nanoseconds() * WORK_PER_NANOSECOND);
+        let b = try_collect((0..n).map(|i| modulus.reduce(b.get(0, i).widen()) as u32))?;
+        let solution = with_lane!(modulus, L => solve::<L>(cx, modulus, &matrix, &b))?;
+        solution.iter().enumerate().for_each(|(i, &cell)| x.set(0, i, E::truncate(cell.into())));
+        Ok(())
+    }
+
+    /// Checks that the matrix is square, over a field.
+    pub fn require_square(&self) -> Result<()> {
+        self.modulus.require_prime()?;
+        match self.height == self.rows.width {
+            true => Ok(()),
+            false => Err(Error::new(Status::Size, "S", "the matrix is not square")),
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! Rank, echelon form and nullspace.
+
+use crate::PRIMES;
+use crate::common::{Rng, config, rings};
+use crate::table::{Table, Triplet, assemble, product, triplets};
+use mblas::modulus::Modulus;
+use mblas::runtime::{Context, set_local_threads};
+use mblas::sparse::{MAX_DIMENSION, Method, Sparse, Strategy};
+use proptest::prelude::*;
+use std::collections::HashMap;
+
+pub const METHODS: [Option<Method>; 4] =
+    [None, Some(Method::Substitution), Some(Method::RowBlocks), Some(Method::ColumnBlocks)];
+
+fn rank(matrix: &Sparse) -> usize {
+    Context::run(|cx| matrix.rank(cx, Strategy::default())).unwrap()
+}
+
+/// Checks all three answers on every instruction set.
+fn check(table: &Table, strategy: Strategy) {
+    let (want, mut first_basis) = (table.rref(), None);
+    for modulus in rings(table.p) {
+        let matrix = table.sparse(&modulus);
+        Context::run(|cx| {
+            assert_eq!(matrix.rank(cx, strategy).unwrap(), want.rows.len());
+            assert_eq!(Table::of(&matrix.rref(cx, strategy).unwrap()), want);
+            let basis = Table::of(&matrix.nullspace(cx, strategy).unwrap());
+            assert_eq!(&basis, first_basis.get_or_insert_with(|| basis.clone()));
+        });
+    }
+    let (basis, matrix) = (first_basis.unwrap(), table.sparse(&Modulus::new(table.p).unwrap()));
+    assert_eq!((basis.rows.len(), basis.width), (table.width - want.rows.len(), table.width));
+    for row in &basis.rows {
+        assert!(product(&matrix, row).iter().all(|&cell| cell == 0));
+        let is_its_own = |j: usize| row[j] == 1 && basis.rows.iter().filter(|other| other[j] != 0).count() == 1;
+        assert!((0..table.width).any(is_its_own));
+    }
+}
+
+proptest! {
+    #![proptest_config(config(400))]
+
+    #[test]
+    fn every_strategy_gives_the_textbook_answer(seed: u64) {
+        let rng = &mut Rng(seed);
+        let (p, most) = (rng.pick(&PRIMES), rng.pick(&[4, 30, 170]));
+        let (m, n) = (rng.below(most) as usize, rng.below(most) as usize);
+        let sparse_rounds = rng.pick(&[None, Some(0), Some(1), Some(usize::MAX)]);
+        let strategy = Strategy { method: rng.pick(&METHODS), sparse_rounds, spare_rows: rng.pick(&[0, 16]) };
+        check(&Table::random(rng, p, m, n), strategy);
+    }
+
+    /// With no spare rows, most first samples in these fields miss part of the row space.
+    #[test]
+    fn an_unlucky_sample_is_found_out(seed: u64, p in 2..4_u64, n in 2..24_usize) {
+        let rng = &mut Rng(seed);
+        let rows = (0..3 * n).map(|_| (0..n).map(|_| rng.below(p)).collect()).collect();
+        check(&Table { p, width: n, rows }, Strategy { method: None, sparse_rounds: Some(0), spare_rows: 0 });
+    }
+}
+
+#[test]
+fn a_dense_remainder_of_any_rank_is_sampled_in_growing_steps() {
+    for (p, inner) in [(2, 20), (65521, 120), (4294967291, 50), (3, 400)] {
+        let rng = &mut Rng(p);
+        let mut full = |m, n| (0..m).map(|_| (0..n).map(|_| rng.below(p)).collect()).collect::<Vec<Vec<u64>>>();
+        let factor = Table { p, width: inner, rows: full(290, inner) }.sparse(&Modulus::new(p).unwrap());
+        let rows = full(330, inner).iter().map(|weights| product(&factor, weights)).collect();
+        check(&Table { p, width: 290, rows }, Strategy::default());
+    }
+}
+
+#[test]
+fn a_cycle_has_one_dependence_mod_2() {
+    let cells = (0..64).flat_map(|i| [(i, i, 1), (i, (i + 1) % 64, 1)]);
+    assert_eq!(rank(&assemble(&Modulus::new(2).unwrap(), 64, 64, cells)), 63);
+}
+
+/// The boundary map from sets of `size` disjoint edges on `points` points to the sets of one fewer.
+fn matching(modulus: &Modulus, points: u32, size: usize) -> Sparse {
+    let edges: Vec<u32> = (0..1 << points).filter(|set: &u32| set.count_ones() == 2).collect();
+    let extend = |sets: &[Vec<u32>]| -> Vec<Vec<u32>> {
+        let pairs = sets.iter().flat_map(|set| edges.iter().map(move |edge| (set, edge)));
+        let fitting = pairs.filter(|(set, edge)| set.iter().all(|other| other < edge && other & *edge == 0));
+        fitting.map(|(set, &edge)| [set, &[edge][..]].concat()).collect()
+    };
+    let faces = (1..size).fold(vec![Vec::new()], |sets, _| extend(&sets));
+    let (cells, places): (_, HashMap<_, _>) = (extend(&faces), faces.iter().zip(0..).collect());
+    let face = |i: usize, k: usize| places[&[&cells[i][..k], &cells[i][k + 1..]].concat()];
+    let entries =
+        (0..cells.len() * size).map(|t| (t / size, face(t / size, t % size), [1, modulus.p() - 1][t % size % 2]));
+    assemble(modulus, cells.len(), faces.len(), entries)
+}
+
+#[test]
+fn matching_complexes_have_their_known_ranks() {
+    // The first homology of the complex on 7 points is Z/3, so its map loses one rank mod 3 only.
+    for (p, want) in [(2, 85), (3, 84), (65521, 85)] {
+        assert_eq!(rank(&matching(&Modulus::new(p).unwrap(), 7, 3)), want);
+    }
+    assert_eq!(rank(&matching(&Modulus::new(65521).unwrap(), 12, 4)), 12440);
+}
+
+#[test]
+fn threads_change_no_answer() {
+    let modulus = Modulus::new(65521).unwrap();
+    let rng = &mut Rng(5);
+    let mut block = Table::random(rng, 65521, 9, 12);
+    block.rows.extend_from_within(..3);
+    let block = triplets(&block.sparse(&modulus));
+    let diagonal = (0..5000).flat_map(|k| block.iter().map(move |&(i, j, value)| (12 * k + i, 12 * k + j, value)));
+    for matrix in [assemble(&modulus, 60000, 60000, diagonal), matching(&modulus, 10, 4)] {
+        let answers = |threads| {
+            set_local_threads(threads);
+            let (form, basis) =
+                Context::run(|cx| (matrix.rref(cx, Strategy::default()), matrix.nullspace(cx, Strategy::default())));
+            let (form, basis) = (form.unwrap(), basis.unwrap());
+            assert_eq!([form.shape().0, matrix.shape().1 - basis.shape().0], [rank(&matrix); 2]);
+            (triplets(&form), triplets(&basis))
+        };
+        assert!(answers(1) == answers(3));
+    }
+}
+
+#[test]
+fn a_long_band_needs_no_dense_matrix() {
+    // The Laplacian of a path, whose kernel is the constant vectors.
+    const N: usize = 1_000_000;
+    let (p, strategy) = (65521, Strategy::default());
+    let cells = (1..N).flat_map(|i| [(i, i, 1), (i - 1, i - 1, 1), (i, i - 1, p - 1), (i - 1, i, p - 1)]);
+    let matrix = assemble(&Modulus::new(p).unwrap(), N, N, cells);
+    assert_eq!(rank(&matrix), N - 1);
+    let (form, basis) =
+        Context::run(|cx| (matrix.rref(cx, strategy).unwrap(), matrix.nullspace(cx, strategy).unwrap()));
+    assert!(triplets(&form).into_iter().eq((0..N - 1).flat_map(|i| [(i, i, 1), (i, N - 1, p - 1)])));
+    assert!(triplets(&basis).into_iter().eq((0..N).map(|j| (0, j, 1))));
+}
+
+#[test]
+fn the_largest_dimensions_cost_nothing() {
+    const LAST: usize = MAX_DIMENSION - 1;
+    let cells: [Triplet; 5] = [(LAST, LAST, 6), (0, 9, 1), (LAST, 9, 2), (0, LAST, 3), (77, 1 << 31, 5)];
+    let matrix = assemble(&Modulus::new(7).unwrap(), MAX_DIMENSION, MAX_DIMENSION, cells);
+    assert_eq!(rank(&matrix), 2);
+    let form = Context::run(|cx| matrix.rref(cx, Strategy::default())).unwrap();
+    assert_eq!(triplets(&form), [(0, 9, 1), (0, LAST, 3), (1, 1 << 31, 1)]);
+}
