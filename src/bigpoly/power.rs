@@ -41,7 +41,7 @@ impl<'a> Powering<'a> {
     pub fn run(&self, method: Option<Method>, a: &mut [u64], bits: &mut dyn Iterator<Item = bool>) -> Result<()> {
         let n = a.len() / self.modulus.limbs();
         // Transforms pay earlier than in a product, since those of f and its reciprocal are made once.
-        match method.map_or(n >= (self.modulus.transforms_from() * 2 / 3).max(5), |method| method == Method::Transform)
+        match method.map_or(n >= (self.modulus.transforms_from() * 3 / 4).max(5), |method| method == Method::Transform)
             && 2 * n <= LONGEST
         {
             true => self.by_transforms(a, bits),
@@ -84,18 +84,18 @@ impl<'a> Powering<'a> {
         digits.load(ring, a);
         for bit in bits {
             whole.forward(&mut rows, &digits)?;
-            whole.multiply(&mut rows, if bit { Pointwise::SquareTimesX } else { Pointwise::Square });
+            whole.multiply(&mut rows, if bit { Pointwise::SquareTimesX } else { Pointwise::Square })?;
             for (remainder, square) in remainder.chunks_mut(wrapped.stride).zip(rows.chunks(whole.stride)) {
                 remainder[..size].copy_from_slice(&square[..size]);
             }
             whole.inverse(&mut digits, &mut rows, n, n)?;
 
             whole.forward(&mut rows, &digits)?;
-            whole.multiply(&mut rows, Pointwise::Times(&reciprocal));
+            whole.multiply(&mut rows, Pointwise::Times(&reciprocal))?;
             whole.inverse(&mut digits, &mut rows, n - 1, n)?;
 
             wrapped.forward(&mut rows, &digits)?;
-            wrapped.multiply(&mut remainder, Pointwise::AddProduct(&rows, &minus_f));
+            wrapped.multiply(&mut remainder, Pointwise::AddProduct(&rows, &minus_f))?;
             wrapped.inverse(&mut digits, &mut remainder, 0, n)?;
         }
         digits.store(ring, a);

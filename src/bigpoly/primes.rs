@@ -19,6 +19,8 @@ pub const LONGEST: usize = 2 * ROOT_ORDER;
 const PREPARED: usize = 2048;
 /// Cells after each row. They take a vector's overshoot, and keep the rows out of each other's cache sets.
 const MARGIN: usize = 16;
+/// Coefficients that are converted between two progress reports.
+const STEP: usize = 1 << 12;
 const DIGIT_MASK: u64 = (1 << DIGIT_BITS) - 1;
 
 /// The digits that hold a number below 2^(64·limbs + 1).
@@ -172,24 +174,38 @@ impl<'a> Transforms<'a> {
 
     /// rows = the transforms of f
     pub fn forward(&self, rows: &mut [u32], f: &Digits) -> Result<()> {
-        let digits = Rows { cells: &f.cells[..], stride: f.stride };
-        self.primes.basis.to_residues(Rows { cells: rows, stride: self.stride }, digits, f.len);
+        self.in_steps(f.len, |at, count| {
+            let digits = Rows { cells: &f.cells[at..], stride: f.stride };
+            self.primes.basis.to_residues(Rows { cells: &mut rows[at..], stride: self.stride }, digits, count);
+        })?;
         self.each()
             .try_for_each(|(transform, at)| transform.forward(self.cx, &mut rows[at..][..self.shape.size], f.len))
     }
 
     /// Applies `op`, whose operands are rows as well.
-    pub fn multiply(&self, rows: &mut [u32], op: Pointwise) {
-        self.each().for_each(|(transform, at)| transform.multiply(&mut rows[at..], op.skip(at)));
+    pub fn multiply(&self, rows: &mut [u32], op: Pointwise) -> Result<()> {
+        self.each().try_for_each(|(transform, at)| {
+            transform.multiply(&mut rows[at..], op.skip(at));
+            self.cx.advance(self.shape.kept)
+        })
     }
 
     /// h = `len` coefficients from `from` on of the product whose transforms are in `rows`.
     pub fn inverse(&self, h: &mut Digits, rows: &mut [u32], from: usize, len: usize) -> Result<()> {
         self.each().try_for_each(|(transform, at)| transform.inverse(self.cx, &mut rows[at..][..self.shape.size]))?;
-        let (digits, residues) =
-            (Rows { cells: &mut h.cells[..], stride: h.stride }, Rows { cells: &rows[from..], stride: self.stride });
-        self.primes.basis.to_digits(digits, residues, &self.scales, len);
         h.len = len;
-        Ok(())
+        self.in_steps(len, |at, count| {
+            let residues = Rows { cells: &rows[from + at..], stride: self.stride };
+            let digits = Rows { cells: &mut h.cells[at..], stride: h.stride };
+            self.primes.basis.to_digits(digits, residues, &self.scales, count);
+        })
+    }
+
+    /// Gives `convert` the start and length of each step through `len` coefficients.
+    fn in_steps(&self, len: usize, mut convert: impl FnMut(usize, usize)) -> Result<()> {
+        (0..len).step_by(STEP).try_for_each(|at| {
+            convert(at, STEP.min(len - at));
+            self.cx.advance(STEP.min(len - at) * self.scales.len())
+        })
     }
 }

@@ -74,7 +74,7 @@ impl Coefficients for Products<'_> {
             transforms.forward(&mut rows, &digits).map(|()| rows)
         };
         let (mut rows, other) = (transform(f)?, if std::ptr::eq(f, g) { None } else { Some(transform(g)?) });
-        transforms.multiply(&mut rows, other.as_deref().map_or(Pointwise::Square, Pointwise::Times));
+        transforms.multiply(&mut rows, other.as_deref().map_or(Pointwise::Square, Pointwise::Times))?;
         transforms.inverse(&mut digits, &mut rows, 0, len)?;
         digits.store(ring, h);
         Ok(())

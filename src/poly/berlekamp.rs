@@ -3,7 +3,7 @@
 use super::division::Divisor;
 use super::{Poly, Ring, copy_of, load, store, trimmed};
 use crate::blas;
-use crate::dense::Echelon;
+use crate::dense::{Draws, Echelon};
 use crate::element::Element;
 use crate::error::Result;
 use crate::runtime::{Buffer, try_collect};
@@ -37,13 +37,15 @@ impl Ring<'_> {
         let mut echelon = Echelon::of(cx, modulus, matrix.view().transposed())?;
         echelon.write_nullspace(matrix.view_mut());
         let basis = matrix.view().block(..echelon.nullity(), ..);
-        self.split(f, basis.rows(), &|draws| {
-            let mut cells = Buffer::<E>::zeroed(n + basis.rows())?;
-            let (fixed, weights) = cells.split_at_mut(n);
-            draws.fill(modulus, weights);
-            blas::multiply(cx, modulus, MatMut::vector(fixed), Mat::vector(weights), basis)?;
-            load(modulus, fixed)
-        })
+        let (mut factors, draws) = (try_collect([copy_of(f)?])?, &mut Draws::default());
+        let (mut fixed, mut weights) = (Buffer::<E>::zeroed(n)?, Buffer::<E>::zeroed(basis.rows())?);
+        while factors.len() < basis.rows() {
+            draws.fill(modulus, &mut weights);
+            blas::multiply(cx, modulus, MatMut::vector(&mut fixed), Mat::vector(&weights), basis)?;
+            let fixed = load(modulus, &fixed)?;
+            std::mem::take(&mut factors).into_iter().try_for_each(|g| self.split(&mut factors, g, &fixed, draws))?;
+        }
+        Ok(factors)
     }
 
     /// Row i is x^(i·p) mod f.

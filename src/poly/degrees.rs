@@ -3,6 +3,7 @@
 use super::division::Divisor;
 use super::{Poly, Ring, copy_of, trim, trimmed, zeros};
 use crate::blas;
+use crate::dense::Draws;
 use crate::error::Result;
 use crate::runtime::{TryVec, try_collect};
 use crate::view::{Mat, Matrix};
@@ -52,15 +53,19 @@ impl Ring<'_> {
     /// The irreducible factors of a monic square-free f. Products of factors of one degree go to Berlekamp's algorithm
     /// if they have at most `berlekamp_limit` coefficients.
     pub(super) fn by_degrees(self, f: Poly, berlekamp_limit: usize) -> Result<Vec<Poly>> {
-        let mut factors = Vec::new();
+        let (mut factors, draws) = (Vec::new(), &mut Draws::default());
         for (part, degree) in self.distinct_degrees(f)? {
-            let count = (part.len() - 1) / degree;
-            factors.try_extend(match count > 1 && degree > 1 && part.len() <= berlekamp_limit {
-                true => self.berlekamp(&part)?,
-                false => {
-                    self.split(&part, count, &|draws| self.trace(&part, self.random(part.len() - 1, draws)?, degree))?
+            let mut pending = try_collect([part])?;
+            while let Some(g) = pending.pop() {
+                if g.len() == degree + 1 {
+                    factors.try_push(g)?;
+                } else if degree > 1 && g.len() <= berlekamp_limit {
+                    factors.try_extend(self.berlekamp(&g)?)?;
+                } else {
+                    let fixed = self.random_trace(&g, degree, draws)?;
+                    self.split(&mut pending, g, &fixed, draws)?;
                 }
-            })?;
+            }
         }
         Ok(factors)
     }
@@ -141,8 +146,10 @@ impl Ring<'_> {
         if degree > 0 { parts.try_push((found, degree)) } else { Ok(()) }
     }
 
-    /// Σ a^(p^i) mod f over i < `degree`. If all factors of f have that degree, Frobenius' map fixes it.
-    fn trace(self, f: &[u32], mut a: Poly, degree: usize) -> Result<Poly> {
+    /// Σ a^(p^i) mod f over i < `degree`, for a random a. It is fixed if all factors of f have that degree.
+    fn random_trace(self, f: &[u32], degree: usize, draws: &mut Draws) -> Result<Poly> {
+        let mut a = zeros(f.len() - 1)?;
+        draws.fill(self.modulus, &mut a);
         trim(&mut a);
         if degree == 1 {
             return Ok(a);

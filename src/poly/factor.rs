@@ -4,7 +4,7 @@
 //! chance decides only how long the splitting takes.
 
 use super::division::{Divisor, raise};
-use super::{Poly, Ring, copy_of, trim, trimmed, zeros};
+use super::{Poly, Ring, copy_of, trim};
 use crate::dense::Draws;
 use crate::error::Result;
 use crate::runtime::{TryVec, try_collect};
@@ -109,24 +109,20 @@ impl Ring<'_> {
         }
     }
 
-    /// The `count` irreducible factors of f, given a way to draw random fixed elements modulo f.
-    pub(super) fn split(self, f: &[u32], count: usize, draw: &dyn Fn(&mut Draws) -> Result<Poly>) -> Result<Vec<Poly>> {
-        let (mut factors, mut pending, draws) = (try_collect([copy_of(f)?])?, Vec::new(), &mut Draws::default());
-        while factors.len() < count {
-            pending.try_extend(factors.drain(..).map(|factor| (factor, None::<Poly>)))?;
-            let drawn = draw(draws)?;
-            while let Some((g, inherited)) = pending.pop() {
-                let fixed = self.remainder(trimmed(inherited.as_ref().unwrap_or(&drawn)), &g)?;
-                if fixed.len() <= 1 {
-                    factors.try_push(g)?;
-                    continue;
-                }
-                let part = self.proper_factor(&g, copy_of(&fixed)?, draws)?;
-                pending.try_push((self.quotient(g, &part)?, Some(copy_of(&fixed)?)))?;
-                pending.try_push((part, Some(fixed)))?;
+    /// Splits f until `fixed`, a fixed element modulo f, is constant modulo each piece. Appends them to `pieces`.
+    pub(super) fn split(self, pieces: &mut Vec<Poly>, f: Poly, fixed: &[u32], draws: &mut Draws) -> Result<()> {
+        let mut pending = try_collect([(self.remainder(fixed, &f)?, f)])?;
+        while let Some((fixed, g)) = pending.pop() {
+            if fixed.len() <= 1 {
+                pieces.try_push(g)?;
+                continue;
+            }
+            let part = self.proper_factor(&g, copy_of(&fixed)?, draws)?;
+            for piece in [self.quotient(g, &part)?, part] {
+                pending.try_push((self.remainder(&fixed, &piece)?, piece))?;
             }
         }
-        Ok(factors)
+        Ok(())
     }
 
     /// A proper factor of g, from a fixed element that is not constant. Mod 2 it is 0 modulo some factors and 1 modulo
@@ -145,11 +141,5 @@ impl Ring<'_> {
                 return Ok(part);
             }
         }
-    }
-
-    pub(super) fn random(self, len: usize, draws: &mut Draws) -> Result<Poly> {
-        let mut f = zeros(len)?;
-        draws.fill(self.modulus, &mut f);
-        Ok(f)
     }
 }

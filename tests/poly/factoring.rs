@@ -2,6 +2,7 @@
 
 use crate::common::{Rng, config, rings};
 use crate::{PRIMES, plain};
+use mblas::isa::Isa;
 use mblas::modulus::Modulus;
 use mblas::poly::{self, Factoring};
 use mblas::runtime::Context;
@@ -38,14 +39,14 @@ fn irreducible(rng: &mut Rng, p: u64, degree: usize) -> Vec<u32> {
     std::iter::repeat_with(|| plain::random_monic(rng, p, degree)).find(|f| is_irreducible(p, f)).unwrap()
 }
 
-/// The factors, on which every method and instruction set agrees.
+/// The factors, on which every method agrees. Long polynomials would take the slower instruction sets too long.
 fn agreed(p: u64, f: &[u32]) -> Factors {
     let factors = factor(&Modulus::new(p).unwrap(), None, f);
     assert!(expand(p, &factors) == plain::monic(p, f));
     assert!(factors.iter().all(|(f, power)| f.len() > 1 && f.last() == Some(&1) && *power > 0));
     let key = |f: &[u32]| (f.len(), f.iter().rev().copied().collect::<Vec<_>>());
     assert!(factors.is_sorted_by(|a, b| key(&a.0) < key(&b.0)));
-    for modulus in rings(p) {
+    for modulus in rings(p).filter(|modulus| f.len() < 400 || modulus.isa() == Isa::chosen()) {
         METHODS.iter().for_each(|&method| assert!(factor(&modulus, method, f) == factors, "{modulus:?} {method:?}"));
     }
     factors

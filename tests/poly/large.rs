@@ -100,6 +100,11 @@ proptest! {
         ring.check_product(&ring.draw(rng, flen), &ring.draw(rng, glen));
     }
 
+}
+
+proptest! {
+    #![proptest_config(config(70))]
+
     #[test]
     fn powers(limbs in limbs(), flen in prop_oneof![0..10_usize, 0..36_usize, 64..70_usize], e: u128, unused in 0..128_u32, seed: u64) {
         let rng = &mut Rng(seed);

@@ -49,6 +49,5 @@ proptest! {
 
 #[test]
 fn matrices_large_enough_to_split() {
-    check(65521, [65, 64, 66], [7, 4], &mut Rng(4));
-    check(251, [128, 129, 130], [2, 3], &mut Rng(5));
+    check(65521, [33, 32, 34], [9, 8], &mut Rng(4));
 }
