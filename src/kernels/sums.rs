@@ -222,6 +222,7 @@ fn add_row_dots_on<S: Simd, E: Element>(s: S, modulus: &Modulus, z: &mut [E], ma
 const STRIP_BYTES: usize = 4096;
 /// Rows that are added per load and store of the sums.
 const ROW_GROUP: usize = 8;
+const AHEAD_BYTES: usize = 384;
 
 /// z += xᵀ M, for reduced z and M with contiguous rows.
 pub fn add_combination<E: Element>(modulus: &Modulus, z: &mut [E], x: &[E], matrix: Mat<E>) {
@@ -261,12 +262,14 @@ fn add_combination_on<S: Simd, E: Element>(s: S, modulus: &Modulus, z: &mut [E],
         }
         let mut vectors = [s.zero(); ROW_GROUP];
         for (v, sums) in sums[..whole].iter_mut().enumerate() {
+            // Further along the rows, and then in the next group. The same column of it would often share a cache set.
+            let column = v * lanes + AHEAD_BYTES / size_of::<E>();
+            let ahead =
+                if column < z.len() { column as isize } else { matrix.layout().offset(ROW_GROUP, column - z.len()) };
             for r in 0..ROW_GROUP {
                 // SAFETY: the rows are as long as z, which holds `whole` vectors.
                 vectors[r] = unsafe { s.load(rows[r].as_ptr().add(v * lanes)) };
-                prefetch(
-                    rows[r].as_ptr().wrapping_add(v * lanes).wrapping_offset(matrix.layout().offset(ROW_GROUP, 0)),
-                );
+                prefetch(rows[r].as_ptr().wrapping_offset(ahead));
             }
             add_group::<S, E>(s, sums, vectors, weights);
         }
