@@ -1,6 +1,6 @@
 //! NEON, optionally with the byte dot product.
 
-use super::{ByteDot, Simd, by_width, operations};
+use super::{ByteDot, Portable, Simd, by_width, operations};
 use crate::element::Lane;
 use bytemuck::cast;
 use std::arch::aarch64::*;
@@ -157,11 +157,12 @@ impl<const DOT: bool> Simd for Neon<DOT> {
 
     #[inline(always)]
     fn low_bits(self, a: V) -> u64 {
-        super::Portable.low_bits(cast(a))
+        let [first, second]: [u64; 2] = cast(a);
+        Portable.low_bits(first) | Portable.low_bits(second) << 8
     }
 
     #[inline(always)]
     fn spread_bits(self, bits: u64) -> V {
-        cast(super::Portable.spread_bits(bits))
+        cast([Portable.spread_bits(bits), Portable.spread_bits(bits >> 8)])
     }
 }
