@@ -14,6 +14,8 @@ use crate::runtime::{Context, TryVec, try_collect, try_filled};
 /// From this share of entries on, a complement takes about as much memory as sparse rows, in the several copies of a
 /// round, as it does dense; and the next round would fill it anyway.
 const DENSE_SHARE: f64 = 1.0 / 32.0;
+/// A complement with fewer rows or columns is done in as many rounds, and would leave a block's lanes idle.
+const LEAST_DENSE_SIDE: usize = 3;
 /// About the time to rearrange one entry for a sweep.
 const ARRANGING_NANOSECONDS: f64 = 8.0;
 
@@ -124,9 +126,9 @@ impl Sparse {
             }
 
             let (forecast, height, width) = (circuit.forecast(cx)?, circuit.outputs(), circuit.inputs);
-            let is_dense = forecast.entries >= DENSE_SHARE * height as f64 * width as f64;
+            let side = height.min(width);
+            let is_dense = side >= LEAST_DENSE_SIDE && forecast.entries >= DENSE_SHARE * height as f64 * width as f64;
             if strategy.sparse_rounds.map_or(is_dense, |most| rounds >= most) {
-                let side = height.min(width);
                 cx.plan(2.0 * circuit.sweep_nanoseconds(side) * WORK_PER_NANOSECOND + (side as f64).powi(3) / 3.0);
                 let Some(triangle) = triangle else { return Ok(rank + circuit.dense_rank(cx, strategy.spare_rows)?) };
                 let rows = circuit.dense_echelon(cx, strategy.spare_rows)?;

@@ -10,7 +10,7 @@ use super::{Entry, draw};
 use crate::blas::{self, Op};
 use crate::dense::{self, Pluq};
 use crate::element::Element;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::kernels::sparse::Slot;
 use crate::runtime::{Context, TryVec, try_collect};
 use crate::view::{Mat, MatMut, Matrix, Source};
@@ -146,6 +146,6 @@ impl Circuit {
     pub fn dense_echelon(&self, cx: &Context, spare: usize) -> Result<Rows> {
         let transposed = self.transposed(cx)?;
         let (_, rows) = with_lane!(self.modulus, E => row_space::<E>(cx, self, &transposed, spare, true))?;
-        rows.ok_or(crate::error::Error::PANIC)
+        rows.ok_or(Error::PANIC)
     }
 }

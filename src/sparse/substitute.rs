@@ -94,10 +94,13 @@ pub struct Forecast {
 
 impl Circuit {
     pub fn forecast(&self, cx: &Context) -> Result<Forecast> {
-        /// Rows are tried until they have taken as many steps as the circuit has entries, but within these numbers.
+        /// The least and the most rows to try. A few dense ones must not pass for the rule.
         const TRIALS: [usize; 2] = [8, 256];
+        /// The share of the time of all sweeps that the further trials may take.
+        const SHARE: f64 = 0.05;
+        let steps = (SHARE * self.sweep_nanoseconds(self.inputs.min(self.outputs())) / STEP_NANOSECONDS) as usize;
         let (mut sum, mut rows) = (Accumulator::new(&self.modulus, self.rows.width)?, Rows::new(self.inputs)?);
-        while rows.len() < self.outputs().min(TRIALS[usize::from(sum.steps < self.rows.entries.len())]) {
+        while rows.len() < self.outputs().min(TRIALS[usize::from(sum.steps < steps)]) {
             sum.add(1, self.output_row(draw(rows.len() as u64) as usize % self.outputs()));
             sum.drain(self, &mut rows)?;
             cx.advance(0)?;

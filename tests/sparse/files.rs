@@ -99,6 +99,8 @@ fn a_fault_is_reported_with_its_line_and_cause() {
         (String::new(), 1, "empty"),
         ("2 2 1\n1 1 1\n".into(), 1, "banner"),
         ("\u{0}2\u{0} ".into(), 1, "UTF-16"),
+        (MARKET.replace(' ', "\u{a0}"), 1, "no-break"),
+        (SMS.replace("-1", "\u{2212}1"), 3, "ASCII"),
         ("BZh91".into(), 1, "compressed"),
         (SMS.replace("0 0 0\n", "").replace('\n', "\r\n"), 4, "truncated"),
         (SMS.replace("0 0 0", "0 0"), 5, "missing"),

@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include <filesystem>
+#include <map>
 
 #include "harness/input.h"
 #include "harness/row.h"
@@ -84,14 +85,31 @@ struct Columns {
     }
 };
 
+// A random x with pivots x = 0.
+Values kernel_vector(const SparseMatrix &pivots) {
+    const Matrix random = random_matrix(pivots.p, pivots.cols, 1);
+    Values x(random.cells.begin(), random.cells.end());
+    std::map<size_t, size_t, std::greater<>> rows;
+    for (size_t i = 0; i < pivots.rows(); i++) rows[pivots.col[pivots.start[i]]] = i;
+    for (const auto &[j, i] : rows) {
+        uint64_t sum = 0, inverse;
+        for (size_t k = pivots.start[i] + 1; k < pivots.start[i + 1]; k++) sum += pivots.value[k] * x[pivots.col[k]] % pivots.p;
+        check(MB_invmod(ours::modulus(pivots.p).get(), &inverse, -int64_t{pivots.value[pivots.start[i]]}));
+        x[j] = sum % pivots.p * inverse % pivots.p;
+    }
+    return x;
+}
+
 Side our_reduction(const SparseMatrix &pivots, const SparseMatrix &rest) {
     const auto R = std::make_shared<Handle>();
-    return {[=, S = handle(rest), P = handle(pivots)] { *R = made_by(MB_sparse_reduce, S.get(), P.get()); },
-            [=] {
-                const auto cells = Columns(pivots).dense<uint32_t>(contents(rest.p, *R), false);
-                return gather(rest.rows(), rest.cols - pivots.rows(),
-                              [&](size_t i, size_t j) { return cells.data()[i * rest.cols + pivots.rows() + j]; });
-            }};
+    Side side{[=, S = handle(rest), P = handle(pivots)] { *R = made_by(MB_sparse_reduce, S.get(), P.get()); }};
+    side.result = [=] {
+        const auto cells = Columns(pivots).dense<uint32_t>(contents(rest.p, *R), false);
+        return gather(rest.rows(), rest.cols - pivots.rows(),
+                      [&](size_t i, size_t j) { return cells.data()[i * rest.cols + pivots.rows() + j]; });
+    };
+    side.verify = [=, x = kernel_vector(pivots)] { return times(contents(rest.p, *R), x) == times(rest, x); };
+    return side;
 }
 
 // D - C (U^-1 B) for pivots [U B] and rows [C D].

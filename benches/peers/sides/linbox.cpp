@@ -1,5 +1,6 @@
 // LinBox's sparse elimination, with its reordering of rows and columns.
 #define DISABLE_COMMENTATOR
+#define NDEBUG
 #include <linbox/linbox-config.h>
 
 #include <givaro/modular.h>

@@ -1,7 +1,7 @@
 //! The grammar of SMS and Matrix Market files.
 
 use super::fault;
-use super::lines::{Lines, Words};
+use super::lines::{Lines, Words, is_space};
 use crate::error::{Error, Result, Status};
 use crate::modulus::Modulus;
 use crate::runtime::Context;
@@ -52,9 +52,14 @@ fn banner(line: &[u8]) -> Result<Option<Kind>> {
     let text = line.trim_ascii_start();
     let marks = text.iter().take_while(|&&byte| byte == b'%').count();
     let words = &mut Words(&text[marks..]);
-    if marks == 0 || keyword(words, &[("MatrixMarket", ())], "").is_err() {
+    const NAME: &str = "MatrixMarket";
+    if marks == 0
+        || words.at_end()
+        || !words.0.get(..NAME.len()).is_some_and(|w| w.eq_ignore_ascii_case(NAME.as_bytes()))
+    {
         return Ok(None);
     }
+    keyword(words, &[(NAME, ())], "expected a blank after %%MatrixMarket")?;
     keyword(words, &[("matrix", ())], "the banner's object must be matrix")?;
     let formats = [("coordinate", Format::Coordinate), ("array", Format::Array)];
     let format = keyword(words, &formats, "the banner's format must be coordinate or array")?;
@@ -83,6 +88,18 @@ fn first_line(line: &[u8]) -> Result<&[u8]> {
     }
 }
 
+/// A character that the user cannot see is the likelier cause of a fault in its line.
+#[cold]
+fn explained(error: Error, line: &[u8]) -> Error {
+    let text = line.iter().skip_while(|&&byte| byte == b'%').take_while(|byte| !matches!(byte, b'%' | b'#'));
+    match text.copied().all(|byte| byte.is_ascii_graphic() || is_space(byte)) {
+        false if error.status == Status::File => {
+            fault("the line has a character that is not plain ASCII text, such as a no-break space")
+        }
+        _ => error,
+    }
+}
+
 /// A file whose header has been read.
 struct Body {
     modulus: Modulus,
@@ -107,10 +124,11 @@ impl Body {
             let line = lines.next()?.ok_or(fault(cause))?;
             let mut words = Words(if is_first { first_line(line)? } else { line });
             if !words.at_end() {
-                return Self::from_sizes(modulus, kind.unwrap_or(SMS), words);
+                return Self::from_sizes(modulus, kind.unwrap_or(SMS), words)
+                    .map_err(|error| explained(error, words.0));
             }
             if kind.is_none() {
-                kind = banner(words.0)?;
+                kind = banner(words.0).map_err(|error| explained(error, words.0))?;
             }
         }
     }
@@ -214,7 +232,7 @@ fn entries(modulus: &Modulus, lines: &mut Lines) -> Result<Assembly> {
     while let Some(line) = lines.next()? {
         let mut words = Words(line);
         if !words.at_end() {
-            body.entry(words)?;
+            body.entry(words).map_err(|error| explained(error, line))?;
         }
     }
     match (body.missing, body.kind.format) {
