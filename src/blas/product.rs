@@ -6,7 +6,7 @@ use super::{Op, Scalars, apply, classic, in_pieces};
 use crate::element::Element;
 use crate::error::Result;
 use crate::kernels::bits;
-use crate::kernels::product::Product;
+use crate::kernels::product::{Product, small};
 use crate::modulus::{Modulus, Reducer};
 use crate::runtime::Context;
 use crate::view::{Mat, MatMut, Source};
@@ -47,8 +47,25 @@ pub fn add_product<E: Element>(
 }
 
 /// C = α·A·B + β·C, with a choice of recursion, and by a named reduction method if one is given.
+#[inline]
 pub fn multiply_with<E: Element>(
-    cx: &Context, (modulus, reducer): (&Modulus, Option<&Reducer>), recursion: Recursion, c: MatMut<E>, a: Mat<E>,
+    cx: &Context, method: (&Modulus, Option<&Reducer>), recursion: Recursion, c: MatMut<E>, a: Mat<E>, b: Mat<E>,
+    scalars: Scalars,
+) -> Result<()> {
+    // Kernels write along rows, so they may be given Cᵀ = Bᵀ·Aᵀ.
+    let (c, a, b) =
+        if c.layout().is_column_major() { (c.transposed(), b.transposed(), a.transposed()) } else { (c, a, b) };
+    if method.1.is_none() && matches!(recursion, Recursion::Auto | Recursion::Never) && small::serves(&c, a, b) {
+        let work = c.rows() * c.cols() * a.cols();
+        small::multiply(method.0, c, a, b, scalars);
+        return cx.advance(work);
+    }
+    multiply_large(cx, method, recursion, c, a, b, scalars)
+}
+
+#[inline(never)]
+fn multiply_large<E: Element>(
+    cx: &Context, (modulus, reducer): (&Modulus, Option<&Reducer>), recursion: Recursion, mut c: MatMut<E>, a: Mat<E>,
     b: Mat<E>, scalars: Scalars,
 ) -> Result<()> {
     assert!((a.rows(), b.rows(), b.cols()) == (c.rows(), a.cols(), c.cols()));
@@ -57,11 +74,8 @@ pub fn multiply_with<E: Element>(
     }
     let shortest = c.rows().min(c.cols()).min(a.cols());
     let least_levels = if let Recursion::AtLeast(levels) = recursion { levels.min(shortest.ilog2()) } else { 0 };
-    let by_vectors = c.rows().min(c.cols()) <= FEW_VECTORS && least_levels == 0 && reducer.is_none();
-    // Kernels write along rows, so they may be given Cᵀ = Bᵀ·Aᵀ.
-    let turn = if by_vectors { c.cols() < c.rows() } else { c.layout().is_column_major() };
-    let (mut c, a, b) = if turn { (c.transposed(), b.transposed(), a.transposed()) } else { (c, a, b) };
-    if by_vectors {
+    if c.rows().min(c.cols()) <= FEW_VECTORS && least_levels == 0 && reducer.is_none() {
+        let (c, a, b) = if c.cols() < c.rows() { (c.transposed(), b.transposed(), a.transposed()) } else { (c, a, b) };
         return multiply_by_rows(cx, modulus, c, a, b, scalars);
     }
 

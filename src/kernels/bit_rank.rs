@@ -30,11 +30,17 @@ pub fn rank<E: Element>(isa: Isa, a: Mat<E>, workspace: &mut [Group]) -> usize {
 }
 
 /// For a few rows of one word. Of x and x ^ y, the smaller is the one without the top bit of y.
-fn rank_of_words(rows: &mut [u64]) -> usize {
-    for i in 0..rows.len() {
-        let y = rows[i];
-        rows[i + 1..].iter_mut().for_each(|x| *x = (*x).min(*x ^ y));
+fn rank_of_words(words: &[u64]) -> usize {
+    // Of fixed length and unrolled, the rows stay in registers.
+    let mut rows: [u64; FEW_GROUPS * GROUP] = std::array::from_fn(|i| words.get(i).copied().unwrap_or(0));
+    macro_rules! turns {
+        ($($i:literal)*) => {$(
+            for later in $i + 1..rows.len() {
+                rows[later] = rows[later].min(rows[later] ^ rows[$i]);
+            }
+        )*};
     }
+    turns!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14);
     rows.iter().filter(|&&row| row != 0).count()
 }
 

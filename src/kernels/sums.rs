@@ -12,25 +12,32 @@ use std::mem::MaybeUninit;
 /// Exact sums of products of w-bit elements, in lanes of 2w bits: the wrapping sum of the products, and the sum of
 /// their high halves. The sum of the low halves follows from these. Neither overflows within 2^w products.
 #[derive(Clone, Copy)]
-struct Sums<S: Simd> {
-    wrapped: S::V,
-    high: S::V,
+pub(super) struct Sums<S: Simd> {
+    pub wrapped: S::V,
+    pub high: S::V,
 }
 
 impl<S: Simd> Sums<S> {
     #[inline(always)]
-    fn zero(s: S) -> Self {
+    pub fn zero(s: S) -> Self {
         Self { wrapped: s.zero(), high: s.zero() }
     }
 
     #[inline(always)]
-    fn add<E: Element>(&mut self, s: S, products: S::V) {
+    pub fn add<E: Element>(&mut self, s: S, products: S::V) {
         self.wrapped = s.add::<E::Double>(self.wrapped, products);
         self.high = s.add::<E::Double>(self.high, s.shr::<E::Double>(products, E::BITS));
     }
 
+    /// Each sum divided by 2^w.
     #[inline(always)]
-    fn low<E: Element>(self, s: S) -> S::V {
+    pub fn upper<E: Element>(self, s: S) -> S::V {
+        s.add::<E::Double>(self.high, s.shr::<E::Double>(self.low::<E>(s), E::BITS))
+    }
+
+    /// The sum of the low halves.
+    #[inline(always)]
+    pub fn low<E: Element>(self, s: S) -> S::V {
         s.sub::<E::Double>(self.wrapped, s.shl::<E::Double>(self.high, E::BITS))
     }
 }
@@ -310,7 +317,7 @@ fn add_group<S: Simd, E: Element>(s: S, sums: &mut [Sums<S>; 2], rows: [S::V; RO
 /// The three digits of each sum in base 2^w, lowest first.
 #[inline(always)]
 fn digits<S: Simd, E: Element>(s: S, sums: Sums<S>) -> [S::V; 3] {
-    let upper = s.add::<E::Double>(sums.high, s.shr::<E::Double>(sums.low::<E>(s), E::BITS));
+    let upper = sums.upper::<E>(s);
     [low_halves::<S, E>(s, sums.wrapped), low_halves::<S, E>(s, upper), s.shr::<E::Double>(upper, E::BITS)]
 }
 

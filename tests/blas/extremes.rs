@@ -62,6 +62,23 @@ fn long_sums<E: Element>() {
     }
 }
 
+fn small_products<E: Element>() {
+    for (modulus, (m, n, k)) in rings((1 << E::BITS) - 5)
+        .flat_map(|modulus| [(3, 17, 32), (32, 32, 32), (1, 64, 31)].map(|shape| (modulus, shape)))
+    {
+        let [a, b, mut c] = [(m, k), (k, n), (m, n)].map(|(rows, cols)| matrix_of::<E>(rows, cols, |_, _| u64::MAX));
+        Context::run(|cx| blas::multiply(cx, &modulus, c.view_mut(), a.view(), b.view())).unwrap();
+        assert_eq!(cells_of(c.view()), plain_product(modulus.p(), a.view(), b.view()), "{modulus:?}");
+    }
+}
+
+#[test]
+fn small_products_of_the_largest_bits_do_not_overflow() {
+    small_products::<u8>();
+    small_products::<u16>();
+    small_products::<u32>();
+}
+
 #[test]
 fn long_dot_products_do_not_overflow() {
     long_sums::<u8>();

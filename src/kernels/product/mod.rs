@@ -6,6 +6,7 @@
 mod finish;
 mod pack;
 mod scheme;
+pub mod small;
 mod tile;
 
 pub use scheme::{Kind, Scheme};
