@@ -173,11 +173,26 @@ fn the_cargo_package_archive_installs_alike() {
     for source in ["src", "build.rs", "cbindgen.toml"] {
         run(Command::new("diff").arg("-r").arg(root().join(source)).arg(tree.join(source)));
     }
-    let mut make = make(&tree);
+    check_installs_alike(&tree, &from_checkout);
+}
+
+/// Installs from another copy of the sources, with the checkout's release build.
+fn check_installs_alike(tree: &Path, from_checkout: &Site) {
+    let mut make = make(tree);
     make.arg("CARGO=true");
-    let from_archive = Site::new(make);
-    assert_eq!(listing(&from_archive.prefix), listing(&from_checkout.prefix));
-    check_dlopen(&from_archive);
+    let from_copy = Site::new(make);
+    assert_eq!(listing(&from_copy.prefix), listing(&from_checkout.prefix));
+    check_dlopen(&from_copy);
+}
+
+#[test]
+fn a_clone_by_url_installs_alike() {
+    if !root().join(".git").exists() {
+        return native::announce("SKIPPED: cloning, as this is no git checkout");
+    }
+    let folder = tempfile::tempdir().unwrap();
+    run(Command::new("git").args(["clone", "--quiet", &format!("file://{}", root().display())]).arg(folder.path()));
+    check_installs_alike(folder.path(), &Site::new(make_built()));
 }
 
 #[test]

@@ -40,7 +40,8 @@ fn every_c_sample_in_the_manual_runs() {
         let text = native::read(page);
         let blocks = fenced_blocks(&text);
         for (index, (language, code)) in blocks.iter().enumerate() {
-            if *language != "c" {
+            // A copy of an example is run by that example's test, with its arguments.
+            if *language != "c" || native::files("examples", "c").iter().any(|example| native::read(example) == *code) {
                 continue;
             }
             let name = format!("{}-block{}", native::stem(page), index + 1);
