@@ -17,6 +17,10 @@ use crate::runtime::{Buffer, Context};
 use number::Residues;
 use power::Powering;
 use primes::Primes;
+use std::ops::Range;
+
+/// Coefficients that are converted between two progress reports.
+const STEP: usize = 1 << 12;
 
 pub struct BigModulus {
     ring: Residues,
@@ -33,10 +37,23 @@ impl BigModulus {
         self.ring.limbs
     }
 
-    fn reduced(&self, f: &[u64]) -> Result<Buffer<u64>> {
-        let mut copy = Buffer::copy_of(f)?;
-        self.ring.reduce(&mut copy);
+    /// Gives `pass` the limbs of [`STEP`] coefficients at a time, out of `len` limbs.
+    fn in_steps(&self, cx: &Context, len: usize, pass: impl FnMut(Range<usize>)) -> Result<()> {
+        cx.in_steps(len, STEP * self.limbs(), pass)
+    }
+
+    fn reduced(&self, cx: &Context, f: &[u64]) -> Result<Buffer<u64>> {
+        let mut copy = Buffer::zeroed(f.len())?;
+        self.in_steps(cx, f.len(), |run| {
+            copy[run.clone()].copy_from_slice(&f[run.clone()]);
+            self.ring.reduce(&mut copy[run]);
+        })?;
         Ok(copy)
+    }
+
+    fn store(&self, cx: &Context, h: &mut [u64], result: &[u64]) -> Result<()> {
+        assert!(h.len() == result.len());
+        self.in_steps(cx, h.len(), |run| h[run.clone()].copy_from_slice(&result[run]))
     }
 }
 
@@ -44,16 +61,16 @@ impl BigModulus {
 pub fn multiply(
     cx: &Context, modulus: &BigModulus, method: Option<Method>, h: &mut [u64], f: &[u64], g: &[u64],
 ) -> Result<()> {
-    let (first, second) = (modulus.reduced(f)?, if std::ptr::eq(f, g) { None } else { Some(modulus.reduced(g)?) });
-    h.copy_from_slice(&product::product(cx, modulus, method, &first, second.as_ref().unwrap_or(&first))?);
-    Ok(())
+    let (first, second) =
+        (modulus.reduced(cx, f)?, if std::ptr::eq(f, g) { None } else { Some(modulus.reduced(cx, g)?) });
+    modulus.store(cx, h, &product::product(cx, modulus, method, &first, second.as_ref().unwrap_or(&first))?)
 }
 
 /// h = x^e mod f, by `method` if one is given. h has one coefficient less than f.
 pub fn power_of_x(
     cx: &Context, modulus: &BigModulus, method: Option<Method>, h: &mut [u64], e: &[u64], f: &[u64],
 ) -> Result<()> {
-    let (ring, limbs, mut f) = (&modulus.ring, modulus.limbs(), modulus.reduced(f)?);
+    let (ring, limbs, mut f) = (&modulus.ring, modulus.limbs(), modulus.reduced(cx, f)?);
     let lead = f.rchunks(limbs).next().ok_or(Error::new(Status::Singular, "f", "division by zero"))?;
     let mut inverse =
         ring.inverse(lead).ok_or(Error::new(Status::Singular, "f", "the leading coefficient has no inverse"))?;
@@ -61,7 +78,7 @@ pub fn power_of_x(
         return Ok(());
     }
     ring.raise(&mut inverse[..limbs]);
-    ring.scale(&mut f, &inverse);
+    modulus.in_steps(cx, f.len(), |run| ring.scale(&mut f[run], &inverse))?;
 
     // The leading bits of e give a power that is below the degree.
     let (degree, mut exponent) = (h.len() / limbs, 0);
@@ -78,6 +95,5 @@ pub fn power_of_x(
         cx.plan(5.0 * (steps + 3.0) * modulus.primes.work(2 * degree) as f64);
         Powering::new(cx, modulus, &f)?.run(method, &mut power, &mut bits)?;
     }
-    h.copy_from_slice(&power);
-    Ok(())
+    modulus.store(cx, h, &power)
 }

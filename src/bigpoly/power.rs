@@ -23,7 +23,7 @@ impl<'a> Powering<'a> {
     /// For a reduced, monic f of positive degree.
     pub fn new(cx: &'a Context, modulus: &'a BigModulus, f: &[u64]) -> Result<Self> {
         let (limbs, mut minus_f) = (modulus.limbs(), Buffer::zeroed(f.len())?);
-        modulus.ring.accumulate(&mut minus_f, f, true);
+        modulus.in_steps(cx, f.len(), |run| modulus.ring.accumulate(&mut minus_f[run.clone()], &f[run], true))?;
         let (n, mut reciprocal) = (f.len() / limbs - 1, Buffer::zeroed(f.len() - limbs)?);
         reciprocal[(n - 1) * limbs] = 1;
         // Newton's iteration, from the top.
@@ -69,19 +69,19 @@ impl<'a> Powering<'a> {
         let (ring, n) = (&self.modulus.ring, a.len() / self.modulus.limbs());
         let whole = Transforms::new(self.cx, self.modulus, 2 * n)?;
         let wrapped = Transforms::new(self.cx, self.modulus, n.next_power_of_two())?;
-        let (mut digits, size) = (Digits::new(ring, n + 1)?, wrapped.shape.size);
+        let (mut digits, size) = (Digits::new(self.cx, ring, n + 1)?, wrapped.shape.size);
         let (mut rows, mut reciprocal) = (whole.new_rows()?, whole.new_rows()?);
         let (mut remainder, mut minus_f) = (wrapped.new_rows()?, wrapped.new_rows()?);
 
-        digits.load(ring, &self.reciprocal);
+        digits.load(self.cx, ring, &self.reciprocal)?;
         whole.forward(&mut reciprocal, &digits)?;
         let mut folded = Buffer::copy_of(&self.minus_f)?;
         let (low, high) = folded.split_at_mut(size.min(n + 1) * ring.limbs);
         ring.accumulate(low, high, false);
-        digits.load(ring, low);
+        digits.load(self.cx, ring, low)?;
         wrapped.forward(&mut minus_f, &digits)?;
 
-        digits.load(ring, a);
+        digits.load(self.cx, ring, a)?;
         for bit in bits {
             whole.forward(&mut rows, &digits)?;
             whole.multiply(&mut rows, if bit { Pointwise::SquareTimesX } else { Pointwise::Square })?;
@@ -98,7 +98,6 @@ impl<'a> Powering<'a> {
             wrapped.multiply(&mut remainder, Pointwise::AddProduct(&rows, &minus_f))?;
             wrapped.inverse(&mut digits, &mut remainder, 0, n)?;
         }
-        digits.store(ring, a);
-        Ok(())
+        digits.store(self.cx, ring, a)
     }
 }

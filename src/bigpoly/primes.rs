@@ -1,7 +1,7 @@
 //! Polynomials mod a large p as polynomials modulo many transform primes.
 
-use super::BigModulus;
 use super::number::{MAX_LIMBS, Number, Residues, small, with_limbs};
+use super::{BigModulus, STEP};
 use crate::error::Result;
 use crate::isa::Isa;
 use crate::kernels::poly::digits::{Basis, DIGIT_BITS, EXTRA_DIGITS, Rows};
@@ -19,8 +19,6 @@ pub const LONGEST: usize = 2 * ROOT_ORDER;
 const PREPARED: usize = 2048;
 /// Cells after each row. They take a vector's overshoot, and keep the rows out of each other's cache sets.
 const MARGIN: usize = 16;
-/// Coefficients that are converted between two progress reports.
-const STEP: usize = 1 << 12;
 const DIGIT_MASK: u64 = (1 << DIGIT_BITS) - 1;
 
 /// The digits that hold a number below 2^(64·limbs + 1).
@@ -38,6 +36,15 @@ fn place(d: usize) -> (usize, usize) {
 fn digit(x: &[u64], d: usize) -> u32 {
     let ((limb, bit), at) = (place(d), |i: usize| u128::from(x.get(i).copied().unwrap_or(0)));
     (((at(limb) | at(limb + 1) << 64) >> bit) as u64 & DIGIT_MASK) as u32
+}
+
+/// Zeros for many long rows. Their huge pages are brought in one at a time, since the first step along the rows would
+/// wait for all of them at once.
+fn zeroed_rows(cx: &Context, len: usize) -> Result<Buffer<u32>> {
+    const HUGE_PAGE_CELLS: usize = 1 << 19;
+    let mut cells = Buffer::zeroed(len)?;
+    cx.in_steps(len, HUGE_PAGE_CELLS, |page| cells[page.start] = std::hint::black_box(0))?;
+    Ok(cells)
 }
 
 /// The primes for one modulus, with their constants.
@@ -111,22 +118,29 @@ pub struct Digits {
 
 impl Digits {
     /// Room for `room` coefficients.
-    pub fn new(ring: &Residues, room: usize) -> Result<Self> {
+    pub fn new(cx: &Context, ring: &Residues, room: usize) -> Result<Self> {
         let stride = room.next_multiple_of(2 * MARGIN) + MARGIN;
-        Ok(Self { cells: Buffer::zeroed(stride * digit_count(ring.limbs))?, stride, len: 0 })
+        Ok(Self { cells: zeroed_rows(cx, stride * digit_count(ring.limbs))?, stride, len: 0 })
     }
 
     /// Takes on reduced coefficients.
-    pub fn load(&mut self, ring: &Residues, f: &[u64]) {
+    pub fn load(&mut self, cx: &Context, ring: &Residues, f: &[u64]) -> Result<()> {
         let (cells, stride) = (&mut self.cells[..], self.stride);
         self.len = f.len() / ring.limbs;
         with_limbs!(ring.limbs, |limbs| for (i, x) in f.chunks_exact(limbs).enumerate() {
+            if i % STEP == 0 {
+                cx.advance(0)?;
+            }
             (0..digit_count(limbs)).for_each(|d| cells[d * stride + i] = digit(x, d));
-        })
+        });
+        Ok(())
     }
 
-    pub fn store(&self, ring: &Residues, h: &mut [u64]) {
+    pub fn store(&self, cx: &Context, ring: &Residues, h: &mut [u64]) -> Result<()> {
         with_limbs!(ring.limbs, |limbs| for (i, z) in h.chunks_exact_mut(limbs).enumerate() {
+            if i % STEP == 0 {
+                cx.advance(0)?;
+            }
             let mut number = [0; MAX_LIMBS + 2];
             for d in 0..digit_count(limbs) {
                 let ((limb, bit), digit) = (place(d), u128::from(self.cells[d * self.stride + i]));
@@ -135,7 +149,8 @@ impl Digits {
             }
             z.copy_from_slice(&number[..limbs]);
             ring.settle(z, number[limbs] != 0);
-        })
+        });
+        Ok(())
     }
 }
 
@@ -160,7 +175,7 @@ impl<'a> Transforms<'a> {
     }
 
     pub fn new_rows(&self) -> Result<Buffer<u32>> {
-        Buffer::zeroed(self.stride * self.scales.len())
+        zeroed_rows(self.cx, self.stride * self.scales.len())
     }
 
     /// Each prime's transform, with the offset of its row.

@@ -67,17 +67,16 @@ impl Coefficients for Products<'_> {
             });
         }
         let len = h.len() / limbs;
-        let (transforms, mut digits) = (Transforms::new(self.cx, self.modulus, len)?, Digits::new(ring, len)?);
+        let (transforms, mut digits) = (Transforms::new(self.cx, self.modulus, len)?, Digits::new(self.cx, ring, len)?);
         let mut transform = |f| {
             let mut rows = transforms.new_rows()?;
-            digits.load(ring, f);
+            digits.load(self.cx, ring, f)?;
             transforms.forward(&mut rows, &digits).map(|()| rows)
         };
         let (mut rows, other) = (transform(f)?, if std::ptr::eq(f, g) { None } else { Some(transform(g)?) });
         transforms.multiply(&mut rows, other.as_deref().map_or(Pointwise::Square, Pointwise::Times))?;
         transforms.inverse(&mut digits, &mut rows, 0, len)?;
-        digits.store(ring, h);
-        Ok(())
+        digits.store(self.cx, ring, h)
     }
 
     fn accumulate(&self, z: &mut [u64], x: &[u64], subtract: bool) {

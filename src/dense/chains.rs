@@ -31,6 +31,7 @@ impl<'a, E: Element> Chains<'a, E> {
         let mut chains = Self { modulus, images: a, bounds: try_filled(0, 1)? };
         let (mut vector, mut image) = (Buffer::zeroed(n)?, Buffer::zeroed(n)?);
         for t in 0..n {
+            cx.advance(0)?;
             if let Some(draws) = draws.as_mut().filter(|_| chains.bounds.last() == Some(&t)) {
                 vector[..t].fill(E::ZERO);
                 vector[t] = E::ONE;
@@ -89,9 +90,11 @@ impl<'a, E: Element> Chains<'a, E> {
         polynomial::from_relation(self.modulus, &self.images.row(j)[self.bounds[j]..self.bounds[j + 1]])
     }
 
-    pub fn characteristic_polynomial(&self) -> Result<Vec<E>> {
-        (0..self.count())
-            .try_fold(try_filled(E::ONE, 1)?, |f, j| polynomial::product(self.modulus, &f, &self.polynomial(j)?))
+    pub fn characteristic_polynomial(&self, cx: &Context) -> Result<Vec<E>> {
+        (0..self.count()).try_fold(try_filled(E::ONE, 1)?, |f, j| {
+            cx.advance(0)?;
+            polynomial::product(self.modulus, &f, &self.polynomial(j)?)
+        })
     }
 
     /// Going back through the chains, f is the minimal polynomial modulo the chains up to j, so f(A) maps everything into
@@ -103,6 +106,7 @@ impl<'a, E: Element> Chains<'a, E> {
         let mut generators = Matrix::zeroed(count, self.images.cols())?;
         (0..count).for_each(|j| generators.row_mut(j)[self.bounds[j]] = E::ONE);
         for j in (0..count).rev() {
+            cx.advance(0)?;
             let mut whole = self.polynomial(j)?;
             let mut common = self.polynomial(j)?;
             for i in j..count {

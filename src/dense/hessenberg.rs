@@ -14,6 +14,7 @@ pub fn hessenberg<E: Element>(cx: &Context, modulus: &Modulus, a: MatMut<E>) -> 
     let mut h = begin(cx, modulus, a.view(), (n as f64).powi(3) * 5.0 / 6.0)?;
     let (mut pivot_row, mut multipliers) = (Buffer::zeroed(n)?, Buffer::zeroed(n)?);
     for j in 0..n.saturating_sub(2) {
+        cx.advance(0)?;
         let Some(pivot) = (j + 1..n).find(|&i| h.row(i)[j] != E::ZERO) else { continue };
         blas::similar_swap(h.view_mut(), j + 1, pivot);
         let multipliers = &mut multipliers[j + 2..];

@@ -21,7 +21,7 @@ const SHORT_CUT_MODULUS: u64 = 5;
 pub fn characteristic_polynomial<E: Element>(cx: &Context, modulus: &Modulus, a: Mat<E>) -> Result<Vec<E>> {
     match cyclic_polynomial(cx, modulus, by_rows(a))? {
         Some(f) => Ok(f),
-        None => Chains::new(cx, modulus, reduced_copy(cx, modulus, by_rows(a))?, None)?.characteristic_polynomial(),
+        None => Chains::new(cx, modulus, reduced_copy(cx, modulus, by_rows(a))?, None)?.characteristic_polynomial(cx),
     }
 }
 

@@ -147,6 +147,7 @@ pub fn solve_triangular<E: Element>(
     let mut lines = Buffer::zeroed(size.min(n))?;
     let bounds = try_collect((0..n).step_by(size).chain([n]))?;
     for ends in bounds.windows(2) {
+        cx.advance(0)?;
         let (block, mut diagonal) = (a.block(ends[0]..ends[1], ends[0]..ends[1]), [E::ZERO; MAX_BLOCK]);
         for (i, inverse) in diagonal[..if unit { 0 } else { block.rows() }].iter_mut().enumerate() {
             *inverse = E::truncate(modulus.inv(modulus.reduce(block.get(i, i).widen())).ok_or(SINGULAR)?);

@@ -6,7 +6,7 @@ use super::integers::Integers;
 use crate::blas;
 use crate::error::Result;
 use crate::kernels::sums::exact_row_dots;
-use crate::runtime::{Buffer, Context, try_collect};
+use crate::runtime::{Buffer, Context, try_collect, try_filled};
 use crate::view::{MatMut, Matrix};
 use dashu_int::ops::UnsignedAbs;
 use dashu_int::{IBig, Sign};
@@ -33,11 +33,13 @@ pub struct Lifting<'a> {
 }
 
 impl<'a> Lifting<'a> {
-    pub fn new(regular: &'a Regular<'a>, sides: &Integers) -> Result<Self> {
+    pub fn new(cx: &Context, regular: &'a Regular<'a>, sides: &Integers) -> Result<Self> {
         let (a, n) = (regular.a, regular.a.rows());
         let (count, width) = (planes(a), plane_bits(n));
         let mut planes = Matrix::zeroed(n * count, n)?;
-        for row in 0..n * count {
+        let mut offsets = try_filled(0, n * count)?;
+        for (row, offset) in offsets.iter_mut().enumerate() {
+            cx.advance(0)?;
             let lowest = row % count * width;
             for (j, cell) in planes.row_mut(row).iter_mut().enumerate() {
                 let (m, shift) = a.parts(row / count, j);
@@ -45,14 +47,14 @@ impl<'a> Lifting<'a> {
                 let bits = size.unbounded_shr(lowest.saturating_sub(shift) as u32) & ((1 << width) - 1);
                 *cell = bits as i32 * m.signum() as i32;
             }
+            *offset = planes.row(row).iter().map(|&cell| i64::from(cell)).sum::<i64>() << 31;
         }
-        let offset = |row| planes.row(row).iter().map(|&cell| i64::from(cell)).sum::<i64>() << 31;
         Ok(Self {
             regular,
-            offsets: try_collect((0..n * count).map(offset))?,
+            offsets,
             planes,
             residuals: try_collect((0..sides.rows() * n).map(|entry| sides.get(entry / n, entry % n)))?,
-            residues: sides.residues(&regular.modulus)?,
+            residues: sides.residues(cx, &regular.modulus)?,
         })
     }
 

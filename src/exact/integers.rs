@@ -1,9 +1,9 @@
 //! Integer matrices whose entries are a 64-bit number times a power of two, and how an input is scaled to one.
 
 use crate::blas::convert::{self, Format};
-use crate::error::{Error, Result, Status};
+use crate::error::Result;
 use crate::modulus::Modulus;
-use crate::runtime::{Buffer, try_collect, try_filled};
+use crate::runtime::{Buffer, Context, try_filled};
 use crate::view::{Mat, Matrix};
 use dashu_int::IBig;
 
@@ -33,17 +33,14 @@ fn odd_parts<T: Dyadic>(x: T) -> Option<(i64, i64)> {
     Some((m >> m.trailing_zeros(), e + i64::from(m.trailing_zeros())))
 }
 
-fn require_finite<T: Dyadic>(name: &'static str, x: Mat<T>) -> Result<()> {
-    match (0..x.rows()).all(|i| (0..x.cols()).all(|j| x.get(i, j).parts().is_some())) {
-        true => Ok(()),
-        false => Err(Error::new(Status::Argument, name, "holds NaN or infinity")),
-    }
-}
-
 /// For each row of `x`, the least exponent of its entries once `offsets[j]` is taken from those in column j.
-fn least_exponents<T: Dyadic>(x: Mat<T>, offsets: &[i64]) -> Result<Vec<i64>> {
-    let exponents = |i: usize| (0..x.cols()).filter_map(move |j| Some(odd_parts(x.get(i, j))?.1 - offsets[j]));
-    try_collect((0..x.rows()).map(|i| exponents(i).min().unwrap_or(0)))
+fn least_exponents<T: Dyadic>(cx: &Context, x: Mat<T>, offsets: &[i64]) -> Result<Vec<i64>> {
+    let mut least = try_filled(0, x.rows())?;
+    for (i, least) in least.iter_mut().enumerate() {
+        cx.advance(0)?;
+        *least = (0..x.cols()).filter_map(|j| Some(odd_parts(x.get(i, j))?.1 - offsets[j])).min().unwrap_or(0);
+    }
+    Ok(least)
 }
 
 /// Input entry (i, j) is 2^(rows[i] + columns[j]) times the integer.
@@ -73,9 +70,10 @@ impl Integers {
     }
 
     /// Sets entry (i, j) to m·2^shift, from `entry(i, j)`.
-    fn filled(mut self, entry: impl Fn(usize, usize) -> (i64, usize)) -> Result<Self> {
+    fn filled(mut self, cx: &Context, entry: impl Fn(usize, usize) -> (i64, usize)) -> Result<Self> {
         let (mut rows, mut columns) = (try_filled(Norm::ZERO, self.rows())?, try_filled(Norm::ZERO, self.cols())?);
         for (i, row) in rows.iter_mut().enumerate() {
+            cx.advance(0)?;
             for (j, column) in columns.iter_mut().enumerate() {
                 let (m, shift) = entry(i, j);
                 let (m, shift) = if bit_length(m) + shift < 64 { (m << shift, 0) } else { (m, shift) };
@@ -91,36 +89,38 @@ impl Integers {
         Ok(self)
     }
 
-    fn scaled<T: Dyadic>(self, x: Mat<T>, rows: &[i64], columns: &[i64]) -> Result<Self> {
-        self.filled(|i, j| odd_parts(x.get(i, j)).map_or((0, 0), |(m, e)| (m, (e - rows[i] - columns[j]) as usize)))
+    fn scaled<T: Dyadic>(self, cx: &Context, x: Mat<T>, rows: &[i64], columns: &[i64]) -> Result<Self> {
+        self.filled(cx, |i, j| odd_parts(x.get(i, j)).map_or((0, 0), |(m, e)| (m, (e - rows[i] - columns[j]) as usize)))
     }
 
     /// A with its rows and then its columns scaled to the smallest integers that powers of two can give.
-    pub fn of_matrix<T: Dyadic>(a: Mat<T>) -> Result<(Self, Scaling)> {
+    pub fn of_matrix<T: Dyadic>(cx: &Context, a: Mat<T>) -> Result<(Self, Scaling)> {
         let room = Self::zeroed(a.rows(), a.cols())?;
-        require_finite("A", a)?;
-        let rows = least_exponents(a, &try_filled(0, a.cols())?)?;
-        let columns = least_exponents(a.transposed(), &rows)?;
-        Ok((room.scaled(a, &rows, &columns)?, Scaling { rows, columns }))
+        a.require_finite(cx, "A", |x| x.parts().is_some())?;
+        let rows = least_exponents(cx, a, &try_filled(0, a.cols())?)?;
+        let columns = least_exponents(cx, a.transposed(), &rows)?;
+        Ok((room.scaled(cx, a, &rows, &columns)?, Scaling { rows, columns }))
     }
 
     /// The columns of B as rows, scaled as the rows of A were and then each by its own exponent, which is returned.
-    pub fn of_sides<T: Dyadic>(b: Mat<T>, scaling: &Scaling) -> Result<(Self, Vec<i64>)> {
+    pub fn of_sides<T: Dyadic>(cx: &Context, b: Mat<T>, scaling: &Scaling) -> Result<(Self, Vec<i64>)> {
         let room = Self::zeroed(b.cols(), b.rows())?;
-        require_finite("B", b)?;
-        let exponents = least_exponents(b.transposed(), &scaling.rows)?;
-        Ok((room.scaled(b.transposed(), &exponents, &scaling.rows)?, exponents))
+        b.require_finite(cx, "B", |x| x.parts().is_some())?;
+        let exponents = least_exponents(cx, b.transposed(), &scaling.rows)?;
+        Ok((room.scaled(cx, b.transposed(), &exponents, &scaling.rows)?, exponents))
     }
 
     /// One row of 16-bit numbers without a pattern that an input is likely to share.
-    pub fn arbitrary(len: usize) -> Result<Self> {
+    pub fn arbitrary(cx: &Context, len: usize) -> Result<Self> {
         Self::zeroed(1, len)?
-            .filled(|_, j| ((j as i64 + 1).wrapping_pow(3).wrapping_mul(0x5851_f42d_4c95_7f2d) >> 48, 0))
+            .filled(cx, |_, j| ((j as i64 + 1).wrapping_pow(3).wrapping_mul(0x5851_f42d_4c95_7f2d) >> 48, 0))
     }
 
     /// The matrix whose entry (i, j) is ours at `place(i, j)`.
-    pub fn select(&self, rows: usize, cols: usize, place: impl Fn(usize, usize) -> (usize, usize)) -> Result<Self> {
-        Self::zeroed(rows, cols)?.filled(|i, j| {
+    pub fn select(
+        &self, cx: &Context, rows: usize, cols: usize, place: impl Fn(usize, usize) -> (usize, usize),
+    ) -> Result<Self> {
+        Self::zeroed(rows, cols)?.filled(cx, |i, j| {
             let (i, j) = place(i, j);
             self.parts(i, j)
         })
@@ -159,7 +159,7 @@ impl Integers {
         IBig::from(m) << shift
     }
 
-    pub fn residues(&self, modulus: &Modulus) -> Result<Matrix<u32>> {
+    pub fn residues(&self, cx: &Context, modulus: &Modulus) -> Result<Matrix<u32>> {
         let mut residues = Matrix::zeroed(self.rows(), self.cols())?;
         convert::reduce(modulus, Format::Signed, residues.view_mut(), self.mantissas.view().cast::<u64>().into());
         if self.is_small() {
@@ -171,6 +171,7 @@ impl Integers {
             modulus.add(power, power)
         });
         for i in 0..self.rows() {
+            cx.advance(0)?;
             for (residue, &shift) in residues.row_mut(i).iter_mut().zip(self.shifts.row(i)) {
                 *residue = modulus.mul((*residue).into(), powers[usize::from(shift)].into()) as u32;
             }

@@ -56,8 +56,8 @@ impl Solver<'_> {
         if a.rows() == 0 {
             return Ok(Rationals::new(0, b.cols(), Vec::new(), Vec::new(), Vec::new()));
         }
-        let (a, scaling) = Integers::of_matrix(a)?;
-        let (sides, side_exponents) = Integers::of_sides(b, &scaling)?;
+        let (a, scaling) = Integers::of_matrix(self.cx, a)?;
+        let (sides, side_exponents) = Integers::of_sides(self.cx, b, &scaling)?;
         self.plan(&a, sides.rows());
         let regular = self.regular(&a)?.ok_or(Error::new(Status::Singular, "A", "the matrix is singular"))?;
         let columns = self.solve_regular(&regular, &sides)?;
@@ -67,7 +67,7 @@ impl Solver<'_> {
 
     /// det A, as a 1 × 1 matrix.
     pub fn determinant<T: Dyadic>(self, a: Mat<T>) -> Result<Rationals> {
-        let (a, Scaling { rows, columns }) = Integers::of_matrix(a)?;
+        let (a, Scaling { rows, columns }) = Integers::of_matrix(self.cx, a)?;
         self.plan(&a, 1);
         let value = match a.rows() {
             0 => IBig::ONE,
@@ -106,7 +106,7 @@ impl Solver<'_> {
     /// fail at both, so this ends.
     fn regular(self, a: &Integers) -> Result<Option<Regular<'_>>> {
         for modulus in primes(self.isa) {
-            let factors = Pluq::new(self.cx, &modulus, a.residues(&modulus)?)?;
+            let factors = Pluq::new(self.cx, &modulus, a.residues(self.cx, &modulus)?)?;
             if factors.rank() == a.rows() {
                 return Ok(Some(Regular { a, modulus, inverse: factors.into_inverse(self.cx)? }));
             }
@@ -123,11 +123,11 @@ impl Solver<'_> {
         let (pivots, free) = (&columns[..rank], columns[rank]);
         let (mut numerators, mut denominator) = (Vec::new(), UBig::ONE);
         if rank > 0 {
-            let minor = a.select(rank, rank, |i, j| (rows[i], pivots[j]))?;
-            let inverse = Pluq::new(self.cx, modulus, minor.residues(modulus)?)?.into_inverse(self.cx)?;
-            let side = a.select(1, rank, |_, i| (rows[i], free))?;
+            let minor = a.select(self.cx, rank, rank, |i, j| (rows[i], pivots[j]))?;
+            let inverse = Pluq::new(self.cx, modulus, minor.residues(self.cx, modulus)?)?.into_inverse(self.cx)?;
+            let side = a.select(self.cx, 1, rank, |_, i| (rows[i], free))?;
             let solution = self.solve_regular(&Regular { a: &minor, modulus: *modulus, inverse }, &side)?;
-            (numerators, denominator) = solution[0].over_one_denominator()?;
+            (numerators, denominator) = solution[0].over_one_denominator(self.cx)?;
         }
         for &i in &rows[rank..] {
             let sum: IBig = pivots.iter().zip(&numerators).map(|(&j, numerator)| a.get(i, j) * numerator).sum();
@@ -147,7 +147,7 @@ impl Solver<'_> {
             return Ok(Vec::new());
         }
         if self.lifts(a, sides.rows()) {
-            let mut lifting = Lifting::new(regular, sides)?;
+            let mut lifting = Lifting::new(cx, regular, sides)?;
             let bounds = Bounds::new(a, sides, &UBig::ONE);
             return self.prove(a.rows(), sides.rows(), &bounds, (0, 2 * size), |digits, bits| {
                 lifting.extend(cx, digits, bits)
@@ -156,8 +156,9 @@ impl Solver<'_> {
         // Times the denominator of one solution, the others are nearly integers, and take half the primes.
         let (mut scale, mut expected) = (UBig::ONE, (0, 2 * size));
         if self.route == Route::Auto && self.lifts(a, 1) {
-            let (numerators, denominator) =
-                self.solve_regular(regular, &sides.select(1, a.rows(), |_, i| (0, i))?)?[0].over_one_denominator()?;
+            let (numerators, denominator) = self
+                .solve_regular(regular, &sides.select(self.cx, 1, a.rows(), |_, i| (0, i))?)?[0]
+                .over_one_denominator(self.cx)?;
             let bits = numerators.iter().map(IBig::bit_len).fold(denominator.bit_len(), usize::max)
                 + a.bits().max(sides.bits());
             (scale, expected) = (denominator, (bits, 2 * size));
@@ -166,7 +167,7 @@ impl Solver<'_> {
         let extend =
             |digits: &mut Digits, bits| primes::extend_solution(cx, &mut supply, digits, bits, (a, sides), &scale);
         let mut columns = self.prove(a.rows(), sides.rows(), &Bounds::new(a, sides, &scale), expected, extend)?;
-        columns.iter_mut().for_each(|column| column.divide(&scale));
+        columns.iter_mut().try_for_each(|column| column.divide(cx, &scale))?;
         Ok(columns)
     }
 
@@ -193,11 +194,12 @@ impl Solver<'_> {
         // The denominator of a solution divides the determinant, and is most of it for most right sides.
         let (a, mut divisor) = (regular.a, UBig::ONE);
         if self.lifts(a, 1) {
-            let (numerators, denominator) =
-                self.solve_regular(regular, &Integers::arbitrary(a.rows())?)?[0].over_one_denominator()?;
+            let (numerators, denominator) = self.solve_regular(regular, &Integers::arbitrary(self.cx, a.rows())?)?[0]
+                .over_one_denominator(self.cx)?;
             let mut common = denominator.clone();
             for numerator in numerators {
                 if common != UBig::ONE {
+                    self.cx.advance(0)?;
                     common = common.gcd(numerator.unsigned_abs());
                 }
             }

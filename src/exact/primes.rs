@@ -59,12 +59,12 @@ pub(super) fn extend_solution(
     (a, sides): (&Integers, &Integers), scale: &UBig,
 ) -> Result<()> {
     extend(cx, supply, digits, bits, elimination_time(a.rows(), sides.rows()), &|cx, modulus, row| {
-        let factors = Pluq::new(cx, modulus, a.residues(modulus)?)?;
+        let factors = Pluq::new(cx, modulus, a.residues(cx, modulus)?)?;
         if factors.rank() < a.rows() {
             return Ok(false);
         }
         let solution = MatMut::row_major(row, sides.rows(), a.rows(), a.rows()).transposed();
-        factors.solve(cx, solution, sides.residues(modulus)?.view().transposed())?;
+        factors.solve(cx, solution, sides.residues(cx, modulus)?.view().transposed())?;
         blas::scale(modulus, MatMut::vector(row), scale % modulus.p());
         Ok(true)
     })
@@ -77,7 +77,7 @@ pub(super) fn extend_determinant(
 ) -> Result<()> {
     extend(cx, supply, digits, bits, elimination_time(a.rows(), 0), &|cx, modulus, row| {
         let Some(inverse) = modulus.inv(divisor % modulus.p()) else { return Ok(false) };
-        row[0] = modulus.mul(Pluq::new(cx, modulus, a.residues(modulus)?)?.determinant(), inverse) as u32;
+        row[0] = modulus.mul(Pluq::new(cx, modulus, a.residues(cx, modulus)?)?.determinant(), inverse) as u32;
         Ok(true)
     })
 }

@@ -62,14 +62,20 @@ impl Column {
         self.get(self.numerators.len() - 1).1
     }
 
-    pub fn over_one_denominator(&self) -> Result<(Vec<IBig>, UBig)> {
-        let common = self.common_denominator();
-        let entries = (0..self.numerators.len()).map(|i| self.get(i));
-        Ok((try_collect(entries.map(|(numerator, denominator)| numerator * (common / denominator)))?, common.clone()))
+    pub fn over_one_denominator(&self, cx: &Context) -> Result<(Vec<IBig>, UBig)> {
+        let (common, mut numerators) = (self.common_denominator(), Vec::new());
+        for (numerator, denominator) in (0..self.numerators.len()).map(|i| self.get(i)) {
+            cx.advance(0)?;
+            numerators.try_push(numerator * (common / denominator))?;
+        }
+        Ok((numerators, common.clone()))
     }
 
-    pub fn divide(&mut self, divisor: &UBig) {
-        self.denominators.iter_mut().for_each(|(_, denominator)| *denominator *= divisor);
+    pub fn divide(&mut self, cx: &Context, divisor: &UBig) -> Result<()> {
+        self.denominators.iter_mut().try_for_each(|(_, denominator)| {
+            *denominator *= divisor;
+            cx.advance(0)
+        })
     }
 
     /// The bits of a modulus that proves this column: one more than those of |A·y| + |e·b|.

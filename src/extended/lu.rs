@@ -17,7 +17,7 @@ pub fn solve<const N: usize>(
         return Ok(());
     }
     let mut both = Matrix::zeroed(n, n.saturating_add(sides))?;
-    require_finite("A", a).and_then(|()| require_finite("B", b))?;
+    require_finite(cx, a, b)?;
     cx.plan((n as f64).powi(2) * (n as f64 / 3.0 + sides as f64));
     let (left, right) = both.view_mut().split_cols(n);
     blas::copy(left, a);

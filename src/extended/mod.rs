@@ -6,7 +6,7 @@ pub use lu::solve;
 
 use crate::blas::winograd::{self, Ring, Update, Variant};
 use crate::blas::{self, Piece};
-use crate::error::{Error, Result, Status};
+use crate::error::Result;
 use crate::isa::Isa;
 use crate::kernels::expansion::{self, LANES, Op};
 use crate::runtime::Context;
@@ -36,20 +36,16 @@ const fn cutoff<const N: usize>() -> usize {
     if N == 2 { 500 } else { 250 }
 }
 
-pub fn require_finite<const N: usize>(name: &'static str, x: Mat<Number<N>>) -> Result<()> {
-    let x = x.transposed_if(x.layout().is_column_major());
-    let is_finite = |i: usize| (0..x.cols()).all(|j| x.get(i, j).iter().all(|part| part.is_finite()));
-    match x.layout().is_empty() || (0..x.rows()).all(is_finite) {
-        true => Ok(()),
-        false => Err(Error::new(Status::Argument, name, "holds NaN or infinity")),
-    }
+fn require_finite<const N: usize>(cx: &Context, a: Mat<Number<N>>, b: Mat<Number<N>>) -> Result<()> {
+    let is_finite = |x: Number<N>| x.iter().all(|part| part.is_finite());
+    a.require_finite(cx, "A", is_finite).and_then(|()| b.require_finite(cx, "B", is_finite))
 }
 
 /// C = A·B. A recursive method takes at least one step if the sizes allow it.
 pub fn multiply<const N: usize>(
     cx: &Context, method: Method, c: MatMut<Number<N>>, a: Mat<Number<N>>, b: Mat<Number<N>>,
 ) -> Result<()> {
-    require_finite("A", a).and_then(|()| require_finite("B", b))?;
+    require_finite(cx, a, b)?;
     cx.plan(c.rows() as f64 * c.cols() as f64 * a.cols() as f64);
     if a.cols() == 0 {
         blas::fill(c, [0.0; N]);

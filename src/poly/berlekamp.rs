@@ -42,7 +42,7 @@ impl Ring<'_> {
         while factors.len() < basis.rows() {
             draws.fill(modulus, &mut weights);
             blas::multiply(cx, modulus, MatMut::vector(&mut fixed), Mat::vector(&weights), basis)?;
-            let fixed = load(modulus, &fixed)?;
+            let fixed = load(cx, modulus, &fixed)?;
             std::mem::take(&mut factors).into_iter().try_for_each(|g| self.split(&mut factors, g, &fixed, draws))?;
         }
         Ok(factors)
@@ -57,7 +57,7 @@ impl Ring<'_> {
         rows.row_mut(0)[0] = E::ONE;
         let mut known = 1;
         while known < n {
-            let next = divisor.multiply(&load(modulus, rows.row(known - 1))?, trimmed(&frobenius))?;
+            let next = divisor.multiply(&load(cx, modulus, rows.row(known - 1))?, trimmed(&frobenius))?;
             if known < FIRST_ROWS {
                 store(modulus, rows.row_mut(known), &next);
                 known += 1;

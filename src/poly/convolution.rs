@@ -161,5 +161,6 @@ impl<'a> Convolution<'a> {
 
 fn forward<E: Element>(cx: &Context, modulus: &Modulus, transform: Transform, row: &mut [u32], f: &[E]) -> Result<()> {
     words::lift(modulus, transform.steps.prime, row, f);
+    cx.advance(0)?;
     transform.forward(cx, row, f.len())
 }

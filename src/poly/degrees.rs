@@ -50,11 +50,38 @@ impl<'a> Composer<'a> {
 }
 
 impl Ring<'_> {
+    /// Roughly the progress of the search beyond degree `done` in a polynomial of this length, if it lasts to the end:
+    /// two products mod f for each degree up to half the length, and the compositions' matrices.
+    pub(super) fn search_work(self, len: usize, done: usize) -> f64 {
+        len.saturating_sub(2 * done) as f64 * (2.0 * self.product_work(len, len) + len as f64 * (len as f64).sqrt())
+    }
+
+    /// The same for splitting products of factors of one degree. Each round halves the pieces by a power and a gcd, and
+    /// a trace lasts until they have taken all its values.
+    fn splitting_work(self, parts: &[(Poly, usize)]) -> f64 {
+        let p = self.modulus.p();
+        let round = |len: usize, degree: usize, halvings: u32| {
+            let piece = (len >> halvings) + 1;
+            let trace =
+                if halvings.is_multiple_of(p.ilog2()) { 4 * piece.isqrt() * degree.ilog2() as usize } else { 0 };
+            let products = (p.ilog2() + p.count_ones() - 1) as usize + trace;
+            (2.0 * products as f64 * self.product_work(piece, piece) + self.gcd_work(piece))
+                * (1_u64 << halvings) as f64
+        };
+        let all_rounds = |(f, degree): &(Poly, usize)| -> f64 {
+            let rounds = ((f.len() - 1) / degree).next_power_of_two().ilog2();
+            (0..rounds).map(|halvings| round(f.len(), *degree, halvings)).sum()
+        };
+        parts.iter().map(all_rounds).sum()
+    }
+
     /// The irreducible factors of a monic square-free f. Products of factors of one degree go to Berlekamp's algorithm
-    /// if they have at most `berlekamp_limit` coefficients.
-    pub(super) fn by_degrees(self, f: Poly, berlekamp_limit: usize) -> Result<Vec<Poly>> {
+    /// if they have at most `berlekamp_limit` coefficients. The call has `later` work to do after this.
+    pub(super) fn by_degrees(self, f: Poly, berlekamp_limit: usize, later: f64) -> Result<Vec<Poly>> {
         let (mut factors, draws) = (Vec::new(), &mut Draws::default());
-        for (part, degree) in self.distinct_degrees(f)? {
+        let parts = self.distinct_degrees(f, later)?;
+        self.cx.revise(|| self.splitting_work(&parts) + later);
+        for (part, degree) in parts {
             let mut pending = try_collect([part])?;
             while let Some(g) = pending.pop() {
                 if g.len() == degree + 1 {
@@ -70,15 +97,18 @@ impl Ring<'_> {
         Ok(factors)
     }
 
-    /// x^(p^i) for i up to `last`.
+    /// x^(p^i) for i up to `last`, or until that is x again: then the degrees of all factors divide i.
     fn baby_steps(self, divisor: &Divisor, last: usize) -> Result<Vec<Poly>> {
         let (p, x) = (self.modulus.p(), divisor.multiply(&[0, 1], &[1])?);
         let first = divisor.power(&x, p)?;
         // Both sides count products: those of a p-th power, and those of a composition with its share of the table.
         let by_powers = (p.ilog2() + p.count_ones()) as usize <= 2 * (divisor.degree() / last).isqrt();
-        let composer = if by_powers { None } else { Some(Composer::new(divisor, &first, last)?) };
+        let composer = if by_powers || first == x { None } else { Some(Composer::new(divisor, &first, last)?) };
         let mut steps = try_collect([x, first])?;
         for i in 1..last {
+            if steps[i] == steps[0] {
+                break;
+            }
             steps.try_push(composer.as_ref().map_or_else(|| divisor.power(&steps[i], p), |c| c.apply(&steps[i]))?)?;
         }
         Ok(steps)
@@ -87,9 +117,10 @@ impl Ring<'_> {
     /// The products of the factors of each degree, with that degree.
     ///
     /// An irreducible polynomial divides x^(p^j) − x^(p^i) just when its degree divides j − i.
-    fn distinct_degrees(self, mut rest: Poly) -> Result<Vec<(Poly, usize)>> {
-        let (whole, width) = (Divisor::for_products(self, &rest)?, (rest.len() / 2).isqrt());
-        let (mut babies, mut parts) = (self.baby_steps(&whole, width)?, Vec::new());
+    fn distinct_degrees(self, mut rest: Poly, later: f64) -> Result<Vec<(Poly, usize)>> {
+        let whole = Divisor::for_products(self, &rest)?;
+        let (mut babies, mut parts) = (self.baby_steps(&whole, (rest.len() / 2).isqrt())?, Vec::new());
+        let width = babies.len() - 1;
         let (mut giant, mut composer) = (babies.remove(width), None);
         let mut divisor = Divisor::for_products(self, &rest)?;
         // Factors up to degree `done` are gone.
@@ -119,6 +150,7 @@ impl Ring<'_> {
                 }
                 divisor = Divisor::for_products(self, &rest)?;
                 babies.iter_mut().try_for_each(|baby| divisor.divide(baby, None))?;
+                self.cx.revise(|| self.search_work(rest.len(), done + width) + self.splitting_work(&parts) + later);
             }
             done += width;
         }

@@ -1,7 +1,7 @@
 //! Division with remainder: by row operations for short quotients, else by a reciprocal from Newton's iteration.
 
 use super::convolution::{Convolution, Operand, Spectrum, longest};
-use super::{Poly, Ring, accumulate, copy_of, trim, zeros};
+use super::{Poly, Ring, accumulate, copy_of, trim, zeros_in_steps};
 use crate::blas;
 use crate::error::{Error, Result, Status};
 use crate::view::{Mat, MatMut};
@@ -27,7 +27,7 @@ impl Ring<'_> {
     /// Replaces f with f mod g, and returns the quotient. Neither has leading zeros.
     pub(super) fn divide(self, f: &mut Poly, g: &[u32]) -> Result<Poly> {
         let inverse = self.leading_inverse(g)?;
-        let mut quotient = zeros((f.len() + 1).saturating_sub(g.len()))?;
+        let mut quotient = zeros_in_steps(self.cx, (f.len() + 1).saturating_sub(g.len()))?;
         if g.len() == 1 {
             quotient.copy_from_slice(f);
             blas::scale(self.modulus, MatMut::vector(&mut quotient), inverse);
@@ -55,8 +55,8 @@ impl Ring<'_> {
 
     /// The `len` coefficients of ⌊x^(deg g + len − 1) / g⌋.
     fn reciprocal(self, g: &[u32], len: usize) -> Result<Poly> {
-        let (mut reciprocal, mut error) = (zeros(len)?, zeros(len / 2)?);
-        let mut top = zeros(len)?;
+        let (mut reciprocal, mut error) = (zeros_in_steps(self.cx, len)?, zeros_in_steps(self.cx, len / 2)?);
+        let mut top = zeros_in_steps(self.cx, len)?;
         top[len.saturating_sub(g.len())..].copy_from_slice(&g[g.len().saturating_sub(len)..]);
         blas::scale(self.modulus, MatMut::vector(&mut top), self.modulus.neg(1));
         let (modulus, inverse) = (self.modulus, self.leading_inverse(g)?);
@@ -117,7 +117,7 @@ impl<'a> Divisor<'a> {
     /// Replaces f with f mod g, and fills in the quotient if it is wanted.
     pub fn divide(&self, f: &mut Poly, mut quotient: Option<&mut [u32]>) -> Result<()> {
         let (ring, degree, block) = (self.ring, self.degree(), self.reciprocal.len());
-        let mut space = zeros(block + degree)?;
+        let mut space = zeros_in_steps(ring.cx, block + degree)?;
         let (digits, multiple) = space.split_at_mut(block);
         while f.len() > degree {
             let start = (f.len() - degree).saturating_sub(block);

@@ -18,7 +18,7 @@ const PIECES_FROM: usize = 48;
 
 /// z = f(x), for rows z and x.
 pub fn evaluate<E: Element>(cx: &Context, modulus: &Modulus, z: MatMut<E>, f: &[E], x: Mat<E>) -> Result<()> {
-    let (f, mut cells) = (load(modulus, f)?, blas::copy_of(x)?);
+    let (f, mut cells) = (load(cx, modulus, f)?, blas::copy_of(x)?);
     cx.plan(f.len() as f64 * x.cols() as f64);
     let width = if f.len() < PIECES_FROM { 1 } else { f.len().isqrt() };
     let (count, most) = (f.len().div_ceil(width), x.cols().min(POINTS));

@@ -40,11 +40,15 @@ impl Ring<'_> {
     /// The factors of a monic f, by degree and then by coefficients from the top.
     pub(super) fn factor(self, method: Option<Factoring>, f: Poly) -> Result<Vec<Factor>> {
         let mut factors = Vec::new();
-        for (part, power) in self.square_free_parts(f)? {
+        let parts = self.square_free_parts(f)?;
+        let mut later: f64 = parts.iter().map(|(part, _)| self.search_work(part.len(), 0)).sum();
+        for (part, power) in parts {
+            self.cx.revise(|| later);
+            later -= self.search_work(part.len(), 0);
             let irreducibles = match method {
                 Some(Factoring::Berlekamp) => self.berlekamp(&part),
                 None if (BERLEKAMP_FROM..=self.berlekamp_limit()).contains(&part.len()) => self.berlekamp(&part),
-                _ => self.by_degrees(part, if method.is_none() { self.berlekamp_limit() } else { 0 }),
+                _ => self.by_degrees(part, if method.is_none() { self.berlekamp_limit() } else { 0 }, later),
             };
             factors.try_extend(irreducibles?.into_iter().map(|coefficients| Factor { coefficients, power }))?;
         }

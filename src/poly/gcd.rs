@@ -4,7 +4,7 @@
 
 use super::convolution::{Convolution, longest};
 use super::product::product_len;
-use super::{Poly, Ring, accumulate, copy_of, trim, zeros};
+use super::{Poly, Ring, accumulate, copy_of, trim, zeros_in_steps};
 use crate::blas;
 use crate::error::Result;
 use crate::kernels::poly::euclid::{self, PADDING, Padded};
@@ -60,7 +60,7 @@ impl Ring<'_> {
     /// With S the sequence reversed, that says that f·S mod x^n has a lower degree than f. The first cofactor of S in
     /// the remainder sequence of x^n and S that does so is the least.
     pub(super) fn minimal_recurrence(self, mut sequence: Poly) -> Result<Poly> {
-        let mut power = zeros(sequence.len() + 1)?;
+        let mut power = zeros_in_steps(self.cx, sequence.len() + 1)?;
         power[sequence.len()] = 1;
         sequence.reverse();
         trim(&mut sequence);
@@ -110,6 +110,7 @@ impl Ring<'_> {
 
     /// Takes the steps that the half-gcd finds from the coefficients from `cut` on, and returns their matrix.
     fn advance_by_top(self, pair: &mut Pair, cut: usize, cofactors: &mut [Pair]) -> Result<Cofactors> {
+        self.cx.advance(0)?;
         let (mut top, mut matrix) = ([copy_of(&pair[0][cut..])?, copy_of(&pair[1][cut..])?], Cofactors::default());
         self.half_gcd(&mut top, Some(&mut matrix))?;
         pair.iter_mut().for_each(|low| low.truncate(cut));
@@ -143,7 +144,7 @@ impl Ring<'_> {
         columns.try_for_each(|column| {
             let transformed = spectra(&column[0], &column[1])?;
             for (result, row) in column.iter_mut().zip(&rows) {
-                *result = zeros(len)?;
+                *result = zeros_in_steps(self.cx, len)?;
                 convolution.dot(result, row, &transformed)?;
                 trim(result);
             }

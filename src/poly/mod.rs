@@ -29,6 +29,9 @@ use crate::modulus::Modulus;
 use crate::runtime::{Context, try_collect, try_filled};
 use crate::view::{Mat, Source};
 
+/// Coefficients that are copied between two progress reports.
+const PASS_STEP: usize = 1 << 20;
+
 /// Reduced coefficients.
 type Poly = Vec<u32>;
 
@@ -60,10 +63,23 @@ fn accumulate<E: Element>(modulus: &Modulus, z: &mut [E], x: &[E], subtract: boo
     elementwise::apply(modulus, if subtract { Op::Sub } else { Op::Add }, &mut z[..x.len()], Source::Output, x.into());
 }
 
+/// `len` zeros, for lengths at which even writing those may take long.
+fn zeros_in_steps(cx: &Context, len: usize) -> Result<Poly> {
+    let mut cells = Poly::new();
+    cells.try_reserve_exact(len)?;
+    cx.in_steps(len, PASS_STEP, |run| cells.resize(run.end, 0))?;
+    Ok(cells)
+}
+
+/// Writes the residues of f to the start of z.
+fn widen<E: Element>(cx: &Context, modulus: &Modulus, z: &mut [u32], f: &[E]) -> Result<()> {
+    cx.in_steps(f.len(), PASS_STEP, |run| words::widen(modulus, &mut z[run.clone()], &f[run]))
+}
+
 /// The residues of f, without leading zeros.
-fn load<E: Element>(modulus: &Modulus, f: &[E]) -> Result<Poly> {
-    let mut wide = zeros(f.len())?;
-    words::widen(modulus, &mut wide, f);
+fn load<E: Element>(cx: &Context, modulus: &Modulus, f: &[E]) -> Result<Poly> {
+    let mut wide = zeros_in_steps(cx, f.len())?;
+    widen(cx, modulus, &mut wide, f)?;
     trim(&mut wide);
     Ok(wide)
 }
@@ -111,11 +127,12 @@ pub fn multiply_by<E: Element>(
         return ring.by_transforms(h, 0, f, g);
     }
     let mut stack = [0; 2 * ON_STACK + 1];
-    let mut heap = if h.len() > ON_STACK { zeros(h.len().saturating_mul(2).saturating_add(1))? } else { Poly::new() };
+    let mut heap =
+        if h.len() > ON_STACK { zeros_in_steps(cx, h.len().saturating_mul(2).saturating_add(1))? } else { Poly::new() };
     let (wide_f, rest) = if heap.is_empty() { &mut stack[..] } else { &mut heap }.split_at_mut(f.len());
     let (wide_g, wide_h) = rest[..g.len() + h.len()].split_at_mut(g.len());
-    words::widen(modulus, wide_f, f);
-    words::widen(modulus, wide_g, g);
+    widen(cx, modulus, wide_f, f)?;
+    widen(cx, modulus, wide_g, g)?;
     ring.window_by(Some(method), wide_h, 0, wide_f, if std::ptr::eq(f, g) { wide_f } else { wide_g })?;
     store(modulus, h, wide_h);
     Ok(())
@@ -125,7 +142,7 @@ pub fn multiply_by<E: Element>(
 pub fn divide<E: Element>(
     cx: &Context, modulus: &Modulus, q: &mut [E], r: &mut [E], f: &[E], g: &[E],
 ) -> Result<(usize, usize)> {
-    let (ring, mut f, g) = (Ring { cx, modulus }, load(modulus, f)?, load(modulus, g)?);
+    let (ring, mut f, g) = (Ring { cx, modulus }, load(cx, modulus, f)?, load(cx, modulus, g)?);
     cx.plan(2.0 * ring.product_work(f.len().saturating_sub(g.len()) + 1, g.len()));
     let quotient = ring.divide(&mut f, &g)?;
     Ok((store(modulus, q, &quotient), store(modulus, r, &f)))
@@ -134,7 +151,7 @@ pub fn divide<E: Element>(
 /// h = the monic gcd of f and g, for prime p; returns its length.
 pub fn gcd<E: Element>(cx: &Context, modulus: &Modulus, h: &mut [E], f: &[E], g: &[E]) -> Result<usize> {
     modulus.require_prime()?;
-    let (ring, f, g) = (Ring { cx, modulus }, load(modulus, f)?, load(modulus, g)?);
+    let (ring, f, g) = (Ring { cx, modulus }, load(cx, modulus, f)?, load(cx, modulus, g)?);
     cx.plan(ring.product_work(f.len(), g.len()) + ring.gcd_work(f.len().min(g.len())));
     Ok(store(modulus, h, &ring.gcd(f, g)?))
 }
@@ -143,8 +160,8 @@ pub fn gcd<E: Element>(cx: &Context, modulus: &Modulus, h: &mut [E], f: &[E], g:
 /// one coefficient more than the row s.
 pub fn berlekamp_massey<E: Element>(cx: &Context, modulus: &Modulus, f: &mut [E], s: Mat<E>) -> Result<usize> {
     modulus.require_prime()?;
-    let (ring, mut sequence) = (Ring { cx, modulus }, zeros(s.cols())?);
-    words::widen(modulus, &mut sequence, blas::copy_of(s)?.row(0));
+    let (ring, mut sequence) = (Ring { cx, modulus }, zeros_in_steps(cx, s.cols())?);
+    widen(cx, modulus, &mut sequence, blas::copy_of(s)?.row(0))?;
     cx.plan(ring.gcd_work(s.cols()) / 2.0);
     Ok(store(modulus, f, &ring.minimal_recurrence(sequence)?))
 }
@@ -155,11 +172,9 @@ pub fn factor<E: Element>(
     cx: &Context, modulus: &Modulus, method: Option<Factoring>, f: &[E],
 ) -> Result<(u64, Vec<Factor>)> {
     modulus.require_prime()?;
-    let (ring, mut f) = (Ring { cx, modulus }, load(modulus, f)?);
+    let (ring, mut f) = (Ring { cx, modulus }, load(cx, modulus, f)?);
     let lead = *f.last().ok_or(Error::new(Status::Argument, "f", "zero has no factorisation"))?;
-    // Whatever takes long goes by degrees, with about one product mod f for each, and the compositions' matrices.
-    let n = f.len() as f64;
-    cx.plan(n * (2.0 * ring.product_work(f.len(), f.len()) + n * n.sqrt()));
+    cx.plan(ring.search_work(f.len(), 0));
     ring.make_monic(&mut f)?;
     Ok((lead.into(), ring.factor(method, f)?))
 }

@@ -3,7 +3,7 @@
 use super::convolution::{Convolution, Operand, longest, primes_for};
 use super::karatsuba::{self, Coefficients};
 use super::transform::{MIN_SIZE, Shape};
-use super::{Poly, Ring, accumulate, zeros};
+use super::{Poly, Ring, accumulate, zeros_in_steps};
 use crate::element::Element;
 use crate::error::Result;
 use crate::kernels::poly::schoolbook::{self, MAX_SHORT};
@@ -55,7 +55,7 @@ impl Ring<'_> {
     }
 
     pub(super) fn product(self, f: &[u32], g: &[u32]) -> Result<Poly> {
-        let mut h = zeros(product_len(f.len(), g.len()))?;
+        let mut h = zeros_in_steps(self.cx, product_len(f.len(), g.len()))?;
         self.window(&mut h, 0, f, g)?;
         Ok(h)
     }
@@ -83,7 +83,7 @@ impl Ring<'_> {
             Method::Transform => self.by_transforms(h, from, f, g),
             _ if h.len() == product_len(f.len(), g.len()) => karatsuba::step(&self, h, f, g),
             _ => {
-                let mut whole = zeros(end.max(product_len(f.len(), g.len())))?;
+                let mut whole = zeros_in_steps(self.cx, end.max(product_len(f.len(), g.len())))?;
                 karatsuba::step(&self, &mut whole[..product_len(f.len(), g.len())], f, g)?;
                 h.copy_from_slice(&whole[from..end]);
                 Ok(())
@@ -149,6 +149,7 @@ impl Coefficients for Ring<'_> {
     }
 
     fn multiply(&self, h: &mut [u32], f: &[u32], g: &[u32]) -> Result<()> {
+        self.cx.advance(0)?;
         self.window(h, 0, f, g)
     }
 

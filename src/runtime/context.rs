@@ -6,6 +6,7 @@ use super::{Buffer, contain, thread_count};
 use crate::error::{Error, Result};
 use bytemuck::Pod;
 use std::cell::Cell;
+use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -49,6 +50,32 @@ impl<'a> Context<'a> {
         {
             self.poll();
         }
+    }
+
+    /// Replaces the estimate, once the call has learnt how much work is left. Only its outermost routine knows that.
+    pub fn revise(&self, remaining: impl FnOnce() -> f64) {
+        if self.tally.watched {
+            self.tally.planned.store(self.tally.done.load(Relaxed).saturating_add(remaining() as u64).max(1), Relaxed);
+        }
+    }
+
+    /// The part of the work that is done, if a callback is set.
+    pub fn fraction(&self) -> f64 {
+        self.tally.fraction()
+    }
+
+    /// Gives `pass` the indices below `len`, `step` at a time, and reports in between. It counts no work, so it may run
+    /// before there is a plan.
+    #[inline]
+    pub fn in_steps(&self, len: usize, step: usize, mut pass: impl FnMut(Range<usize>)) -> Result<()> {
+        let mut start = 0;
+        while start < len {
+            self.advance(0)?;
+            let end = start + step.min(len - start);
+            pass(start..end);
+            start = end;
+        }
+        Ok(())
     }
 
     /// Counts `work` multiply-adds as done, reports progress if that is due, and fails once the call is cancelled.

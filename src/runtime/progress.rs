@@ -52,7 +52,7 @@ impl Tally {
     }
 
     /// The plan is an estimate, so the last tenth is stretched over any amount of work beyond it.
-    fn fraction(&self) -> f64 {
+    pub fn fraction(&self) -> f64 {
         const KNEE: f64 = 0.9;
         let ratio = self.done.load(Relaxed) as f64 / self.planned.load(Relaxed).max(1) as f64;
         if ratio <= KNEE { ratio } else { 1.0 - (1.0 - KNEE) * KNEE / ratio }

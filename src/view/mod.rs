@@ -1,5 +1,6 @@
 //! Strided views of matrices. A vector is a matrix of one row.
 
+mod finite;
 mod layout;
 mod matrix;
 

@@ -2,10 +2,13 @@
 #![allow(dead_code)]
 
 use mblas::element::Lane;
+use mblas::error::{Result, Status};
 use mblas::isa::Isa;
 use mblas::modulus::Modulus;
+use mblas::runtime::{Callback, Context, set_progress};
 use mblas::view::{Mat, Matrix};
 use proptest::test_runner::{Config, RngSeed};
+use std::ffi::{c_int, c_void};
 
 /// A fixed seed, and no files of past failures.
 pub fn config(cases: u32) -> Config {
@@ -78,4 +81,32 @@ pub fn plain_product<L: Lane>(p: u64, a: Mat<L>, b: Mat<L>) -> Vec<u64> {
         (terms.map(|(&x, &y)| u128::from(x) * u128::from(y)).sum::<u128>() % u128::from(p)) as u64
     };
     (0..a.rows()).flat_map(|i| (0..b.cols()).map(move |j| cell(i, j))).collect()
+}
+
+/// Runs `body` as one call under a progress function that gives `answer`.
+#[allow(unsafe_code)]
+pub fn watched<T>(mut answer: c_int, body: impl FnOnce(&Context) -> T) -> T {
+    unsafe extern "C" fn report(answer: *mut c_void, _: f64) -> c_int {
+        // SAFETY: the pointer is to `answer`.
+        unsafe { *answer.cast() }
+    }
+    // SAFETY: `answer` outlives the call, after which the callback is removed.
+    set_progress(Some(unsafe { Callback::new(report, (&raw mut answer).cast()) }));
+    let result = Context::run(body);
+    set_progress(None);
+    result
+}
+
+pub type Pass<'a> = &'a dyn Fn(&Context) -> Result<()>;
+
+/// Checks that each of `passes` heeds a request to cancel, however little it has to do.
+pub fn assert_cancellable(passes: &[Pass]) {
+    watched(1, |cx| {
+        while cx.advance(0).is_ok() {
+            std::thread::sleep(std::time::Duration::from_millis(50));
+        }
+        for (i, pass) in passes.iter().enumerate() {
+            assert_eq!(pass(cx).map_err(|error| error.status), Err(Status::Cancelled), "pass {i}");
+        }
+    });
 }

@@ -1,4 +1,4 @@
-use crate::common::{Rng, config};
+use crate::common::{Rng, assert_cancellable, config};
 use crate::{UNIT, fixed};
 use dashu_int::IBig;
 use dashu_int::ops::Gcd;
@@ -203,4 +203,11 @@ fn many_sides_on_several_threads() {
     set_local_threads(3);
     assert_solves(n, &big(&a), &solve(n, &a, &b).unwrap(), &big(&b));
     assert_eq!(determinant(n, &a), plain_determinant(n, big(&a)).to_string());
+}
+
+/// The last cell would be refused, so only the pass before it can notice the request.
+#[test]
+fn reading_the_inputs_can_be_cancelled() {
+    let a = Mat::row_major(&[1.0, 2.0, 3.0, f64::NAN], 2, 2, 2);
+    assert_cancellable(&[&|cx| Solver { cx, isa: Isa::chosen(), route: Route::Auto }.determinant(a).map(drop)]);
 }

@@ -8,6 +8,7 @@ mod large;
 mod matrices;
 mod plain;
 mod products;
+mod progress;
 mod remainders;
 
 /// Both sides of the limits of each kernel and each count of transform primes, with composites among them.
