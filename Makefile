@@ -18,6 +18,8 @@ N = 2048
 P = 0
 
 VERSION := $(shell sed -n '/^version = /{s/.*"\(.*\)"/\1/p;q}' Cargo.toml)
+# With the whole workspace selected, the tests and the fuzz targets share one build of the library.
+TEST = $(CARGO) test --workspace
 SONAME = libmblas.so.0
 SHARED = libmblas.so.$(VERSION)
 RELEASE = $(CARGO_TARGET_DIR)/release
@@ -57,13 +59,13 @@ sparse-rank: build/sparse_rank
 	build/sparse_rank "$(FILE)" $(if $(filter 0,$(P)),65521,$(P))
 
 test:
-	$(if $(FAMILY),MBLAS_FAMILY=$(FAMILY) $(CARGO) test --test c_suite --test survive --no-fail-fast,$(CARGO) test --no-fail-fast)
+	$(if $(FAMILY),MBLAS_FAMILY=$(FAMILY) $(TEST) --test c_suite --test survive --no-fail-fast,$(TEST) --no-fail-fast)
 
 header:
-	MBLAS_UPDATE_HEADER=1 $(CARGO) test --test header
+	MBLAS_UPDATE_HEADER=1 $(TEST) --test header
 
 record-api:
-	MBLAS_RECORD_API=1 $(CARGO) test --test interface released
+	MBLAS_RECORD_API=1 $(TEST) --test interface released
 
 DEST_LIB = $(DESTDIR)$(LIBDIR)
 DEST_CMAKE = $(DEST_LIB)/cmake/MBLAS
