@@ -11,6 +11,8 @@ pub enum Level {
     Neon,
     /// NEON with the byte dot product.
     NeonDot,
+    /// The instructions of `Avx2`, on a core that has one integer multiplier and not two.
+    Avx2OneMultiplier,
     /// AVX2 with FMA, BMI1 and BMI2.
     Avx2,
     /// AVX-512 F, BW, DQ and VL.
@@ -20,8 +22,23 @@ pub enum Level {
     Avx512Ifma,
 }
 
-const LEVELS: [Level; 7] =
-    [Level::Portable, Level::Neon, Level::NeonDot, Level::Avx2, Level::Avx512, Level::Avx512Vnni, Level::Avx512Ifma];
+const LEVELS: [Level; 8] = {
+    use Level::*;
+    [Portable, Neon, NeonDot, Avx2OneMultiplier, Avx2, Avx512, Avx512Vnni, Avx512Ifma]
+};
+
+/// Whether this is an AMD core before Zen 3. No feature bit tells, and a wrong answer costs only time.
+fn has_one_multiplier() -> bool {
+    #[cfg(target_arch = "x86_64")]
+    {
+        use std::arch::x86_64::__cpuid;
+        const ZEN_3: u32 = 0x19;
+        let signature = __cpuid(1).eax;
+        __cpuid(0).ebx.to_le_bytes() == *b"Auth" && (signature >> 8 & 0xf) + (signature >> 20 & 0xff) < ZEN_3
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    false
+}
 
 impl Level {
     fn is_supported(self) -> bool {
@@ -36,7 +53,7 @@ impl Level {
             #[cfg(target_arch = "aarch64")]
             Self::NeonDot => has!("neon") && has!("dotprod"),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2 => has!("avx2") && has!("fma") && has!("bmi1") && has!("bmi2"),
+            Self::Avx2OneMultiplier | Self::Avx2 => has!("avx2") && has!("fma") && has!("bmi1") && has!("bmi2"),
             #[cfg(target_arch = "x86_64")]
             Self::Avx512 => {
                 Self::Avx2.is_supported() && has!("avx512f") && has!("avx512bw") && has!("avx512dq") && has!("avx512vl")
@@ -80,7 +97,10 @@ impl Isa {
         let named = |name: &str| {
             Self::available().filter(|isa| isa.name().to_bytes().eq_ignore_ascii_case(name.as_bytes())).last()
         };
-        environment(c"MBLAS_KERNEL", named).or_else(|| Self::available().last()).unwrap_or(Self(Level::Portable))
+        match environment(c"MBLAS_KERNEL", named).or_else(|| Self::available().last()) {
+            Some(Self(Level::Avx2)) if has_one_multiplier() => Self(Level::Avx2OneMultiplier),
+            best => best.unwrap_or(Self(Level::Portable)),
+        }
     }
 
     #[inline(always)]
@@ -93,7 +113,7 @@ impl Isa {
         match self.0 {
             Level::Portable => c"portable",
             Level::Neon | Level::NeonDot => c"neon",
-            Level::Avx2 => c"avx2",
+            Level::Avx2OneMultiplier | Level::Avx2 => c"avx2",
             Level::Avx512 | Level::Avx512Vnni | Level::Avx512Ifma => c"avx512",
         }
     }

@@ -5,8 +5,8 @@ use super::{BigModulus, STEP};
 use crate::error::Result;
 use crate::isa::Isa;
 use crate::kernels::poly::digits::{Basis, DIGIT_BITS, EXTRA_DIGITS, Rows};
-use crate::kernels::poly::lanes;
 use crate::kernels::poly::ntt::{Butterflies, Constant, Pointwise, Prime, Twiddle};
+use crate::kernels::simd::words_of;
 use crate::modulus::is_prime;
 use crate::poly::transform::{Shape, Transform};
 use crate::runtime::{Buffer, Context, TryVec, try_collect, try_filled};
@@ -100,7 +100,7 @@ impl Primes {
     }
 
     pub fn lanes(&self) -> usize {
-        lanes(self.basis.isa)
+        words_of(self.basis.isa)
     }
 
     /// The progress that one transform modulo every prime makes.

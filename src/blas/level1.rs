@@ -1,6 +1,6 @@
 //! Level 1, for vectors and matrices alike, and the similarity transforms.
 
-use super::traverse::{LONG_RUN, MAX_PIECE, for_each_run, gather, plan_pieces, tile_shape};
+use super::traverse::{LONG_RUN, MAX_PIECE, for_each_block, gather, plan_pieces, tile_shape};
 use super::{Op, copy};
 use crate::element::Element;
 use crate::error::{Error, Result, Status};
@@ -12,7 +12,8 @@ use bytemuck::Pod;
 
 /// z = op(x, y). An operation without y ignores it; pass x again.
 pub fn apply<E: Element>(modulus: &Modulus, op: Op, z: MatMut<E>, x: Source<Mat<E>>, y: Source<Mat<E>>) {
-    for_each_run(z, [x, y], &|z, x, y| elementwise::apply(modulus, op, z, x, y));
+    let by_rows = &|z: MatMut<E>, inputs: [Source<Mat<E>>; 2]| elementwise::apply_by_rows(modulus, op, z, inputs);
+    for_each_block(z, [x, y], &|z, x, y| elementwise::apply(modulus, op, z, x, y), by_rows);
 }
 
 /// y += α·x

@@ -4,6 +4,7 @@ use super::traverse::{BYTES_PER_NANOSECOND, LONG_RUN, gather, tile_shape};
 use super::{Op, Scalars, apply, copy, fill, in_pieces};
 use crate::element::Element;
 use crate::error::Result;
+use crate::kernels::combination::add_combination;
 use crate::kernels::{elementwise, sums};
 use crate::modulus::Modulus;
 use crate::runtime::Context;
@@ -74,18 +75,23 @@ fn times_vector<E: Element>(cx: &Context, modulus: &Modulus, z: &mut [E], matrix
     z.fill(E::ZERO);
     let width = (STEP_CELLS / z.len()).max(1);
     for (step, x) in x.chunks(width).enumerate() {
-        let block = matrix.block(.., step * width..step * width + x.len());
-        let (layout, turned) = (block.layout(), block.layout().transposed());
-        if turned.has_contiguous_rows() && layout.is_column_major() {
-            sums::add_combination(modulus, z, x, block.transposed());
-        } else if layout.has_contiguous_rows() {
-            sums::add_row_dots(modulus, z, block, x);
-        } else {
-            add_strided(modulus, z, block, x);
-        }
+        add_matrix_vector(modulus, z, matrix.block(.., step * width..step * width + x.len()), x);
         cx.advance(z.len() * x.len())?;
     }
     Ok(())
+}
+
+/// z += M·x, for a reduced z.
+#[inline]
+pub fn add_matrix_vector<E: Element>(modulus: &Modulus, z: &mut [E], matrix: Mat<E>, x: &[E]) {
+    let (layout, turned) = (matrix.layout(), matrix.layout().transposed());
+    if turned.has_contiguous_rows() && layout.is_column_major() {
+        add_combination(modulus, z, x, matrix.transposed());
+    } else if layout.has_contiguous_rows() {
+        sums::add_row_dots(modulus, z, matrix, x);
+    } else {
+        add_strided(modulus, z, matrix, x);
+    }
 }
 
 #[inline(never)]

@@ -5,6 +5,7 @@
 
 pub mod classic;
 pub mod convert;
+mod leaves;
 mod level1;
 mod level2;
 mod product;
@@ -12,12 +13,12 @@ mod traverse;
 pub mod winograd;
 
 pub use crate::kernels::elementwise::Op;
-pub use crate::kernels::product::Scalars;
+pub use crate::kernels::product::{Scalars, SmallProduct};
 pub use crate::kernels::transpose::copy;
 pub use level1::{
     apply, axpy, copy_of, dot, dot_in_pieces, fill, scale, similar_add, similar_scale, similar_swap, swap,
     swap_in_pieces,
 };
-pub use level2::{matrix_vector, outer_product};
+pub use level2::{add_matrix_vector, matrix_vector, outer_product};
 pub use product::{Recursion, add_product, multiply, multiply_with, subtract_product};
 pub use traverse::{Piece, in_pieces};

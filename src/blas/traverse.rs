@@ -9,6 +9,8 @@ use crate::view::{Mat, MatMut, Source};
 
 /// An element-wise kernel: the output and two inputs, all of one length.
 pub type RunKernel<'a, Z, X> = &'a dyn Fn(&mut [Z], Source<&[X]>, Source<&[X]>);
+/// The same on matrices with contiguous rows.
+pub type RowsKernel<'a, Z, X> = &'a dyn Fn(MatMut<Z>, [Source<Mat<X>>; 2]);
 
 /// Elements gathered at once from strided views. Short views use a short buffer, which is quicker to set up.
 pub const LONG_RUN: usize = 2048;
@@ -16,6 +18,22 @@ const SHORT_RUN: usize = 64;
 
 /// Applies `kernel` to all corresponding cells, which it sees in no particular order.
 pub fn for_each_run<Z: Lane, X: Lane>(z: MatMut<Z>, inputs: [Source<Mat<X>>; 2], kernel: RunKernel<Z, X>) {
+    for_each_block(z, inputs, kernel, &|mut z, inputs| {
+        for i in 0..z.rows() {
+            // The processor's prefetcher needs several cache lines to find each new row.
+            for x in inputs.iter().filter_map(|x| x.other()) {
+                prefetch_start(x, i + 2);
+            }
+            prefetch_start(z.view(), i + 2);
+            kernel(z.row_mut(i), inputs[0].map(|x| x.row(i)), inputs[1].map(|y| y.row(i)));
+        }
+    })
+}
+
+/// The same with a kernel that can take several rows at once.
+pub fn for_each_block<Z: Lane, X: Lane>(
+    z: MatMut<Z>, inputs: [Source<Mat<X>>; 2], kernel: RunKernel<Z, X>, by_rows: RowsKernel<Z, X>,
+) {
     let shape = (z.rows(), z.cols());
     assert!(inputs.iter().filter_map(|x| x.other()).all(|x| (x.rows(), x.cols()) == shape));
     if z.layout().is_empty() {
@@ -31,14 +49,7 @@ pub fn for_each_run<Z: Lane, X: Lane>(z: MatMut<Z>, inputs: [Source<Mat<X>>; 2],
         let [x, y] = inputs.map(|x| x.map(|x| x.as_slice().unwrap_or_default()));
         kernel(z.as_mut_slice().unwrap_or_default(), x, y);
     } else if layouts().all(|layout| layout.has_contiguous_rows()) {
-        for i in 0..z.rows() {
-            // The processor's prefetcher needs several cache lines to find each new row.
-            for x in inputs.iter().filter_map(|x| x.other()) {
-                prefetch_start(x, i + 2);
-            }
-            prefetch_start(z.view(), i + 2);
-            kernel(z.row_mut(i), inputs[0].map(|x| x.row(i)), inputs[1].map(|y| y.row(i)));
-        }
+        by_rows(z, inputs);
     } else if z.rows() * z.cols() <= SHORT_RUN {
         through_buffers::<Z, X, SHORT_RUN>(z, inputs, kernel);
     } else {

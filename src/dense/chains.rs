@@ -7,7 +7,7 @@ use super::{Draws, clear_column, is_zero, polynomial, swap_columns, swap_rows};
 use crate::blas::{self, Scalars};
 use crate::element::Element;
 use crate::error::Result;
-use crate::kernels::sums::add_combination;
+use crate::kernels::combination::add_combination;
 use crate::modulus::Modulus;
 use crate::runtime::{Buffer, Context, TryVec, try_filled};
 use crate::view::{Mat, MatMut, Matrix};

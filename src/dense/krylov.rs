@@ -7,7 +7,7 @@ use super::{Draws, by_rows, polynomial, reduced_copy};
 use crate::blas;
 use crate::element::Element;
 use crate::error::Result;
-use crate::kernels::sums::add_combination;
+use crate::kernels::combination::add_combination;
 use crate::modulus::Modulus;
 use crate::runtime::Context;
 use crate::view::{Mat, MatMut, Matrix};

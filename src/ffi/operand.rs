@@ -1,14 +1,15 @@
 //! Checking pointers, sizes and strides, and turning them into views that keep Rust's aliasing rules.
 //!
-//! An exported function first describes its operands, then calls [`Operand::output`] and [`Operand::input`]. Only these
-//! two, and [`Place::new`] and [`handle`], are unsafe: they rest on the C caller's contract, and on the function naming
-//! every output to each input.
+//! An exported function first describes its operands, then calls [`Operand::output`] and [`Operand::input`]. What makes
+//! a view, a [`Place`] or a [`handle`] is unsafe: it rests on the C caller's contract, and on the function naming every
+//! output to each input.
 
 use crate::blas;
 use crate::error::{Error, Result, Status};
 use crate::runtime::{Buffer, try_box};
 use crate::view::{Layout, Mat, MatMut, Overlap, Region, Source};
 use bytemuck::Pod;
+use std::ops::Range;
 
 /// An array argument, not yet checked.
 #[derive(Clone, Copy)]
@@ -54,6 +55,43 @@ impl<T: Pod> Operand<T> {
         let Layout { rows, cols, col_stride, .. } = self.layout;
         let plain = rows == 1 && col_stride == 1 && cols <= most && !self.ptr.is_null() && self.ptr.is_aligned();
         plain.then_some((self.ptr, cols))
+    }
+
+    /// The addresses that the operand spans, if it passes every check, has from 1 to `most` rows and columns, and goes
+    /// up in memory by modest strides. `most` is below 2^24, so nothing overflows.
+    #[inline(always)]
+    fn plain_span(self, most: usize) -> Option<Range<usize>> {
+        let (m, n) = (self.layout.rows.wrapping_sub(1), self.layout.cols.wrapping_sub(1));
+        let (rs, cs) = (self.layout.row_stride as usize, self.layout.col_stride as usize);
+        let plain = m.max(n) < most && (rs | cs) >> 32 == 0 && !self.ptr.is_null() && self.ptr.is_aligned();
+        plain.then(|| self.ptr.addr()..self.ptr.addr().saturating_add((m * rs + n * cs + 1) * size_of::<T>()))
+    }
+
+    /// The view of an input of a short call with nothing wrong, which needs none of the general checks.
+    ///
+    /// # Safety
+    /// The cells must be readable for `'a`, and not be written while the result is in use.
+    #[inline(always)]
+    pub unsafe fn plain_input<'a>(self, most: usize) -> Option<Mat<'a, T>> {
+        // SAFETY: the caller's obligation.
+        self.plain_span(most).map(|_| unsafe { Mat::from_raw(self.ptr, self.layout) })
+    }
+
+    /// The same for an output with contiguous rows or columns, and the two inputs that lie apart from it.
+    ///
+    /// # Safety
+    /// The output's cells must be writable and the inputs' readable for `'a`, and nothing else may be written.
+    #[inline(always)]
+    pub unsafe fn plain_views<'a>(self, x: Self, y: Self, most: usize) -> Option<(MatMut<'a, T>, [Mat<'a, T>; 2])> {
+        let (span, Layout { rows, cols, row_stride, col_stride }) = (self.plain_span(most)?, self.layout);
+        let apart = |input: Self| input.plain_span(most).is_some_and(|it| it.end <= span.start || span.end <= it.start);
+        let distinct = (col_stride == 1 && (rows == 1 || row_stride as usize >= cols))
+            || (row_stride == 1 && col_stride as usize >= rows);
+        // SAFETY: the output's cells are distinct and no input's, and the rest is the caller's obligation.
+        (distinct && apart(x) && apart(y)).then(|| unsafe {
+            let inputs = [Mat::from_raw(x.ptr, x.layout), Mat::from_raw(y.ptr, y.layout)];
+            (MatMut::from_raw(self.ptr.cast_mut(), self.layout), inputs)
+        })
     }
 
     /// The bytes that the operand covers, if its sizes and pointer are valid.

@@ -53,6 +53,16 @@ pub(super) fn call(function: &'static str, body: impl FnOnce(&Context) -> Result
     }
 }
 
+/// Runs a body that is too short to need threads, progress or memory.
+#[inline(always)]
+pub(super) fn short_call(function: &'static str, body: impl FnOnce()) -> MBStatus {
+    let outcome = contain(|| {
+        body();
+        Ok(())
+    });
+    outcome.map_or_else(|error| record(function, error), |()| MB_OK)
+}
+
 #[cold]
 fn record(function: &str, error: Error) -> MBStatus {
     let mut message = [0; MESSAGE_BYTES];

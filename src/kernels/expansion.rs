@@ -4,7 +4,7 @@
 //! Part L is of order u^L, where u = 2^−53. A term of order L enters part L by an exact sum, whose error enters the
 //! next part, and so on; only the last part rounds.
 
-use super::simd::{MAX_BYTES, Simd, dispatch, prefetch};
+use super::simd::{Lanes, MAX_BYTES, Simd, dispatch, prefetch};
 use crate::isa::Isa;
 use crate::view::{Mat, MatMut, Source};
 use std::hint::black_box;
@@ -17,7 +17,7 @@ const PANEL_VECTORS: usize = 512;
 pub const LANES: usize = MAX_BYTES / 8;
 const MAX_TILE_ROWS: usize = 4;
 
-type Parts<S, const N: usize> = [<S as Simd>::V; N];
+type Parts<S, const N: usize> = [<S as Lanes>::V; N];
 
 #[derive(Clone, Copy)]
 struct Exact<S: Simd> {

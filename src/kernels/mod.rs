@@ -6,6 +6,7 @@
 
 pub mod bit_rank;
 pub mod bits;
+pub mod combination;
 pub mod convert;
 pub mod elementwise;
 pub mod eliminate;

@@ -1,13 +1,10 @@
-//! Long sums of products on unpacked, unreduced elements: dot products and linear combinations of rows.
+//! Dot products of unpacked, unreduced elements.
 
-use super::simd::{ByteDot, Simd, dispatch, prefetch};
-use super::zp::Zp;
-use crate::element::{Element, Lane};
+use super::simd::{ByteDot, Simd, dispatch, prefetch, total};
+use crate::element::Element;
 use crate::isa::Isa;
 use crate::modulus::Modulus;
 use crate::view::Mat;
-use bytemuck::cast_slice;
-use std::mem::MaybeUninit;
 
 /// Exact sums of products of w-bit elements, in lanes of 2w bits: the wrapping sum of the products, and the sum of
 /// their high halves. The sum of the low halves follows from these. Neither overflows within 2^w products.
@@ -42,33 +39,10 @@ impl<S: Simd> Sums<S> {
     }
 }
 
+/// The even and the odd bytes of `x`, in 16-bit lanes.
 #[inline(always)]
-fn low_halves<S: Simd, E: Element>(s: S, x: S::V) -> S::V {
-    s.and(x, s.splat(E::Double::truncate((1 << E::BITS) - 1)))
-}
-
-/// The even and the odd lanes of `x`, ready for [`products`].
-#[inline(always)]
-fn split<S: Simd, E: Element>(s: S, x: S::V) -> [S::V; 2] {
-    match E::BITS {
-        32 => [x, s.odd_words(x)],
-        _ => [low_halves::<S, E>(s, x), s.shr::<E::Double>(x, E::BITS)],
-    }
-}
-
-#[inline(always)]
-fn products<S: Simd, E: Element>(s: S, x: S::V, y: S::V) -> S::V {
-    if E::BITS == 32 { s.mul_even_u32(x, y) } else { s.mul_lo::<E::Double>(x, y) }
-}
-
-/// The sum of the lanes, which must not overflow one.
-#[inline(always)]
-fn total<S: Simd, L: Lane>(v: S::V) -> u64 {
-    let mut sum = L::ZERO;
-    for lane in cast_slice::<S::V, L>(&[v]) {
-        sum = L::truncate(sum.widen().wrapping_add(lane.widen()));
-    }
-    sum.widen()
+pub(super) fn split_bytes<S: Simd>(s: S, x: S::V) -> [S::V; 2] {
+    [s.and(x, s.splat(0xff_u16)), s.shr::<u16>(x, 8)]
 }
 
 /// Elements in one exact partial dot product. The total of their products fits 32 bits for bytes, and so do the totals
@@ -90,7 +64,7 @@ impl<S: Simd> Dot<S> {
                 second.wrapped = s.dot_bytes(second.wrapped, x, s.splat(1_u8));
             }
             (8, _) => {
-                let (x, y) = (split::<S, E>(s, x), split::<S, E>(s, y));
+                let (x, y) = (split_bytes(s, x), split_bytes(s, y));
                 [first.wrapped, first.high] = s.dot_shorts([first.wrapped, first.high], x[0], y[0]);
                 [second.wrapped, second.high] = s.dot_shorts([second.wrapped, second.high], x[1], y[1]);
             }
@@ -102,6 +76,27 @@ impl<S: Simd> Dot<S> {
             _ => {
                 first.add::<E>(s, s.mul_even_u32(x, y));
                 second.add::<E>(s, s.mul_even_u32(s.odd_words(x), s.odd_words(y)));
+            }
+        }
+    }
+
+    /// # Safety
+    /// A whole vector must be readable at x and at y.
+    #[inline(always)]
+    unsafe fn add_from<E: Element>(&mut self, s: S, x: *const E, y: *const E) {
+        // SAFETY: the caller's obligation.
+        unsafe {
+            if E::BITS > 8 || S::BYTE_DOT != ByteDot::Pairs {
+                return self.add::<E>(s, s.load(x), s.load(y));
+            }
+            // A load widens bytes in fewer instructions than splitting a vector takes.
+            for half in 0..2 {
+                let (at, sums) = (half * S::BYTES / 2, &mut self.0[half]);
+                [sums.wrapped, sums.high] = s.dot_shorts(
+                    [sums.wrapped, sums.high],
+                    s.load_shorts(x.add(at).cast()),
+                    s.load_shorts(y.add(at).cast()),
+                );
             }
         }
     }
@@ -163,7 +158,7 @@ fn dots<S: Simd, E: Element, const R: usize, const U: usize>(
                     prefetch(rows[r].as_ptr().wrapping_add(at).wrapping_offset(ahead));
                 }
                 // SAFETY: each slice has U whole vectors from i.
-                unsafe { sums[r][u].add::<E>(s, s.load(rows[r].as_ptr().add(at)), s.load(x.as_ptr().add(at))) };
+                unsafe { sums[r][u].add_from(s, rows[r].as_ptr().add(at), x.as_ptr().add(at)) };
             }
         }
         i += U * lanes;
@@ -223,102 +218,6 @@ fn add_row_dots_on<S: Simd, E: Element>(s: S, modulus: &Modulus, z: &mut [E], ma
             *z = E::truncate(modulus.add(z.widen(), residue));
         }
     }
-}
-
-/// Bytes of each row in one pass of [`add_combination`]. The sums take four times as much, and stay in the L1 cache.
-const STRIP_BYTES: usize = 4096;
-/// Rows that are added per load and store of the sums.
-const ROW_GROUP: usize = 8;
-const AHEAD_BYTES: usize = 384;
-
-/// z += xᵀ M, for reduced z and M with contiguous rows.
-pub fn add_combination<E: Element>(modulus: &Modulus, z: &mut [E], x: &[E], matrix: Mat<E>) {
-    assert!((x.len(), z.len()) == (matrix.rows(), matrix.cols()));
-    let (strip, span) = (STRIP_BYTES / size_of::<E>(), 1 << E::BITS.min(16));
-    for (j, z) in z.chunks_mut(strip).enumerate() {
-        for (i, x) in x.chunks(span).enumerate() {
-            let block = matrix.block(i * span..i * span + x.len(), j * strip..j * strip + z.len());
-            dispatch!(modulus.isa(), |s| add_combination_on(s, modulus, z, x, block));
-        }
-    }
-}
-
-#[repr(align(64))]
-struct StripSums([MaybeUninit<u8>; 4 * STRIP_BYTES]);
-
-#[inline(always)]
-fn add_combination_on<S: Simd, E: Element>(s: S, modulus: &Modulus, z: &mut [E], x: &[E], matrix: Mat<E>) {
-    let lanes = S::BYTES / size_of::<E>();
-    let (count, whole) = (z.len().div_ceil(lanes), z.len() / lanes);
-    assert!(size_of_val(z) <= STRIP_BYTES);
-    let mut space = StripSums([MaybeUninit::uninit(); _]);
-    // SAFETY: the space is aligned and holds four vectors for each of the strip's, and zero bits are valid sums.
-    let sums: &mut [[Sums<S>; 2]] = unsafe {
-        let start = space.0.as_mut_ptr().cast::<[Sums<S>; 2]>();
-        start.write_bytes(0, count);
-        std::slice::from_raw_parts_mut(start, count)
-    };
-
-    for first in (0..x.len()).step_by(ROW_GROUP) {
-        // A short last group repeats its first row with weight 0.
-        let (mut rows, mut weights) = ([matrix.row(first); ROW_GROUP], [s.zero(); ROW_GROUP]);
-        for r in 0..ROW_GROUP {
-            if let Some(weight) = x.get(first + r) {
-                (rows[r], weights[r]) = (matrix.row(first + r), s.splat(E::Double::truncate(weight.widen())));
-            }
-        }
-        let mut vectors = [s.zero(); ROW_GROUP];
-        for (v, sums) in sums[..whole].iter_mut().enumerate() {
-            // Further along the rows, and then in the next group. The same column of it would often share a cache set.
-            let column = v * lanes + AHEAD_BYTES / size_of::<E>();
-            let ahead =
-                if column < z.len() { column as isize } else { matrix.layout().offset(ROW_GROUP, column - z.len()) };
-            for r in 0..ROW_GROUP {
-                // SAFETY: the rows are as long as z, which holds `whole` vectors.
-                vectors[r] = unsafe { s.load(rows[r].as_ptr().add(v * lanes)) };
-                prefetch(rows[r].as_ptr().wrapping_offset(ahead));
-            }
-            add_group::<S, E>(s, sums, vectors, weights);
-        }
-        if let Some(sums) = sums.get_mut(whole) {
-            for r in 0..ROW_GROUP {
-                vectors[r] = s.read(&rows[r][whole * lanes..]);
-            }
-            add_group::<S, E>(s, sums, vectors, weights);
-        }
-    }
-
-    let zp = Zp::<S, E>::new(s, modulus);
-    let base = modulus.reduce(1 << E::BITS);
-    let (base, base_squared) = (zp.factor(modulus, base), zp.factor(modulus, modulus.mul(base, base)));
-    for (z, &[even, odd]) in z.chunks_mut(lanes).zip(&*sums) {
-        let (even, odd) = (digits::<S, E>(s, even), digits::<S, E>(s, odd));
-        let mut merged = even;
-        for d in 0..3 {
-            merged[d] = s.or(even[d], s.shl::<E::Double>(odd[d], E::BITS));
-        }
-        let upper = zp.add(zp.mul(merged[1], base), zp.mul(merged[2], base_squared));
-        let sum = zp.add(zp.add(s.read(z), zp.reduce(merged[0])), upper);
-        s.write(z, sum);
-    }
-}
-
-#[inline(always)]
-fn add_group<S: Simd, E: Element>(s: S, sums: &mut [Sums<S>; 2], rows: [S::V; ROW_GROUP], weights: [S::V; ROW_GROUP]) {
-    let [mut even, mut odd] = *sums;
-    for r in 0..ROW_GROUP {
-        let halves = split::<S, E>(s, rows[r]);
-        even.add::<E>(s, products::<S, E>(s, halves[0], weights[r]));
-        odd.add::<E>(s, products::<S, E>(s, halves[1], weights[r]));
-    }
-    *sums = [even, odd];
-}
-
-/// The three digits of each sum in base 2^w, lowest first.
-#[inline(always)]
-fn digits<S: Simd, E: Element>(s: S, sums: Sums<S>) -> [S::V; 3] {
-    let upper = sums.upper::<E>(s);
-    [low_halves::<S, E>(s, sums.wrapped), low_halves::<S, E>(s, upper), s.shr::<E::Double>(upper, E::BITS)]
 }
 
 /// z = M x over the integers, for M with contiguous rows. The sums wrap at 64 bits.

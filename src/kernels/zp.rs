@@ -1,6 +1,6 @@
 //! Arithmetic mod p in vector lanes, for every p up to 2^w in lanes of w bits.
 
-use super::simd::Simd;
+use super::simd::Lanes;
 use crate::element::Lane;
 use crate::modulus::Modulus;
 use std::marker::PhantomData;
@@ -8,7 +8,7 @@ use std::marker::PhantomData;
 /// A modulus spread over lanes of type `L`, which has 8, 16 or 32 bits. p = 2^w is held as 0, which every formula
 /// here allows.
 #[derive(Clone, Copy)]
-pub struct Zp<S: Simd, L> {
+pub struct Zp<S: Lanes, L> {
     pub s: S,
     pub p: S::V,
     /// p − 1
@@ -22,12 +22,12 @@ pub struct Zp<S: Simd, L> {
 
 /// A residue w prepared for [`Zp::mul`].
 #[derive(Clone, Copy)]
-pub struct Factor<S: Simd> {
+pub struct Factor<S: Lanes> {
     w: S::V,
     quotient: S::V,
 }
 
-impl<S: Simd> Factor<S> {
+impl<S: Lanes> Factor<S> {
     /// `quotient` is `Modulus::quotient(w)`.
     #[inline(always)]
     pub fn new<L: Lane>(s: S, w: u64, quotient: u32) -> Self {
@@ -40,7 +40,7 @@ impl<S: Simd> Factor<S> {
     }
 }
 
-impl<S: Simd, L: Lane> Zp<S, L> {
+impl<S: Lanes, L: Lane> Zp<S, L> {
     #[inline(always)]
     pub fn new(s: S, modulus: &Modulus) -> Self {
         let p = modulus.p();
@@ -120,12 +120,12 @@ impl<S: Simd, L: Lane> Zp<S, L> {
     /// For reduced x and y, as are `sub` and `neg`.
     #[inline(always)]
     pub fn add(self, x: S::V, y: S::V) -> S::V {
-        self.sub(x, self.s.sub::<L>(self.p, y))
+        self.s.add_mod::<L>(x, y, self.p)
     }
 
     #[inline(always)]
     pub fn sub(self, x: S::V, y: S::V) -> S::V {
-        self.s.add_if_less::<L>(self.s.sub::<L>(x, y), x, y, self.p)
+        self.s.sub_mod::<L>(x, y, self.p)
     }
 
     #[inline(always)]
@@ -136,14 +136,14 @@ impl<S: Simd, L: Lane> Zp<S, L> {
 
 /// Turns residues into signed ones in [−⌊p/2⌋, ⌊(p−1)/2⌋].
 #[derive(Clone, Copy)]
-pub struct Centre<S: Simd, L> {
+pub struct Centre<S: Lanes, L> {
     s: S,
     half: S::V,
     minus_p: S::V,
     lane: PhantomData<L>,
 }
 
-impl<S: Simd, L: Lane> Centre<S, L> {
+impl<S: Lanes, L: Lane> Centre<S, L> {
     #[inline(always)]
     pub fn new(s: S, p: u64) -> Self {
         let (half, minus_p) = (s.splat(L::truncate((p - 1) / 2)), s.splat(L::truncate(p.wrapping_neg())));

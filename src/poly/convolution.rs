@@ -5,9 +5,9 @@ use super::transform::{Shape, Transform};
 use crate::element::Element;
 use crate::error::Result;
 use crate::isa::Isa;
-use crate::kernels::poly::lanes;
 use crate::kernels::poly::ntt::{Butterflies, Pointwise, Prime, Twiddle};
 use crate::kernels::poly::words::{self, Share};
+use crate::kernels::simd::words_of;
 use crate::modulus::Modulus;
 use crate::runtime::{Buffer, Context};
 
@@ -43,7 +43,7 @@ static COFACTORS: [[(u64, u32); 3]; 3] = {
 
 /// The longest transform. The primes allow 2^22 vectors; the other limit keeps the workspace below 0.5 GB.
 pub fn longest(isa: Isa) -> usize {
-    (lanes(isa) << 22).min(1 << 24)
+    (words_of(isa) << 22).min(1 << 24)
 }
 
 /// The primes for sums of `terms` products of residues. Three serve 2^26 terms for every p.

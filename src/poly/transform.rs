@@ -2,8 +2,8 @@
 
 use crate::error::Result;
 use crate::isa::Isa;
-use crate::kernels::poly::lanes;
 use crate::kernels::poly::ntt::{Butterflies, Constant, Pointwise, Prime, Twiddle};
+use crate::kernels::simd::words_of;
 use crate::runtime::{Buffer, Context};
 
 /// Two of the widest vectors.
@@ -22,7 +22,7 @@ pub struct Shape {
 impl Shape {
     /// For results of up to `len` coefficients. If that is a power of two from [`MIN_SIZE`] on, longer ones wrap around.
     pub fn new(isa: Isa, len: usize) -> Self {
-        let (lanes, size) = (lanes(isa), len.next_power_of_two().max(MIN_SIZE));
+        let (lanes, size) = (words_of(isa), len.next_power_of_two().max(MIN_SIZE));
         // Each truncated node costs extra passes, which small savings do not repay.
         let kept = len.next_multiple_of((size / 16).max(64));
         Self { size, kept: if kept >= size - size / 8 { size } else { kept }, lanes }

@@ -5,6 +5,7 @@ use crate::moduli;
 use mblas::blas::{self, Op, Recursion, Scalars};
 use mblas::element::Element;
 use mblas::kernels::product::{Kind, Product};
+use mblas::modulus::{Method, Modulus, Reducer};
 use mblas::runtime::{Context, set_local_threads};
 use mblas::view::{Mat, MatMut, Matrix, Source};
 
@@ -13,16 +14,18 @@ fn the_moduli_lie_on_both_sides_of_every_change_of_kernel() {
     let all = moduli::<u32>();
     for pair in all.windows(2) {
         for (low, high) in rings(pair[0]).zip(rings(pair[1])) {
-            let kinds = [low, high].map(|modulus| Product::new(&modulus).scheme.kind);
+            let kinds = [low, high].map(|modulus| {
+                let scheme = Product::new(&modulus).scheme;
+                (scheme.kind, scheme.paired, scheme.kind == Kind::CarriedShorts && scheme.span > 1)
+            });
             assert!(kinds[0] == kinds[1] || pair[0] + 1 == pair[1], "{kinds:?} meet somewhere in {pair:?}");
         }
     }
 }
 
 /// Row i of A and column j of B are constant, so every sum takes the same extreme term as often as the depth allows.
-#[test]
-fn constant_lines_do_not_overflow() {
-    for modulus in moduli::<u32>().into_iter().flat_map(rings) {
+fn constant_lines<E: Element>() {
+    for modulus in moduli::<E>().into_iter().flat_map(rings) {
         let (p, scheme) = (modulus.p(), Product::new(&modulus).scheme);
         let mut sizes = vec![1, p / 2, (p - 1) / 2];
         if scheme.kind == Kind::Digits {
@@ -34,15 +37,24 @@ fn constant_lines_do_not_overflow() {
             let halfway = (((p / 2) as f64 / scale).round() - 0.5) * scale;
             sizes.extend([-256.0, -1.0, 0.0, 1.0, 256.0].map(|nudge| (halfway + nudge).abs() as u64));
         }
-        let values: Vec<u64> = sizes.iter().flat_map(|&size| [size % p, (p - size % p) % p]).collect();
+        let all_bits = (1 << E::BITS) - 1;
+        let values: Vec<u64> =
+            sizes.iter().flat_map(|&size| [size % p, (p - size % p) % p]).chain([all_bits]).collect();
         let n = values.len();
         for k in [scheme.depth, 2 * scheme.depth + 1] {
-            let (a, mut c) = (matrix_of::<u32>(n, k, |i, _| values[i]), Matrix::zeroed(n, n).unwrap());
+            let (a, mut c) = (matrix_of::<E>(n, k, |i, _| values[i]), Matrix::zeroed(n, n).unwrap());
             Context::run(|cx| blas::multiply(cx, &modulus, c.view_mut(), a.view(), a.view().transposed())).unwrap();
-            let expected = matrix_of::<u32>(n, n, |i, j| values[i] * values[j] % p * k as u64 % p);
+            let expected = matrix_of::<E>(n, n, |i, j| values[i] * values[j] % p * k as u64 % p);
             assert_eq!(cells_of(c.view()), cells_of(expected.view()), "{modulus:?}, k = {k}");
         }
     }
+}
+
+#[test]
+fn constant_lines_do_not_overflow() {
+    constant_lines::<u8>();
+    constant_lines::<u16>();
+    constant_lines::<u32>();
 }
 
 fn long_sums<E: Element>() {
@@ -63,9 +75,9 @@ fn long_sums<E: Element>() {
 }
 
 fn small_products<E: Element>() {
-    for (modulus, (m, n, k)) in rings((1 << E::BITS) - 5)
-        .flat_map(|modulus| [(3, 17, 32), (32, 32, 32), (1, 64, 31)].map(|shape| (modulus, shape)))
-    {
+    for (modulus, (m, n, k)) in rings((1 << E::BITS) - 5).flat_map(|modulus| {
+        [(3, 3, 3), (4, 4, 4), (3, 17, 32), (32, 32, 32), (1, 64, 31), (64, 64, 64)].map(|shape| (modulus, shape))
+    }) {
         let [a, b, mut c] = [(m, k), (k, n), (m, n)].map(|(rows, cols)| matrix_of::<E>(rows, cols, |_, _| u64::MAX));
         Context::run(|cx| blas::multiply(cx, &modulus, c.view_mut(), a.view(), b.view())).unwrap();
         assert_eq!(cells_of(c.view()), plain_product(modulus.p(), a.view(), b.view()), "{modulus:?}");
@@ -79,6 +91,22 @@ fn small_products_of_the_largest_bits_do_not_overflow() {
     small_products::<u32>();
 }
 
+/// The weights of a column-major matrix are centred and cut into digits, and its cells are offset by 2^15.
+#[test]
+fn the_largest_digits_of_weights_do_not_overflow() {
+    const LEN: usize = 1100;
+    for modulus in [3, 257, 65521, 65536].into_iter().flat_map(rings) {
+        let (p, cells) = (modulus.p(), matrix_of::<u16>(LEN, 3, |_, j| [0, 1 << 15, 0xffff][j]));
+        for weight in [127, 128, p.wrapping_sub(128), p / 2, p / 2 + 1, 32640, 0xffff] {
+            let (x, mut z) = (matrix_of::<u16>(1, LEN, |_, _| weight % 65536), [0; 3]);
+            let matrix = cells.view().transposed();
+            Context::run(|cx| blas::matrix_vector(cx, &modulus, MatMut::vector(&mut z), matrix, x.view(), None))
+                .unwrap();
+            assert_eq!(cells_of(Mat::vector(&z)), plain_product(p, x.view(), cells.view()), "{modulus:?}, {weight}");
+        }
+    }
+}
+
 #[test]
 fn long_dot_products_do_not_overflow() {
     long_sums::<u8>();
@@ -89,14 +117,17 @@ fn long_dot_products_do_not_overflow() {
 fn scale_everything<E: Element>(p: u64, factors: impl Iterator<Item = u64> + Clone) {
     let x: Vec<E> = (0..1 << E::BITS).map(E::truncate).collect();
     for (modulus, alpha) in rings(p).flat_map(|modulus| factors.clone().map(move |alpha| (modulus, alpha))) {
-        let mut z = x.clone();
+        let y = |x: &E| if x.widen().is_multiple_of(2) { p - 1 } else { x.widen() % p };
+        let (mut z, mut sum) = (x.clone(), x.iter().map(y).map(E::truncate).collect::<Vec<_>>());
         blas::apply(&modulus, Op::Scale(alpha), MatMut::vector(&mut z), Source::Output, Source::Output);
         assert!(z.iter().zip(&x).all(|(z, x)| z.widen() == x.widen() * alpha % p), "{modulus:?} by {alpha}");
+        blas::axpy(&modulus, MatMut::vector(&mut sum), alpha, Mat::vector(&x));
+        assert!(sum.iter().zip(&x).all(|(z, x)| z.widen() == (x.widen() * alpha + y(x)) % p), "{modulus:?} by {alpha}");
     }
 }
 
 #[test]
-fn scaling_is_right_for_every_narrow_element() {
+fn scaling_and_axpy_are_right_for_every_narrow_element() {
     (2..=256).for_each(|p| scale_everything::<u8>(p, 0..p));
     moduli::<u16>().into_iter().for_each(|p| scale_everything::<u16>(p, [1, p / 3, p / 2, p - 1].into_iter()));
 }
@@ -139,6 +170,29 @@ fn products_span_several_blocks_and_threads() {
         large_product::<u32>(rng.pick(&[8388593, 4294967291]), shape, Recursion::Auto, rng);
     }
     large_product::<u32>((1 << 31) - 1, (520, 515, 530), Recursion::Auto, rng);
+}
+
+/// A named method recurses from a small size, so these shapes have shared steps, private ones, and thin last slabs.
+#[test]
+fn threads_recurse_on_slabs_of_their_own() {
+    let (p, rng) = (65521, &mut Rng(4));
+    let modulus = Modulus::new(p).unwrap();
+    let reducer = Reducer::new(modulus, Method::Reciprocal).unwrap();
+    for (m, n, k) in [(263, 259, 271), (140, 129, 150), (700, 66, 67), (70, 129, 400)] {
+        let (a, b, before) = (rng.matrix::<u16>(p, m, k), rng.matrix(p, k, n), rng.matrix(p, m, n));
+        let (product, old) = (plain_product(p, a.view(), b.view()), cells_of(before.view()));
+        for (threads, beta) in [(2, 0), (2, 1), (3, 0), (4, 9)] {
+            set_local_threads(threads);
+            let (mut c, scalars) = (blas::copy_of(before.view()).unwrap(), Scalars { alpha: 5, beta });
+            let method = (&modulus, Some(&reducer));
+            Context::run(|cx| {
+                blas::multiply_with(cx, method, Recursion::Auto, c.view_mut(), a.view(), b.view(), scalars)
+            })
+            .unwrap();
+            let expected = product.iter().zip(&old).map(|(x, y)| (5 * x + beta * y) % p);
+            assert!(expected.eq(cells_of(c.view())), "{m}×{n}×{k} on {threads} threads, β = {beta}");
+        }
+    }
 }
 
 #[test]

@@ -3,10 +3,11 @@
 use super::E;
 use crate::blas::{self, Op};
 use crate::element::Lane;
+use crate::ffi::elementwise::SHORT_CALL;
 use crate::ffi::elementwise::{arithmetic, copy, swap};
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::{Place, matrix, vector};
-use crate::ffi::status::{MBStatus, call};
+use crate::ffi::status::{MBStatus, call, short_call};
 
 /// Exchanges the bits of x and y, for vectors of length n. They must be the same view or share no cell. Errors: the
 /// common errors.
@@ -273,6 +274,17 @@ pub unsafe extern "C" fn dotprod(
     r#mod: *const MBModInfo, n: usize, result: *mut E, x: *const E, incx: isize, y: *const E, incy: isize,
 ) -> MBStatus {
     let (x, y) = (vector("x", x, n, incx), vector("y", y, n, incy));
+    // SAFETY: the C caller's contract. The result is set after the last read.
+    if let (Ok(info), Ok(result), Some(x), Some(y)) = unsafe {
+        (
+            MBModInfo::for_width::<E>(r#mod),
+            Place::new("result", result),
+            x.plain_input(SHORT_CALL),
+            y.plain_input(SHORT_CALL),
+        )
+    } {
+        return short_call(name!("dotprod"), || result.set(E::truncate(blas::dot(&info.modulus, x, y))));
+    }
     call(name!("dotprod"), |cx| {
         // SAFETY: the C caller's contract. The result is set after the last read.
         let (info, result, x, y) =

@@ -4,7 +4,7 @@ use super::E;
 use crate::blas;
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::{Operand, matrix, vector};
-use crate::ffi::status::{MBStatus, call};
+use crate::ffi::status::{MBStatus, call, short_call};
 
 /// M = x·yᵀ + addend
 unsafe fn outer(
@@ -20,7 +20,29 @@ unsafe fn outer(
 }
 
 /// z = M·x + α·y
+#[inline(always)]
 unsafe fn times_vector(
+    function: &'static str, info: *const MBModInfo, [z, M, x]: [Operand<E>; 3], addend: Option<(i64, Operand<E>)>,
+) -> MBStatus {
+    /// Such a matrix needs neither threads nor progress reports.
+    const SHORT_SIZE: usize = 256;
+    // SAFETY: the C caller's contract; z is the only output.
+    unsafe {
+        if let (None, Ok(info)) = (addend, MBModInfo::for_width::<E>(info))
+            && let Some((mut z, [M, x])) = z.plain_views(M, x, SHORT_SIZE)
+            && let (Some(z), Some(x)) = (z.as_mut_slice(), x.as_slice())
+        {
+            return short_call(function, || {
+                z.fill(0);
+                blas::add_matrix_vector(&info.modulus, z, M, x);
+            });
+        }
+        general_times_vector(function, info, [z, M, x], addend)
+    }
+}
+
+#[inline(never)]
+unsafe fn general_times_vector(
     function: &'static str, info: *const MBModInfo, [z, M, x]: [Operand<E>; 3], addend: Option<(i64, Operand<E>)>,
 ) -> MBStatus {
     // SAFETY: the C caller's contract; z is the only output.

@@ -1,13 +1,33 @@
 //! Level 3: the matrix product.
 
 use super::E;
-use crate::blas::{self, Recursion, Scalars};
+use crate::blas::{self, Recursion, Scalars, SmallProduct};
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::{Operand, matrix};
-use crate::ffi::status::{MBStatus, call};
+use crate::ffi::status::{MBStatus, call, short_call};
 
 /// C = α·A·B + β·C
+#[inline(always)]
 unsafe fn product(
+    function: &'static str, info: *const MBModInfo, recursion: Recursion, [C, A, B]: [Operand<E>; 3], alpha: i64,
+    beta: i64,
+) -> MBStatus {
+    // SAFETY: the C caller's contract; C is the only output.
+    unsafe {
+        if let (Recursion::Auto | Recursion::Never, Ok(MBModInfo { modulus, reducer: None })) =
+            (recursion, MBModInfo::for_width::<E>(info))
+            && let Some((c, [a, b])) = C.plain_views(A, B, SmallProduct::<E>::MAX_SIZE)
+            && let Some(small) = SmallProduct::new(c, a, b)
+        {
+            let scalars = Scalars { alpha: modulus.reduce_signed(alpha), beta: modulus.reduce_signed(beta) };
+            return short_call(function, || small.run(modulus, scalars));
+        }
+        general_product(function, info, recursion, [C, A, B], alpha, beta)
+    }
+}
+
+#[inline(never)]
+unsafe fn general_product(
     function: &'static str, info: *const MBModInfo, recursion: Recursion, [C, A, B]: [Operand<E>; 3], alpha: i64,
     beta: i64,
 ) -> MBStatus {

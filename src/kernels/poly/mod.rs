@@ -6,21 +6,8 @@ pub mod ntt;
 pub mod schoolbook;
 pub mod words;
 
-use super::simd::{Portable, Simd};
-use crate::isa::{Isa, Level};
+use super::simd::Simd;
 use crate::modulus::Modulus;
-
-/// The 32-bit lanes in a vector of `isa`.
-#[inline]
-pub fn lanes(isa: Isa) -> usize {
-    // Not a dispatch, which would cost a call.
-    match isa.level() {
-        Level::Portable => Portable::WORDS,
-        Level::Neon | Level::NeonDot => 4,
-        Level::Avx2 => 8,
-        Level::Avx512 | Level::Avx512Vnni | Level::Avx512Ifma => 16,
-    }
-}
 
 /// Residues w with Shoup's quotients ⌊w·2^32 / p⌋.
 #[derive(Clone, Copy)]

@@ -7,7 +7,7 @@
 //! Values are kept below 4q on the way down and below 2q on the way up (Harvey). Slices are whole, aligned vectors.
 
 use crate::isa::Isa;
-use crate::kernels::simd::{MAX_BYTES, Simd, dispatch};
+use crate::kernels::simd::{Lanes, MAX_BYTES, Simd, dispatch};
 use bytemuck::cast_slice_mut;
 use std::mem::MaybeUninit;
 

@@ -5,7 +5,7 @@ use super::scheme::{DIGIT_BITS, Kind};
 use super::tile::Sums;
 use super::{MAX_TILE, Product, Scalars};
 use crate::element::Element;
-use crate::kernels::simd::Simd;
+use crate::kernels::simd::{Lanes, Simd, Twice};
 use crate::kernels::zp::{Factor, Zp};
 use crate::modulus::Modulus;
 use crate::view::MatMut;
@@ -18,7 +18,7 @@ struct Weight(u64, u32);
 
 impl Weight {
     #[inline(always)]
-    fn spread<S: Simd>(self, s: S) -> Factor<S> {
+    fn spread<S: Lanes>(self, s: S) -> Factor<S> {
         Factor::new::<u32>(s, self.0, self.1)
     }
 }
@@ -33,13 +33,15 @@ pub struct Finish {
     sign: Option<i32>,
     /// What one unit of the second and the third sum is worth.
     weights: [Weight; 2],
-    /// For 32-bit sums, a multiple of p that makes them unsigned. For 64-bit sums, the residue of what flipping the
-    /// sign bits adds.
+    /// For 32-bit sums, a multiple of p that makes them unsigned. For 64-bit sums, the residue that undoes flipping
+    /// the sign bits.
     offset: u32,
-    /// s²/p for wrapped shorts.
+    /// s²/p for carried and wrapped shorts.
     estimate_to_quotient: f32,
     /// s²/2^32 for wrapped words.
     estimate_to_high: u32,
+    /// 1/p
+    reciprocal: f32,
 }
 
 impl Finish {
@@ -49,13 +51,13 @@ impl Finish {
         let scaled = |w: u64| modulus.mul(modulus.reduce(w), alpha);
         let sign = modulus.reduce(SIGN.into());
         let (weights, offset) = match scheme.kind {
-            Kind::Bytes | Kind::Shorts | Kind::WrappedShorts => ([0, 0], u64::from(SIGN) - sign),
+            Kind::Bytes | Kind::Shorts | Kind::CarriedShorts | Kind::WrappedShorts => ([0, 0], u64::from(SIGN) - sign),
             Kind::Digits => {
                 ([2 * DIGIT_BITS, DIGIT_BITS].map(|bits| modulus.reduce(1 << bits)), u64::from(SIGN) - sign)
             }
             Kind::SmallWords | Kind::Words | Kind::WrappedWords => {
                 let weights = [scaled(scheme.scale_squared as u64), scaled(1 << 32)];
-                (weights, modulus.mul(sign, modulus.add(weights[0], weights[1])))
+                (weights, modulus.neg(modulus.mul(sign, modulus.add(weights[0], weights[1]))))
             }
         };
         Self {
@@ -68,6 +70,7 @@ impl Finish {
             offset: offset as u32,
             estimate_to_quotient: (scheme.scale_squared / modulus.p() as f64) as f32,
             estimate_to_high: (scheme.scale_squared as u64 >> 32) as u32,
+            reciprocal: (modulus.p() as f32).recip(),
         }
     }
 
@@ -86,42 +89,45 @@ impl Finish {
             #[inline(always)]
             move || {
                 for_kind!(S, E, self.kind, |kind| {
-                    let vectors = Vectors::new(s, self);
-                    // Whole vectors with α = ±1 and β = 0 or 1 are nearly all the work, and get a loop of their own.
-                    let quick = if self.sign.is_some() && beta <= 1 { cols / S::WORDS } else { 0 };
-                    for v in 0..quick {
-                        let sums = &sums[v / 2];
+                    // Whole tiles with α = ±1 and β = 0 or 1 are nearly all the work, and get a loop of their own.
+                    let units = self.sign.is_some() && beta <= 1;
+                    let quick = if units { cols / (2 * S::WORDS) } else { 0 };
+                    let vectors = Vectors::new(Twice(s), self);
+                    for (t, sums) in sums[..quick].iter().enumerate() {
                         for r in 0..rows {
-                            // SAFETY: the row holds a whole vector from this cell.
+                            let (cells, r) = ([cell(r, 2 * t), cell(r, 2 * t + 1)], r % MAX_TILE.0);
+                            // SAFETY: the row holds a whole vector from each of these cells.
                             unsafe {
-                                let old = if beta == 0 {
-                                    s.zero()
-                                } else {
-                                    vectors.zp.reduced(s.load_words(cell(r, v), S::WORDS))
+                                let old = match beta {
+                                    0 => [s.zero(); 2],
+                                    _ => vectors
+                                        .zp
+                                        .reduced([s.load_words(cells[0], S::WORDS), s.load_words(cells[1], S::WORDS)]),
                                 };
-                                s.store_words(
-                                    cell(r, v),
-                                    S::WORDS,
-                                    vectors.add_unit_multiple(kind, old, at::<S>(sums, r, v)),
-                                );
+                                let sums = [sums[0][r], sums[1][r], sums[2][r]];
+                                let new = match vectors.congruent(kind, sums) {
+                                    Some(sum) => vectors.add_unit_multiple(old, sum),
+                                    None => vectors.zp.add(old, vectors.residues(kind, sums)),
+                                };
+                                s.store_word_pair(cells[0], new);
                             }
                         }
                     }
-                    for v in quick..cols.div_ceil(S::WORDS) {
+                    let vectors = Vectors::new(s, self);
+                    for v in 2 * quick..cols.div_ceil(S::WORDS) {
                         let (zp, count, sums) = (vectors.zp, cols - v * S::WORDS, &sums[v / 2]);
                         for r in 0..rows {
                             // SAFETY: the row has `count` cells from this one.
                             unsafe {
-                                let old = if beta == 0 {
-                                    s.zero()
-                                } else {
-                                    zp.mul(s.load_words(cell(r, v), count), vectors.beta)
+                                let old = match beta {
+                                    0 => s.zero(),
+                                    _ => zp.mul(s.load_words(cell(r, v), count), vectors.beta),
                                 };
-                                s.store_words(
-                                    cell(r, v),
-                                    count,
-                                    zp.add(old, vectors.residues(kind, at::<S>(sums, r, v))),
-                                );
+                                let new = match vectors.congruent(kind, at::<S>(sums, r, v)) {
+                                    Some(sum) if units => vectors.add_unit_multiple(old, sum),
+                                    _ => zp.add(old, vectors.residues(kind, at::<S>(sums, r, v))),
+                                };
+                                s.store_words(cell(r, v), count, new);
                             }
                         }
                     }
@@ -140,18 +146,21 @@ fn at<S: Simd>(sums: &Sums<S>, row: usize, vector: usize) -> [S::V; 3] {
 
 /// The constants of a [`Finish`] in registers.
 #[derive(Clone, Copy)]
-struct Vectors<S: Simd> {
+struct Vectors<S: Lanes> {
     zp: Zp<S, u32>,
     alpha: Factor<S>,
     beta: Factor<S>,
     negate: bool,
+    /// Whether a lane holds 2p − 1.
+    spare_bit: bool,
     weights: [Factor<S>; 2],
     offset: S::V,
     estimate_to_quotient: f32,
     estimate_to_high: S::V,
+    reciprocal: f32,
 }
 
-impl<S: Simd> Vectors<S> {
+impl<S: Lanes> Vectors<S> {
     #[inline(always)]
     fn new(s: S, finish: &Finish) -> Self {
         Self {
@@ -159,10 +168,12 @@ impl<S: Simd> Vectors<S> {
             alpha: finish.alpha.spread(s),
             beta: finish.beta.spread(s),
             negate: finish.sign == Some(-1),
+            spare_bit: finish.modulus.p() <= SIGN.into(),
             weights: [finish.weights[0].spread(s), finish.weights[1].spread(s)],
             offset: s.splat(finish.offset),
             estimate_to_quotient: finish.estimate_to_quotient,
             estimate_to_high: s.splat(finish.estimate_to_high),
+            reciprocal: finish.reciprocal,
         }
     }
 
@@ -176,13 +187,14 @@ impl<S: Simd> Vectors<S> {
         }
     }
 
-    /// `old + self.residues(kind, sums)` for α = ±1, which 32-bit sums can add before they are reduced.
+    /// old + α·sum for α = ±1 and a [`Self::congruent`] sum, which can be added before it is reduced.
     #[inline(always)]
-    fn add_unit_multiple(self, kind: Kind, old: S::V, sums: [S::V; 3]) -> S::V {
+    fn add_unit_multiple(self, old: S::V, sum: S::V) -> S::V {
         let (zp, s) = (self.zp, self.zp.s);
-        let Some(sum) = self.congruent(kind, sums) else { return zp.add(old, self.residues(kind, sums)) };
-        let base = s.add::<u32>(old, self.offset);
-        zp.reduce_once(zp.reduce_partly(if self.negate { s.sub::<u32>(base, sum) } else { s.add::<u32>(base, sum) }))
+        let x = if self.negate { s.sub::<u32>(old, sum) } else { s.add::<u32>(old, sum) };
+        // Every scheme keeps |x| below 2^21·p, so three roundings move the quotient by less than 1/2.
+        let remainder = s.sub::<u32>(x, s.mul_lo::<u32>(s.scale_i32(x, self.reciprocal), zp.p));
+        s.min::<u32>(remainder, s.add::<u32>(remainder, zp.p))
     }
 
     /// A number congruent to the sum of products, at most 2^31 − p in size, for the kinds with 32-bit sums.
@@ -192,7 +204,7 @@ impl<S: Simd> Vectors<S> {
         match kind {
             Kind::Bytes | Kind::Shorts => Some(first),
             // Less the multiple of p nearest to its estimate, the true sum fits 32 bits, so wrapping is harmless.
-            Kind::WrappedShorts => {
+            Kind::CarriedShorts | Kind::WrappedShorts => {
                 Some(s.sub::<u32>(first, s.mul_lo::<u32>(s.scale_i32(second, self.estimate_to_quotient), zp.p)))
             }
             Kind::Digits => {
@@ -208,12 +220,31 @@ impl<S: Simd> Vectors<S> {
     #[inline(always)]
     fn word_residues(self, kind: Kind, low: S::V, estimate: S::V, mut high: S::V) -> S::V {
         let (zp, s) = (self.zp, self.zp.s);
-        let mut sum = zp.sub(zp.mul(low, self.alpha), self.offset);
-        if kind == Kind::WrappedWords {
+        let wrapped = kind == Kind::WrappedWords;
+        if wrapped {
             // The true sum is s²·estimate plus a difference that fits 64 bits.
             high = s.sub::<u32>(high, s.mul_lo::<u32>(estimate, self.estimate_to_high));
-            sum = zp.add(sum, zp.mul(s.xor(estimate, s.splat(SIGN)), self.weights[0]));
         }
-        zp.add(sum, zp.mul(s.xor(high, s.splat(SIGN)), self.weights[1]))
+        let digits = [low, s.xor(high, s.splat(SIGN)), s.xor(estimate, s.splat(SIGN))];
+        let (weights, mut sum) = ([self.alpha, self.weights[1], self.weights[0]], self.offset);
+        if !wrapped {
+            // Five times p fits a lane.
+            for d in 0..2 {
+                sum = s.add::<u32>(sum, zp.mul_partly(digits[d], weights[d]));
+            }
+            let twice = s.add::<u32>(zp.p, zp.p);
+            for multiple in [twice, twice, zp.p] {
+                sum = s.min::<u32>(sum, s.sub::<u32>(sum, multiple));
+            }
+        } else if self.spare_bit {
+            for d in 0..3 {
+                sum = zp.reduce_once(s.add::<u32>(sum, zp.reduce_once(zp.mul_partly(digits[d], weights[d]))));
+            }
+        } else {
+            for d in 0..3 {
+                sum = zp.add(sum, zp.mul(digits[d], weights[d]));
+            }
+        }
+        sum
     }
 }

@@ -5,16 +5,20 @@
 
 mod finish;
 mod pack;
+mod paired;
+mod raw;
 mod scheme;
-pub mod small;
+mod small;
 mod tile;
 
 pub use scheme::{Kind, Scheme};
+pub use small::SmallProduct;
 
-use super::simd::{MAX_BYTES, Simd, dispatch, prefetch};
+use super::simd::{MAX_BYTES, Simd, dispatch, lacks_multipliers, prefetch};
 use super::transpose::copy;
 use crate::element::Element;
 use crate::error::Result;
+use crate::isa::Level;
 use crate::modulus::Modulus;
 use crate::runtime::level2_cache_bytes;
 use crate::view::{Mat, MatMut, Matrix};
@@ -61,7 +65,7 @@ impl Scalars {
 
 #[inline(always)]
 fn product_on<S: Simd>(_: S, modulus: &Modulus) -> Product {
-    let scheme = Scheme::new(modulus.p(), S::BYTE_DOT, S::SMALL_WORDS);
+    let scheme = Scheme::new(modulus.p(), S::BYTE_DOT, S::SMALL_WORDS, lacks_multipliers::<S>(modulus.isa()));
     Product { modulus: *modulus, scheme, tile: (S::TILE_ROWS, 2 * S::WORDS) }
 }
 
@@ -82,12 +86,19 @@ impl Product {
     /// Roughly the multiply-adds that one thread does in a nanosecond.
     pub fn rate(&self) -> f64 {
         let cost: usize = self.scheme.planes.iter().map(|&width| if width == 4 { 9 } else { width }).sum();
-        (12 * self.tile.1) as f64 / cost as f64
+        let cost = if self.scheme.kind == Kind::CarriedShorts { 2 * cost } else { cost };
+        let per_column = if self.modulus.isa().level() == Level::Avx2OneMultiplier { 8 } else { 12 };
+        (per_column * self.tile.1) as f64 / cost as f64
     }
 
     /// Bytes of packed B that leave room in the L2 cache for the passing rows of A and C.
     fn block_bytes() -> usize {
         level2_cache_bytes() / 16 * 9
+    }
+
+    /// Room for the sums of a batch, in a row of this many tiles.
+    fn sum_bytes(&self, tiles: usize) -> usize {
+        tiles.min(TILE_BATCH) * 3 * MAX_TILE.0 * self.tile.1 * 4
     }
 
     /// Upper bounds on the bytes of packed B, of packed A, of the sums and of the staging area, for any product up to this size.
@@ -98,7 +109,7 @@ impl Product {
         let all_rows = m.next_multiple_of(self.tile.0).saturating_mul(packing.row_bytes).min(KEPT_A_BYTES);
         let rows = if panels > Self::block_bytes() { all_rows } else { self.tile.0 * packing.row_bytes };
         let staged = m.max(n).min(STAGED_LINES) * Matrix::<E>::stride_for(depth) * size_of::<E>();
-        let sums = n.div_ceil(self.tile.1).min(TILE_BATCH) * 3 * MAX_TILE.0 * self.tile.1 * 4;
+        let sums = self.sum_bytes(n.div_ceil(self.tile.1));
         [panels.min(Self::block_bytes()), rows, sums, staged].map(|bytes| bytes.next_multiple_of(MAX_BYTES))
     }
 
@@ -143,7 +154,7 @@ impl Product {
                     let rows = a.block(first_row + i..first_row + i + c.rows(), terms.clone());
                     let unpacked = (j == 0).then(|| with_contiguous_rows(rows, staging));
                     let packed_a = &mut packed_a[if keeps_a { i * packing.row_bytes } else { 0 }..];
-                    dispatch!(extended self.modulus.isa(), |s| block.multiply(s, c, unpacked, packed_a, sums));
+                    block.run(c, unpacked, packed_a, sums);
                     advance(work)?;
                 }
             }
@@ -155,10 +166,25 @@ impl Product {
         let step = if b.layout().has_contiguous_rows() { b.cols() } else { STAGED_LINES };
         for j in (0..b.cols()).step_by(step) {
             let b = with_contiguous_rows(b.block(.., j..b.cols().min(j + step)), staging);
-            let panels = &mut packed[j / self.tile.1 * packing.panel_bytes..];
-            dispatch!(extended self.modulus.isa(), |s| pack::pack_b(s, self, packing, panels, b));
+            self.pack_panels(packing, &mut packed[j / self.tile.1 * packing.panel_bytes..], b);
         }
     }
+
+    /// For a B with contiguous rows.
+    fn pack_panels<E: Element>(&self, packing: &Packing, panels: &mut [u8], b: Mat<E>) {
+        dispatch!(extended self.modulus.isa(), |s| {
+            pack::pack_b(s, self, packing, panels, b);
+            paired::prepare_panels(s, self, packing, panels, b.cols());
+        })
+    }
+}
+
+/// Kernels write along rows, so for a column-major C they are given Cᵀ = Bᵀ·Aᵀ.
+#[inline(always)]
+pub fn along_rows<'a, 'b, T: Copy>(
+    c: MatMut<'a, T>, a: Mat<'b, T>, b: Mat<'b, T>,
+) -> (MatMut<'a, T>, Mat<'b, T>, Mat<'b, T>) {
+    if c.layout().is_column_major() { (c.transposed(), b.transposed(), a.transposed()) } else { (c, a, b) }
 }
 
 /// `x` itself if its rows are contiguous, or else its copy in `staging`, with padded rows if there is room.
@@ -186,6 +212,10 @@ struct Block<'a> {
 
 impl Block<'_> {
     /// Multiplies by `a`, or by the rows that are packed already.
+    fn run<E: Element>(&self, c: MatMut<E>, a: Option<Mat<E>>, packed_a: &mut [u8], sums: &mut [u8]) {
+        dispatch!(extended self.product.modulus.isa(), |s| self.multiply(s, c, a, packed_a, sums))
+    }
+
     #[inline(always)]
     fn multiply<S: Simd, E: Element>(
         &self, s: S, mut c: MatMut<E>, a: Option<Mat<E>>, packed_a: &mut [u8], sums: &mut [u8],
@@ -206,7 +236,10 @@ impl Block<'_> {
                 let a = a.block(rows.clone(), ..);
                 s.enter(
                     #[inline(always)]
-                    || pack::pack_a(s, self.product, self.packing, packed_a, a),
+                    || {
+                        pack::pack_a(s, self.product, self.packing, packed_a, a);
+                        paired::prepare_rows(s, self.product, self.packing, packed_a, a.rows());
+                    },
                 );
             }
             for t in 0..batches {

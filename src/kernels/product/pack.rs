@@ -16,8 +16,9 @@ pub struct Packing {
     /// The depth, rounded up to a multiple of 4.
     pub depth: usize,
     pub in_row: [usize; 3],
+    /// The last [`MAX_BYTES`] of a row hold its corrections for [`super::paired`].
     pub row_bytes: usize,
-    /// The last place is that of the corrections: see [`biases_estimates`].
+    /// The last place is that of the corrections: see [`biases_estimates`] and [`super::paired`].
     pub in_panel: [usize; 4],
     pub panel_bytes: usize,
 }
@@ -35,7 +36,7 @@ impl Packing {
             in_row: [0, starts[1] * padded, starts[2] * padded],
             row_bytes: starts[3] * padded + MAX_BYTES,
             in_panel,
-            panel_bytes: in_panel[3] + 4 * panel_width,
+            panel_bytes: in_panel[3] + 3 * 4 * panel_width,
         }
     }
 }
@@ -47,11 +48,20 @@ pub fn biases_estimates<S: Simd>(kind: Kind) -> bool {
     S::BYTE_DOT == ByteDot::UnsignedQuads && matches!(kind, Kind::WrappedShorts | Kind::WrappedWords)
 }
 
+/// Whether bytes go into a plane of shorts as they are. Then p > 64, and 1024 of their products stay below 2^20·p.
+#[inline(always)]
+fn packs_raw_bytes<S: Simd, E: Element>(kind: Kind) -> bool {
+    E::BITS == 8 && kind == Kind::Shorts && S::BYTE_DOT == ByteDot::Pairs
+}
+
 /// Evaluates `$body` with `$kind` as a constant, so that each kind that `$S` and `$E` can meet gets its own loop.
 macro_rules! for_kind {
     ($S:ident, $E:ident, $value:expr, |$kind:ident| $body:expr) => {
         for_kind!($value, $kind, $body, Bytes if !matches!($S::BYTE_DOT, $crate::kernels::simd::ByteDot::None),
-            Shorts if true, WrappedShorts if $E::BITS >= 16, Digits if $E::BITS == 32, Words if $E::BITS == 32,
+            Shorts if true,
+            CarriedShorts if $E::BITS >= 16 && matches!($S::BYTE_DOT, $crate::kernels::simd::ByteDot::Pairs),
+            WrappedShorts if $E::BITS >= 16 && !matches!($S::BYTE_DOT, $crate::kernels::simd::ByteDot::Pairs),
+            Digits if $E::BITS == 32, Words if $E::BITS == 32,
             SmallWords if $E::BITS == 32 && $S::SMALL_WORDS, WrappedWords if $E::BITS == 32)
     };
     ($value:expr, $kind:ident, $body:expr, $($name:ident if $exists:expr),*) => {
@@ -85,7 +95,7 @@ impl<S: Simd> Splitter<S> {
         let (s, x) = (self.zp.s, self.centre.of(residues));
         match kind {
             Kind::SmallWords => [residues; 3],
-            Kind::Bytes | Kind::Shorts | Kind::Words => [x; 3],
+            Kind::Bytes | Kind::Shorts | Kind::CarriedShorts | Kind::Words => [x; 3],
             Kind::WrappedShorts | Kind::WrappedWords => [x, s.scale_i32(x, self.inverse_scale), x],
             Kind::Digits => {
                 let high = s.shr_i32(s.add::<u32>(x, s.splat(1_u32 << (DIGIT_BITS - 1))), DIGIT_BITS);
@@ -102,12 +112,25 @@ pub fn pack_a<S: Simd, E: Element>(s: S, product: &Product, packing: &Packing, p
     assert!(a.cols() <= packing.depth && a.rows() * packing.row_bytes <= packed.len());
     for_kind!(S, E, product.scheme.kind, |kind| {
         let (widths, splitter, in_row) = (kind.planes(S::BYTE_DOT), Splitter::new(s, product), packing.in_row);
+        let (zp, centre) = (Zp::<S, E>::new(s, &product.modulus), Centre::<S, E>::new(s, product.modulus.p()));
         let centred = kind != Kind::Bytes || S::BYTE_DOT == ByteDot::SignedQuads;
         for i in 0..a.rows() {
             let (row, out) = (a.row(i), packed[i * packing.row_bytes..].as_mut_ptr());
-            if matches!(kind, Kind::Bytes | Kind::Shorts) && widths[0] == size_of::<E>() {
+            if packs_raw_bytes::<S, E>(kind) {
+                for (v, x) in row.chunks(S::BYTES / 2).enumerate() {
+                    // SAFETY: half a vector is read only if it is there. A packed row has room for its depth in whole vectors.
+                    unsafe {
+                        let shorts = match x.len() == S::BYTES / 2 {
+                            true => s.load_shorts(x.as_ptr().cast()),
+                            false => s.widen_to_shorts(s.read(x)),
+                        };
+                        s.store(out.add(v * S::BYTES), shorts);
+                    }
+                }
+                continue;
+            }
+            if matches!(kind, Kind::Bytes | Kind::Shorts | Kind::CarriedShorts) && widths[0] == size_of::<E>() {
                 // The elements have the plane's width already.
-                let (zp, centre) = (Zp::<S, E>::new(s, &product.modulus), Centre::<S, E>::new(s, product.modulus.p()));
                 for (v, x) in row.chunks(S::BYTES / size_of::<E>()).enumerate() {
                     let x = zp.reduced(s.read(x));
                     // SAFETY: a packed row has room for its depth in whole vectors.
@@ -184,10 +207,13 @@ pub fn pack_b<S: Simd, E: Element>(s: S, product: &Product, packing: &Packing, p
                         }
                     }
                 }
-                if s.any_greater::<u32>(
-                    s.max::<u32>(s.max::<u32>(x[0], x[1]), s.max::<u32>(x[2], x[3])),
-                    splitter.zp.largest,
-                ) {
+                let raw = packs_raw_bytes::<S, E>(kind);
+                if !raw
+                    && s.any_greater::<u32>(
+                        s.max::<u32>(s.max::<u32>(x[0], x[1]), s.max::<u32>(x[2], x[3])),
+                        splitter.zp.largest,
+                    )
+                {
                     for x in &mut x {
                         *x = splitter.zp.reduce(*x);
                     }
@@ -201,10 +227,14 @@ pub fn pack_b<S: Simd, E: Element>(s: S, product: &Product, packing: &Packing, p
                     // A single narrow plane is centred after joining, in fewer vectors.
                     let words = match (kind, widths[q]) {
                         (Kind::Bytes, _) => [centre_bytes.of(join_bytes(s, x, true)); 4],
-                        (Kind::Shorts, _) => {
+                        (Kind::Shorts | Kind::CarriedShorts, _) => {
                             let (first, second) =
                                 (join::<S, u32>(s, x[0], x[1], true), join::<S, u32>(s, x[2], x[3], true));
-                            [centre_shorts.of(first), centre_shorts.of(second), first, first]
+                            if raw {
+                                [first, second, first, first]
+                            } else {
+                                [centre_shorts.of(first), centre_shorts.of(second), first, first]
+                            }
                         }
                         (_, 1) => [join_bytes(s, y, false); 4],
                         (_, 2) => {

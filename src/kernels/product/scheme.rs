@@ -12,6 +12,8 @@ pub enum Kind {
     Bytes,
     /// One plane of centred shorts.
     Shorts,
+    /// One plane of centred shorts, whose sums carry their high halves into a second sum before they can overflow.
+    CarriedShorts,
     /// Centred shorts whose 32-bit sums wrap, and a plane of scaled-down residues whose sums tell how often.
     WrappedShorts,
     /// Karatsuba on two signed 12-bit digits: planes of the low digits, the high digits and their sums.
@@ -29,15 +31,19 @@ pub const DIGIT_BITS: u32 = 12;
 const MAX_PACKED_BYTES: usize = 2048;
 /// Below this depth, reducing the sums costs more than the next slower kind loses.
 const MIN_DEPTH: u64 = 96;
+/// Below this span, widening the sums of bytes costs more than pairing saves.
+const MIN_PAIRED_SPAN: usize = 6;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Scheme {
     pub kind: Kind,
     /// The greatest depth: a multiple of 4.
     pub depth: usize,
-    /// For `ByteDot::Pairs`: how many pairs of products a 16-bit sum can take.
-    pub pair_steps: usize,
-    /// For the wrapped kinds: the square of the scale s by which the second plane is divided.
+    /// How many steps of a tile a short sum can take: one of 16 bits for `ByteDot::Pairs`, or of `CarriedShorts`.
+    pub span: usize,
+    /// Which planes are multiplied as in [`super::paired`].
+    pub paired: [bool; 3],
+    /// What a unit of the second sum is worth. For the wrapped kinds, the second plane is divided by its square root s.
     pub scale_squared: f64,
     /// 1/s
     pub inverse_scale: f32,
@@ -55,7 +61,7 @@ impl Kind {
         let estimate = if estimates_in_bytes(byte_dot) { 1 } else { 2 };
         match self {
             Self::Bytes => [1, 0, 0],
-            Self::Shorts => [2, 0, 0],
+            Self::Shorts | Self::CarriedShorts => [2, 0, 0],
             Self::WrappedShorts => [2, estimate, 0],
             Self::Digits => [2, 2, 2],
             Self::SmallWords | Self::Words => [4, 0, 0],
@@ -66,14 +72,39 @@ impl Kind {
 
 impl Scheme {
     /// The fastest scheme for p on an instruction set with these abilities.
-    pub fn new(p: u64, byte_dot: ByteDot, small_words: bool) -> Self {
+    pub fn new(p: u64, byte_dot: ByteDot, small_words: bool, one_multiplier: bool) -> Self {
+        let scheme = Self::unpaired(p, byte_dot, small_words);
+        if one_multiplier { scheme.pairing(p) } else { scheme }
+    }
+
+    /// Pairs the planes whose lanes can hold the sum of two elements.
+    fn pairing(self, p: u64) -> Self {
+        let paired = match self.kind {
+            Kind::Bytes => {
+                // A sum of two residues meets a sum of two centred ones.
+                let span = (i16::MAX as u64 / (8 * (p - 1) * (p / 2))) as usize;
+                return if span >= MIN_PAIRED_SPAN {
+                    Self { span, paired: [true, false, false], ..self }
+                } else {
+                    self
+                };
+            }
+            Kind::Shorts | Kind::Words => [true, false, false],
+            Kind::Digits => [true; 3],
+            Kind::WrappedWords => [p <= 1 << 31, true, false],
+            Kind::CarriedShorts | Kind::WrappedShorts | Kind::SmallWords => [false; 3],
+        };
+        Self { paired, ..self }
+    }
+
+    fn unpaired(p: u64, byte_dot: ByteDot, small_words: bool) -> Self {
         let half = p / 2;
         // A signed 32-bit sum is made unsigned by adding a residue and the last multiple of p up to 2^31.
         let room = (1_u64 << 31).saturating_sub(p);
         let exact = |kind: Kind, depth: u64| {
             let planes = kind.planes(byte_dot);
             let depth = depth.min((MAX_PACKED_BYTES / planes.iter().sum::<usize>()).max(512) as u64) as usize & !3;
-            Self { kind, depth, pair_steps: 0, scale_squared: 0.0, inverse_scale: 0.0, planes }
+            Self { kind, depth, span: 0, paired: [false; 3], scale_squared: 0.0, inverse_scale: 0.0, planes }
         };
         let wrapped = |kind: Kind, bits: u32| {
             let (depth, scale_squared) = wrapped_limits(half, bits, byte_dot);
@@ -81,12 +112,15 @@ impl Scheme {
         };
         // Bytes of A lie in 0..p and those of B are centred; 2048 products stay below 2^26.
         if byte_dot == ByteDot::Pairs && p <= 64 {
-            let pair_steps = (i16::MAX as u64 / (2 * (p - 1) * half)) as usize;
-            Self { pair_steps, ..exact(Kind::Bytes, u64::MAX) }
+            Self { span: (i16::MAX as u64 / (2 * (p - 1) * half)) as usize, ..exact(Kind::Bytes, u64::MAX) }
         } else if estimates_in_bytes(byte_dot) && p <= 1 << 8 {
             exact(Kind::Bytes, u64::MAX)
         } else if room / (half * half) >= MIN_DEPTH {
             exact(Kind::Shorts, room / (half * half))
+        } else if byte_dot == ByteDot::Pairs && p <= 1 << 16 {
+            // A step adds two products to a sum that the last carry left below 2^16.
+            let span = (((1 << 31) - (1 << 16)) / (2 * half * half)) as usize;
+            Self { span, scale_squared: 65536.0, ..exact(Kind::CarriedShorts, u64::MAX) }
         } else if p <= 1 << 16 {
             wrapped(Kind::WrappedShorts, 32)
         } else if p <= 1 << (2 * DIGIT_BITS) {

@@ -1,128 +1,104 @@
-//! Products so small that choosing a scheme and allocating would take longer than multiplying. The elements' raw bits
-//! are multiplied exactly, so nothing is reduced until the end.
+//! Products that fit one block, and need no workspace but the stack.
 
-use super::Scalars;
+use super::finish::Finish;
+use super::pack::Packing;
+use super::{Block, Product, Scalars, along_rows, raw};
 use crate::element::Element;
-use crate::kernels::simd::{MAX_BYTES, Simd, dispatch};
-use crate::kernels::sums::Sums;
-use crate::kernels::zp::Zp;
+use crate::kernels::simd::{MAX_BYTES, words_of};
 use crate::modulus::Modulus;
 use crate::view::{Mat, MatMut};
 use std::mem::MaybeUninit;
 
-/// The most rows of A and of B.
-const MAX_SIZE: usize = 32;
+/// The most bytes that any scheme packs for one element, and that the panels, rows and sums of a block then take.
+const MAX_PACKED: usize = 6;
+const SPACE_BYTES: usize = 35 << 10;
+/// Up to this size, filling vectors takes longer than multiplying cell by cell.
+const TINY: usize = 4;
 
 #[repr(align(64))]
-struct Space<const N: usize>([MaybeUninit<u32>; N]);
+struct Space([MaybeUninit<u8>; SPACE_BYTES]);
 
-/// Whether [`multiply`] takes these operands, and is faster than the packed product on them.
-#[inline(always)]
-pub fn serves<E: Element>(c: &MatMut<E>, a: Mat<E>, b: Mat<E>) -> bool {
-    let (m, n, k) = (c.rows(), c.cols(), a.cols());
-    let most_work = [32 * 32 * 32, 24 * 24 * 24, 16 * 16 * 16][size_of::<E>().ilog2() as usize];
-    let contiguous = [c.layout(), a.layout(), b.layout()].iter().all(|layout| layout.has_contiguous_rows());
-    m.max(k) <= MAX_SIZE && n <= 2 * MAX_SIZE && m * n.max(8) * k <= most_work && contiguous
+/// Small operands with contiguous rows.
+pub struct SmallProduct<'a, E> {
+    c: MatMut<'a, E>,
+    a: Mat<'a, E>,
+    b: Mat<'a, E>,
 }
 
-/// C = α·A·B + β·C
-#[inline(always)]
-pub fn multiply<E: Element>(modulus: &Modulus, c: MatMut<E>, a: Mat<E>, b: Mat<E>, scalars: Scalars) {
-    assert!(serves(&c, a, b) && (a.rows(), b.rows(), b.cols()) == (c.rows(), a.cols(), c.cols()));
-    dispatch!(modulus.isa(), |s| multiply_on(s, modulus, c, a, b, scalars))
-}
+impl<'a, E: Element> SmallProduct<'a, E> {
+    /// The greatest size in any dimension. No scheme has less depth.
+    pub const MAX_SIZE: usize = 64;
 
-#[inline(always)]
-fn multiply_on<S: Simd, E: Element>(s: S, modulus: &Modulus, mut c: MatMut<E>, a: Mat<E>, b: Mat<E>, scalars: Scalars) {
-    let (m, n, k) = (c.rows(), c.cols(), a.cols());
-    // A 32-bit word holds two terms of bytes, or one of anything wider.
-    let steps = if E::BITS == 8 { k.div_ceil(2) } else { k };
-    let (mut a_space, mut b_space) =
-        (Space([MaybeUninit::uninit(); MAX_SIZE * MAX_SIZE]), Space([MaybeUninit::uninit(); MAX_SIZE * MAX_BYTES / 4]));
-    let (a_words, b_words) = (a_space.0.as_mut_ptr().cast::<u32>(), b_space.0.as_mut_ptr().cast::<S::V>());
-
-    let zp = Zp::<S, u32>::new(s, modulus);
-    let (mut weights, mut weight) = ([zp.factor(modulus, scalars.alpha); 3], scalars.alpha);
-    for digit in 1..=size_of::<E>().ilog2() as usize {
-        weight = modulus.reduce(weight << E::BITS);
-        weights[digit] = zp.factor(modulus, weight);
+    #[inline(always)]
+    pub fn new(c: MatMut<'a, E>, a: Mat<'a, E>, b: Mat<'a, E>) -> Option<Self> {
+        let (c, a, b) = along_rows(c, a, b);
+        let largest = c.rows().wrapping_sub(1).max(c.cols().wrapping_sub(1)).max(a.cols().wrapping_sub(1));
+        let contiguous =
+            c.layout().has_contiguous_rows() && a.layout().has_contiguous_rows() && b.layout().has_contiguous_rows();
+        (largest < Self::MAX_SIZE && contiguous).then_some(Self { c, a, b })
     }
-    let beta = zp.factor(modulus, scalars.beta);
 
-    // SAFETY: `serves` has checked that rows are contiguous, and that m and k fit the spaces, whose rows are whole
-    // vectors. Each access to an operand is given the cells left in its row. Only words that were written are read.
-    unsafe {
-        for i in 0..m {
-            for v in 0..k.div_ceil(S::WORDS) {
-                let (row, l) = (a_words.add(i * MAX_SIZE), v * S::WORDS);
-                match (E::BITS, s.load_words(a.address(i, l), k - l)) {
-                    (8, words) => s.store_words(row.cast::<u16>().add(l), S::WORDS, words),
-                    (_, words) => s.store(row.add(l), words),
-                }
+    /// C = α·A·B + β·C
+    #[inline(always)]
+    pub fn run(self, modulus: &Modulus, scalars: Scalars) {
+        let Self { c, a, b } = self;
+        let (m, n, k, lanes) = (c.rows(), c.cols(), a.cols(), words_of(modulus.isa()));
+        // Packing pays from about this many products of vectors.
+        let (steps, most_steps) =
+            (m * k * ((n + lanes - 1) >> lanes.trailing_zeros()), [4096, 500, 1200][size_of::<E>().ilog2() as usize]);
+        if m.max(n).max(k) <= TINY - usize::from(E::BITS == 8) {
+            by_cells(modulus, c, a, b, scalars)
+        } else if m.max(k) <= raw::MAX_SIZE && steps <= most_steps {
+            raw::multiply(modulus, c, a, b, scalars)
+        } else {
+            packed(modulus, c, a, b, scalars)
+        }
+    }
+}
+
+#[inline(never)]
+fn by_cells<E: Element>(modulus: &Modulus, mut c: MatMut<E>, a: Mat<E>, b: Mat<E>, Scalars { alpha, beta }: Scalars) {
+    assert!((a.rows(), b.rows(), b.cols()) == (c.rows(), a.cols(), c.cols()));
+    let padded = |x: Mat<E>, i: usize| -> [u64; TINY] {
+        std::array::from_fn(|l| if l < x.cols() { x.get(i, l).widen() } else { 0 })
+    };
+    let columns: [_; TINY] = std::array::from_fn(|j| if j < b.cols() { padded(b.transposed(), j) } else { [0; TINY] });
+    for i in 0..c.rows() {
+        let row = padded(a, i);
+        for (cell, column) in c.row_mut(i).iter_mut().zip(&columns) {
+            let sum: u128 = (0..TINY).map(|l| u128::from(row[l] * column[l])).sum();
+            let narrow = if E::BITS == 32 {
+                modulus.reduce((sum >> 32) as u64) << 32 | sum as u64 & 0xffff_ffff
+            } else {
+                sum as u64
+            };
+            let mut result = modulus.reduce(narrow);
+            if (alpha, beta) != (1, 0) {
+                result = modulus
+                    .add(modulus.mul(result, alpha), if beta == 0 { 0 } else { modulus.mul(cell.widen(), beta) });
             }
-        }
-        for v in 0..n.div_ceil(S::WORDS) {
-            let (j, count) = (v * S::WORDS, n - v * S::WORDS);
-            for step in 0..steps {
-                let l = if E::BITS == 8 { 2 * step } else { step };
-                let mut words = s.load_words(b.address(l, j), count);
-                if E::BITS == 8 && l + 1 < k {
-                    words = s.or(words, s.shl::<u32>(s.load_words(b.address(l + 1, j), count), 16));
-                }
-                b_words.add(step).write(words);
-            }
-            // Two rows at a time halve the loop's overhead. A last odd row is paired with itself.
-            for i in (0..m).step_by(2) {
-                let (rows, mut sums) = ([i, (i + 1).min(m - 1)], [[Sums::zero(s); 2]; 2]);
-                for step in 0..steps {
-                    for r in 0..2 {
-                        add::<S, E>(
-                            s,
-                            &mut sums[r],
-                            s.splat(*a_words.add(rows[r] * MAX_SIZE + step)),
-                            *b_words.add(step),
-                        );
-                    }
-                }
-                for r in 0..2 {
-                    if i + r < m {
-                        let digits = digits::<S, E>(s, sums[r]);
-                        let mut result = zp.mul(digits[0], weights[0]);
-                        for digit in 1..=size_of::<E>().ilog2() as usize {
-                            result = zp.add(result, zp.mul(digits[digit], weights[digit]));
-                        }
-                        if scalars.beta != 0 {
-                            result = zp.add(result, zp.mul(s.load_words(c.address(i + r, j), count), beta));
-                        }
-                        s.store_words(c.address(i + r, j), count, result);
-                    }
-                }
-            }
+            *cell = E::truncate(result);
         }
     }
 }
 
-#[inline(always)]
-fn add<S: Simd, E: Element>(s: S, [first, second]: &mut [Sums<S>; 2], a: S::V, b: S::V) {
-    match E::BITS {
-        8 => [first.wrapped, first.high] = s.dot_shorts([first.wrapped, first.high], a, b),
-        16 => first.add::<E>(s, s.mul_lo::<u32>(a, b)),
-        _ => {
-            first.add::<E>(s, s.mul_even_u32(a, b));
-            second.add::<E>(s, s.mul_even_u32(a, s.odd_words(b)));
-        }
-    }
-}
+#[inline(never)]
+fn packed<E: Element>(modulus: &Modulus, c: MatMut<E>, a: Mat<E>, b: Mat<E>, scalars: Scalars) {
+    let product = &Product::new(modulus);
+    assert!((a.rows(), b.rows(), b.cols()) == (c.rows(), a.cols(), c.cols()));
+    assert!(a.cols() <= product.scheme.depth && product.scheme.packed_bytes() <= MAX_PACKED);
+    let (packing, finish) = (&Packing::new(&product.scheme, a.cols(), product.tile.1), &Finish::new(product, scalars));
+    let tiles = (c.cols() + product.tile.1 - 1) >> product.tile.1.trailing_zeros();
+    let (b_bytes, a_bytes) =
+        ((tiles * packing.panel_bytes).next_multiple_of(MAX_BYTES), product.tile.0 * packing.row_bytes);
 
-/// Each sum as one, two or three 32-bit numbers, whose weights are the powers of 2^w.
-#[inline(always)]
-fn digits<S: Simd, E: Element>(s: S, [first, second]: [Sums<S>; 2]) -> [S::V; 3] {
-    match E::BITS {
-        8 => [s.short_sums([first.wrapped, first.high]); 3],
-        16 => [first.low::<E>(s), first.high, first.high],
-        _ => {
-            let [middle, top] = s.interleave_halves(first.upper::<E>(s), second.upper::<E>(s));
-            [s.interleave_halves(first.wrapped, second.wrapped)[0], middle, top]
-        }
-    }
+    let mut space = Space([MaybeUninit::uninit(); _]);
+    let space = &mut space.0[..b_bytes + a_bytes + product.sum_bytes(tiles)];
+    space.fill(MaybeUninit::new(0));
+    // SAFETY: these bytes have just been written.
+    let (packed_b, rest) = unsafe { space.assume_init_mut() }.split_at_mut(b_bytes);
+    let (packed_a, sums) = rest.split_at_mut(a_bytes);
+    product.pack_panels(packing, packed_b, b);
+    let block = Block { product, packing, finish, packed_b, keeps_a: false, prefetches: false };
+    block.run(c, Some(a), packed_a, sums);
 }

@@ -1,12 +1,13 @@
 //! The register tiles: sums of products of a few packed rows of A and one panel of B, without any reduction.
 
-use super::MAX_TILE;
 use super::pack::{Packing, biases_estimates};
 use super::scheme::{Kind, Scheme};
-use crate::kernels::simd::{ByteDot, Simd};
+use super::{MAX_TILE, paired};
+use crate::kernels::simd::{ByteDot, Lanes, Simd};
+use std::ops::Range;
 
 /// One 32-bit sum for each cell of a tile, by row and vector.
-type Plane<S> = [[<S as Simd>::V; 2]; MAX_TILE.0];
+pub type Plane<S> = [[<S as Lanes>::V; 2]; MAX_TILE.0];
 
 /// The sums of one tile. Those of bytes and shorts have the index of their plane. The 64-bit sums of words are at 0
 /// (low halves) and 2 (high halves).
@@ -31,6 +32,8 @@ pub fn multiply<S: Simd>(
 #[inline(always)]
 fn one_tile<S: Simd>(s: S, scheme: &Scheme, packing: &Packing, a: &[u8], panel: &[u8], wide: bool, sums: &mut Sums<S>) {
     assert!(a.len() >= S::TILE_ROWS * packing.row_bytes && panel.len() >= packing.panel_bytes);
+    assert!(panel.as_ptr().cast::<S::V>().is_aligned());
+    let carries = S::BYTE_DOT == ByteDot::Pairs && scheme.kind == Kind::CarriedShorts;
     for (q, &width) in scheme.planes.iter().enumerate().take_while(|(_, width)| **width > 0) {
         let operands = Operands {
             a: a[packing.in_row[q]..].as_ptr(),
@@ -38,9 +41,16 @@ fn one_tile<S: Simd>(s: S, scheme: &Scheme, packing: &Packing, a: &[u8], panel: 
             b: panel[packing.in_panel[q]..].as_ptr(),
             steps: packing.depth / 4 * width,
         };
+        if S::MAY_LACK_MULTIPLIERS && scheme.paired[q] {
+            let corrections = paired::Corrections::of(packing, a, panel);
+            paired::multiply(s, scheme, q, operands, corrections, wide, sums);
+            continue;
+        }
         match (width, wide) {
-            (1, true) => bytes::<S, 2>(s, operands, scheme.pair_steps, &mut sums[q]),
-            (1, false) => bytes::<S, 1>(s, operands, scheme.pair_steps, &mut sums[q]),
+            (1, true) => bytes::<S, 2>(s, operands, scheme.span, &mut sums[q]),
+            (1, false) => bytes::<S, 1>(s, operands, scheme.span, &mut sums[q]),
+            (2, true) if carries => carried_shorts::<S, 2>(s, operands, scheme.span, sums),
+            (2, false) if carries => carried_shorts::<S, 1>(s, operands, scheme.span, sums),
             (2, true) => shorts::<S, 2>(s, operands, &mut sums[q]),
             (2, false) => shorts::<S, 1>(s, operands, &mut sums[q]),
             _ => {
@@ -63,24 +73,24 @@ fn one_tile<S: Simd>(s: S, scheme: &Scheme, packing: &Packing, a: &[u8], panel: 
 
 /// One plane of a tile's operands. Each row of A has `steps` words, and B has two vectors for each.
 #[derive(Clone, Copy)]
-struct Operands {
+pub struct Operands {
     a: *const u8,
     row_bytes: usize,
     b: *const u8,
-    steps: usize,
+    pub steps: usize,
 }
 
 impl Operands {
     /// For `row < TILE_ROWS` and `step < steps`.
     #[inline(always)]
-    fn a<S: Simd>(self, s: S, row: usize, step: usize) -> S::V {
+    pub fn a<S: Simd>(self, s: S, row: usize, step: usize) -> S::V {
         // SAFETY: `one_tile` has checked the length of A, and the loops below keep to the bounds.
         s.splat(unsafe { self.a.add(row * self.row_bytes + 4 * step).cast::<u32>().read_unaligned() })
     }
 
     /// For `step < steps` and a vector within the panel.
     #[inline(always)]
-    fn b<S: Simd, const N: usize>(self, s: S, step: usize) -> [S::V; N] {
+    pub fn b<S: Simd, const N: usize>(self, s: S, step: usize) -> [S::V; N] {
         let mut vectors = [s.zero(); N];
         for (v, vector) in vectors.iter_mut().enumerate() {
             // SAFETY: `one_tile` has checked the length of the panel, and the loops below keep to the bounds.
@@ -88,14 +98,22 @@ impl Operands {
         }
         vectors
     }
+
+    /// Vector `v` of [`Self::b`], loaded anew at each call: where registers are short, the compiler would rather keep
+    /// it in one and spill a sum.
+    #[inline(always)]
+    pub fn b_again<S: Simd>(self, step: usize, v: usize) -> S::V {
+        // SAFETY: as for `b`. Panels are aligned to vectors, which `one_tile` has checked.
+        unsafe { self.b.add((2 * step + v) * S::BYTES).cast::<S::V>().read_volatile() }
+    }
 }
 
 #[inline(always)]
-fn bytes<S: Simd, const N: usize>(s: S, operands: Operands, pair_steps: usize, out: &mut Plane<S>) {
+fn bytes<S: Simd, const N: usize>(s: S, operands: Operands, span: usize, out: &mut Plane<S>) {
     assert!(S::BYTE_DOT != ByteDot::None);
     // 16-bit sums are widened before they can overflow.
     let pairs = S::BYTE_DOT == ByteDot::Pairs;
-    let span = if pairs { pair_steps } else { operands.steps };
+    let span = if pairs { span } else { operands.steps };
     let mut first = 0;
     while first < operands.steps {
         let mut sums = [[s.zero(); N]; MAX_TILE.0];
@@ -104,7 +122,7 @@ fn bytes<S: Simd, const N: usize>(s: S, operands: Operands, pair_steps: usize, o
             for (r, sums) in sums[..S::TILE_ROWS].iter_mut().enumerate() {
                 let a = operands.a(s, r, step);
                 for v in 0..N {
-                    sums[v] = s.dot_bytes(sums[v], a, b[v]);
+                    sums[v] = s.pinned(s.dot_bytes(sums[v], a, b[v]));
                 }
             }
         }
@@ -119,20 +137,75 @@ fn bytes<S: Simd, const N: usize>(s: S, operands: Operands, pair_steps: usize, o
 }
 
 #[inline(always)]
-fn shorts<S: Simd, const N: usize>(s: S, operands: Operands, out: &mut Plane<S>) {
-    let mut sums = [[[s.zero(); 2]; N]; MAX_TILE.0];
-    for step in 0..operands.steps {
+fn add_shorts<S: Simd, const N: usize>(
+    s: S, operands: Operands, steps: Range<usize>, sums: &mut [[[S::V; 2]; N]; MAX_TILE.0],
+) {
+    for step in steps {
         let b = operands.b::<S, N>(s, step);
         for (r, sums) in sums[..S::TILE_ROWS].iter_mut().enumerate() {
             let a = operands.a(s, r, step);
             for v in 0..N {
                 sums[v] = s.dot_shorts(sums[v], a, b[v]);
+                sums[v][0] = s.pinned(sums[v][0]);
             }
         }
     }
+}
+
+#[inline(always)]
+fn shorts<S: Simd, const N: usize>(s: S, operands: Operands, out: &mut Plane<S>) {
+    let mut sums = [[[s.zero(); 2]; N]; MAX_TILE.0];
+    add_shorts(s, operands, 0..operands.steps, &mut sums);
     for r in 0..S::TILE_ROWS {
         for v in 0..N {
             out[r][v] = s.short_sums(sums[r][v]);
+        }
+    }
+}
+
+/// The wrapped sums, and the sums of what was carried out of their low 16 bits after each `span` steps.
+#[inline(always)]
+fn carried_shorts<S: Simd, const N: usize>(s: S, operands: Operands, span: usize, [low, high, _]: &mut Sums<S>) {
+    if span <= 1 {
+        // Both sums stay in registers, which then hold half a tile. Only p = 2^16 overflows a step, by a multiple of p.
+        for first in [0, S::TILE_ROWS / 2] {
+            let mut sums = [[[s.zero(); 2]; N]; MAX_TILE.0 / 2];
+            for step in 0..operands.steps {
+                let b = operands.b::<S, N>(s, step);
+                for (r, sums) in sums[..S::TILE_ROWS / 2].iter_mut().enumerate() {
+                    let a = operands.a(s, first + r, step);
+                    for v in 0..N {
+                        let [term, _] = s.dot_shorts([s.zero(); 2], a, b[v]);
+                        sums[v][0] = s.pinned(s.add::<u32>(sums[v][0], term));
+                        sums[v][1] = s.pinned(s.add::<u32>(sums[v][1], s.shr_i32(term, 16)));
+                    }
+                }
+            }
+            for r in 0..S::TILE_ROWS / 2 {
+                for v in 0..N {
+                    [low[first + r][v], high[first + r][v]] = sums[r][v];
+                }
+            }
+        }
+        return;
+    }
+    let (mut sums, mut first) = ([[[s.zero(); 2]; N]; MAX_TILE.0], 0);
+    high[..S::TILE_ROWS].fill([s.zero(); 2]);
+    while first < operands.steps {
+        add_shorts(s, operands, first..operands.steps.min(first + span), &mut sums);
+        // The compiler must leave these sums in memory, and the registers to the others.
+        let high = std::hint::black_box(&mut *high);
+        for r in 0..S::TILE_ROWS {
+            for v in 0..N {
+                high[r][v] = s.add::<u32>(high[r][v], s.shr_i32(sums[r][v][0], 16));
+                sums[r][v][0] = s.and(sums[r][v][0], s.splat(0xffff_u32));
+            }
+        }
+        first += span;
+    }
+    for r in 0..S::TILE_ROWS {
+        for v in 0..N {
+            low[r][v] = s.add::<u32>(sums[r][v][0], s.shl::<u32>(high[r][v], 16));
         }
     }
 }

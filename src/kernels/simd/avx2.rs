@@ -1,6 +1,6 @@
 //! AVX2 with FMA and BMI.
 
-use super::{ByteDot, Simd, by_width, instruction, operations};
+use super::{ByteDot, Lanes, Simd, by_width, instruction, operations};
 use crate::element::Lane;
 use bytemuck::cast;
 use std::arch::x86_64::*;
@@ -14,6 +14,14 @@ instruction!(vpmuludq(a, b): V, ymm_reg, "avx2");
 instruction!(vpmuldq(a, b): V, ymm_reg, "avx2");
 instruction!(vpmulhuw(a, b): V, ymm_reg, "avx2");
 
+#[inline]
+#[target_feature(enable = "avx2")]
+fn pinned(mut v: V) -> V {
+    // SAFETY: there is no instruction.
+    unsafe { std::arch::asm!("/* {} */", inout(ymm_reg) v, options(nomem, nostack, preserves_flags)) };
+    v
+}
+
 #[inline(never)]
 #[target_feature(enable = "avx2,fma,bmi1,bmi2")]
 fn with_avx2<R>(body: impl FnOnce() -> R) -> R {
@@ -22,22 +30,15 @@ fn with_avx2<R>(body: impl FnOnce() -> R) -> R {
 
 impl Avx2 {
     operations! {
+        fn saturating_add<L>(self, a: V, b: V) -> V { by_width!(L: 8 => _mm256_adds_epu8(a, b), 16 => _mm256_adds_epu16(a, b)) }
         fn equal<L>(self, a: V, b: V) -> V {
             by_width!(L: 8 => _mm256_cmpeq_epi8(a, b), 16 => _mm256_cmpeq_epi16(a, b), 32 => _mm256_cmpeq_epi32(a, b))
         }
     }
 }
 
-impl Simd for Avx2 {
+impl Lanes for Avx2 {
     type V = V;
-    const TILE_ROWS: usize = 6;
-    const BYTE_DOT: ByteDot = ByteDot::Pairs;
-
-    #[inline(always)]
-    fn enter<R>(self, body: impl FnOnce() -> R) -> R {
-        // SAFETY: `self` proves the features.
-        unsafe { with_avx2(body) }
-    }
 
     operations! {
         fn splat<L>(self, x: L) -> V {
@@ -77,13 +78,6 @@ impl Simd for Avx2 {
             by_width!(L: 16 => _mm256_srl_epi16(a, n), 32 => _mm256_srl_epi32(a, n), 64 => _mm256_srl_epi64(a, n))
         }
         fn shr_i32(self, a: V, bits: u32) -> V { _mm256_sra_epi32(a, _mm_cvtsi32_si128(bits as i32)) }
-        fn low_bits(self, a: V) -> u64 { u64::from(_mm256_movemask_epi8(_mm256_slli_epi16::<7>(a)) as u32) }
-        fn spread_bits(self, bits: u64) -> V {
-            const EACH_BYTE: i64 = 0x0101_0101_0101_0101;
-            let source = _mm256_setr_epi64x(0, EACH_BYTE, 2 * EACH_BYTE, 3 * EACH_BYTE);
-            let bytes = _mm256_shuffle_epi8(self.splat(bits as u32), source);
-            self.min::<u8>(self.and(bytes, self.splat(0x8040_2010_0804_0201_u64)), self.splat(1_u8))
-        }
 
         fn mul_lo<L>(self, a: V, b: V) -> V {
             by_width!(L: 16 => _mm256_mullo_epi16(a, b), 32 => _mm256_mullo_epi32(a, b))
@@ -94,11 +88,6 @@ impl Simd for Avx2 {
             [_mm256_blend_epi32::<0xaa>(even, _mm256_shuffle_epi32::<0xa0>(odd)),
                 _mm256_blend_epi32::<0xaa>(_mm256_shuffle_epi32::<0xf5>(even), odd)]
         }
-        fn separate_halves(self, first: V, second: V) -> [V; 2] {
-            let (a, b) = (_mm256_castsi256_ps(first), _mm256_castsi256_ps(second));
-            [_mm256_permute4x64_epi64::<0xd8>(_mm256_castps_si256(_mm256_shuffle_ps::<0x88>(a, b))),
-                _mm256_permute4x64_epi64::<0xd8>(_mm256_castps_si256(_mm256_shuffle_ps::<0xdd>(a, b)))]
-        }
         fn scale_i32(self, a: V, factor: f32) -> V {
             _mm256_cvtps_epi32(_mm256_mul_ps(_mm256_cvtepi32_ps(a), _mm256_set1_ps(factor)))
         }
@@ -108,7 +97,57 @@ impl Simd for Avx2 {
         fn mul_f64(self, a: V, b: V) -> V { cast(_mm256_mul_pd(cast(a), cast(b))) }
         fn div_f64(self, a: V, b: V) -> V { cast(_mm256_div_pd(cast(a), cast(b))) }
         fn fma_f64(self, a: V, b: V, c: V) -> V { cast(_mm256_fmadd_pd(cast(a), cast(b), cast(c))) }
+        fn look_up(self, indices: V, table: [u8; 16]) -> V { _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(cast(table)), indices) }
+        fn odd_words(self, a: V) -> V { _mm256_castps_si256(_mm256_movehdup_ps(_mm256_castsi256_ps(a))) }
+    }
 
+    /// Of x − y wrapped and x + (p − y) saturated, the smaller is the residue.
+    #[inline(always)]
+    fn sub_mod<L: Lane>(self, x: V, y: V, p: V) -> V {
+        match (L::BITS, self.sub::<L>(x, y)) {
+            (32, difference) => self.add_if_less::<L>(difference, x, y, p),
+            (_, difference) => self.min::<L>(difference, self.saturating_add::<L>(x, self.sub::<L>(p, y))),
+        }
+    }
+
+    #[inline(always)]
+    fn add_mod<L: Lane>(self, x: V, y: V, p: V) -> V {
+        match (L::BITS, self.sub::<L>(p, y)) {
+            (32, negated) => self.sub_mod::<L>(x, negated, p),
+            (_, negated) => self.min::<L>(self.sub::<L>(x, negated), self.saturating_add::<L>(x, y)),
+        }
+    }
+}
+
+impl Simd for Avx2 {
+    const TILE_ROWS: usize = 6;
+    const BYTE_DOT: ByteDot = ByteDot::Pairs;
+    const MAY_LACK_MULTIPLIERS: bool = true;
+
+    #[inline(always)]
+    fn enter<R>(self, body: impl FnOnce() -> R) -> R {
+        // SAFETY: `self` proves the features.
+        unsafe { with_avx2(body) }
+    }
+
+    operations! {
+        fn low_bits(self, a: V) -> u64 { u64::from(_mm256_movemask_epi8(_mm256_slli_epi16::<7>(a)) as u32) }
+        fn spread_bits(self, bits: u64) -> V {
+            const EACH_BYTE: i64 = 0x0101_0101_0101_0101;
+            let source = _mm256_setr_epi64x(0, EACH_BYTE, 2 * EACH_BYTE, 3 * EACH_BYTE);
+            let bytes = _mm256_shuffle_epi8(self.splat(bits as u32), source);
+            self.min::<u8>(self.and(bytes, self.splat(0x8040_2010_0804_0201_u64)), self.splat(1_u8))
+        }
+
+        fn separate_halves(self, first: V, second: V) -> [V; 2] {
+            let (a, b) = (_mm256_castsi256_ps(first), _mm256_castsi256_ps(second));
+            [_mm256_permute4x64_epi64::<0xd8>(_mm256_castps_si256(_mm256_shuffle_ps::<0x88>(a, b))),
+                _mm256_permute4x64_epi64::<0xd8>(_mm256_castps_si256(_mm256_shuffle_ps::<0xdd>(a, b)))]
+        }
+
+        fn zip_shorts(self, a: V, b: V) -> [V; 2] { [_mm256_unpacklo_epi16(a, b), _mm256_unpackhi_epi16(a, b)] }
+        fn unzip_shorts(self, first: V, second: V) -> V { _mm256_packus_epi32(first, second) }
+        fn pinned(self, v: V) -> V { pinned(v) }
         fn dot_bytes(self, sum: V, a: V, b: V) -> V { _mm256_add_epi16(sum, _mm256_maddubs_epi16(a, b)) }
         fn dot_shorts(self, sum: [V; 2], a: V, b: V) -> [V; 2] {
             [_mm256_add_epi32(sum[0], _mm256_madd_epi16(a, b)), sum[1]]
@@ -116,17 +155,33 @@ impl Simd for Avx2 {
         fn dot_words(self, sum: [V; 2], a: V, b: V, b_odd: V) -> [V; 2] {
             [_mm256_add_epi64(sum[0], vpmuldq(a, b)), _mm256_add_epi64(sum[1], vpmuldq(a, b_odd))]
         }
-        fn odd_words(self, a: V) -> V { _mm256_castps_si256(_mm256_movehdup_ps(_mm256_castsi256_ps(a))) }
 
         fn widen<L>(self, a: V) -> V {
             let low = _mm256_castsi256_si128(a);
             by_width!(L: 8 => _mm256_cvtepu8_epi32(low), 16 => _mm256_cvtepu16_epi32(low), 32 => a)
         }
+        fn widen_to_shorts(self, a: V) -> V { _mm256_cvtepu8_epi16(_mm256_castsi256_si128(a)) }
         fn narrow<L>(self, a: V) -> V {
             by_width!(L:
                 8 => _mm256_permutevar8x32_epi32(_mm256_shuffle_epi8(a, self.splat(0x0c08_0400_u32)), self.splat(4_u64 << 32)),
                 16 => _mm256_permute4x64_epi64::<0x08>(_mm256_shuffle_epi8(a, self.splat(0x0d0c_0908_0504_0100_u64))),
                 32 => a)
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn store_word_pair<L: Lane>(self, ptr: *mut L, pair: [V; 2]) {
+        // SAFETY: `self` proves the features, and the caller vouches for 16 elements.
+        unsafe {
+            let shorts = _mm256_packus_epi32(pair[0], pair[1]);
+            by_width!(L:
+                8 => {
+                    let order = _mm256_setr_epi32(0, 4, 1, 5, 0, 0, 0, 0);
+                    let bytes = _mm256_permutevar8x32_epi32(_mm256_packus_epi16(shorts, shorts), order);
+                    _mm_storeu_si128(ptr.cast(), _mm256_castsi256_si128(bytes))
+                },
+                16 => self.store(ptr, _mm256_permute4x64_epi64::<0xd8>(shorts)),
+                32 => ptr.cast::<[V; 2]>().write_unaligned(pair))
         }
     }
 

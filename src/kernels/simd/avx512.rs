@@ -1,6 +1,6 @@
 //! AVX-512 F, BW, DQ and VL, optionally with VNNI and IFMA.
 
-use super::{ByteDot, Simd, by_width, instruction, operations};
+use super::{ByteDot, Lanes, Simd, by_width, instruction, operations};
 use crate::element::Lane;
 use bytemuck::cast;
 use std::arch::x86_64::*;
@@ -24,17 +24,8 @@ fn with_avx512<R>(body: impl FnOnce() -> R) -> R {
     body()
 }
 
-impl<const VNNI: bool, const IFMA: bool> Simd for Avx512<VNNI, IFMA> {
+impl<const VNNI: bool, const IFMA: bool> Lanes for Avx512<VNNI, IFMA> {
     type V = V;
-    const TILE_ROWS: usize = 8;
-    const BYTE_DOT: ByteDot = if VNNI { ByteDot::UnsignedQuads } else { ByteDot::Pairs };
-    const SMALL_WORDS: bool = IFMA;
-
-    #[inline(always)]
-    fn enter<R>(self, body: impl FnOnce() -> R) -> R {
-        // SAFETY: `self` proves the features.
-        unsafe { with_avx512(body) }
-    }
 
     operations! {
         fn splat<L>(self, x: L) -> V {
@@ -77,8 +68,6 @@ impl<const VNNI: bool, const IFMA: bool> Simd for Avx512<VNNI, IFMA> {
             by_width!(L: 16 => _mm512_srl_epi16(a, n), 32 => _mm512_srl_epi32(a, n), 64 => _mm512_srl_epi64(a, n))
         }
         fn shr_i32(self, a: V, bits: u32) -> V { _mm512_sra_epi32(a, _mm_cvtsi32_si128(bits as i32)) }
-        fn low_bits(self, a: V) -> u64 { _mm512_test_epi8_mask(a, _mm512_set1_epi8(1)) }
-        fn spread_bits(self, bits: u64) -> V { _mm512_maskz_set1_epi8(bits, 1) }
 
         fn mul_lo<L>(self, a: V, b: V) -> V {
             by_width!(L: 16 => _mm512_mullo_epi16(a, b), 32 => _mm512_mullo_epi32(a, b))
@@ -87,11 +76,6 @@ impl<const VNNI: bool, const IFMA: bool> Simd for Avx512<VNNI, IFMA> {
         fn mul_even_u32(self, a: V, b: V) -> V { vpmuludq(a, b) }
         fn interleave_halves(self, even: V, odd: V) -> [V; 2] {
             [_mm512_mask_shuffle_epi32::<0xa0>(even, 0xaaaa, odd), _mm512_mask_shuffle_epi32::<0xf5>(odd, 0x5555, even)]
-        }
-        fn separate_halves(self, first: V, second: V) -> [V; 2] {
-            let low = _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
-            let high = _mm512_add_epi32(low, _mm512_set1_epi32(1));
-            [_mm512_permutex2var_epi32(first, low, second), _mm512_permutex2var_epi32(first, high, second)]
         }
         fn scale_i32(self, a: V, factor: f32) -> V {
             _mm512_cvtps_epi32(_mm512_mul_ps(_mm512_cvtepi32_ps(a), _mm512_set1_ps(factor)))
@@ -102,6 +86,30 @@ impl<const VNNI: bool, const IFMA: bool> Simd for Avx512<VNNI, IFMA> {
         fn mul_f64(self, a: V, b: V) -> V { cast(_mm512_mul_pd(cast(a), cast(b))) }
         fn div_f64(self, a: V, b: V) -> V { cast(_mm512_div_pd(cast(a), cast(b))) }
         fn fma_f64(self, a: V, b: V, c: V) -> V { cast(_mm512_fmadd_pd(cast(a), cast(b), cast(c))) }
+        fn odd_words(self, a: V) -> V { _mm512_castps_si512(_mm512_movehdup_ps(_mm512_castsi512_ps(a))) }
+    }
+}
+
+impl<const VNNI: bool, const IFMA: bool> Simd for Avx512<VNNI, IFMA> {
+    const TILE_ROWS: usize = 8;
+    const BYTE_DOT: ByteDot = if VNNI { ByteDot::UnsignedQuads } else { ByteDot::Pairs };
+    const SMALL_WORDS: bool = IFMA;
+
+    #[inline(always)]
+    fn enter<R>(self, body: impl FnOnce() -> R) -> R {
+        // SAFETY: `self` proves the features.
+        unsafe { with_avx512(body) }
+    }
+
+    operations! {
+        fn low_bits(self, a: V) -> u64 { _mm512_test_epi8_mask(a, _mm512_set1_epi8(1)) }
+        fn spread_bits(self, bits: u64) -> V { _mm512_maskz_set1_epi8(bits, 1) }
+
+        fn separate_halves(self, first: V, second: V) -> [V; 2] {
+            let low = _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
+            let high = _mm512_add_epi32(low, _mm512_set1_epi32(1));
+            [_mm512_permutex2var_epi32(first, low, second), _mm512_permutex2var_epi32(first, high, second)]
+        }
 
         fn dot_bytes(self, sum: V, a: V, b: V) -> V {
             if VNNI { vpdpbusd(sum, a, b) } else { _mm512_add_epi16(sum, _mm512_maddubs_epi16(a, b)) }
@@ -115,12 +123,14 @@ impl<const VNNI: bool, const IFMA: bool> Simd for Avx512<VNNI, IFMA> {
         fn dot_small_words(self, sum: V, a: V, b: V) -> V {
             if IFMA { vpmadd52luq(sum, a, b) } else { _mm512_add_epi64(sum, vpmuludq(a, b)) }
         }
-        fn odd_words(self, a: V) -> V { _mm512_castps_si512(_mm512_movehdup_ps(_mm512_castsi512_ps(a))) }
 
         fn widen<L>(self, a: V) -> V {
             by_width!(L: 8 => _mm512_cvtepu8_epi32(_mm512_castsi512_si128(a)),
                 16 => _mm512_cvtepu16_epi32(_mm512_castsi512_si256(a)), 32 => a)
         }
+        fn zip_shorts(self, a: V, b: V) -> [V; 2] { [_mm512_unpacklo_epi16(a, b), _mm512_unpackhi_epi16(a, b)] }
+        fn unzip_shorts(self, first: V, second: V) -> V { _mm512_packus_epi32(first, second) }
+        fn widen_to_shorts(self, a: V) -> V { _mm512_cvtepu8_epi16(_mm512_castsi512_si256(a)) }
         fn narrow<L>(self, a: V) -> V {
             by_width!(L: 8 => _mm512_castsi128_si512(_mm512_cvtepi32_epi8(a)),
                 16 => _mm512_castsi256_si512(_mm512_cvtepi32_epi16(a)), 32 => a)

@@ -8,10 +8,12 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod lanes;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod portable;
 
+pub use lanes::{Lanes, Twice};
 #[cfg(target_arch = "aarch64")]
 pub use neon::Neon;
 pub use portable::Portable;
@@ -38,10 +40,8 @@ pub enum ByteDot {
     SignedQuads,
 }
 
-/// An instruction set. A vector is a bag of bits: each operation names the lanes it sees, as `L` or in its name.
-/// Lanes are unsigned and arithmetic wraps, unless stated.
-pub trait Simd: Copy + Send + Sync + 'static {
-    type V: Pod;
+/// An instruction set: its arithmetic in lanes, and what moves data between lanes and memory.
+pub trait Simd: Lanes {
     const BYTES: usize = size_of::<Self::V>();
     /// The 32-bit lanes in a vector.
     const WORDS: usize = Self::BYTES / 4;
@@ -50,49 +50,19 @@ pub trait Simd: Copy + Send + Sync + 'static {
     const BYTE_DOT: ByteDot;
     /// Whether [`Self::dot_small_words`] is faster than [`Self::dot_words`].
     const SMALL_WORDS: bool = false;
+    /// Whether [`Level::Avx2OneMultiplier`] has these instructions, so that its kernels must be compiled for them.
+    const MAY_LACK_MULTIPLIERS: bool = false;
 
     /// Calls `body` in a function of its own, compiled for this instruction set.
     fn enter<R>(self, body: impl FnOnce() -> R) -> R;
 
-    fn splat<L: Lane>(self, x: L) -> Self::V;
-    fn add<L: Lane>(self, a: Self::V, b: Self::V) -> Self::V;
-    fn sub<L: Lane>(self, a: Self::V, b: Self::V) -> Self::V;
-    /// For lanes of up to 32 bits, as are `max`, `add_if_less` and `any_greater`.
-    fn min<L: Lane>(self, a: Self::V, b: Self::V) -> Self::V;
-    fn max<L: Lane>(self, a: Self::V, b: Self::V) -> Self::V;
-    /// `r + c` where `a < b`, and `r` elsewhere.
-    fn add_if_less<L: Lane>(self, r: Self::V, a: Self::V, b: Self::V, c: Self::V) -> Self::V;
-    fn any_greater<L: Lane>(self, a: Self::V, b: Self::V) -> bool;
-    fn and(self, a: Self::V, b: Self::V) -> Self::V;
-    fn or(self, a: Self::V, b: Self::V) -> Self::V;
-    fn xor(self, a: Self::V, b: Self::V) -> Self::V;
-    /// For lanes of 16 bits or more, as is `shr`.
-    fn shl<L: Lane>(self, a: Self::V, bits: u32) -> Self::V;
-    fn shr<L: Lane>(self, a: Self::V, bits: u32) -> Self::V;
-    fn shr_i32(self, a: Self::V, bits: u32) -> Self::V;
     /// The lowest bit of each byte, the first byte's in bit 0.
     fn low_bits(self, a: Self::V) -> u64;
     /// Bytes of 0 or 1: the inverse of [`Self::low_bits`].
     fn spread_bits(self, bits: u64) -> Self::V;
 
-    /// The low half of each product, for lanes of 16 or 32 bits.
-    fn mul_lo<L: Lane>(self, a: Self::V, b: Self::V) -> Self::V;
-    fn mul_hi_u16(self, a: Self::V, b: Self::V) -> Self::V;
-    /// The 64-bit products of the even 32-bit lanes.
-    fn mul_even_u32(self, a: Self::V, b: Self::V) -> Self::V;
-    /// From two vectors of 64-bit lanes, their low halves alternating, and their high halves alternating.
-    fn interleave_halves(self, even: Self::V, odd: Self::V) -> [Self::V; 2];
     /// From two vectors of 64-bit lanes, all their low halves in order, and all their high halves in order.
     fn separate_halves(self, first: Self::V, second: Self::V) -> [Self::V; 2];
-    /// Signed 32-bit lanes times `factor` in single precision, rounded to the nearest integer.
-    fn scale_i32(self, a: Self::V, factor: f32) -> Self::V;
-
-    fn add_f64(self, a: Self::V, b: Self::V) -> Self::V;
-    fn sub_f64(self, a: Self::V, b: Self::V) -> Self::V;
-    fn mul_f64(self, a: Self::V, b: Self::V) -> Self::V;
-    fn div_f64(self, a: Self::V, b: Self::V) -> Self::V;
-    /// a·b + c, rounded once.
-    fn fma_f64(self, a: Self::V, b: Self::V, c: Self::V) -> Self::V;
 
     /// Adds products of bytes to `sum`, as [`Self::BYTE_DOT`] describes.
     fn dot_bytes(self, sum: Self::V, a: Self::V, b: Self::V) -> Self::V;
@@ -104,8 +74,30 @@ pub trait Simd: Copy + Send + Sync + 'static {
 
     /// The low lanes of `a`, each widened to 32 bits.
     fn widen<L: Lane>(self, a: Self::V) -> Self::V;
+    /// The bytes of the low half of `a`, each widened to 16 bits.
+    fn widen_to_shorts(self, a: Self::V) -> Self::V;
     /// The low bits of each 32-bit lane, packed into the low lanes. The other lanes are arbitrary.
     fn narrow<L: Lane>(self, a: Self::V) -> Self::V;
+
+    /// `v`, computed before any later pinned value. Where a loop's sums fill the registers, this keeps the compiler from
+    /// reordering it into a form that needs more.
+    #[inline(always)]
+    fn pinned(self, v: Self::V) -> Self::V {
+        v
+    }
+
+    /// Each 16-bit lane of `a` with the same lane of `b` above it, in an order that [`Self::unzip_shorts`] undoes.
+    #[inline(always)]
+    fn zip_shorts(self, a: Self::V, b: Self::V) -> [Self::V; 2] {
+        let (low, high) = (self.splat(0xffff_u32), self.splat(0xffff_0000_u32));
+        [self.or(self.and(a, low), self.shl::<u32>(b, 16)), self.or(self.shr::<u32>(a, 16), self.and(b, high))]
+    }
+
+    /// The `a` of [`Self::zip_shorts`], where `b` is zero.
+    #[inline(always)]
+    fn unzip_shorts(self, first: Self::V, second: Self::V) -> Self::V {
+        self.or(first, self.shl::<u32>(second, 16))
+    }
 
     /// Adds the products of 64-bit lanes below 2^26 to `sum`.
     #[inline(always)]
@@ -129,26 +121,6 @@ pub trait Simd: Copy + Send + Sync + 'static {
     #[inline(always)]
     fn word_sums(self, sum: [Self::V; 2]) -> [Self::V; 2] {
         self.interleave_halves(sum[0], sum[1])
-    }
-
-    /// The odd 32-bit lanes moved to the even places. The odd places are arbitrary.
-    #[inline(always)]
-    fn odd_words(self, a: Self::V) -> Self::V {
-        self.shr::<u64>(a, 32)
-    }
-
-    #[inline(always)]
-    fn zero(self) -> Self::V {
-        bytemuck::Zeroable::zeroed()
-    }
-
-    /// The low and the high half of each product, for lanes of 16 or 32 bits. All lanes of `b` are equal.
-    #[inline(always)]
-    fn mul_wide<L: Lane>(self, a: Self::V, b: Self::V) -> [Self::V; 2] {
-        match L::BITS {
-            16 => [self.mul_lo::<u16>(a, b), self.mul_hi_u16(a, b)],
-            _ => self.interleave_halves(self.mul_even_u32(a, b), self.mul_even_u32(self.odd_words(a), b)),
-        }
     }
 
     /// # Safety
@@ -224,6 +196,31 @@ pub trait Simd: Copy + Send + Sync + 'static {
         }
     }
 
+    /// Loads half a vector of bytes into 16-bit lanes.
+    ///
+    /// # Safety
+    /// They must be readable.
+    #[inline(always)]
+    unsafe fn load_shorts(self, ptr: *const u8) -> Self::V {
+        let mut v = self.zero();
+        // SAFETY: the caller's obligation. A copy of constant size becomes one load.
+        unsafe { std::ptr::copy_nonoverlapping(ptr, (&raw mut v).cast(), Self::BYTES / 2) };
+        self.widen_to_shorts(v)
+    }
+
+    /// Stores two whole vectors of 32-bit lanes, whose values fit `L`.
+    ///
+    /// # Safety
+    /// That many elements must be writable.
+    #[inline(always)]
+    unsafe fn store_word_pair<L: Lane>(self, ptr: *mut L, pair: [Self::V; 2]) {
+        // SAFETY: the caller's obligation.
+        unsafe {
+            self.store_words(ptr, Self::WORDS, pair[0]);
+            self.store_words(ptr.add(Self::WORDS), Self::WORDS, pair[1]);
+        }
+    }
+
     /// As much of `items` as fits a vector, followed by zeros.
     #[inline(always)]
     fn read<T: Pod>(self, items: &[T]) -> Self::V {
@@ -261,6 +258,34 @@ pub trait Simd: Copy + Send + Sync + 'static {
         // SAFETY: no more than the slice is written.
         unsafe { self.store_words(items.as_mut_ptr(), items.len(), v) }
     }
+}
+
+/// The 32-bit lanes in a vector of `isa`.
+#[inline]
+pub fn words_of(isa: Isa) -> usize {
+    // Not a dispatch, which would cost a call.
+    match isa.level() {
+        Level::Portable => Portable::WORDS,
+        Level::Neon | Level::NeonDot => 4,
+        Level::Avx2OneMultiplier | Level::Avx2 => 8,
+        Level::Avx512 | Level::Avx512Vnni | Level::Avx512Ifma => 16,
+    }
+}
+
+/// Whether to spare the multiplier at the cost of more other instructions.
+#[inline(always)]
+pub fn lacks_multipliers<S: Simd>(isa: Isa) -> bool {
+    S::MAY_LACK_MULTIPLIERS && isa.level() == Level::Avx2OneMultiplier
+}
+
+/// The sum of the lanes, wrapped to one.
+#[inline(always)]
+pub fn total<S: Simd, L: Lane>(v: S::V) -> u64 {
+    let mut sum = L::ZERO;
+    for lane in bytemuck::cast_slice::<S::V, L>(&[v]) {
+        sum = L::truncate(sum.widen().wrapping_add(lane.widen()));
+    }
+    sum.widen()
 }
 
 /// Hints that the cache line at `ptr`, which may be any address, is needed soon.
@@ -307,7 +332,7 @@ impl Token {
             #[cfg(target_arch = "x86_64")]
             (Level::Avx512 | Level::Avx512Vnni | Level::Avx512Ifma, _) => Self::Avx512(Avx512(())),
             #[cfg(target_arch = "x86_64")]
-            (Level::Avx2, _) => Self::Avx2(Avx2(())),
+            (Level::Avx2OneMultiplier | Level::Avx2, _) => Self::Avx2(Avx2(())),
             _ => Self::Portable(Portable),
         }
     }

@@ -1,6 +1,6 @@
 //! NEON, optionally with the byte dot product.
 
-use super::{ByteDot, Portable, Simd, by_width, operations};
+use super::{ByteDot, Lanes, Portable, Simd, by_width, operations};
 use crate::element::Lane;
 use bytemuck::cast;
 use std::arch::aarch64::*;
@@ -56,16 +56,8 @@ impl<const DOT: bool> Neon<DOT> {
     }
 }
 
-impl<const DOT: bool> Simd for Neon<DOT> {
+impl<const DOT: bool> Lanes for Neon<DOT> {
     type V = V;
-    const TILE_ROWS: usize = 6;
-    const BYTE_DOT: ByteDot = if DOT { ByteDot::SignedQuads } else { ByteDot::None };
-
-    #[inline(always)]
-    fn enter<R>(self, body: impl FnOnce() -> R) -> R {
-        // SAFETY: `self` proves the feature when `DOT` is set.
-        if DOT { unsafe { with_dot(body) } } else { without_dot(body) }
-    }
 
     operations! {
         fn splat<L>(self, x: L) -> V {
@@ -98,14 +90,7 @@ impl<const DOT: bool> Simd for Neon<DOT> {
             on!(vuzp2q_u16(vmull_u16(cast(low(a)), cast(low(b))), vmull_high_u16(cast(a), cast(b))))
         }
         fn mul_even_u32(self, a: V, b: V) -> V { on!(vmull_u32(vmovn_u64(cast(a)), vmovn_u64(cast(b)))) }
-        fn mul_wide<L>(self, a: V, b: V) -> [V; 2] {
-            by_width!(L: 16 => [self.mul_lo::<u16>(a, b), self.mul_hi_u16(a, b)],
-                32 => self.separate_halves(on!(vmull_u32(low(a), low(b))), on!(vmull_high_u32(a, b))))
-        }
         fn interleave_halves(self, even: V, odd: V) -> [V; 2] { [on!(vtrn1q_u32(even, odd)), on!(vtrn2q_u32(even, odd))] }
-        fn separate_halves(self, first: V, second: V) -> [V; 2] {
-            [on!(vuzp1q_u32(first, second)), on!(vuzp2q_u32(first, second))]
-        }
         fn scale_i32(self, a: V, factor: f32) -> V { on!(vcvtnq_s32_f32(vmulq_n_f32(vcvtq_f32_s32(cast(a)), factor))) }
 
         fn add_f64(self, a: V, b: V) -> V { on!(vaddq_f64(a, b)) }
@@ -113,6 +98,37 @@ impl<const DOT: bool> Simd for Neon<DOT> {
         fn mul_f64(self, a: V, b: V) -> V { on!(vmulq_f64(a, b)) }
         fn div_f64(self, a: V, b: V) -> V { on!(vdivq_f64(a, b)) }
         fn fma_f64(self, a: V, b: V, c: V) -> V { on!(vfmaq_f64(c, a, b)) }
+        fn mul_wide<L>(self, a: V, b: V) -> [V; 2] {
+            by_width!(L: 16 => [self.mul_lo::<u16>(a, b), self.mul_hi_u16(a, b)],
+                32 => self.separate_halves(on!(vmull_u32(low(a), low(b))), on!(vmull_high_u32(a, b))))
+        }
+    }
+
+    #[inline(always)]
+    fn shl<L: Lane>(self, a: V, bits: u32) -> V {
+        self.shift_left::<L>(a, bits as i32)
+    }
+
+    #[inline(always)]
+    fn shr<L: Lane>(self, a: V, bits: u32) -> V {
+        self.shift_left::<L>(a, -(bits as i32))
+    }
+}
+
+impl<const DOT: bool> Simd for Neon<DOT> {
+    const TILE_ROWS: usize = 6;
+    const BYTE_DOT: ByteDot = if DOT { ByteDot::SignedQuads } else { ByteDot::None };
+
+    #[inline(always)]
+    fn enter<R>(self, body: impl FnOnce() -> R) -> R {
+        // SAFETY: `self` proves the feature when `DOT` is set.
+        if DOT { unsafe { with_dot(body) } } else { without_dot(body) }
+    }
+
+    operations! {
+        fn separate_halves(self, first: V, second: V) -> [V; 2] {
+            [on!(vuzp1q_u32(first, second)), on!(vuzp2q_u32(first, second))]
+        }
 
         fn dot_bytes(self, sum: V, a: V, b: V) -> V {
             assert!(DOT);
@@ -129,20 +145,12 @@ impl<const DOT: bool> Simd for Neon<DOT> {
         fn widen<L>(self, a: V) -> V {
             by_width!(L: 8 => self.widen::<u16>(on!(vmovl_u8(low(a)))), 16 => on!(vmovl_u16(low(a))), 32 => a)
         }
+        fn zip_shorts(self, a: V, b: V) -> [V; 2] { [on!(vtrn1q_u16(a, b)), on!(vtrn2q_u16(a, b))] }
+        fn widen_to_shorts(self, a: V) -> V { on!(vmovl_u8(low(a))) }
         fn narrow<L>(self, a: V) -> V {
             let shorts = on!(vuzp1q_u16(a, a));
             by_width!(L: 8 => vuzp1q_u8(shorts, shorts), 16 => shorts, 32 => a)
         }
-    }
-
-    #[inline(always)]
-    fn shl<L: Lane>(self, a: V, bits: u32) -> V {
-        self.shift_left::<L>(a, bits as i32)
-    }
-
-    #[inline(always)]
-    fn shr<L: Lane>(self, a: V, bits: u32) -> V {
-        self.shift_left::<L>(a, -(bits as i32))
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! Plain Rust on one 64-bit word, for any CPU. It is also the definition of each operation.
 
-use super::{ByteDot, Simd};
+use super::{ByteDot, Lanes, Simd};
 use crate::element::Lane;
 
 const _: () = assert!(cfg!(target_endian = "little"), "lanes of different widths are packed little-endian");
@@ -48,15 +48,8 @@ macro_rules! inlined {
     ($($function:item)*) => { $(#[inline] $function)* };
 }
 
-impl Simd for Portable {
+impl Lanes for Portable {
     type V = u64;
-    const TILE_ROWS: usize = 2;
-    const BYTE_DOT: ByteDot = ByteDot::None;
-
-    #[inline(never)]
-    fn enter<R>(self, body: impl FnOnce() -> R) -> R {
-        body()
-    }
 
     inlined! {
         fn splat<L: Lane>(self, x: L) -> u64 { x.widen() * ones::<L>() }
@@ -76,17 +69,11 @@ impl Simd for Portable {
         fn shl<L: Lane>(self, a: u64, bits: u32) -> u64 { (a & ((first::<L>() >> bits) * ones::<L>())) << bits }
         fn shr<L: Lane>(self, a: u64, bits: u32) -> u64 { (a >> bits) & ((first::<L>() >> bits) * ones::<L>()) }
         fn shr_i32(self, a: u64, bits: u32) -> u64 { lanewise::<u32>(a, a, |x, _| (x as i32 >> bits) as u64) }
-        fn low_bits(self, a: u64) -> u64 {
-            // The multiplier sends bit 8i to bit 56 + i, and no two other terms meet.
-            (a & ones::<u8>()).wrapping_mul(0x0102_0408_1020_4080) >> 56
-        }
-        fn spread_bits(self, bits: u64) -> u64 { less::<u8>(0, self.splat(bits as u8) & 0x8040_2010_0804_0201) & ones::<u8>() }
 
         fn mul_lo<L: Lane>(self, a: u64, b: u64) -> u64 { lanewise::<L>(a, b, u64::wrapping_mul) }
         fn mul_hi_u16(self, a: u64, b: u64) -> u64 { lanewise::<u16>(a, b, |x, y| (x * y) >> 16) }
         fn mul_even_u32(self, a: u64, b: u64) -> u64 { (a & LOW_WORD) * (b & LOW_WORD) }
         fn interleave_halves(self, even: u64, odd: u64) -> [u64; 2] { [even & LOW_WORD | odd << 32, even >> 32 | odd & !LOW_WORD] }
-        fn separate_halves(self, first: u64, second: u64) -> [u64; 2] { self.interleave_halves(first, second) }
         fn scale_i32(self, a: u64, factor: f32) -> u64 {
             // Adding 1.5·2^52 rounds to an integer, and leaves it in the low bits.
             lanewise::<u32>(a, a, |x, _| (f64::from(x as i32 as f32 * factor) + (3_u64 << 51) as f64).to_bits())
@@ -99,6 +86,26 @@ impl Simd for Portable {
         fn fma_f64(self, a: u64, b: u64, c: u64) -> u64 {
             f64::from_bits(a).mul_add(f64::from_bits(b), f64::from_bits(c)).to_bits()
         }
+    }
+}
+
+impl Simd for Portable {
+    const TILE_ROWS: usize = 2;
+    const BYTE_DOT: ByteDot = ByteDot::None;
+
+    #[inline(never)]
+    fn enter<R>(self, body: impl FnOnce() -> R) -> R {
+        body()
+    }
+
+    inlined! {
+        fn low_bits(self, a: u64) -> u64 {
+            // The multiplier sends bit 8i to bit 56 + i, and no two other terms meet.
+            (a & ones::<u8>()).wrapping_mul(0x0102_0408_1020_4080) >> 56
+        }
+        fn spread_bits(self, bits: u64) -> u64 { less::<u8>(0, self.splat(bits as u8) & 0x8040_2010_0804_0201) & ones::<u8>() }
+
+        fn separate_halves(self, first: u64, second: u64) -> [u64; 2] { self.interleave_halves(first, second) }
 
         fn dot_bytes(self, _: u64, _: u64, _: u64) -> u64 { unreachable!("BYTE_DOT is None") }
         fn dot_shorts(self, sum: [u64; 2], a: u64, b: u64) -> [u64; 2] {
@@ -112,6 +119,7 @@ impl Simd for Portable {
         }
 
         fn widen<L: Lane>(self, a: u64) -> u64 { a & first::<L>() | (a >> L::BITS & first::<L>()) << 32 }
+        fn widen_to_shorts(self, a: u64) -> u64 { a & 0xff | (a & 0xff00) << 8 | (a & 0xff_0000) << 16 | (a & 0xff00_0000) << 24 }
         fn narrow<L: Lane>(self, a: u64) -> u64 { a & first::<L>() | (a >> 32) << L::BITS }
     }
 }

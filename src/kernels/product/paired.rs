@@ -1,0 +1,227 @@
+//! Register tiles with half the multiplications, for cores that have one multiplier and several adders.
+//!
+//! Winograd's inner product takes two steps at once:
+//!
+//! ```text
+//! a₀·b₀ + a₁·b₁ = (a₀ + b₁)·(a₁ + b₀) − a₀·a₁ − b₀·b₁
+//! ```
+//!
+//! The last two terms are summed once for each row of A and each column of B: their corrections. All sums may wrap,
+//! since the result is the one that the plain tile gives. For bytes it is congruent to that and below 2^26.
+
+use super::pack::Packing;
+use super::scheme::Scheme;
+use super::tile::{Operands, Plane, Sums};
+use super::{MAX_TILE, Product};
+use crate::kernels::simd::{MAX_BYTES, Simd, total};
+use crate::kernels::zp::Centre;
+use bytemuck::{cast_slice, cast_slice_mut};
+
+/// Adds the products of elements of `width` bytes to 32-bit sums, or for words to those of [`Simd::dot_words`].
+#[inline(always)]
+fn dot<S: Simd>(s: S, width: usize, sum: [S::V; 2], x: S::V, y: S::V) -> [S::V; 2] {
+    match width {
+        1 => s.dot_shorts(sum, s.dot_bytes(s.zero(), x, y), s.splat(1_u16)),
+        2 => s.dot_shorts(sum, x, y),
+        _ => s.dot_word_pairs(sum, x, y),
+    }
+}
+
+/// Evaluates `$body` for each paired plane, with a loop of its own for each width.
+macro_rules! for_paired_planes {
+    ($S:ident, $scheme:expr, |$q:ident, $width:ident| $body:expr) => {
+        for $q in 0..if $S::MAY_LACK_MULTIPLIERS { 3 } else { 0 } {
+            match ($scheme.paired[$q], $scheme.planes[$q]) {
+                (false, _) => {}
+                (_, $width @ 1) => $body,
+                (_, $width @ 2) => $body,
+                _ => {
+                    let $width = 4;
+                    $body
+                }
+            }
+        }
+    };
+}
+
+/// Adds the corrections to packed rows. The second factor of bytes is signed, so their odd steps are centred.
+#[inline(always)]
+pub fn prepare_rows<S: Simd>(s: S, product: &Product, packing: &Packing, packed: &mut [u8], rows: usize) {
+    for_paired_planes!(S, product.scheme, |q, width| {
+        let (centre, odd) = (Centre::<S, u8>::new(s, product.modulus.p()), s.splat(u64::MAX << 32));
+        for row in packed.chunks_exact_mut(packing.row_bytes).take(rows) {
+            let (mut sum, len) = ([s.zero(); 2], packing.depth * width);
+            let plane = &mut row[packing.in_row[q]..][..len.next_multiple_of(S::BYTES)];
+            plane[len..].iter_mut().for_each(|byte| *byte = 0);
+            for x in cast_slice_mut::<u8, S::V>(plane) {
+                if width == 1 {
+                    *x = s.xor(*x, s.and(odd, s.xor(*x, centre.of(*x))));
+                }
+                sum = dot(s, width, sum, *x, s.shr::<u64>(*x, 32));
+            }
+            let correction = if width == 4 { total::<S, u64>(sum[0]) } else { total::<S, u32>(sum[0]) };
+            row[packing.row_bytes - MAX_BYTES + 8 * q..][..8].copy_from_slice(&correction.to_le_bytes());
+        }
+    })
+}
+
+/// Adds the corrections to the panels of `columns` columns. The first factor of bytes is unsigned, so their odd steps
+/// become plain residues.
+#[inline(always)]
+pub fn prepare_panels<S: Simd>(s: S, product: &Product, packing: &Packing, packed: &mut [u8], columns: usize) {
+    for_paired_planes!(S, product.scheme, |q, width| {
+        let p = s.splat(product.modulus.p() as u8);
+        for panel in packed.chunks_exact_mut(packing.panel_bytes).take(columns.div_ceil(2 * S::WORDS)) {
+            let (planes, corrections) = panel.split_at_mut(packing.in_panel[3]);
+            let steps = cast_slice_mut::<u8, [S::V; 2]>(&mut planes[packing.in_panel[q]..]);
+            let mut sums = [[s.zero(); 2]; 2];
+            for [even, odd] in steps[..packing.depth / 4 * width].as_chunks_mut().0 {
+                for v in 0..2 {
+                    if width == 1 {
+                        odd[v] = s.min::<u8>(odd[v], s.add::<u8>(odd[v], p));
+                    }
+                    sums[v] = dot(s, width, sums[v], odd[v], even[v]);
+                }
+            }
+            let corrections = cast_slice_mut::<u8, [S::V; 2]>(corrections);
+            corrections[q] = [sums[0][0], sums[1][0]];
+            if width == 4 {
+                corrections[2] = [sums[0][1], sums[1][1]];
+            }
+        }
+    })
+}
+
+/// The corrections of one tile. Those of the columns have the places of [`Sums`].
+#[derive(Clone, Copy)]
+pub struct Corrections<'a, S: Simd> {
+    rows: &'a [u8],
+    row_bytes: usize,
+    columns: &'a [[S::V; 2]],
+}
+
+impl<'a, S: Simd> Corrections<'a, S> {
+    #[inline(always)]
+    pub fn of(packing: &Packing, a: &'a [u8], panel: &'a [u8]) -> Self {
+        let columns = cast_slice(&panel[packing.in_panel[3]..][..6 * S::BYTES]);
+        Self { rows: &a[packing.row_bytes - MAX_BYTES..], row_bytes: packing.row_bytes, columns }
+    }
+
+    #[inline(always)]
+    fn of_row(self, r: usize, q: usize) -> u64 {
+        bytemuck::pod_read_unaligned(&self.rows[r * self.row_bytes + 8 * q..][..8])
+    }
+
+    /// What the 32-bit sum of row r and vector v starts from.
+    #[inline(always)]
+    fn start(self, s: S, q: usize, r: usize, v: usize) -> S::V {
+        s.sub::<u32>(s.sub::<u32>(s.zero(), self.columns[q][v]), s.splat(self.of_row(r, q) as u32))
+    }
+}
+
+/// The sums of plane q. The second vector of each row is computed only if `wide`.
+#[inline(always)]
+pub fn multiply<S: Simd>(
+    s: S, scheme: &Scheme, q: usize, operands: Operands, corrections: Corrections<S>, wide: bool, sums: &mut Sums<S>,
+) {
+    match (scheme.planes[q], wide) {
+        (1, true) => bytes::<S, 2>(s, operands, corrections, scheme.span, &mut sums[0]),
+        (1, false) => bytes::<S, 1>(s, operands, corrections, scheme.span, &mut sums[0]),
+        (2, true) => shorts::<S, 2>(s, operands, corrections, q, &mut sums[q]),
+        (2, false) => shorts::<S, 1>(s, operands, corrections, q, &mut sums[q]),
+        _ => {
+            for v in 0..1 + usize::from(wide) {
+                words(s, operands, corrections, v, sums);
+            }
+        }
+    }
+}
+
+/// The two factors for steps 2·`pair` and 2·`pair` + 1.
+#[inline(always)]
+fn factors<S: Simd, L: crate::element::Lane>(s: S, operands: Operands, pair: usize, r: usize, v: usize) -> [S::V; 2] {
+    let (even, odd) = (2 * pair, 2 * pair + 1);
+    [
+        s.add::<L>(operands.a(s, r, even), operands.b_again::<S>(odd, v)),
+        s.add::<L>(operands.a(s, r, odd), operands.b_again::<S>(even, v)),
+    ]
+}
+
+#[inline(always)]
+fn bytes<S: Simd, const N: usize>(
+    s: S, operands: Operands, corrections: Corrections<S>, span: usize, out: &mut Plane<S>,
+) {
+    let (pairs, mut first) = (operands.steps / 2, 0);
+    for r in 0..S::TILE_ROWS {
+        for v in 0..N {
+            let mut sum = [corrections.start(s, 0, r, v); 2];
+            if operands.steps % 2 == 1 {
+                sum = dot(s, 1, sum, operands.a(s, r, 2 * pairs), operands.b_again::<S>(2 * pairs, v));
+            }
+            out[r][v] = sum[0];
+        }
+    }
+    while first < pairs {
+        let mut sums = [[s.zero(); N]; MAX_TILE.0];
+        for pair in first..pairs.min(first + span) {
+            for r in 0..S::TILE_ROWS {
+                for v in 0..N {
+                    let [x, y] = factors::<S, u8>(s, operands, pair, r, v);
+                    sums[r][v] = s.pinned(s.dot_bytes(sums[r][v], x, y));
+                }
+            }
+        }
+        for r in 0..S::TILE_ROWS {
+            for v in 0..N {
+                out[r][v] = s.dot_shorts([out[r][v]; 2], sums[r][v], s.splat(1_u16))[0];
+            }
+        }
+        first += span;
+    }
+}
+
+#[inline(always)]
+fn shorts<S: Simd, const N: usize>(
+    s: S, operands: Operands, corrections: Corrections<S>, q: usize, out: &mut Plane<S>,
+) {
+    let mut sums = [[[s.zero(); 2]; N]; MAX_TILE.0];
+    for r in 0..S::TILE_ROWS {
+        for v in 0..N {
+            sums[r][v][0] = corrections.start(s, q, r, v);
+        }
+    }
+    for pair in 0..operands.steps / 2 {
+        for r in 0..S::TILE_ROWS {
+            for v in 0..N {
+                let [x, y] = factors::<S, u16>(s, operands, pair, r, v);
+                sums[r][v][0] = s.pinned(s.dot_shorts(sums[r][v], x, y)[0]);
+            }
+        }
+    }
+    for r in 0..S::TILE_ROWS {
+        for v in 0..N {
+            out[r][v] = s.short_sums(sums[r][v]);
+        }
+    }
+}
+
+#[inline(always)]
+fn words<S: Simd>(s: S, operands: Operands, corrections: Corrections<S>, v: usize, out: &mut Sums<S>) {
+    let mut sums = [[s.zero(); 2]; MAX_TILE.0];
+    for r in 0..S::TILE_ROWS {
+        for side in 0..2 {
+            let of_row = s.splat(corrections.of_row(r, 0).wrapping_neg());
+            sums[r][side] = s.sub::<u64>(of_row, corrections.columns[2 * side][v]);
+        }
+    }
+    for pair in 0..operands.steps / 2 {
+        for r in 0..S::TILE_ROWS {
+            let [x, y] = factors::<S, u32>(s, operands, pair, r, v);
+            sums[r][0] = s.pinned(s.dot_words(sums[r], x, y, y)[0]);
+            sums[r][1] = s.pinned(s.dot_words([sums[r][1]; 2], s.shr::<u64>(x, 32), s.shr::<u64>(y, 32), y)[0]);
+        }
+    }
+    for r in 0..S::TILE_ROWS {
+        [out[0][r][v], out[2][r][v]] = s.word_sums(sums[r]);
+    }
+}
