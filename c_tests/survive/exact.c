@@ -75,6 +75,11 @@ SCENARIO(as_double, 1, PLAIN) {
     }
 
 EXTENDED(dd_product, THREADED, MBDD, MBDD_mulmm(n, n, n, A, n, 1, A, n, 1, B, 1, n))
+SCENARIO(dd_deep_product, 53, PLAIN) {
+    const ptrdiff_t n = (ptrdiff_t)run->size;
+    MBDD *A = (MBDD *)numbers(run, n * n, 2), *C = ARRAY(run, MBDD, n * n);
+    CALL(run, MBDD_mulmm(n, n, n, C, n, 1, A, n, 1, A, n, 1));
+}
 EXTENDED(dd_strassen, PLAIN, MBDD, MBDD_mulmm_strassen(n, n, n, A, 1, n, A, n, 1, B, n, 1))
 EXTENDED(qd_winograd, THREADED | LONG, MBQD, MBQD_mulmm_winograd(n, n, n, B, n, 1, A, n, 1, B, n, 1))
 EXTENDED(qd_solve, THREADED | LONG, MBQD, MBQD_solve(n, n, B, n, 1, A, n, 1, B, n, 1))

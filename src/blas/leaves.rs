@@ -66,6 +66,8 @@ impl Kernel<'_> {
 /// Blocks of C on which each thread takes further steps alone.
 #[derive(Clone, Copy)]
 pub struct Slabs {
+    /// The shapes of the products that are cut, and of one slab.
+    pub whole: Shape,
     pub shape: Shape,
     pub plan: Plan,
     /// Where the workspace for those steps starts in each slot.
@@ -146,8 +148,8 @@ impl<E: Element> Ring<E> for Leaves<'_> {
     }
 
     fn multiply(&mut self, c: MatMut<E>, a: Mat<E>, b: Mat<E>, update: Update) -> Result<()> {
-        // What an odd size leaves over has a size of 1. All other products have the shape that the slabs were cut for.
-        if let Some(slabs) = self.slabs.filter(|_| c.rows().min(c.cols()).min(a.cols()) > 1) {
+        // The products that the shared steps set aside are thin.
+        if let Some(slabs) = self.slabs.filter(|slabs| slabs.whole == (c.rows(), c.cols(), a.cols())) {
             return self.run_slabs(slabs, c, a, b, update);
         }
         let alpha = if update == Update::Subtract { self.modulus.neg(self.alpha) } else { self.alpha };

@@ -95,7 +95,9 @@ fn multiply_large<E: Element>(
     let slot_bytes = kernel_bytes + private_bytes.next_multiple_of(64);
     let mut scratch = cx.scratch(shared_bytes.saturating_add(threads.saturating_mul(slot_bytes)))?;
     let (slots, temporaries) = scratch.as_mut_slice().split_at_mut(threads * slot_bytes);
-    let slabs = (steps.private.levels > 0).then_some(Slabs { shape: steps.slab, plan: steps.private, kernel_bytes });
+    let whole = (m >> steps.shared.levels, n >> steps.shared.levels, k >> steps.shared.levels);
+    let slabs =
+        (steps.private.levels > 0).then_some(Slabs { whole, shape: steps.slab, plan: steps.private, kernel_bytes });
     let mut leaves = Leaves { cx, modulus, kernel, alpha: scalars.alpha, slots, slot_bytes, slabs };
     if levels == 0 {
         return leaves.run(c, a, b, scalars);

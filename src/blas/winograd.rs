@@ -87,9 +87,10 @@ impl Plan {
         if self.levels == 0 {
             return ring.multiply(c, a, b, update);
         }
-        let (m, n, k) = halved((c.rows(), c.cols(), a.cols()));
-        let (mut even_rows, last_row) = c.split_rows(2 * m);
-        let (mut core, last_column) = even_rows.reborrow().split_cols(2 * n);
+        // What the later steps could not halve is set aside now, which takes one pass and not seven for each step.
+        let [m, n, k] = [c.rows(), c.cols(), a.cols()].map(|len| len >> self.levels << (self.levels - 1));
+        let (mut even_rows, last_rows) = c.split_rows(2 * m);
+        let (mut core, last_columns) = even_rows.reborrow().split_cols(2 * n);
         let (a_core, b_core) = (a.block(..2 * m, ..2 * k).quarters(m, k), b.block(..2 * k, ..2 * n).quarters(k, n));
         let (x, y) = (temporary(&mut workspace, m, k, a), temporary(&mut workspace, k, n, b));
         let z = self.holds_product(update).then(|| temporary(&mut workspace, m, n, core.view()));
@@ -100,15 +101,14 @@ impl Plan {
             (Variant::Strassen, Some(z)) => step.strassen(c_core, a_core, b_core, [x, y, z], update)?,
         }
 
-        // An odd size leaves a last term, column or row.
         if a.cols() > 2 * k {
             ring.multiply(core, a.block(..2 * m, 2 * k..), b.block(2 * k.., ..2 * n), update.continued())?;
         }
-        if last_column.cols() > 0 {
-            ring.multiply(last_column, a.block(..2 * m, ..), b.block(.., 2 * n..), update)?;
+        if last_columns.cols() > 0 {
+            ring.multiply(last_columns, a.block(..2 * m, ..), b.block(.., 2 * n..), update)?;
         }
-        if last_row.rows() > 0 {
-            ring.multiply(last_row, a.block(2 * m.., ..), b, update)?;
+        if last_rows.rows() > 0 {
+            ring.multiply(last_rows, a.block(2 * m.., ..), b, update)?;
         }
         Ok(())
     }

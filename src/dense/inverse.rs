@@ -2,7 +2,7 @@
 
 use super::pluq::Pluq;
 use super::triangle::{Blocks, Triangle};
-use super::{SINGULAR, small, sorting_exchanges, swap_columns, swap_rows};
+use super::{SINGULAR, binary, small, sorting_exchanges, swap_columns, swap_rows};
 use crate::blas::{self, Scalars};
 use crate::element::Element;
 use crate::error::Result;
@@ -23,6 +23,9 @@ pub fn inverted<E: Element>(cx: &Context, modulus: &Modulus, a: Mat<E>) -> Resul
         return outcome;
     }
     cx.plan((a.rows() as f64).powi(3));
+    if binary::serves(modulus, a) {
+        return binary::inverse(cx, modulus.isa(), a);
+    }
     Pluq::of(cx, modulus, a)?.into_inverse(cx)
 }
 

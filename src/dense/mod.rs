@@ -3,6 +3,7 @@
 //! Inputs may have any layout and any bits. Each routine works on a reduced copy, and writes its outputs only when
 //! nothing can fail any more. A composite modulus is an error.
 
+mod binary;
 mod chains;
 mod echelon;
 mod hessenberg;

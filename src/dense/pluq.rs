@@ -5,7 +5,7 @@
 
 use super::panel::Panel;
 use super::triangle::{Blocks, SHARE_GRAIN, Triangle, block_size, nanoseconds};
-use super::{begin, by_rows, is_zero, small, sorting_exchanges, swap_columns};
+use super::{begin, binary, by_rows, is_zero, small, sorting_exchanges, swap_columns};
 use crate::blas::{self, Op};
 use crate::element::Element;
 use crate::error::{Error, Result, Status};
@@ -243,6 +243,10 @@ pub fn rank<E: Element>(cx: &Context, modulus: &Modulus, a: Mat<E>) -> Result<us
     if let Some((rank, _)) = small::rank_and_determinant(modulus, by_rows(a))? {
         return Ok(rank);
     }
+    if binary::serves(modulus, a) {
+        cx.plan(factoring_work(a));
+        return binary::rank(cx, modulus.isa(), by_rows(a));
+    }
     Ok(Pluq::of_copy(cx, modulus, by_rows(a), Purpose::Factors)?.rank())
 }
 
@@ -250,6 +254,9 @@ pub fn determinant<E: Element>(cx: &Context, modulus: &Modulus, a: Mat<E>) -> Re
     modulus.require_prime()?;
     if let Some((_, determinant)) = small::rank_and_determinant(modulus, by_rows(a))? {
         return Ok(determinant);
+    }
+    if binary::serves(modulus, a) {
+        return Ok((rank(cx, modulus, a)? == a.rows()).into());
     }
     Ok(Pluq::of_copy(cx, modulus, by_rows(a), Purpose::Factors)?.determinant())
 }

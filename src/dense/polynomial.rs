@@ -4,7 +4,7 @@ use crate::blas;
 use crate::element::Element;
 use crate::error::Result;
 use crate::modulus::Modulus;
-use crate::runtime::{try_collect, try_filled};
+use crate::runtime::{Context, try_collect, try_filled};
 use crate::view::{Mat, MatMut};
 
 /// x^d − Σ tail[i]·x^i, where d is the length of `tail`.
@@ -43,4 +43,39 @@ pub fn gcd<E: Element>(modulus: &Modulus, mut f: Vec<E>, g: &[E]) -> Result<Vec<
         blas::scale(modulus, MatMut::vector(&mut g), inverse);
         (f, g) = (g, f);
     }
+}
+
+/// The monic f of least degree with Σ f[j]·s[i + j] = 0, by Berlekamp and Massey's method.
+pub fn recurrence<E: Element>(cx: &Context, modulus: &Modulus, s: &[E]) -> Result<Vec<E>> {
+    // Polynomials end with the array, so that multiplying by x is taking one more cell. `older` failed last, at term
+    // `failed_at` − 1, by the inverse of `scale`.
+    let top = s.len() + 1;
+    let (mut f, mut older, mut spare) =
+        (try_filled(E::ZERO, top)?, try_filled(E::ZERO, top)?, try_filled(E::ZERO, top)?);
+    (f[top - 1], older[top - 1]) = (E::ONE, E::ONE);
+    let (mut len, mut older_len, mut failed_at, mut scale) = (1, 1, 0, 1);
+    for end in 1..top {
+        cx.advance(2 * len)?;
+        let error = blas::dot(modulus, Mat::vector(&f[top - len..]), Mat::vector(&s[end - len..end]));
+        if error == 0 {
+            continue;
+        }
+        let reach = end - failed_at + older_len;
+        if reach > len {
+            spare[top - len..].copy_from_slice(&f[top - len..]);
+        }
+        let weight = modulus.neg(modulus.mul(error, scale));
+        blas::axpy(
+            modulus,
+            MatMut::vector(&mut f[top - reach..][..older_len]),
+            weight,
+            Mat::vector(&older[top - older_len..]),
+        );
+        if reach > len {
+            std::mem::swap(&mut older, &mut spare);
+            (len, older_len, failed_at, scale) = (reach, len, end, modulus.inv(error).expect("p is prime"));
+        }
+    }
+    f.drain(..top - len);
+    Ok(f)
 }

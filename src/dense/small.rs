@@ -14,8 +14,8 @@ use bytemuck::{Zeroable, cast_slice_mut};
 
 /// The most rows and columns of a window on the stack.
 const MAX_SIZE: usize = 24;
-/// Up to this size mod 2, row operations on bits beat PLUQ on bytes, and take only milliseconds.
-const MAX_BITS: usize = 1536;
+/// Up to this size mod 2, plain row operations on bits beat tables of sums.
+const MAX_BITS: usize = 192;
 
 /// The rank, and the determinant if the matrix is square.
 pub fn rank_and_determinant<E: Element>(modulus: &Modulus, a: Mat<E>) -> Result<Option<(usize, u64)>> {

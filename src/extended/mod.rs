@@ -8,6 +8,7 @@ use crate::blas::winograd::{self, Ring, Update, Variant};
 use crate::blas::{self, Piece};
 use crate::error::Result;
 use crate::isa::Isa;
+use crate::kernels::double_double;
 use crate::kernels::expansion::{self, LANES, Op};
 use crate::runtime::Context;
 use crate::view::{Mat, MatMut, Source};
@@ -100,21 +101,18 @@ impl<const N: usize> Ring<Number<N>> for Blocked<'_> {
         // Lanes run along the rows of C, so a narrow C is computed as its transpose.
         let turn = c.cols() < LANES && c.cols() < c.rows();
         let (c, a, b) = if turn { (c.transposed(), b.transposed(), a.transposed()) } else { (c, a, b) };
-        let (isa, k, depth) = (self.isa, a.cols(), expansion::max_depth::<N>());
+        let (isa, k, depth) = (self.isa, a.cols(), expansion::MAX_DEPTH);
         let threads = self.cx.threads_for(c.rows() as f64 * c.cols() as f64 * k as f64 * cost::<N>());
-        let width = c.cols().div_ceil(threads).next_multiple_of(LANES).min(BLOCK.1);
+        let width = c.cols().div_ceil(threads).next_multiple_of(2 * LANES).min(BLOCK.1);
         self.cx.for_each(threads, c.tiles(BLOCK.0, width), |cx, (i, j, mut c)| {
             (0..k).step_by(depth).try_for_each(|l| {
                 let terms = l..k.min(l + depth);
                 let (a, b) = (a.block(i..i + c.rows(), terms.clone()), b.block(terms, j..j + c.cols()));
-                expansion::multiply(
-                    isa,
-                    c.reborrow(),
-                    a,
-                    b,
-                    l > 0 || update != Update::Set,
-                    update == Update::Subtract,
-                );
+                let (accumulate, negate) = (l > 0 || update != Update::Set, update == Update::Subtract);
+                match N {
+                    2 => double_double::multiply(isa, c.reborrow().cast(), a.cast(), b.cast(), accumulate, negate),
+                    _ => expansion::multiply(isa, c.reborrow(), a, b, accumulate, negate),
+                }
                 cx.advance(c.rows() * c.cols() * a.cols())
             })
         })

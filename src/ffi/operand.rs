@@ -132,10 +132,13 @@ impl<T: Pod> Operand<T> {
         let region = self.region()?;
         // SAFETY: the caller's obligation. A view that overlaps an output is only read here, before any write.
         let view = unsafe { Mat::from_raw(self.ptr, self.layout) };
-        match outputs.iter().all(|&output| region.overlap(output) == Overlap::Disjoint) {
-            true => Ok(Input::Borrowed(view)),
-            false => Input::copy(view),
+        // An iterator's closure would not be inlined, and passing it the regions costs more than comparing them.
+        for &output in outputs {
+            if region.overlap(output) != Overlap::Disjoint {
+                return Input::copy(view);
+            }
         }
+        Ok(Input::Borrowed(view))
     }
 
     /// The same for an element-wise routine, which can read its one output in place.

@@ -2,11 +2,11 @@
 //!
 //! Word w of all rows lies together, so a vector serves several rows at once however short they are.
 
+use super::bits::parities;
 use super::simd::{Simd, dispatch};
 use crate::element::Element;
 use crate::isa::Isa;
 use crate::view::Mat;
-use bytemuck::cast_slice;
 
 /// Rows are padded with zeros to a multiple of this, the words in the widest vector.
 const GROUP: usize = 8;
@@ -49,17 +49,7 @@ fn pack<S: Simd, E: Element>(s: S, bits: &mut [u64], a: Mat<E>) {
     let height = a.rows().next_multiple_of(GROUP);
     for i in 0..a.rows() {
         for (w, cells) in a.row(i).chunks(64).enumerate() {
-            let mut word = 0;
-            if E::BITS == 8 {
-                for (v, bytes) in cast_slice::<E, u8>(cells).chunks(S::BYTES).enumerate() {
-                    word |= s.low_bits(s.read(bytes)) << (v * S::BYTES);
-                }
-            } else {
-                for (v, cells) in cells.chunks(S::WORDS).enumerate() {
-                    word |= (s.low_bits(s.narrow::<u8>(s.read_words(cells))) & ((1 << S::WORDS) - 1)) << (v * S::WORDS);
-                }
-            }
-            bits[w * height + i] = word;
+            bits[w * height + i] = parities(s, cells);
         }
     }
 }

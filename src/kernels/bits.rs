@@ -18,17 +18,18 @@ const BLOCK_DEPTH: usize = 2048;
 /// How many rows ahead to prefetch, as a strip of a row is too short for the processor to notice.
 const ROWS_AHEAD: usize = 6;
 /// Rows that are transposed at once when an operand's rows are not contiguous.
-const STAGED_ROWS: usize = 64;
+pub const STAGED_ROWS: usize = 64;
 /// Each table holds all sums of this many rows of B.
 const TABLE_BITS: usize = 4;
 /// Tables for one 64-bit word of A; 16 KiB at most.
 const TABLES: usize = 64 / TABLE_BITS;
+pub const TABLE_WORDS: usize = (TABLES << TABLE_BITS) * MAX_BYTES / 8;
 
 /// Bytes of the packed A, B and C of a pass, of the tables, and of the staging area.
 fn workspace_parts<E>(m: usize, n: usize, k: usize) -> [usize; 5] {
     let (rows, depth) = (m.min(BLOCK_ROWS), k.min(BLOCK_DEPTH).next_multiple_of(64));
     let staged = STAGED_ROWS * (depth.max(n.min(STRIP)) * size_of::<E>() + 64);
-    let parts = [rows * depth / 4, depth * MAX_BYTES, rows * MAX_BYTES, (TABLES << TABLE_BITS) * MAX_BYTES, staged];
+    let parts = [rows * depth / 4, depth * MAX_BYTES, rows * MAX_BYTES, 8 * TABLE_WORDS, staged];
     parts.map(|bytes| bytes.next_multiple_of(MAX_BYTES))
 }
 
@@ -50,17 +51,19 @@ pub fn multiply<E: Element>(
         for l in (0..k).step_by(BLOCK_DEPTH) {
             let (rows, depth) = (c.rows(), BLOCK_DEPTH.min(k - l));
             // Word w of all rows of A lies together.
-            let indices = &mut cast_slice_mut::<_, Indices>(a_bits)[..rows * depth.div_ceil(64)];
+            let indices = &mut cast_slice_mut::<_, [[u8; 8]; 2]>(a_bits)[..rows * depth.div_ceil(64)];
             pack(isa, a.block(i..i + rows, l..l + depth), staging, |i, w, word| {
-                indices[w * rows + i] = indices_of(word)
+                indices[w * rows + i] = indices_of(word).0
             });
+            // SAFETY: the layout is the same, and `indices_of` has just made each of them.
+            let indices = unsafe { std::slice::from_raw_parts(indices.as_ptr().cast::<Indices>(), indices.len()) };
             for (_, j, c) in c.reborrow().tiles(rows, STRIP) {
                 pack(isa, b.block(l..l + depth, j..j + c.cols()), staging, |i, w, word| {
                     b_bits[i * STRIP / 64 + w] = word
                 });
                 let c_bits = &mut c_bits[..rows * STRIP / 64];
                 c_bits.fill(0);
-                dispatch!(isa, |s| four_russians(s, c_bits, indices, b_bits, c.cols(), tables));
+                add_product(isa, c_bits, indices, b_bits, c.cols(), tables);
                 advance(rows * depth * c.cols())?;
                 unpack(isa, c, c_bits, accumulate || l > 0, staging);
             }
@@ -71,16 +74,18 @@ pub fn multiply<E: Element>(
 
 /// For one word of A, the even and then the odd groups of four bits, each times 8 in a byte of its own. That is the
 /// offset into a table in the form that a load instruction can scale.
-type Indices = [[u8; 8]; 2];
+#[derive(Clone, Copy, Default)]
+#[repr(transparent)]
+pub struct Indices([[u8; 8]; 2]);
 
 #[inline(always)]
-fn indices_of(word: u64) -> Indices {
+pub fn indices_of(word: u64) -> Indices {
     const PLACES: u64 = 0x7878_7878_7878_7878;
-    [(word << 3 & PLACES).to_le_bytes(), (word >> 1 & PLACES).to_le_bytes()]
+    Indices([(word << 3 & PLACES).to_le_bytes(), (word >> 1 & PLACES).to_le_bytes()])
 }
 
 /// Calls `put(i, w, bits)` with word w of each row i of `x`, padded with zeros.
-fn pack<E: Element>(isa: Isa, x: Mat<E>, staging: &mut [E], mut put: impl FnMut(usize, usize, u64)) {
+pub fn pack<E: Element>(isa: Isa, x: Mat<E>, staging: &mut [E], mut put: impl FnMut(usize, usize, u64)) {
     for first in (0..x.rows()).step_by(STAGED_ROWS) {
         let x = with_contiguous_rows(x.block(first..x.rows().min(first + STAGED_ROWS), ..), staging);
         dispatch!(isa, |s| for i in 0..x.rows() {
@@ -101,25 +106,21 @@ fn prefetch_word<E: Element>(x: Mat<E>, row: usize, word: usize) {
 
 /// The low bits of up to 64 elements.
 #[inline(always)]
-fn parities<S: Simd, E: Element>(s: S, cells: &[E]) -> u64 {
-    let mut narrowed = [0_u8; 64];
-    let bytes = match E::BITS {
-        8 => cast_slice(cells),
-        _ => {
-            for v in 0..64 / S::WORDS {
-                s.write_words(&mut narrowed[v * S::WORDS..], s.read_words(cells.get(v * S::WORDS..).unwrap_or(&[])));
-            }
-            &narrowed[..]
-        }
-    };
-    let mut word = 0;
-    for v in 0..64 / S::BYTES {
-        word |= s.low_bits(s.read(bytes.get(v * S::BYTES..).unwrap_or(&[]))) << (v * S::BYTES);
+pub(super) fn parities<S: Simd, E: Element>(s: S, cells: &[E]) -> u64 {
+    let (lanes, mut word) = (if E::BITS == 8 { S::BYTES } else { S::WORDS }, 0);
+    for v in 0..64 / lanes {
+        let Some(cells) = cells.get(v * lanes..).filter(|rest| !rest.is_empty()) else { break };
+        let bits = match E::BITS {
+            8 => s.low_bits(s.read(cells)),
+            _ => s.low_bits(s.narrow::<u8>(s.read_words(cells))) & ((1 << S::WORDS) - 1),
+        };
+        word |= bits << (v * lanes);
     }
     word
 }
 
-fn unpack<E: Element>(isa: Isa, c: MatMut<E>, bits: &[u64], accumulate: bool, staging: &mut [E]) {
+/// c = the bits of one strip, or c += those if `accumulate`.
+pub fn unpack<E: Element>(isa: Isa, c: MatMut<E>, bits: &[u64], accumulate: bool, staging: &mut [E]) {
     for (first, _, mut c) in c.tiles(STAGED_ROWS, STRIP) {
         let bits = &bits[first * STRIP / 64..];
         if c.layout().has_contiguous_rows() {
@@ -158,6 +159,10 @@ fn unpack_rows<S: Simd, E: Element>(s: S, mut c: MatMut<E>, bits: &[u64], accumu
 }
 
 /// c ^= a·b on one strip, a vector of columns at a time. Rows of b past the depth meet only zeros of a.
+pub fn add_product(isa: Isa, c: &mut [u64], a: &[Indices], b: &[u64], columns: usize, tables: &mut [u64]) {
+    dispatch!(isa, |s| four_russians(s, c, a, b, columns, tables))
+}
+
 #[inline(always)]
 fn four_russians<S: Simd>(s: S, c: &mut [u64], a: &[Indices], b: &[u64], columns: usize, tables: &mut [u64]) {
     let (c, b) = (cast_slice_mut::<_, S::V>(c), cast_slice::<_, S::V>(b));
@@ -178,7 +183,7 @@ fn four_russians<S: Simd>(s: S, c: &mut [u64], a: &[Indices], b: &[u64], columns
             for (c, indices) in c.chunks_exact_mut(across).zip(words) {
                 let mut sum = c[v];
                 for t in 0..TABLES {
-                    let offset = usize::from(indices[t % 2][t / 2]) * (S::BYTES / 8);
+                    let offset = usize::from(indices.0[t % 2][t / 2]) * (S::BYTES / 8);
                     // SAFETY: an index is 8 times a number below 16, so this is a vector of table t.
                     sum = s.xor(sum, unsafe { s.load(tables.as_ptr().add(t << TABLE_BITS).byte_add(offset)) });
                 }

@@ -11,8 +11,6 @@ use std::hint::black_box;
 
 /// Products that are added between two carries. The parts drift out of order in between, which the error bound pays for.
 const CARRY_EVERY: usize = 8;
-/// Doubles in a packed panel of B: 32 KiB with the widest vectors.
-const PANEL_VECTORS: usize = 512;
 /// The most lanes of any vector. Blocks of C that are cut at multiples of this waste none.
 pub const LANES: usize = MAX_BYTES / 8;
 const MAX_TILE_ROWS: usize = 4;
@@ -20,27 +18,22 @@ const MAX_TILE_ROWS: usize = 4;
 type Parts<S, const N: usize> = [<S as Lanes>::V; N];
 
 #[derive(Clone, Copy)]
-struct Exact<S: Simd> {
+pub(super) struct Exact<S: Lanes> {
     s: S,
     /// −1, hidden from the compiler.
     minus_one: S::V,
 }
 
-impl<S: Simd> Exact<S> {
+impl<S: Lanes> Exact<S> {
     #[inline(always)]
-    fn new(s: S) -> Self {
+    pub fn new(s: S) -> Self {
         Self { s, minus_one: s.splat(black_box((-1.0_f64).to_bits())) }
     }
 
     /// a − b on a multiplier, which would otherwise idle on CPUs whose adders are separate.
     #[inline(always)]
     fn sub_aside(self, a: S::V, b: S::V) -> S::V {
-        if S::BYTES > 8 { self.s.fma_f64(b, self.minus_one, a) } else { self.s.sub_f64(a, b) }
-    }
-
-    #[inline(always)]
-    fn neg(self, a: S::V) -> S::V {
-        self.s.xor(a, self.s.splat(1_u64 << 63))
+        if size_of::<S::V>() > 8 { self.s.fma_f64(b, self.minus_one, a) } else { self.s.sub_f64(a, b) }
     }
 
     /// Knuth's rounded sum and its error.
@@ -55,7 +48,7 @@ impl<S: Simd> Exact<S> {
 
     /// Adds `term`, of this order, to all parts but the last, and returns what is left for that.
     #[inline(always)]
-    fn cascade<const N: usize>(self, sum: &mut Parts<S, N>, order: usize, mut term: S::V) -> S::V {
+    pub fn cascade<const N: usize>(self, sum: &mut Parts<S, N>, order: usize, mut term: S::V) -> S::V {
         for level in 0..N - 1 {
             if level >= order {
                 [sum[level], term] = self.two_sum(sum[level], term);
@@ -76,7 +69,7 @@ impl<S: Simd> Exact<S> {
             for j in 0..N - 1 {
                 if i + j < N - 1 {
                     let rounded = s.mul_f64(a[i], b[j]);
-                    let error = s.fma_f64(a[i], b[j], self.neg(rounded));
+                    let error = s.fma_f64(a[i], b[j], s.neg_f64(rounded));
                     last = s.add_f64(last, self.cascade(sum, i + j + 1, error));
                     last = s.add_f64(last, self.cascade(sum, i + j, rounded));
                 }
@@ -87,7 +80,7 @@ impl<S: Simd> Exact<S> {
 
     /// Moves weight toward the first part, without changing the sum.
     #[inline(always)]
-    fn carry<const N: usize>(self, x: &mut Parts<S, N>) {
+    pub fn carry<const N: usize>(self, x: &mut Parts<S, N>) {
         for level in (1..N).rev() {
             [x[level - 1], x[level]] = self.two_sum(x[level - 1], x[level]);
         }
@@ -111,7 +104,7 @@ impl<S: Simd> Exact<S> {
             let left = self.cascade(&mut quotient, 0, digit[0]);
             quotient[N - 1] = s.add_f64(quotient[N - 1], left);
             if round < N {
-                digit[0] = self.neg(digit[0]);
+                digit[0] = s.neg_f64(digit[0]);
                 self.add_product(&mut x, digit, y);
                 self.normalise(&mut x);
             }
@@ -122,7 +115,7 @@ impl<S: Simd> Exact<S> {
 
 /// Row `i` of `x` from column `j`, as far as a vector reaches, with the last cell repeated.
 #[inline(always)]
-fn gather<S: Simd, const N: usize>(s: S, x: Mat<[f64; N]>, i: usize, j: usize) -> Parts<S, N> {
+pub(super) fn gather<S: Simd, const N: usize>(s: S, x: Mat<[f64; N]>, i: usize, j: usize) -> Parts<S, N> {
     assert!(i < x.rows() && j < x.cols());
     let (mut lanes, mut parts) = ([[0.0; LANES]; N], [s.zero(); N]);
     for lane in 0..S::BYTES / 8 {
@@ -139,7 +132,7 @@ fn gather<S: Simd, const N: usize>(s: S, x: Mat<[f64; N]>, i: usize, j: usize) -
 }
 
 #[inline(always)]
-fn scatter<S: Simd, const N: usize>(s: S, z: &mut MatMut<[f64; N]>, i: usize, j: usize, parts: Parts<S, N>) {
+pub(super) fn scatter<S: Simd, const N: usize>(s: S, z: &mut MatMut<[f64; N]>, i: usize, j: usize, parts: Parts<S, N>) {
     let mut lanes = [[0.0; LANES]; N];
     for part in 0..N {
         s.write(&mut lanes[part], parts[part]);
@@ -171,7 +164,7 @@ pub fn apply<const N: usize>(isa: Isa, op: Op, z: MatMut<[f64; N]>, inputs: [Sou
                 } else {
                     for order in (0..N).rev() {
                         let left =
-                            exact.cascade(&mut x, order, if op == Op::Sub { exact.neg(y[order]) } else { y[order] });
+                            exact.cascade(&mut x, order, if op == Op::Sub { s.neg_f64(y[order]) } else { y[order] });
                         x[N - 1] = s.add_f64(x[N - 1], left);
                     }
                 }
@@ -182,16 +175,14 @@ pub fn apply<const N: usize>(isa: Isa, op: Op, z: MatMut<[f64; N]>, inputs: [Sou
     })
 }
 
-/// The greatest depth for [`multiply`].
-pub const fn max_depth<const N: usize>() -> usize {
-    PANEL_VECTORS / N
-}
+/// The greatest depth for [`multiply`]. A panel of B then takes 32 KiB at most.
+pub const MAX_DEPTH: usize = 128;
 
 /// C = ±A·B, plus C if `accumulate`. Each cell's rounding depends on its own terms alone, not on the shape of C.
 pub fn multiply<const N: usize>(
     isa: Isa, c: MatMut<[f64; N]>, a: Mat<[f64; N]>, b: Mat<[f64; N]>, accumulate: bool, negate: bool,
 ) {
-    assert!((a.rows(), a.cols(), b.cols()) == (c.rows(), b.rows(), c.cols()) && b.rows() <= max_depth::<N>());
+    assert!((a.rows(), a.cols(), b.cols()) == (c.rows(), b.rows(), c.cols()) && b.rows() <= MAX_DEPTH);
     dispatch!(isa, |s| multiply_on(s, c, a, b, accumulate, negate))
 }
 
@@ -202,14 +193,14 @@ fn multiply_on<S: Simd, const N: usize>(
 ) {
     // Enough independent sums to hide the latency, and few enough for the registers.
     let (exact, tile_rows) = (Exact::new(s), 2 * MAX_TILE_ROWS / N);
-    let mut space = [const { std::mem::MaybeUninit::<S::V>::uninit() }; PANEL_VECTORS];
+    let mut space = [const { std::mem::MaybeUninit::<S::V>::uninit() }; 4 * MAX_DEPTH];
     for j in (0..c.cols()).step_by(S::BYTES / 8) {
         for l in 0..b.rows() {
             for lane in (0..=S::BYTES / 8).step_by(8 / N) {
                 prefetch(b.address(l + 12, j + lane));
             }
             for (part, value) in gather(s, b, l, j).into_iter().enumerate() {
-                space[l * N + part].write(if negate { exact.neg(value) } else { value });
+                space[l * N + part].write(if negate { s.neg_f64(value) } else { value });
             }
         }
         // SAFETY: N vectors for each row of B have just been written.

@@ -8,6 +8,7 @@ pub mod bit_rank;
 pub mod bits;
 pub mod combination;
 pub mod convert;
+pub mod double_double;
 pub mod elementwise;
 pub mod eliminate;
 pub mod expansion;

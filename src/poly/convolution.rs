@@ -1,166 +1,129 @@
-//! Products mod any p from transforms modulo one to three primes, as few as the centred integer product needs.
+//! Products by transforms, of whichever kind is faster.
 
 use super::Ring;
-use super::transform::{Shape, Transform};
+use super::fourier::{Fourier, digits_for};
+use super::multiprime::{Multiprime, primes_for};
+use super::transform::Shape;
 use crate::element::Element;
 use crate::error::Result;
 use crate::isa::Isa;
-use crate::kernels::poly::ntt::{Butterflies, Pointwise, Prime, Twiddle};
-use crate::kernels::poly::words::{self, Share};
+use crate::kernels::poly::floats::Digits;
 use crate::kernels::simd::words_of;
 use crate::modulus::Modulus;
-use crate::runtime::{Buffer, Context};
-
-/// The largest primes below 2^30 that are 1 mod 2^22.
-static PRIMES: [Prime; 3] = [Prime::new(998_244_353), Prime::new(985_661_441), Prime::new(943_718_401)];
-
-/// Longer tables are built by each call that needs them, at a few percent of the cost of a product.
-static SHORT_TABLES: [[Twiddle; 512]; 3] = {
-    let (mut tables, mut i) = ([[[[0; 2]; 2]; _]; _], 0);
-    while i < PRIMES.len() {
-        PRIMES[i].fill_twiddles(&mut tables[i]);
-        i += 1;
-    }
-    tables
-};
-
-/// For the first one, two and three primes: the product of the others, and its inverse modulo each.
-static COFACTORS: [[(u64, u32); 3]; 3] = {
-    let (mut cofactors, mut last) = ([[(1, 1); _]; _], 0);
-    let mut product = 1;
-    while last < PRIMES.len() {
-        product *= PRIMES[last].q as u128;
-        let mut i = 0;
-        while i <= last {
-            let (q, cofactor) = (PRIMES[i].q, (product / PRIMES[i].q as u128) as u64);
-            cofactors[last][i] = (cofactor, PRIMES[i].pow((cofactor % q as u64) as u32, q - 2));
-            i += 1;
-        }
-        last += 1;
-    }
-    cofactors
-};
+use crate::runtime::Buffer;
 
 /// The longest transform. The primes allow 2^22 vectors; the other limit keeps the workspace below 0.5 GB.
 pub fn longest(isa: Isa) -> usize {
     (words_of(isa) << 22).min(1 << 24)
 }
 
-/// The primes for sums of `terms` products of residues. Three serve 2^26 terms for every p.
-pub fn primes_for(p: u64, terms: usize) -> usize {
-    let largest = (p / 2 * (p / 2)) as f64 * terms as f64;
-    let (first, second) = (f64::from(PRIMES[0].q), f64::from(PRIMES[1].q));
-    1 + usize::from(largest > 0.499 * first) + usize::from(largest > 0.499 * first * second)
-}
-
-/// A polynomial's transforms modulo each prime, end to end.
+/// A polynomial's transforms, end to end.
 pub type Spectrum = Buffer<u32>;
 
+/// Which factor of a product a [`Spectrum`] will be.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    Left,
+    Right,
+}
+
+/// The right factor.
 #[derive(Clone, Copy)]
 pub enum Operand<'a, E> {
     Coefficients(&'a [E]),
     Spectrum(&'a Spectrum),
 }
 
-/// The work modulo one prime, given its row, a spare one, and the offset of the row in a [`Spectrum`].
-type Task<'a> = dyn Fn(&Context, Transform, [&mut [u32]; 2], usize) -> Result<()> + Sync + 'a;
+/// Results are sums of up to `pairs` products, whose shorter factors have up to `terms` coefficients in all.
+#[derive(Clone, Copy)]
+pub struct Sums {
+    pub terms: usize,
+    pub pairs: usize,
+}
+
+impl Sums {
+    pub fn one_product(terms: usize) -> Self {
+        Self { terms, pairs: 1 }
+    }
+}
+
+/// The kind of transforms for some results.
+#[derive(Clone, Copy)]
+pub struct Choice {
+    shape: Shape,
+    /// For complex transforms.
+    digits: Option<Digits>,
+    /// The progress that transforming one polynomial makes.
+    pub work: usize,
+}
+
+impl Choice {
+    /// For results of the [`Shape`] of `len`.
+    pub fn new(modulus: &Modulus, len: usize, sums: Sums) -> Self {
+        let shape = Shape::new(modulus.isa(), len);
+        let by_primes = primes_for(modulus.p(), sums.terms) * shape.work();
+        // A product transforms each digit of its factors and of its result.
+        let by_digits = |digits: Digits| Fourier::row_work(shape.size) * (2 * digits.of_product() + 1) / 3;
+        let digits = digits_for(modulus, shape.size, sums).filter(|&digits| by_digits(digits) <= by_primes);
+        Self { shape, digits, work: digits.map_or(by_primes, by_digits) }
+    }
+
+    /// Whether a result shorter than the size takes less time.
+    pub fn truncates(&self) -> bool {
+        self.digits.is_none()
+    }
+}
 
 pub struct Convolution<'a> {
-    ring: Ring<'a>,
-    pub shape: Shape,
-    primes: usize,
-    long_tables: Buffer<Twiddle>,
+    pub choice: Choice,
+    method: Method<'a>,
+}
+
+enum Method<'a> {
+    Complex(Fourier<'a>),
+    Primes(Multiprime<'a>),
 }
 
 impl<'a> Convolution<'a> {
-    /// For results of the [`Shape`] of `len`, whose coefficients are sums of up to `terms` products.
-    pub fn new(ring: Ring<'a>, len: usize, terms: usize) -> Result<Self> {
-        let (shape, primes) = (Shape::new(ring.modulus.isa(), len), primes_for(ring.modulus.p(), terms));
-        let is_long = shape.twiddles() > SHORT_TABLES[0].len();
-        let long_tables = if is_long { shape.new_tables(&PRIMES[..primes])? } else { Buffer::default() };
-        Ok(Self { ring, shape, primes, long_tables })
+    pub fn new(ring: Ring<'a>, len: usize, sums: Sums) -> Result<Self> {
+        let choice = Choice::new(ring.modulus, len, sums);
+        let method = match choice.digits {
+            Some(digits) => Method::Complex(Fourier { ring, size: choice.shape.size, digits }),
+            None => Method::Primes(Multiprime::new(ring, choice.shape, sums.terms)?),
+        };
+        Ok(Self { choice, method })
     }
 
-    /// The progress that one transform modulo every prime makes.
-    pub fn work(&self) -> usize {
-        self.primes * self.shape.work()
+    /// Where a result wraps around, if its [`Shape`] lets it.
+    pub fn size(&self) -> usize {
+        self.choice.shape.size
     }
 
-    /// Runs `task` on each prime's row, and lends it one of the `spares` if there are any.
-    fn for_each_prime(&self, threads: usize, rows: &mut [u32], spares: &mut [u32], task: &Task) -> Result<()> {
-        let (isa, shape, long_tables) = (self.ring.modulus.isa(), self.shape, &self.long_tables);
-        let mut spares = spares.chunks_mut(shape.size);
-        let spares = (0..threads).map(|_| spares.next().unwrap_or_default());
-        self.ring.cx.for_each_with(spares, rows.chunks_mut(shape.size).enumerate(), |cx, spare, (i, row)| {
-            let twiddles = if long_tables.is_empty() { &SHORT_TABLES[i] } else { &long_tables[i * shape.twiddles()..] };
-            let steps = Butterflies { isa, prime: &PRIMES[i], twiddles };
-            task(cx, Transform { steps, shape }, [row, spare], i * shape.size)
-        })
+    /// Whether x^size is then −1, and not 1.
+    pub fn wraps_negated(&self) -> bool {
+        matches!(self.method, Method::Complex(_))
     }
 
-    fn threads(&self) -> usize {
-        /// Units of [`Shape::work`] in a nanosecond.
-        const SPEED: f64 = 25.0;
-        if self.primes == 1 { 1 } else { self.ring.cx.threads_for(self.work() as f64 / SPEED).min(self.primes) }
-    }
-
-    pub fn spectrum<E: Element>(&self, f: &[E]) -> Result<Spectrum> {
-        let (modulus, mut spectrum) = (self.ring.modulus, Buffer::zeroed(self.primes * self.shape.size)?);
-        self.for_each_prime(self.threads(), &mut spectrum, &mut [], &|cx, transform, [row, _], _| {
-            forward(cx, modulus, transform, row, f)
-        })?;
-        Ok(spectrum)
+    pub fn spectrum<E: Element>(&self, side: Side, f: &[E]) -> Result<Spectrum> {
+        match &self.method {
+            Method::Complex(method) => method.spectrum(side, f),
+            Method::Primes(method) => method.spectrum(f),
+        }
     }
 
     /// h = the coefficients of f·g from `from` on.
     pub fn multiply<E: Element>(&self, h: &mut [E], from: usize, f: &[E], g: Operand<E>) -> Result<()> {
-        let modulus = self.ring.modulus;
-        self.finish(h, from, matches!(g, Operand::Coefficients(_)), &|cx, transform, [row, spare], at| {
-            forward(cx, modulus, transform, row, f)?;
-            let op = match g {
-                Operand::Coefficients(g) if std::ptr::eq(f, g) => Pointwise::Square,
-                Operand::Coefficients(g) => {
-                    forward(cx, modulus, transform, spare, g).map(|()| Pointwise::Times(spare))?
-                }
-                Operand::Spectrum(g) => Pointwise::Times(&g[at..]),
-            };
-            transform.multiply(row, op);
-            transform.inverse(cx, row)
-        })
+        match &self.method {
+            Method::Complex(method) => method.multiply(h, from, f, g),
+            Method::Primes(method) => method.multiply(h, from, f, g),
+        }
     }
 
-    /// h = Σ f·g over the spectra in `fs` and `gs`.
+    /// h = Σ f·g over the left spectra in `fs` and the right ones in `gs`.
     pub fn dot<E: Element>(&self, h: &mut [E], fs: &[Spectrum], gs: &[Spectrum]) -> Result<()> {
-        self.finish(h, 0, false, &|cx, transform, [row, _], at| {
-            row.fill(0);
-            for (f, g) in fs.iter().zip(gs) {
-                transform.multiply(row, Pointwise::AddProduct(&f[at..], &g[at..]));
-                cx.advance(transform.shape.work())?;
-            }
-            transform.inverse(cx, row)
-        })
+        match &self.method {
+            Method::Complex(method) => method.dot(h, fs, gs),
+            Method::Primes(method) => method.dot(h, fs, gs),
+        }
     }
-
-    /// h = the coefficients from `from` on of the polynomial that `task` finds modulo each prime.
-    fn finish<E: Element>(&self, h: &mut [E], from: usize, needs_spare: bool, task: &Task) -> Result<()> {
-        let (modulus, size, threads) = (self.ring.modulus, self.shape.size, self.threads());
-        // Several allocations would make malloc return their pages to the system after every call.
-        let mut scratch =
-            self.ring.cx.scratch((self.primes + usize::from(needs_spare) * threads) * size * size_of::<u32>())?;
-        let (rows, spares) = scratch.as_mut_slice().split_at_mut(self.primes * size);
-        self.for_each_prime(threads, rows, spares, task)?;
-        let shares: [Share; 3] = std::array::from_fn(|i| {
-            let (prime, (cofactor, inverse)) = (&PRIMES[i], COFACTORS[self.primes - 1][i]);
-            Share { prime, scale: self.shape.unscale(prime, inverse), cofactor: modulus.reduce(cofactor) }
-        });
-        words::recombine(modulus, rows, from..from + h.len(), &shares[..self.primes]);
-        words::narrow(modulus, h, &rows[from..from + h.len()]);
-        Ok(())
-    }
-}
-
-fn forward<E: Element>(cx: &Context, modulus: &Modulus, transform: Transform, row: &mut [u32], f: &[E]) -> Result<()> {
-    words::lift(modulus, transform.steps.prime, row, f);
-    cx.advance(0)?;
-    transform.forward(cx, row, f.len())
 }

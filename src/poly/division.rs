@@ -1,6 +1,6 @@
 //! Division with remainder: by row operations for short quotients, else by a reciprocal from Newton's iteration.
 
-use super::convolution::{Convolution, Operand, Spectrum, longest};
+use super::convolution::{Convolution, Operand, Side, Spectrum, Sums, longest};
 use super::{Poly, Ring, accumulate, copy_of, trim, zeros_in_steps};
 use crate::blas;
 use crate::error::{Error, Result, Status};
@@ -84,7 +84,7 @@ pub struct Divisor<'a> {
     pub ring: Ring<'a>,
     g: Poly,
     reciprocal: Poly,
-    /// Those of the reciprocal, and of g modulo x^n − 1 for the least power of two n that holds a remainder.
+    /// Those of the reciprocal, and of g modulo x^n ± 1 for the least power of two n that holds a remainder.
     transforms: Option<[(Convolution<'a>, Spectrum); 2]>,
 }
 
@@ -95,11 +95,11 @@ impl<'a> Divisor<'a> {
         let mut transforms = None;
         // With one factor transformed already, transforms pay earlier.
         if block <= degree && ring.prefers_transforms(block + block / 2) && 2 * degree <= longest(ring.modulus.isa()) {
-            let quotient = Convolution::new(ring, 2 * block - 1, block)?;
-            let remainder = Convolution::new(ring, degree.next_power_of_two(), block)?;
+            let quotient = Convolution::new(ring, 2 * block - 1, Sums::one_product(block))?;
+            let remainder = Convolution::new(ring, degree.next_power_of_two(), Sums::one_product(block))?;
             let mut folded = copy_of(g)?;
-            let folded = fold(ring, &mut folded, remainder.shape.size);
-            let spectra = (quotient.spectrum(&reciprocal[..])?, remainder.spectrum(folded)?);
+            let folded = fold(ring, &mut folded, &remainder);
+            let spectra = (quotient.spectrum(Side::Right, &reciprocal[..])?, remainder.spectrum(Side::Right, folded)?);
             transforms = Some([(quotient, spectra.0), (remainder, spectra.1)]);
         }
         Ok(Self { ring, g: copy_of(g)?, reciprocal, transforms })
@@ -126,7 +126,7 @@ impl<'a> Divisor<'a> {
             if let Some([(first, reciprocal), (second, g)]) = &self.transforms {
                 first.multiply(digits, block - 1, &part[degree..], Operand::Spectrum(reciprocal))?;
                 second.multiply(multiple, 0, digits, Operand::Spectrum(g))?;
-                fold(ring, part, second.shape.size);
+                fold(ring, part, second);
             } else {
                 ring.window(digits, block - 1, &part[degree..], &self.reciprocal)?;
                 ring.window(multiple, 0, digits, &self.g)?;
@@ -154,10 +154,10 @@ impl<'a> Divisor<'a> {
     }
 }
 
-/// f mod x^n − 1, in place, for f of at most 2n coefficients.
-fn fold<'f>(ring: Ring, f: &'f mut [u32], n: usize) -> &'f [u32] {
-    let (low, high) = f.split_at_mut(n.min(f.len()));
-    accumulate(ring.modulus, low, high, false);
+/// Wraps f around in place as `convolution` does, at most once.
+fn fold<'f>(ring: Ring, f: &'f mut [u32], convolution: &Convolution) -> &'f [u32] {
+    let (low, high) = f.split_at_mut(convolution.size().min(f.len()));
+    accumulate(ring.modulus, low, high, convolution.wraps_negated());
     low
 }
 

@@ -2,7 +2,7 @@
 //!
 //! Remainders are found only up to a unit, which spares an inversion for each.
 
-use super::convolution::{Convolution, longest};
+use super::convolution::{Convolution, Side, Sums, longest};
 use super::product::product_len;
 use super::{Poly, Ring, accumulate, copy_of, trim, zeros_in_steps};
 use crate::blas;
@@ -138,11 +138,13 @@ impl Ring<'_> {
                 Ok(())
             });
         }
-        let convolution = Convolution::new(self, len, 2 * short)?;
-        let spectra = |a: &[u32], b: &[u32]| Result::Ok([convolution.spectrum(a)?, convolution.spectrum(b)?]);
-        let rows = [spectra(&matrix[0][0], &matrix[1][0])?, spectra(&matrix[0][1], &matrix[1][1])?];
+        let convolution = Convolution::new(self, len, Sums { terms: 2 * short, pairs: 2 })?;
+        let spectra =
+            |side, a: &[u32], b: &[u32]| Result::Ok([convolution.spectrum(side, a)?, convolution.spectrum(side, b)?]);
+        let rows =
+            [spectra(Side::Left, &matrix[0][0], &matrix[1][0])?, spectra(Side::Left, &matrix[0][1], &matrix[1][1])?];
         columns.try_for_each(|column| {
-            let transformed = spectra(&column[0], &column[1])?;
+            let transformed = spectra(Side::Right, &column[0], &column[1])?;
             for (result, row) in column.iter_mut().zip(&rows) {
                 *result = zeros_in_steps(self.cx, len)?;
                 convolution.dot(result, row, &transformed)?;

@@ -1,7 +1,8 @@
 //! Products of polynomials whose coefficients are matrices.
 
-use super::convolution::{Convolution, Spectrum, longest, primes_for};
+use super::convolution::{Convolution, Side, Spectrum, Sums, longest};
 use super::karatsuba::{self, Coefficients};
+use super::multiprime::primes_for;
 use super::{Method, Ring, accumulate};
 use crate::blas::{self, Scalars};
 use crate::element::Element;
@@ -82,20 +83,20 @@ impl<E: Element> Matrices<'_, E> {
     fn by_transforms(&self, c: &mut [E], a: &[E], b: &[E]) -> Result<()> {
         let [m, n, k] = self.shape;
         let (alen, blen) = (a.len() / (m * k), b.len() / (k * n));
-        let convolution = Convolution::new(self.ring, alen + blen - 1, k * alen.min(blen))?;
-        self.ring.cx.plan((convolution.work() * (m * n * (k + 1) + (m + n) * k)) as f64);
+        let convolution = Convolution::new(self.ring, alen + blen - 1, Sums { terms: k * alen.min(blen), pairs: k })?;
+        self.ring.cx.plan((convolution.choice.work * (m * n * (k + 1) + (m + n) * k)) as f64);
         let mut entry = Buffer::zeroed(alen + blen - 1)?;
-        let transform = |cells: &[E], first: usize, stride: usize, entry: &mut [E]| {
+        let transform = |side, cells: &[E], first: usize, stride: usize, entry: &mut [E]| {
             entry.iter_mut().zip(cells[first..].iter().step_by(stride)).for_each(|(entry, &cell)| *entry = cell);
-            convolution.spectrum(entry)
+            convolution.spectrum(side, entry)
         };
         let (mut columns, mut row) = (Vec::<Spectrum>::new(), Vec::new());
         for (j, l) in (0..n).flat_map(|j| (0..k).map(move |l| (j, l))) {
-            columns.try_push(transform(b, l * n + j, k * n, &mut entry[..blen])?)?;
+            columns.try_push(transform(Side::Right, b, l * n + j, k * n, &mut entry[..blen])?)?;
         }
         for i in 0..m {
             row.clear();
-            (0..k).try_for_each(|l| row.try_push(transform(a, i * k + l, m * k, &mut entry[..alen])?))?;
+            (0..k).try_for_each(|l| row.try_push(transform(Side::Left, a, i * k + l, m * k, &mut entry[..alen])?))?;
             for (j, column) in columns.chunks(k).enumerate() {
                 convolution.dot(&mut entry, &row, column)?;
                 let cells = c[i * n + j..].iter_mut().step_by(m * n);

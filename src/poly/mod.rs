@@ -9,9 +9,11 @@ mod degrees;
 mod division;
 mod evaluate;
 mod factor;
+mod fourier;
 mod gcd;
 pub(crate) mod karatsuba;
 mod matrices;
+mod multiprime;
 mod product;
 pub(crate) mod transform;
 

@@ -1,11 +1,12 @@
 //! Choosing a method for a product.
 
-use super::convolution::{Convolution, Operand, longest, primes_for};
+use super::convolution::{Choice, Convolution, Operand, Side, Sums, longest};
 use super::karatsuba::{self, Coefficients};
-use super::transform::{MIN_SIZE, Shape};
+use super::transform::MIN_SIZE;
 use super::{Poly, Ring, accumulate, zeros_in_steps};
 use crate::element::Element;
 use crate::error::Result;
+use crate::isa::Level;
 use crate::kernels::poly::schoolbook::{self, MAX_SHORT};
 use crate::runtime::Buffer;
 
@@ -17,19 +18,21 @@ pub enum Method {
     Transform,
 }
 
-/// Transforms win for factors of equal length above these, in 16-bit and in 32-bit lanes.
-const TRANSFORMS_ABOVE: [usize; 2] = [352, 160];
+/// Transforms win for factors of equal length above these: for p up to 2^12, up to 2^16 and above. The second row is
+/// for cores with one integer multiplier.
+const TRANSFORMS_ABOVE: [[usize; 3]; 2] = [[352, 352, 160], [352, 180, 100]];
 /// A long factor is cut so that the transforms are this many times as long as the short one.
 const BLOCK_RATIO: usize = 8;
-/// Wrapping around beats truncation for an excess of up to this fraction of the size.
-const WRAP_RATIO: usize = 8;
+/// Wrapping around beats doubling the size, and truncation, for an excess of up to these fractions of the size.
+const WRAP_RATIOS: [usize; 2] = [4, 8];
 /// Coefficients of a schoolbook product between two progress reports.
 const STEP: usize = 1 << 16;
 
 impl Ring<'_> {
     /// Whether transforms are fastest for two factors of this length.
     pub(super) fn prefers_transforms(self, len: usize) -> bool {
-        len > TRANSFORMS_ABOVE[usize::from(self.modulus.p() > 1 << 16)]
+        let (p, one_multiplier) = (self.modulus.p(), self.modulus.isa().level() == Level::Avx2OneMultiplier);
+        len > TRANSFORMS_ABOVE[usize::from(one_multiplier)][usize::from(p > 1 << 12) + usize::from(p > 1 << 16)]
     }
 
     /// The fastest method for `len` coefficients of a product.
@@ -50,8 +53,8 @@ impl Ring<'_> {
     /// Roughly the progress that a product makes.
     pub(super) fn product_work(self, flen: usize, glen: usize) -> f64 {
         let short = flen.min(glen);
-        let work = Shape::new(self.modulus.isa(), flen + glen).work() * primes_for(self.modulus.p(), short);
-        if self.prefers_transforms(short) { 3.0 * work as f64 } else { flen as f64 * glen as f64 }
+        let work = || Choice::new(self.modulus, flen + glen, Sums::one_product(short)).work;
+        if self.prefers_transforms(short) { 3.0 * work() as f64 } else { flen as f64 * glen as f64 }
     }
 
     pub(super) fn product(self, f: &[u32], g: &[u32]) -> Result<Poly> {
@@ -99,26 +102,29 @@ impl Ring<'_> {
         let len = total.max(end).min(end.max(total.saturating_sub(from)).next_power_of_two());
         let block = (BLOCK_RATIO * g.len()).next_power_of_two().min(longest(self.modulus.isa()));
         // A product just past a power of two wraps around, and its top is found apart.
-        let size = 1 << total.ilog2();
+        let (size, sums) = (1 << total.ilog2(), Sums::one_product(g.len()));
+        let most_excess = || size / WRAP_RATIOS[usize::from(Choice::new(self.modulus, total, sums).truncates())];
         if h.len() == total
             && total <= block
             && f.len() <= size
             && size >= MIN_SIZE
-            && (1..=size / WRAP_RATIO).contains(&(total - size))
+            && total > size
+            && total - size <= most_excess().min(g.len())
         {
             let (excess, (low, high)) = (total - size, h.split_at_mut(size));
             let mut top = Buffer::zeroed(2 * excess - 1)?;
             super::multiply(self.cx, self.modulus, &mut top, &f[f.len() - excess..], &g[g.len() - excess..])?;
-            Convolution::new(self, size, g.len())?.multiply(low, 0, f, Operand::Coefficients(g))?;
+            let convolution = Convolution::new(self, size, sums)?;
+            convolution.multiply(low, 0, f, Operand::Coefficients(g))?;
             high.copy_from_slice(&top[excess - 1..]);
-            accumulate(self.modulus, low, high, true);
+            accumulate(self.modulus, low, high, !convolution.wraps_negated());
             return Ok(());
         }
-        let convolution = Convolution::new(self, len.min(block), g.len())?;
+        let convolution = Convolution::new(self, len.min(block), sums)?;
         if len <= block {
             return convolution.multiply(h, from, f, Operand::Coefficients(g));
         }
-        let spectrum = convolution.spectrum(g)?;
+        let spectrum = convolution.spectrum(Side::Right, g)?;
         let stride = block - (g.len() - 1);
         h.chunks_mut(stride).enumerate().try_for_each(|(i, h)| {
             let first = from + i * stride;

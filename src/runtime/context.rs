@@ -156,7 +156,7 @@ impl<'a> Context<'a> {
         let mut buffer = self.spare.take();
         if buffer.len() < words {
             drop(buffer);
-            buffer = Buffer::zeroed(words)?;
+            buffer = Buffer::arbitrary(words)?;
         }
         Ok(Scratch { buffer, words, home: &self.spare })
     }

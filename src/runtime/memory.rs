@@ -30,6 +30,24 @@ impl<T> Default for Buffer<T> {
 
 impl<T: Pod> Buffer<T> {
     pub fn zeroed(len: usize) -> Result<Self> {
+        Self::new(len, alloc_zeroed)
+    }
+
+    /// Whatever the memory held, which saves clearing it.
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    pub fn arbitrary(len: usize) -> Result<Self> {
+        let buffer = Self::new(len, alloc)?;
+        // SAFETY: there is no instruction. To the compiler this may have written any bytes, which initialises them.
+        unsafe { std::arch::asm!("/* {} */", in(reg) buffer.start.as_ptr(), options(nostack, preserves_flags)) };
+        Ok(buffer)
+    }
+
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+    pub fn arbitrary(len: usize) -> Result<Self> {
+        Self::zeroed(len)
+    }
+
+    fn new(len: usize, allocate: unsafe fn(Layout) -> *mut u8) -> Result<Self> {
         const { assert!(align_of::<T>() <= CACHE_LINE) };
         if len == 0 {
             return Ok(Self::default());
@@ -37,7 +55,7 @@ impl<T: Pod> Buffer<T> {
         let bytes = len.saturating_mul(size_of::<T>()).saturating_add(CACHE_LINE);
         let layout = Layout::from_size_align(bytes, BASE_ALIGNMENT).map_err(|_| Error::NO_MEMORY)?;
         // SAFETY: the size is not zero.
-        let base = NonNull::new(unsafe { alloc_zeroed(layout) }).ok_or(Error::NO_MEMORY)?;
+        let base = NonNull::new(unsafe { allocate(layout) }).ok_or(Error::NO_MEMORY)?;
         // SAFETY: the allocation has a spare cache line for this offset.
         let start = unsafe { base.add(base.addr().get().wrapping_neg() % CACHE_LINE) };
         prefer_huge_pages(base, bytes);
@@ -70,7 +88,7 @@ impl<T> Deref for Buffer<T> {
 
     #[inline(always)]
     fn deref(&self) -> &[T] {
-        // SAFETY: `start` is aligned and owns `len` elements, for which zero bits are valid.
+        // SAFETY: `start` is aligned and owns `len` elements, for which any bits are valid.
         unsafe { std::slice::from_raw_parts(self.start.as_ptr(), self.len) }
     }
 }
@@ -87,7 +105,7 @@ impl<T> Drop for Buffer<T> {
     #[inline]
     fn drop(&mut self) {
         if let Some((base, layout)) = self.allocation {
-            // SAFETY: `zeroed` allocated `base` with this layout.
+            // SAFETY: `new` allocated `base` with this layout.
             unsafe { dealloc(base.as_ptr(), layout) }
         }
     }

@@ -287,6 +287,15 @@ impl<'a, T: Copy> MatMut<'a, T> {
         Self::own(self.0.mirrored())
     }
 
+    /// The same cells as another type of the same size and alignment.
+    #[inline(always)]
+    pub fn cast<U: bytemuck::Pod>(self) -> MatMut<'a, U>
+    where
+        T: bytemuck::Pod,
+    {
+        MatMut::own(self.0.cast())
+    }
+
     /// The rows before `i`, and the rest.
     #[inline(always)]
     pub fn split_rows(self, i: usize) -> (Self, Self) {

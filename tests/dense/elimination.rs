@@ -1,6 +1,6 @@
 //! PLUQ and what follows from it.
 
-use crate::common::{Rng, config, matrix_of, rings};
+use crate::common::{Rng, cells_of, config, matrix_of, plain_product, rings};
 use crate::plain::Plain;
 use crate::{field, with_width};
 use mblas::dense::{self, Pluq};
@@ -188,4 +188,31 @@ fn packed_bits_from_every_width() {
             with_width!(bits, check_inverse(&mut Rng(seed as u64 * bits), 2, n));
         }
     }
+}
+
+#[test]
+fn packed_bits_across_strips_and_threads() {
+    let rng = &mut Rng(6);
+    for (m, n, rank) in [(600, 1100, 530), (1100, 577, 577), (300, 700, 3), (513, 513, 512), (577, 577, 577)] {
+        let a = Plain::with_profile(rng, 2, m, n, rank).0;
+        let cells = a.unreduced::<u16>(rng);
+        for (modulus, turn) in rings(2).flat_map(|modulus| [(modulus, false), (modulus, true)]) {
+            let (a, cells) = (if turn { &a.transposed() } else { &a }, cells.view().transposed_if(turn));
+            assert_eq!(Context::run(|cx| dense::rank(cx, &modulus, cells)), Ok(rank));
+            if m == n {
+                let inverse = Context::run(|cx| dense::inverted(cx, &modulus, cells)).map_err(|error| error.status);
+                let is_inverse = inverse.map(|x| a.times(&Plain::read(2, x.view())) == Plain::identity(2, n));
+                assert_eq!(is_inverse, if rank == n { Ok(true) } else { Err(Status::Singular) });
+            }
+        }
+    }
+    // A reversal with a few more cells, which has to exchange every row, and is large enough to start threads.
+    let (n, modulus) = (2100, rings(2).last().unwrap());
+    let a = matrix_of::<u8>(n, n, |i, j| u64::from(i + j == n - 1 || (i + j >= n && rng.below(9) == 0)));
+    set_local_threads(3);
+    let inverse = Context::run(|cx| dense::inverted(cx, &modulus, a.view())).unwrap();
+    let x = rng.matrix::<u8>(2, n, 24);
+    let image = plain_product(2, a.view(), x.view());
+    let back = plain_product(2, inverse.view(), matrix_of(n, 24, |i, j| image[i * 24 + j]).view());
+    assert!(back.into_iter().eq(cells_of(x.view()).into_iter().map(|cell| cell % 2)));
 }

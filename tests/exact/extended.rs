@@ -94,7 +94,7 @@ proptest! {
     #![proptest_config(config(30))]
 
     #[test]
-    fn products_keep_their_bounds(shape in (0..14_usize, 0..20_usize, prop_oneof![0..20_usize, 255..262_usize]),
+    fn products_keep_their_bounds(shape in (0..14_usize, 0..36_usize, prop_oneof![0..20_usize, 47..50_usize, 255..262_usize]),
         spread in prop_oneof![Just(0_u64), Just(200)], worst: bool, seed: u64) {
         check_products::<2>(shape, spread, worst, seed);
         check_products::<4>(shape, spread, worst, seed);
@@ -115,6 +115,17 @@ fn the_low_part_survives_on_every_kernel() {
             product(Method { isa, recursion: None }, (1, 1, 1), &x, &x),
             [[1.0 + 2_f64.powi(-29), 2_f64.powi(-60)]]
         );
+    }
+}
+
+#[test]
+fn sums_just_short_of_overflow_are_finite() {
+    let (n, large) = (64, 2_f64.powi(1022));
+    let a: Vec<_> =
+        (0..n * n).map(|t| [if t % 2 == 0 { large } else { -large / 2.0 } * f64::from(t % n < 6), 0.0]).collect();
+    for isa in Isa::available() {
+        let c = product(Method { isa, recursion: None }, (n, n, n), &a, &vec![[1.0, 0.0]; n * n]);
+        assert!(c.iter().all(|&cell| cell == [1.5 * large, 0.0]), "{isa:?}");
     }
 }
 

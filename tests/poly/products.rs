@@ -3,9 +3,11 @@
 use crate::common::{Rng, config, rings};
 use crate::{MODULI, plain};
 use mblas::element::Element;
+use mblas::kernels::poly::{fourier, roots};
 use mblas::modulus::Modulus;
 use mblas::poly::{self, Method, product_len};
 use mblas::runtime::Context;
+use num_bigint::BigInt;
 use proptest::prelude::*;
 use proptest::sample::select;
 
@@ -78,7 +80,8 @@ fn extreme_coefficients() {
 
 #[test]
 fn the_longest_sums_that_one_and_two_primes_hold() {
-    for (p, product) in [(251, 998244353.0), ((1 << 24) + 1, 998244353.0 * 985661441.0)] {
+    // These lengths are beyond the complex transforms.
+    for (p, product) in [(57, 998244353.0), (1_800_001, 998244353.0 * 985661441.0)] {
         let limit = |share: f64| (share * product / (p / 2 * (p / 2)) as f64) as usize;
         for modulus in rings(p) {
             for len in [limit(0.499), limit(0.499) + 1, limit(0.5) + 1] {
@@ -86,6 +89,62 @@ fn the_longest_sums_that_one_and_two_primes_hold() {
                 check_constant(&modulus, None, len, [p / 2, p / 2 + 1]);
             }
         }
+    }
+}
+
+/// At each size, the largest moduli that each number of digits serves. Equal terms give the largest values, and a
+/// chirp spreads as much weight over all of them.
+#[test]
+fn complex_transforms_round_rightly_up_to_their_bound() {
+    for len in [256_usize, 4096, 65536] {
+        let lengths = (2.0 * (len * len) as f64).sqrt();
+        let exact = |largest: f64| fourier::is_exact(2 * len, lengths * largest, 1);
+        let radix = |p: u64| f64::from(1 << ((p - 1).ilog2() + 1).div_ceil(2));
+        let sizes: [&dyn Fn(u64) -> f64; 3] =
+            [&|p| (p / 2 * (p / 2)) as f64, &|p| (p / 2) as f64 * radix(p) / 2.0, &|p| radix(p) * radix(p) / 2.0];
+        for size in sizes {
+            let p = (0..32).rev().fold(0, |p, bit| if exact(size((p | 1 << bit).max(2))) { p | 1 << bit } else { p });
+            // The second has the largest low digit too.
+            let (half, radix) = (p / 2, radix(p) as u64);
+            let extremes = [half, (half - radix / 2) / radix * radix + radix / 2 - 1];
+            for (modulus, x) in rings(p).flat_map(|modulus| extremes.map(|x| (modulus, x))) {
+                check_constant(&modulus, Some(Method::Transform), len, [x, x]);
+                check_constant(&modulus, Some(Method::Transform), len, [x, p - x]);
+                let f: Vec<u32> = (0..len).map(|i| if (i * i / len) % 2 == 0 { x } else { p - x } as u32).collect();
+                let g: Vec<u32> = f.iter().rev().copied().collect();
+                let h = product(&modulus, Some(Method::Transform), &f, &g);
+                for at in [1, 2, p - 1, p / 3] {
+                    assert_eq!(
+                        plain::value(p, &h, at),
+                        plain::value(p, &f, at) * plain::value(p, &g, at) % p,
+                        "{modulus:?}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+/// The reference multiplies exact square roots of unity, in fixed point with 100 bits.
+#[test]
+fn the_complex_twiddles_are_as_accurate_as_the_bound_assumes() {
+    let one = BigInt::from(1) << 100_u32;
+    let mut steps = vec![[BigInt::ZERO, one.clone()]];
+    while 1 << steps.len() < roots::COUNT {
+        let cos = &steps[steps.len() - 1][0];
+        steps.push([&one + cos, &one - cos].map(|twice_the_square| (twice_the_square << 99_u32).sqrt()));
+    }
+    for k in (0..4096).chain((0..roots::COUNT).step_by(2048)).chain((0..roots::COUNT).step_by(211)) {
+        let factors = steps.iter().enumerate().filter(|(bit, _)| k >> bit & 1 == 1);
+        let exact = factors.fold([one.clone(), BigInt::ZERO], |[a, b], (_, [c, d])| {
+            [(&a * c - &b * d) >> 100, (&a * d + &b * c) >> 100]
+        });
+        let errors = [0, 1].map(|part| {
+            let error = BigInt::from((roots::twiddle(k)[part] * 2_f64.powi(100)) as i128) - &exact[part];
+            i128::try_from(error).unwrap() as f64 / 2_f64.powi(100 - 53)
+        });
+        let bound = if k < 2048 || k % 2048 == 0 { 0.75 } else { 3.75 };
+        assert!(errors[0].hypot(errors[1]) <= bound, "twiddle {k}: {errors:?}");
     }
 }
 

@@ -3,6 +3,7 @@
 use super::E;
 use super::dense::{count_result, in_field};
 use crate::element::Lane;
+use crate::ffi::elementwise::SHORT_CALL;
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::{Operand, vector};
 use crate::ffi::status::{MBStatus, call};
@@ -71,7 +72,11 @@ pub unsafe extern "C" fn poly_mul(
     let (h, f, g) = (cells("h", h, product_len(flen, glen)), cells("f", f, flen), cells("g", g, glen));
     // SAFETY: the C caller's contract; h is the only output.
     call(name!("_poly_mul"), |cx| unsafe {
-        let (modulus, out, outputs) = (&MBModInfo::for_width::<E>(r#mod)?.modulus, h.output(&[])?, [h.region()?]);
+        let modulus = &MBModInfo::for_width::<E>(r#mod)?.modulus;
+        if let Some((h, [f, g])) = h.plain_views(f, g, SHORT_CALL) {
+            return poly::multiply(cx, modulus, h.into_row(0), f.row(0), g.row(0));
+        }
+        let (out, outputs) = (h.output(&[])?, [h.region()?]);
         poly::multiply(cx, modulus, out.into_row(0), f.input(&outputs)?.view().row(0), g.input(&outputs)?.view().row(0))
     })
 }

@@ -2,7 +2,10 @@
 
 pub mod digits;
 pub mod euclid;
+pub mod floats;
+pub mod fourier;
 pub mod ntt;
+pub mod roots;
 pub mod schoolbook;
 pub mod words;
 

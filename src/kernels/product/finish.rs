@@ -51,7 +51,9 @@ impl Finish {
         let scaled = |w: u64| modulus.mul(modulus.reduce(w), alpha);
         let sign = modulus.reduce(SIGN.into());
         let (weights, offset) = match scheme.kind {
-            Kind::Bytes | Kind::Shorts | Kind::CarriedShorts | Kind::WrappedShorts => ([0, 0], u64::from(SIGN) - sign),
+            Kind::Bytes | Kind::Shorts | Kind::CarriedShorts | Kind::WrappedShorts | Kind::Doubles => {
+                ([0, 0], u64::from(SIGN) - sign)
+            }
             Kind::Digits => {
                 ([2 * DIGIT_BITS, DIGIT_BITS].map(|bits| modulus.reduce(1 << bits)), u64::from(SIGN) - sign)
             }
@@ -202,7 +204,7 @@ impl<S: Lanes> Vectors<S> {
     fn congruent(self, kind: Kind, [first, second, third]: [S::V; 3]) -> Option<S::V> {
         let (zp, s) = (self.zp, self.zp.s);
         match kind {
-            Kind::Bytes | Kind::Shorts => Some(first),
+            Kind::Bytes | Kind::Shorts | Kind::Doubles => Some(first),
             // Less the multiple of p nearest to its estimate, the true sum fits 32 bits, so wrapping is harmless.
             Kind::CarriedShorts | Kind::WrappedShorts => {
                 Some(s.sub::<u32>(first, s.mul_lo::<u32>(s.scale_i32(second, self.estimate_to_quotient), zp.p)))

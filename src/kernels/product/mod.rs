@@ -85,7 +85,16 @@ impl Product {
 
     /// Roughly the multiply-adds that one thread does in a nanosecond.
     pub fn rate(&self) -> f64 {
-        let cost: usize = self.scheme.planes.iter().map(|&width| if width == 4 { 9 } else { width }).sum();
+        let cost: usize = self
+            .scheme
+            .planes
+            .iter()
+            .map(|&width| match width {
+                4 => 9,
+                8 => 5,
+                _ => width,
+            })
+            .sum();
         let cost = if self.scheme.kind == Kind::CarriedShorts { 2 * cost } else { cost };
         let per_column = if self.modulus.isa().level() == Level::Avx2OneMultiplier { 8 } else { 12 };
         (per_column * self.tile.1) as f64 / cost as f64
@@ -257,15 +266,7 @@ impl Block<'_> {
                         }
                     }
                 }
-                tile::multiply(
-                    s,
-                    &self.product.scheme,
-                    self.packing,
-                    packed_a,
-                    panels,
-                    c.cols().div_ceil(S::WORDS),
-                    sums,
-                );
+                tile::multiply(s, self.product, self.packing, packed_a, panels, c.cols().div_ceil(S::WORDS), sums);
                 if c.layout().has_contiguous_rows() {
                     self.finish.apply(s, sums, c);
                 } else {

@@ -2,7 +2,7 @@
 //!
 //! A 32-bit word of a plane holds consecutive terms of one sum: four bytes, two shorts or one word. A packed row of A
 //! is its planes one after another. A panel of B is too, with each word of a row replaced by the words of all the
-//! panel's columns. Terms past the depth are zero in B.
+//! panel's columns. A double takes two words, and two such steps of a panel. Terms past the depth are zero in B.
 
 use super::Product;
 use super::scheme::{DIGIT_BITS, Kind, Scheme};
@@ -61,7 +61,8 @@ macro_rules! for_kind {
             Shorts if true,
             CarriedShorts if $E::BITS >= 16 && matches!($S::BYTE_DOT, $crate::kernels::simd::ByteDot::Pairs),
             WrappedShorts if $E::BITS >= 16 && !matches!($S::BYTE_DOT, $crate::kernels::simd::ByteDot::Pairs),
-            Digits if $E::BITS == 32, Words if $E::BITS == 32,
+            Digits if $E::BITS == 32, Doubles if $E::BITS == 32 && $S::MAY_LACK_MULTIPLIERS,
+            Words if $E::BITS == 32,
             SmallWords if $E::BITS == 32 && $S::SMALL_WORDS, WrappedWords if $E::BITS == 32)
     };
     ($value:expr, $kind:ident, $body:expr, $($name:ident if $exists:expr),*) => {
@@ -95,7 +96,7 @@ impl<S: Simd> Splitter<S> {
         let (s, x) = (self.zp.s, self.centre.of(residues));
         match kind {
             Kind::SmallWords => [residues; 3],
-            Kind::Bytes | Kind::Shorts | Kind::CarriedShorts | Kind::Words => [x; 3],
+            Kind::Bytes | Kind::Shorts | Kind::CarriedShorts | Kind::Doubles | Kind::Words => [x; 3],
             Kind::WrappedShorts | Kind::WrappedWords => [x, s.scale_i32(x, self.inverse_scale), x],
             Kind::Digits => {
                 let high = s.shr_i32(s.add::<u32>(x, s.splat(1_u32 << (DIGIT_BITS - 1))), DIGIT_BITS);
@@ -154,7 +155,8 @@ pub fn pack_a<S: Simd, E: Element>(s: S, product: &Product, packing: &Packing, p
                             0 => {}
                             1 => s.store_words::<u8>(place, S::WORDS, planes[q]),
                             2 => s.store_words::<u16>(place.cast(), S::WORDS, planes[q]),
-                            _ => s.store(place, planes[q]),
+                            4 => s.store(place, planes[q]),
+                            _ => place.cast::<[S::V; 2]>().write_unaligned(s.words_to_f64(planes[q])),
                         }
                     }
                 }
@@ -224,6 +226,15 @@ pub fn pack_b<S: Simd, E: Element>(s: S, product: &Product, packing: &Packing, p
                 }
                 for q in 0..3 {
                     let y = [split[0][q], split[1][q], split[2][q], split[3][q]];
+                    if widths[q] == 8 {
+                        for r in 0..4 {
+                            for (half, doubles) in s.words_to_f64(y[r]).into_iter().enumerate() {
+                                // SAFETY: a term takes two steps, and the panel holds the whole depth.
+                                unsafe { s.store(place(q, v).add((2 * (l + r) + half) * step), doubles) };
+                            }
+                        }
+                        continue;
+                    }
                     // A single narrow plane is centred after joining, in fewer vectors.
                     let words = match (kind, widths[q]) {
                         (Kind::Bytes, _) => [centre_bytes.of(join_bytes(s, x, true)); 4],

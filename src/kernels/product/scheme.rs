@@ -4,8 +4,8 @@
 
 use crate::kernels::simd::ByteDot;
 
-/// A way to multiply. Each packs the operands into one to three planes of bytes, shorts (16 bits) or words (32 bits),
-/// multiplies plane by plane, and combines the sums.
+/// A way to multiply. Each packs the operands into one to three planes of bytes, shorts (16 bits), words (32 bits)
+/// or doubles, multiplies plane by plane, and combines the sums.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     /// One plane of bytes.
@@ -18,6 +18,8 @@ pub enum Kind {
     WrappedShorts,
     /// Karatsuba on two signed 12-bit digits: planes of the low digits, the high digits and their sums.
     Digits,
+    /// One plane of centred doubles, whose sums the tile reduces.
+    Doubles,
     /// One plane of words below 2^26, not centred, for IFMA.
     SmallWords,
     /// One plane of centred words with 64-bit sums.
@@ -64,6 +66,7 @@ impl Kind {
             Self::Shorts | Self::CarriedShorts => [2, 0, 0],
             Self::WrappedShorts => [2, estimate, 0],
             Self::Digits => [2, 2, 2],
+            Self::Doubles => [8, 0, 0],
             Self::SmallWords | Self::Words => [4, 0, 0],
             Self::WrappedWords => [4, estimate, 0],
         }
@@ -73,12 +76,12 @@ impl Kind {
 impl Scheme {
     /// The fastest scheme for p on an instruction set with these abilities.
     pub fn new(p: u64, byte_dot: ByteDot, small_words: bool, one_multiplier: bool) -> Self {
-        let scheme = Self::unpaired(p, byte_dot, small_words);
-        if one_multiplier { scheme.pairing(p) } else { scheme }
+        let scheme = Self::usual(p, byte_dot, small_words);
+        if one_multiplier { scheme.sparing_multiplier(p) } else { scheme }
     }
 
-    /// Pairs the planes whose lanes can hold the sum of two elements.
-    fn pairing(self, p: u64) -> Self {
+    /// Pairs the planes whose lanes can hold the sum of two elements, or turns to the floating-point multipliers.
+    fn sparing_multiplier(self, p: u64) -> Self {
         let paired = match self.kind {
             Kind::Bytes => {
                 // A sum of two residues meets a sum of two centred ones.
@@ -90,14 +93,18 @@ impl Scheme {
                 };
             }
             Kind::Shorts | Kind::Words => [true, false, false],
-            Kind::Digits => [true; 3],
+            Kind::Digits => {
+                // Sums and the multiples of p near them stay below 2^53.
+                let depth = (((1 << 53) - p) / (p / 2 * (p / 2))).min((MAX_PACKED_BYTES / 8) as u64) as usize & !3;
+                return Self { kind: Kind::Doubles, planes: Kind::Doubles.planes(ByteDot::Pairs), depth, ..self };
+            }
             Kind::WrappedWords => [p <= 1 << 31, true, false],
-            Kind::CarriedShorts | Kind::WrappedShorts | Kind::SmallWords => [false; 3],
+            Kind::CarriedShorts | Kind::WrappedShorts | Kind::Doubles | Kind::SmallWords => [false; 3],
         };
         Self { paired, ..self }
     }
 
-    fn unpaired(p: u64, byte_dot: ByteDot, small_words: bool) -> Self {
+    fn usual(p: u64, byte_dot: ByteDot, small_words: bool) -> Self {
         let half = p / 2;
         // A signed 32-bit sum is made unsigned by adding a residue and the last multiple of p up to 2^31.
         let room = (1_u64 << 31).saturating_sub(p);

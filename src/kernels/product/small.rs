@@ -10,8 +10,8 @@ use crate::view::{Mat, MatMut};
 use std::mem::MaybeUninit;
 
 /// The most bytes that any scheme packs for one element, and that the panels, rows and sums of a block then take.
-const MAX_PACKED: usize = 6;
-const SPACE_BYTES: usize = 35 << 10;
+const MAX_PACKED: usize = 8;
+const SPACE_BYTES: usize = 43 << 10;
 /// Up to this size, filling vectors takes longer than multiplying cell by cell.
 const TINY: usize = 4;
 

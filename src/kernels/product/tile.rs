@@ -1,9 +1,9 @@
 //! The register tiles: sums of products of a few packed rows of A and one panel of B, without any reduction.
 
 use super::pack::{Packing, biases_estimates};
-use super::scheme::{Kind, Scheme};
-use super::{MAX_TILE, paired};
-use crate::kernels::simd::{ByteDot, Lanes, Simd};
+use super::scheme::Kind;
+use super::{MAX_TILE, Product, paired};
+use crate::kernels::simd::{ByteDot, Lanes, MAGIC, Simd, Twice};
 use std::ops::Range;
 
 /// One 32-bit sum for each cell of a tile, by row and vector.
@@ -16,13 +16,13 @@ pub type Sums<S> = [Plane<S>; 3];
 /// Computes the tiles of the first `vectors` vectors of columns.
 #[inline(always)]
 pub fn multiply<S: Simd>(
-    s: S, scheme: &Scheme, packing: &Packing, a: &[u8], panels: &[u8], vectors: usize, sums: &mut [Sums<S>],
+    s: S, product: &Product, packing: &Packing, a: &[u8], panels: &[u8], vectors: usize, sums: &mut [Sums<S>],
 ) {
     s.enter(
         #[inline(always)]
         move || {
             for t in 0..vectors.div_ceil(2) {
-                one_tile(s, scheme, packing, a, &panels[t * packing.panel_bytes..], vectors > 2 * t + 1, &mut sums[t]);
+                one_tile(s, product, packing, a, &panels[t * packing.panel_bytes..], vectors > 2 * t + 1, &mut sums[t]);
             }
         },
     )
@@ -30,9 +30,12 @@ pub fn multiply<S: Simd>(
 
 /// The second vector of each row is computed only if `wide`.
 #[inline(always)]
-fn one_tile<S: Simd>(s: S, scheme: &Scheme, packing: &Packing, a: &[u8], panel: &[u8], wide: bool, sums: &mut Sums<S>) {
+fn one_tile<S: Simd>(
+    s: S, product: &Product, packing: &Packing, a: &[u8], panel: &[u8], wide: bool, sums: &mut Sums<S>,
+) {
     assert!(a.len() >= S::TILE_ROWS * packing.row_bytes && panel.len() >= packing.panel_bytes);
     assert!(panel.as_ptr().cast::<S::V>().is_aligned());
+    let (scheme, p) = (&product.scheme, product.modulus.p() as f64);
     let carries = S::BYTE_DOT == ByteDot::Pairs && scheme.kind == Kind::CarriedShorts;
     for (q, &width) in scheme.planes.iter().enumerate().take_while(|(_, width)| **width > 0) {
         let operands = Operands {
@@ -53,6 +56,11 @@ fn one_tile<S: Simd>(s: S, scheme: &Scheme, packing: &Packing, a: &[u8], panel: 
             (2, false) if carries => carried_shorts::<S, 1>(s, operands, scheme.span, sums),
             (2, true) => shorts::<S, 2>(s, operands, &mut sums[q]),
             (2, false) => shorts::<S, 1>(s, operands, &mut sums[q]),
+            (8, _) if S::MAY_LACK_MULTIPLIERS => {
+                for v in 0..1 + usize::from(wide) {
+                    doubles(s, Operands { b: operands.b.wrapping_add(v * S::BYTES), ..operands }, p, v, &mut sums[0]);
+                }
+            }
             _ => {
                 for v in 0..1 + usize::from(wide) {
                     let operands = Operands { b: operands.b.wrapping_add(v * S::BYTES), ..operands };
@@ -86,6 +94,13 @@ impl Operands {
     pub fn a<S: Simd>(self, s: S, row: usize, step: usize) -> S::V {
         // SAFETY: `one_tile` has checked the length of A, and the loops below keep to the bounds.
         s.splat(unsafe { self.a.add(row * self.row_bytes + 4 * step).cast::<u32>().read_unaligned() })
+    }
+
+    /// The same for the double that takes steps 2·`term` and 2·`term` + 1.
+    #[inline(always)]
+    fn double<S: Simd>(self, s: S, row: usize, term: usize) -> S::V {
+        // SAFETY: as for `a`.
+        s.splat(unsafe { self.a.add(row * self.row_bytes + 8 * term).cast::<u64>().read_unaligned() })
     }
 
     /// For `step < steps` and a vector within the panel.
@@ -235,5 +250,23 @@ fn words<S: Simd>(s: S, operands: Operands, small: bool, v: usize, out: &mut Sum
     }
     for r in 0..S::TILE_ROWS {
         [out[0][r][v], out[2][r][v]] = s.word_sums(sums[r]);
+    }
+}
+
+/// Vector `v` of each row, as numbers congruent to the sums and below p in size.
+#[inline(always)]
+fn doubles<S: Simd>(s: S, operands: Operands, p: f64, v: usize, out: &mut Plane<S>) {
+    let (two, mut sums) = (Twice(s), [[s.zero(); 2]; MAX_TILE.0]);
+    for term in 0..operands.steps / 2 {
+        let b = [operands.b::<S, 1>(s, 2 * term)[0], operands.b::<S, 1>(s, 2 * term + 1)[0]];
+        for (r, sum) in sums[..S::TILE_ROWS].iter_mut().enumerate() {
+            let [first, second] = two.fma_f64([operands.double(s, r, term); 2], b, *sum);
+            *sum = [s.pinned(first), s.pinned(second)];
+        }
+    }
+    for r in 0..S::TILE_ROWS {
+        let remainders = two.fma_f64(two.round_product(sums[r], p.recip()), two.splat_f64(-p), sums[r]);
+        let [first, second] = two.add_f64(remainders, two.splat_f64(MAGIC));
+        out[r][v] = s.separate_halves(first, second)[0];
     }
 }

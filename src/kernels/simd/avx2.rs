@@ -161,6 +161,9 @@ impl Simd for Avx2 {
             by_width!(L: 8 => _mm256_cvtepu8_epi32(low), 16 => _mm256_cvtepu16_epi32(low), 32 => a)
         }
         fn widen_to_shorts(self, a: V) -> V { _mm256_cvtepu8_epi16(_mm256_castsi256_si128(a)) }
+        fn words_to_f64(self, a: V) -> [V; 2] {
+            cast([_mm256_cvtepi32_pd(_mm256_castsi256_si128(a)), _mm256_cvtepi32_pd(_mm256_extracti128_si256::<1>(a))])
+        }
         fn narrow<L>(self, a: V) -> V {
             by_width!(L:
                 8 => _mm256_permutevar8x32_epi32(_mm256_shuffle_epi8(a, self.splat(0x0c08_0400_u32)), self.splat(4_u64 << 32)),

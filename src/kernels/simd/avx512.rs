@@ -131,6 +131,9 @@ impl<const VNNI: bool, const IFMA: bool> Simd for Avx512<VNNI, IFMA> {
         fn zip_shorts(self, a: V, b: V) -> [V; 2] { [_mm512_unpacklo_epi16(a, b), _mm512_unpackhi_epi16(a, b)] }
         fn unzip_shorts(self, first: V, second: V) -> V { _mm512_packus_epi32(first, second) }
         fn widen_to_shorts(self, a: V) -> V { _mm512_cvtepu8_epi16(_mm512_castsi512_si256(a)) }
+        fn words_to_f64(self, a: V) -> [V; 2] {
+            cast([_mm512_cvtepi32_pd(_mm512_castsi512_si256(a)), _mm512_cvtepi32_pd(_mm512_extracti64x4_epi64::<1>(a))])
+        }
         fn narrow<L>(self, a: V) -> V {
             by_width!(L: 8 => _mm512_castsi128_si512(_mm512_cvtepi32_epi8(a)),
                 16 => _mm512_castsi256_si512(_mm512_cvtepi32_epi16(a)), 32 => a)

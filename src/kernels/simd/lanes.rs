@@ -3,6 +3,9 @@
 use crate::element::Lane;
 use bytemuck::Pod;
 
+/// Adding this to a double below 2^51 in size rounds it to an integer, and leaves that in the low bits.
+pub const MAGIC: f64 = (3_u64 << 51) as f64;
+
 /// A vector is a bag of bits: each operation names the lanes it sees, as `L` or in its name. Lanes are unsigned and
 /// arithmetic wraps, unless stated.
 pub trait Lanes: Copy + Send + Sync + 'static {
@@ -61,6 +64,22 @@ pub trait Lanes: Copy + Send + Sync + 'static {
             16 => [self.mul_lo::<u16>(a, b), self.mul_hi_u16(a, b)],
             _ => self.interleave_halves(self.mul_even_u32(a, b), self.mul_even_u32(self.odd_words(a), b)),
         }
+    }
+
+    #[inline(always)]
+    fn splat_f64(self, x: f64) -> Self::V {
+        self.splat(x.to_bits())
+    }
+
+    /// The integer nearest to a·factor, which is below 2^51 in size.
+    #[inline(always)]
+    fn round_product(self, a: Self::V, factor: f64) -> Self::V {
+        self.sub_f64(self.fma_f64(a, self.splat_f64(factor), self.splat_f64(MAGIC)), self.splat_f64(MAGIC))
+    }
+
+    #[inline(always)]
+    fn neg_f64(self, a: Self::V) -> Self::V {
+        self.xor(a, self.splat(1_u64 << 63))
     }
 
     /// The entry of `table` for each byte of `indices`, which are below 16.

@@ -13,7 +13,7 @@ mod lanes;
 mod neon;
 mod portable;
 
-pub use lanes::{Lanes, Twice};
+pub use lanes::{Lanes, MAGIC, Twice};
 #[cfg(target_arch = "aarch64")]
 pub use neon::Neon;
 pub use portable::Portable;
@@ -76,6 +76,8 @@ pub trait Simd: Lanes {
     fn widen<L: Lane>(self, a: Self::V) -> Self::V;
     /// The bytes of the low half of `a`, each widened to 16 bits.
     fn widen_to_shorts(self, a: Self::V) -> Self::V;
+    /// The signed 32-bit lanes as doubles, in order.
+    fn words_to_f64(self, a: Self::V) -> [Self::V; 2];
     /// The low bits of each 32-bit lane, packed into the low lanes. The other lanes are arbitrary.
     fn narrow<L: Lane>(self, a: Self::V) -> Self::V;
 

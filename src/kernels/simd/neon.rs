@@ -147,6 +147,7 @@ impl<const DOT: bool> Simd for Neon<DOT> {
         }
         fn zip_shorts(self, a: V, b: V) -> [V; 2] { [on!(vtrn1q_u16(a, b)), on!(vtrn2q_u16(a, b))] }
         fn widen_to_shorts(self, a: V) -> V { on!(vmovl_u8(low(a))) }
+        fn words_to_f64(self, a: V) -> [V; 2] { [on!(vcvtq_f64_s64(vmovl_s32(cast(low(a))))), on!(vcvtq_f64_s64(vmovl_high_s32(cast(a))))] }
         fn narrow<L>(self, a: V) -> V {
             let shorts = on!(vuzp1q_u16(a, a));
             by_width!(L: 8 => vuzp1q_u8(shorts, shorts), 16 => shorts, 32 => a)

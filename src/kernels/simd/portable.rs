@@ -1,6 +1,6 @@
 //! Plain Rust on one 64-bit word, for any CPU. It is also the definition of each operation.
 
-use super::{ByteDot, Lanes, Simd};
+use super::{ByteDot, Lanes, MAGIC, Simd};
 use crate::element::Lane;
 
 const _: () = assert!(cfg!(target_endian = "little"), "lanes of different widths are packed little-endian");
@@ -75,8 +75,7 @@ impl Lanes for Portable {
         fn mul_even_u32(self, a: u64, b: u64) -> u64 { (a & LOW_WORD) * (b & LOW_WORD) }
         fn interleave_halves(self, even: u64, odd: u64) -> [u64; 2] { [even & LOW_WORD | odd << 32, even >> 32 | odd & !LOW_WORD] }
         fn scale_i32(self, a: u64, factor: f32) -> u64 {
-            // Adding 1.5·2^52 rounds to an integer, and leaves it in the low bits.
-            lanewise::<u32>(a, a, |x, _| (f64::from(x as i32 as f32 * factor) + (3_u64 << 51) as f64).to_bits())
+            lanewise::<u32>(a, a, |x, _| (f64::from(x as i32 as f32 * factor) + MAGIC).to_bits())
         }
 
         fn add_f64(self, a: u64, b: u64) -> u64 { (f64::from_bits(a) + f64::from_bits(b)).to_bits() }
@@ -120,6 +119,7 @@ impl Simd for Portable {
 
         fn widen<L: Lane>(self, a: u64) -> u64 { a & first::<L>() | (a >> L::BITS & first::<L>()) << 32 }
         fn widen_to_shorts(self, a: u64) -> u64 { a & 0xff | (a & 0xff00) << 8 | (a & 0xff_0000) << 16 | (a & 0xff00_0000) << 24 }
+        fn words_to_f64(self, a: u64) -> [u64; 2] { [a, a >> 32].map(|x| f64::from(x as i32).to_bits()) }
         fn narrow<L: Lane>(self, a: u64) -> u64 { a & first::<L>() | (a >> 32) << L::BITS }
     }
 }
