@@ -10,15 +10,26 @@ use mblas::view::{Mat, Matrix};
 use proptest::test_runner::{Config, RngSeed};
 use std::ffi::{c_int, c_void};
 
+/// For a very slow emulator: a tenth of the random cases, and only the chosen family of kernels.
+fn is_brief() -> bool {
+    std::env::var_os("MBLAS_BRIEF").is_some()
+}
+
+/// Each instruction set of this CPU.
+pub fn isas() -> impl Iterator<Item = Isa> {
+    Isa::available().filter(|isa| !is_brief() || isa.name() == Isa::chosen().name())
+}
+
 /// A fixed seed, and no files of past failures.
 pub fn config(cases: u32) -> Config {
+    let cases = if is_brief() { cases.div_ceil(10) } else { cases };
     Config { cases, rng_seed: RngSeed::Fixed(0x4d42), failure_persistence: None, ..Config::default() }
 }
 
 /// Z/pZ on each instruction set of this CPU.
 pub fn rings(p: u64) -> impl Iterator<Item = Modulus> {
     let modulus = Modulus::new(p).unwrap();
-    Isa::available().map(move |isa| modulus.with_isa(isa))
+    isas().map(move |isa| modulus.with_isa(isa))
 }
 
 /// SplitMix64.

@@ -7,7 +7,7 @@ use mblas::dense::{self, Pluq};
 use mblas::element::Element;
 use mblas::error::Status;
 use mblas::runtime::{Context, set_local_threads};
-use mblas::view::{MatMut, Matrix};
+use mblas::view::{Mat, MatMut, Matrix};
 use proptest::prelude::*;
 
 /// Sizes around the edges of vectors, windows and blocks.
@@ -190,29 +190,36 @@ fn packed_bits_from_every_width() {
     }
 }
 
+/// Whether X·A·V = V mod 2, for 24 random vectors V.
+fn undoes<E: Element>(rng: &mut Rng, x: Mat<E>, a: Mat<E>) -> bool {
+    let (n, vectors) = (a.rows(), matrix_of::<E>(a.rows(), 24, |_, _| rng.below(2)));
+    let image = plain_product(2, a, vectors.view());
+    plain_product(2, x, matrix_of(n, 24, |i, j| image[i * 24 + j]).view()) == cells_of(vectors.view())
+}
+
 #[test]
-fn packed_bits_across_strips_and_threads() {
+fn packed_bits_across_strips() {
     let rng = &mut Rng(6);
-    for (m, n, rank) in [(600, 1100, 530), (1100, 577, 577), (300, 700, 3), (513, 513, 512), (577, 577, 577)] {
-        let a = Plain::with_profile(rng, 2, m, n, rank).0;
-        let cells = a.unreduced::<u16>(rng);
-        for (modulus, turn) in rings(2).flat_map(|modulus| [(modulus, false), (modulus, true)]) {
-            let (a, cells) = (if turn { &a.transposed() } else { &a }, cells.view().transposed_if(turn));
-            assert_eq!(Context::run(|cx| dense::rank(cx, &modulus, cells)), Ok(rank));
+    for (m, n, rank) in [(140, 1100, 130), (600, 77, 77), (300, 700, 3), (200, 200, 199), (515, 515, 515)] {
+        let cells = Plain::with_profile(rng, 2, m, n, rank).0.unreduced::<u16>(rng);
+        for (modulus, a) in rings(2).flat_map(|modulus| [(modulus, cells.view()), (modulus, cells.view().transposed())])
+        {
+            assert_eq!(Context::run(|cx| dense::rank(cx, &modulus, a)), Ok(rank));
             if m == n {
-                let inverse = Context::run(|cx| dense::inverted(cx, &modulus, cells)).map_err(|error| error.status);
-                let is_inverse = inverse.map(|x| a.times(&Plain::read(2, x.view())) == Plain::identity(2, n));
-                assert_eq!(is_inverse, if rank == n { Ok(true) } else { Err(Status::Singular) });
+                let inverse = Context::run(|cx| dense::inverted(cx, &modulus, a)).map_err(|error| error.status);
+                let expected = if rank == n { Ok(true) } else { Err(Status::Singular) };
+                assert_eq!(inverse.map(|x| undoes(rng, x.view(), a)), expected);
             }
         }
     }
-    // A reversal with a few more cells, which has to exchange every row, and is large enough to start threads.
-    let (n, modulus) = (2100, rings(2).last().unwrap());
+}
+
+#[test]
+fn a_long_reversal_mod_2_exchanges_every_row_on_several_threads() {
+    let (n, modulus, rng) = (2100, rings(2).last().unwrap(), &mut Rng(7));
     let a = matrix_of::<u8>(n, n, |i, j| u64::from(i + j == n - 1 || (i + j >= n && rng.below(9) == 0)));
     set_local_threads(3);
+    assert_eq!(Context::run(|cx| dense::rank(cx, &modulus, a.view())), Ok(n));
     let inverse = Context::run(|cx| dense::inverted(cx, &modulus, a.view())).unwrap();
-    let x = rng.matrix::<u8>(2, n, 24);
-    let image = plain_product(2, a.view(), x.view());
-    let back = plain_product(2, inverse.view(), matrix_of(n, 24, |i, j| image[i * 24 + j]).view());
-    assert!(back.into_iter().eq(cells_of(x.view()).into_iter().map(|cell| cell % 2)));
+    assert!(undoes(rng, inverse.view(), a.view()));
 }

@@ -1,4 +1,4 @@
-use crate::common::{Rng, config};
+use crate::common::{Rng, config, isas};
 use crate::{UNIT, fixed};
 use dashu_int::IBig;
 use dashu_int::ops::Abs;
@@ -58,7 +58,7 @@ fn check_products<const N: usize>(shape @ (m, n, k): (usize, usize, usize), spre
     let terms = |t: usize| big_a[t / n * k..][..k].iter().zip(&big_b[t % n * k..][..k]).map(|(x, y)| x * y);
     let cells: Vec<(IBig, IBig)> = (0..m * n).map(|t| (terms(t).sum(), terms(t).map(Abs::abs).sum())).collect();
     let scale = largest(&big_a) * largest(&big_b) * (k + 6).pow(2);
-    for isa in Isa::available() {
+    for isa in isas() {
         for (recursion, growth) in [(None, 0), (Some(Variant::Strassen), 12), (Some(Variant::Winograd), 18)] {
             let c = product(Method { isa, recursion }, shape, &a, &b);
             for ((got, parts), (sum, size)) in exact(&c).into_iter().zip(&c).zip(&cells) {
@@ -76,7 +76,7 @@ fn check_solution<const N: usize>(n: usize, sides: usize, seed: u64) {
     // Without pivoting this would lose every digit.
     a[0] = std::array::from_fn(|part| if n > 1 { [1e-70, 0.0][part.min(1)] } else { a[0][part] });
     let (big_a, big_b) = (exact(&a), exact(&b));
-    for isa in Isa::available() {
+    for isa in isas() {
         let mut x = vec![[f64::NAN; N]; n * sides];
         let out = MatMut::row_major(&mut x, n, sides, sides);
         let (a, b) = (Mat::row_major(&a, n, n, n), Mat::row_major(&b, n, sides, sides));
@@ -109,7 +109,7 @@ proptest! {
 
 #[test]
 fn the_low_part_survives_on_every_kernel() {
-    for isa in Isa::available() {
+    for isa in isas() {
         let x = [[1.0 + 2_f64.powi(-30), 0.0]];
         assert_eq!(
             product(Method { isa, recursion: None }, (1, 1, 1), &x, &x),
@@ -123,7 +123,7 @@ fn sums_just_short_of_overflow_are_finite() {
     let (n, large) = (64, 2_f64.powi(1022));
     let a: Vec<_> =
         (0..n * n).map(|t| [if t % 2 == 0 { large } else { -large / 2.0 } * f64::from(t % n < 6), 0.0]).collect();
-    for isa in Isa::available() {
+    for isa in isas() {
         let c = product(Method { isa, recursion: None }, (n, n, n), &a, &vec![[1.0, 0.0]; n * n]);
         assert!(c.iter().all(|&cell| cell == [1.5 * large, 0.0]), "{isa:?}");
     }
@@ -149,7 +149,7 @@ fn several_steps_agree_with_the_blocked_product_on_any_threads() {
 
 #[test]
 fn equal_rows_are_singular() {
-    for isa in Isa::available() {
+    for isa in isas() {
         let (a, mut x) = ([[3.0, 1e-17], [0.7, 0.0], [3.0, 1e-17], [0.7, 0.0]], [[5.0, 0.0]; 2]);
         let (out, a) = (MatMut::row_major(&mut x, 2, 1, 1), Mat::row_major(&a, 2, 2, 2));
         let result = Context::run(|cx| extended::solve(cx, Method { isa, recursion: None }, out, a, a.block(.., ..1)));

@@ -1,4 +1,4 @@
-use crate::common::{Rng, assert_cancellable, config};
+use crate::common::{Rng, assert_cancellable, config, isas};
 use crate::{UNIT, fixed};
 use dashu_int::IBig;
 use dashu_int::ops::Gcd;
@@ -19,10 +19,8 @@ fn solve_by<T: Dyadic>(isa: Isa, route: Route, n: usize, a: &[T], b: &[T]) -> Re
 /// The entries as text, which every route and instruction set must agree on.
 fn solve<T: Dyadic>(n: usize, a: &[T], b: &[T]) -> std::result::Result<Vec<String>, Status> {
     let sides = b.len() / n;
-    let mut answers = Isa::available()
-        .zip(ROUTES.into_iter().cycle())
-        .chain(ROUTES.map(|route| (Isa::chosen(), route)))
-        .map(|(isa, route)| {
+    let mut answers =
+        isas().zip(ROUTES.into_iter().cycle()).chain(ROUTES.map(|route| (Isa::chosen(), route))).map(|(isa, route)| {
             let x = solve_by(isa, route, n, a, b).map_err(|error| error.status)?;
             Ok((0..b.len()).map(|t| String::from_utf8(x.to_text(t / sides, t % sides).unwrap()).unwrap()).collect())
         });
