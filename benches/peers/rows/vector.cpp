@@ -27,10 +27,10 @@ void add_short_axpy_row(uint64_t p) {
             [=](Contest &contest) { axpy(contest, p, SHORT_LENGTH, Role::Yardstick); });
 }
 
-void add_dot_row(uint64_t p, double target) {
-    add_row(path("dot", p, LENGTH), target, [=](Contest &contest) {
-        const Matrix x = random_matrix(p, LENGTH, 1), y = random_matrix(p, LENGTH, 1);
-        contest.work = LENGTH;
+void add_dot_row(uint64_t p, size_t n, double target) {
+    add_row(path("dot", p, n), target, [=](Contest &contest) {
+        const Matrix x = random_matrix(p, n, 1), y = random_matrix(p, n, 1);
+        contest.work = n;
         contest.ours(ours::dot, x, y);
         contest.peer(FFLAS_FFPACK, fflas::dot, x, y);
         contest.peer(FLINT, flint::dot, x, y);
@@ -38,9 +38,9 @@ void add_dot_row(uint64_t p, double target) {
     });
 }
 
-void add_matvec_row(uint64_t p) {
-    add_row(path("matvec", p, MATRIX_SIZE), 3.5, [=](Contest &contest) {
-        const Matrix a = random_matrix(p, MATRIX_SIZE, MATRIX_SIZE), x = random_matrix(p, MATRIX_SIZE, 1);
+void add_matvec_row(uint64_t p, size_t n, double target) {
+    add_row(path("matvec", p, n), target, [=](Contest &contest) {
+        const Matrix a = random_matrix(p, n, n), x = random_matrix(p, n, 1);
         contest.work = a.cells.size();
         contest.ours(ours::matvec, a, x);
         contest.peer(FFLAS_FFPACK, fflas::matvec, a, x);
@@ -54,10 +54,12 @@ const Family family([] {
     add_axpy_row(P16, 3.5);
     add_axpy_row(P31, 10);
     for (const uint64_t p : USUAL_PRIMES) add_short_axpy_row(p);
-    add_dot_row(P8, 4);
-    add_dot_row(P16, 3);
-    add_dot_row(P31, 4);
-    for (const uint64_t p : USUAL_PRIMES) add_matvec_row(p);
+    add_dot_row(P8, LENGTH, 4);
+    add_dot_row(P16, LENGTH, 3);
+    add_dot_row(P31, LENGTH, 4);
+    for (const uint64_t p : USUAL_PRIMES) add_matvec_row(p, MATRIX_SIZE, 3.5);
+    for (const uint64_t p : USUAL_PRIMES) add_dot_row(p, 64, NO_TARGET);
+    for (const uint64_t p : USUAL_PRIMES) add_matvec_row(p, 16, NO_TARGET);
 });
 
 } // namespace
