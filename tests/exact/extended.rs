@@ -118,6 +118,30 @@ fn the_low_part_survives_on_every_kernel() {
     }
 }
 
+fn check_whole_numbers<const N: usize>(shape @ (m, n, k): (usize, usize, usize), rng: &mut Rng) {
+    let [a, b] = [m * k, n * k].map(|len| (0..len).map(|_| rng.below(2001) as f64 - 1000.0).collect::<Vec<_>>());
+    // The second part is the first over 2^60, so the product's is twice that of the first, but for a rounding.
+    let [wide_a, wide_b] = [&a, &b].map(|x| {
+        x.iter()
+            .map(|&x| std::array::from_fn(|part| [x, x / 2_f64.powi(60), 0.0][part.min(2)]))
+            .collect::<Vec<[f64; N]>>()
+    });
+    for isa in isas() {
+        for (t, cell) in product(Method { isa, recursion: None }, shape, &wide_a, &wide_b).iter().enumerate() {
+            let sum: f64 = a[t / n * k..][..k].iter().zip(&b[t % n * k..][..k]).map(|(x, y)| x * y).sum();
+            assert!((cell[0] - sum + cell[1] - sum / 2_f64.powi(59)).abs() < 1e-20, "{isa:?} {shape:?} {cell:?}");
+        }
+    }
+}
+
+#[test]
+fn both_parts_of_whole_numbers_reach_every_cell() {
+    for shape in [(7, 37, 200), (5, 27, 49), (3, 9, 20)] {
+        check_whole_numbers::<2>(shape, &mut Rng(5));
+        check_whole_numbers::<4>(shape, &mut Rng(6));
+    }
+}
+
 #[test]
 fn sums_just_short_of_overflow_are_finite() {
     let (n, large) = (64, 2_f64.powi(1022));
