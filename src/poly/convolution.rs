@@ -68,6 +68,11 @@ impl Choice {
         Self { shape, digits, work: digits.map_or(by_primes, by_digits) }
     }
 
+    /// How many primes would take as long.
+    pub fn cost_in_primes(&self) -> f64 {
+        self.work as f64 / self.shape.work() as f64
+    }
+
     /// Whether a result shorter than the size takes less time.
     pub fn truncates(&self) -> bool {
         self.digits.is_none()

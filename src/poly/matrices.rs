@@ -1,8 +1,7 @@
 //! Products of polynomials whose coefficients are matrices.
 
-use super::convolution::{Convolution, Side, Spectrum, Sums, longest};
+use super::convolution::{Choice, Convolution, Side, Spectrum, Sums, longest};
 use super::karatsuba::{self, Coefficients};
-use super::multiprime::primes_for;
 use super::{Method, Ring, accumulate};
 use crate::blas::{self, Scalars};
 use crate::element::Element;
@@ -72,7 +71,8 @@ impl<E: Element> Matrices<'_, E> {
     fn prefers_transforms(&self, alen: usize, blen: usize) -> bool {
         let ([m, n, k], modulus, len) = (self.shape.map(|size| size as f64), self.ring.modulus, alen + blen - 1);
         let terms = self.shape[2] * alen.min(blen);
-        let (entries, primes) = (m * n + m * k + k * n, primes_for(modulus.p(), terms) as f64);
+        let primes = Choice::new(modulus, len, Sums { terms, pairs: self.shape[2] }).cost_in_primes();
+        let entries = m * n + m * k + k * n;
         let by_transforms = primes * ((len as f64 + 32.0) * 0.7 * (m * n * k + entries) + 30.0 * entries);
         // A product's tile is 32 columns wide, and takes longer for wider residues.
         let speed = 3200.0 / (modulus.p() as f64).log2().max(8.0).powf(1.25);
