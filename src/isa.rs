@@ -27,8 +27,8 @@ const LEVELS: [Level; 8] = {
     [Portable, Neon, NeonDot, Avx2OneMultiplier, Avx2, Avx512, Avx512Vnni, Avx512Ifma]
 };
 
-/// Whether this is an AMD core before Zen 3. No feature bit tells, and a wrong answer costs only time.
-fn has_one_multiplier() -> bool {
+/// These cores have one integer multiplier. No feature bit tells, and a wrong answer costs only time.
+fn is_amd_before_zen_3() -> bool {
     #[cfg(target_arch = "x86_64")]
     {
         use std::arch::x86_64::__cpuid;
@@ -98,7 +98,7 @@ impl Isa {
             Self::available().filter(|isa| isa.name().to_bytes().eq_ignore_ascii_case(name.as_bytes())).last()
         };
         match environment(c"MBLAS_KERNEL", named).or_else(|| Self::available().last()) {
-            Some(Self(Level::Avx2)) if has_one_multiplier() => Self(Level::Avx2OneMultiplier),
+            Some(Self(Level::Avx2)) if is_amd_before_zen_3() => Self(Level::Avx2OneMultiplier),
             best => best.unwrap_or(Self(Level::Portable)),
         }
     }
@@ -106,6 +106,11 @@ impl Isa {
     #[inline(always)]
     pub fn level(self) -> Level {
         self.0
+    }
+
+    #[inline(always)]
+    pub fn has_one_multiplier(self) -> bool {
+        self.0 == Level::Avx2OneMultiplier
     }
 
     /// The family's name, as `MBLAS_KERNEL` spells it.

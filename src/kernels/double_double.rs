@@ -75,7 +75,7 @@ fn multiply_on<S: Simd>(
             // An offset can overflow where the sum does not.
             let mut exponents = two.zero();
             for sum in &sums {
-                exponents = two.max::<u32>(exponents, two.and(sum[0], two.splat(f64::INFINITY.to_bits())));
+                exponents = two.max::<u32>(exponents, two.and(sum[0], two.splat_f64(f64::INFINITY)));
             }
             if two.any_greater::<u32>(exponents, two.splat((f64::MAX.to_bits() >> 32) as u32)) {
                 plainly(c, a, b);
@@ -108,7 +108,7 @@ fn add_terms<S: Simd>(s: S, sums: &mut [Wide<S>; TILE_ROWS], a: Mat<Number>, pan
             }
         }
         for offset in &mut offsets {
-            *offset = two.mul_f64(*offset, two.splat(3.001_f64.to_bits()));
+            *offset = two.mul_f64(*offset, two.splat_f64(3.001));
         }
         // These wait in memory, and leave the registers to the loop.
         let offsets = black_box(&offsets);

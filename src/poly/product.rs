@@ -6,7 +6,6 @@ use super::transform::MIN_SIZE;
 use super::{Poly, Ring, accumulate, zeros_in_steps};
 use crate::element::Element;
 use crate::error::Result;
-use crate::isa::Level;
 use crate::kernels::poly::schoolbook::{self, MAX_SHORT};
 use crate::runtime::Buffer;
 
@@ -31,7 +30,7 @@ const STEP: usize = 1 << 16;
 impl Ring<'_> {
     /// Whether transforms are fastest for two factors of this length.
     pub(super) fn prefers_transforms(self, len: usize) -> bool {
-        let (p, one_multiplier) = (self.modulus.p(), self.modulus.isa().level() == Level::Avx2OneMultiplier);
+        let (p, one_multiplier) = (self.modulus.p(), self.modulus.isa().has_one_multiplier());
         len > TRANSFORMS_ABOVE[usize::from(one_multiplier)][usize::from(p > 1 << 12) + usize::from(p > 1 << 16)]
     }
 

@@ -3,8 +3,7 @@
 use super::E;
 use crate::blas::{self, Op};
 use crate::element::Lane;
-use crate::ffi::elementwise::SHORT_CALL;
-use crate::ffi::elementwise::{arithmetic, copy, swap};
+use crate::ffi::elementwise::{SHORT_CALL, arithmetic, copy, swap};
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::{Place, matrix, vector};
 use crate::ffi::status::{MBStatus, call, short_call};

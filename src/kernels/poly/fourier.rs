@@ -36,7 +36,7 @@ struct Complexes<S>(S);
 impl<S: Simd> Complexes<S> {
     #[inline(always)]
     fn spread(self, [re, im]: Complex) -> Pair<S> {
-        [self.0.splat(re.to_bits()), self.0.splat(im.to_bits())]
+        [self.0.splat_f64(re), self.0.splat_f64(im)]
     }
 
     /// x + y and x − y.
@@ -55,7 +55,7 @@ impl<S: Simd> Complexes<S> {
     /// x + y·w, and x − y·w as 2x less that.
     #[inline(always)]
     fn both_times(self, x: Pair<S>, y: Pair<S>, [re, im]: Pair<S>) -> [Pair<S>; 2] {
-        let (s, two) = (self.0, self.0.splat(2_f64.to_bits()));
+        let (s, two) = (self.0, self.0.splat_f64(2.0));
         let sum =
             [s.fma_f64(s.neg_f64(y[1]), im, s.fma_f64(y[0], re, x[0])), s.fma_f64(y[0], im, s.fma_f64(y[1], re, x[1]))];
         [sum, [s.fma_f64(x[0], two, s.neg_f64(sum[0])), s.fma_f64(x[1], two, s.neg_f64(sum[1]))]]

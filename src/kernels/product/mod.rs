@@ -18,7 +18,6 @@ use super::simd::{MAX_BYTES, Simd, dispatch, lacks_multipliers, prefetch};
 use super::transpose::copy;
 use crate::element::Element;
 use crate::error::Result;
-use crate::isa::Level;
 use crate::modulus::Modulus;
 use crate::runtime::level2_cache_bytes;
 use crate::view::{Mat, MatMut, Matrix};
@@ -96,7 +95,7 @@ impl Product {
             })
             .sum();
         let cost = if self.scheme.kind == Kind::CarriedShorts { 2 * cost } else { cost };
-        let per_column = if self.modulus.isa().level() == Level::Avx2OneMultiplier { 8 } else { 12 };
+        let per_column = if self.modulus.isa().has_one_multiplier() { 8 } else { 12 };
         (per_column * self.tile.1) as f64 / cost as f64
     }
 

@@ -277,7 +277,7 @@ pub fn words_of(isa: Isa) -> usize {
 /// Whether to spare the multiplier at the cost of more other instructions.
 #[inline(always)]
 pub fn lacks_multipliers<S: Simd>(isa: Isa) -> bool {
-    S::MAY_LACK_MULTIPLIERS && isa.level() == Level::Avx2OneMultiplier
+    S::MAY_LACK_MULTIPLIERS && isa.has_one_multiplier()
 }
 
 /// The sum of the lanes, wrapped to one.
