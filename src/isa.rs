@@ -27,17 +27,25 @@ const LEVELS: [Level; 8] = {
     [Portable, Neon, NeonDot, Avx2OneMultiplier, Avx2, Avx512, Avx512Vnni, Avx512Ifma]
 };
 
-/// These cores have one integer multiplier. No feature bit tells, and a wrong answer costs only time.
-fn is_amd_before_zen_3() -> bool {
+/// The level that suits this CPU's cores, which have the instructions of `level`. No feature bit tells how fast an
+/// instruction is, and a wrong answer costs only time.
+fn suited(level: Level) -> Level {
     #[cfg(target_arch = "x86_64")]
     {
         use std::arch::x86_64::__cpuid;
         const ZEN_3: u32 = 0x19;
-        let signature = __cpuid(1).eax;
-        __cpuid(0).ebx.to_le_bytes() == *b"Auth" && (signature >> 8 & 0xf) + (signature >> 20 & 0xff) < ZEN_3
+        let (vendor, signature) = (__cpuid(0).ebx.to_le_bytes(), __cpuid(1).eax);
+        match (level, &vendor) {
+            (Level::Avx2, b"Auth") if (signature >> 8 & 0xf) + (signature >> 20 & 0xff) < ZEN_3 => {
+                Level::Avx2OneMultiplier
+            }
+            // Intel's cores have one unit for IFMA and two for VNNI.
+            (Level::Avx512Ifma, b"Genu") => Level::Avx512Vnni,
+            _ => level,
+        }
     }
     #[cfg(not(target_arch = "x86_64"))]
-    false
+    level
 }
 
 impl Level {
@@ -97,10 +105,8 @@ impl Isa {
         let named = |name: &str| {
             Self::available().filter(|isa| isa.name().to_bytes().eq_ignore_ascii_case(name.as_bytes())).last()
         };
-        match environment(c"MBLAS_KERNEL", named).or_else(|| Self::available().last()) {
-            Some(Self(Level::Avx2)) if is_amd_before_zen_3() => Self(Level::Avx2OneMultiplier),
-            best => best.unwrap_or(Self(Level::Portable)),
-        }
+        let best = environment(c"MBLAS_KERNEL", named).or_else(|| Self::available().last());
+        Self(best.map_or(Level::Portable, |isa| suited(isa.0)))
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@ use super::{Op, Scalars, apply, copy, fill, in_pieces};
 use crate::element::Element;
 use crate::error::Result;
 use crate::kernels::combination::add_combination;
-use crate::kernels::{elementwise, sums};
+use crate::kernels::{elementwise, short_rows, sums};
 use crate::modulus::Modulus;
 use crate::runtime::Context;
 use crate::view::{Mat, MatMut, Source};
@@ -87,6 +87,8 @@ pub fn add_matrix_vector<E: Element>(modulus: &Modulus, z: &mut [E], matrix: Mat
     let (layout, turned) = (matrix.layout(), matrix.layout().transposed());
     if turned.has_contiguous_rows() && layout.is_column_major() {
         add_combination(modulus, z, x, matrix.transposed());
+    } else if layout.has_contiguous_rows() && short_rows::serves::<E>(z.len(), x.len()) {
+        short_rows::add_row_dots(modulus, z, matrix, x);
     } else if layout.has_contiguous_rows() {
         sums::add_row_dots(modulus, z, matrix, x);
     } else {

@@ -14,6 +14,8 @@ pub mod eliminate;
 pub mod expansion;
 pub mod poly;
 pub mod product;
+mod raw_sums;
+pub mod short_rows;
 pub mod simd;
 pub mod sparse;
 pub mod sums;

@@ -31,6 +31,11 @@ fn constant_lines<E: Element>() {
         if scheme.kind == Kind::Digits {
             sizes.extend([2047, 2048, 2049].map(|low| ((p / 2) & !4095) - low));
         }
+        if scheme.kind == Kind::Toom {
+            // The two low digits are −1024 or 1023, under the largest top digit.
+            let below = |low: u64| ((p / 2 - low) & !((1 << 22) - 1)) + low;
+            sizes.extend([1023, 1024, 1025].into_iter().flat_map(|low| [1023, 1024].map(|mid| below(mid << 11 | low))));
+        }
         // Those that the estimates round worst: halfway between the last two multiples of the scale.
         let scale = scheme.scale_squared.sqrt();
         if scale > 0.0 {
@@ -75,13 +80,57 @@ fn long_sums<E: Element>() {
 }
 
 fn small_products<E: Element>() {
-    for (modulus, (m, n, k)) in rings((1 << E::BITS) - 5).flat_map(|modulus| {
-        [(3, 3, 3), (4, 4, 4), (3, 17, 32), (32, 32, 32), (1, 64, 31), (64, 64, 64)].map(|shape| (modulus, shape))
-    }) {
-        let [a, b, mut c] = [(m, k), (k, n), (m, n)].map(|(rows, cols)| matrix_of::<E>(rows, cols, |_, _| u64::MAX));
-        Context::run(|cx| blas::multiply(cx, &modulus, c.view_mut(), a.view(), b.view())).unwrap();
-        assert_eq!(cells_of(c.view()), plain_product(modulus.p(), a.view(), b.view()), "{modulus:?}");
+    let shapes = [(3, 3, 3), (4, 4, 4), (3, 17, 32), (32, 32, 32), (1, 64, 31), (5, 9, 64), (64, 64, 64)];
+    for modulus in [3, (1 << E::BITS) - 5, 1 << E::BITS].into_iter().flat_map(rings) {
+        let p = modulus.p();
+        for ((m, n, k), left) in shapes.into_iter().flat_map(|shape| [(shape, 0), (shape, u64::MAX)]) {
+            let (a, b) = (matrix_of::<E>(m, k, |_, _| left), matrix_of::<E>(k, n, |_, _| u64::MAX));
+            let (sum, old) = (plain_product(p, a.view(), b.view())[0], b.view().get(0, 0).widen() % p);
+            for scalars in [Scalars::PLAIN, Scalars { alpha: p - 1, beta: p - 1 }] {
+                let mut c = matrix_of::<E>(m, n, |_, _| u64::MAX);
+                Context::run(|cx| {
+                    blas::multiply_with(
+                        cx,
+                        (&modulus, None),
+                        Recursion::Auto,
+                        c.view_mut(),
+                        a.view(),
+                        b.view(),
+                        scalars,
+                    )
+                })
+                .unwrap();
+                let expected = (sum * scalars.alpha % p + old * scalars.beta % p) % p;
+                assert_eq!(cells_of(c.view()), vec![expected; m * n], "{modulus:?}, {scalars:?}");
+            }
+        }
     }
+}
+
+/// Up to 256 columns, rows are summed and reduced a vector of them at a time.
+fn short_rows<E: Element>() {
+    let rng = &mut Rng(5);
+    for modulus in moduli::<E>().into_iter().flat_map(rings) {
+        for (rows, cols) in [(4, 1), (19, 33), (7, 255), (33, 256), (5, 257)] {
+            let random = rng.matrix::<E>(1 << E::BITS, rows, cols);
+            let cell = |i: usize, j| [u64::MAX, 0, random.view().get(i, j).widen()][i % 3];
+            let matrix = matrix_of::<E>(rows, cols, cell);
+            for x in [0, 2].map(|i| matrix.view().block(i..i + 1, ..)) {
+                let mut z = vec![E::ZERO; rows];
+                Context::run(|cx| blas::matrix_vector(cx, &modulus, MatMut::vector(&mut z), matrix.view(), x, None))
+                    .unwrap();
+                let expected = plain_product(modulus.p(), x, matrix.view().transposed());
+                assert_eq!(cells_of(Mat::vector(&z)), expected, "{modulus:?}, {rows}×{cols}");
+            }
+        }
+    }
+}
+
+#[test]
+fn short_rows_of_the_largest_bits_do_not_overflow() {
+    short_rows::<u8>();
+    short_rows::<u16>();
+    short_rows::<u32>();
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use super::pack::for_kind;
 use super::scheme::{DIGIT_BITS, Kind};
 use super::tile::Sums;
-use super::{MAX_TILE, Product, Scalars};
+use super::{MAX_TILE, Product, Scalars, toom};
 use crate::element::Element;
 use crate::kernels::simd::{Lanes, Simd, Twice};
 use crate::kernels::zp::{Factor, Zp};
@@ -33,7 +33,7 @@ pub struct Finish {
     sign: Option<i32>,
     /// What one unit of the second and the third sum is worth.
     weights: [Weight; 2],
-    /// For 32-bit sums, a multiple of p that makes them unsigned. For 64-bit sums, the residue that undoes flipping
+    /// For 32-bit sums, a multiple of p that makes them unsigned. For longer sums, the residue that undoes flipping
     /// the sign bits.
     offset: u32,
     /// s²/p for carried and wrapped shorts.
@@ -56,6 +56,10 @@ impl Finish {
             }
             Kind::Digits => {
                 ([2 * DIGIT_BITS, DIGIT_BITS].map(|bits| modulus.reduce(1 << bits)), u64::from(SIGN) - sign)
+            }
+            Kind::Toom => {
+                let weights = toom::WEIGHTS.map(scaled);
+                (weights, modulus.neg(modulus.mul(sign, modulus.add(alpha, modulus.add(weights[0], weights[1])))))
             }
             Kind::SmallWords | Kind::Words | Kind::WrappedWords => {
                 let weights = [scaled(scheme.scale_squared as u64), scaled(1 << 32)];
@@ -215,21 +219,21 @@ impl<S: Lanes> Vectors<S> {
                 let middle = zp.mul_partly(s.add::<u32>(cross, self.offset), self.weights[1]);
                 Some(s.add::<u32>(first, s.add::<u32>(high, middle)))
             }
-            Kind::SmallWords | Kind::Words | Kind::WrappedWords => None,
+            Kind::Toom | Kind::SmallWords | Kind::Words | Kind::WrappedWords => None,
         }
     }
 
     #[inline(always)]
     fn word_residues(self, kind: Kind, low: S::V, estimate: S::V, mut high: S::V) -> S::V {
         let (zp, s) = (self.zp, self.zp.s);
-        let wrapped = kind == Kind::WrappedWords;
-        if wrapped {
+        if kind == Kind::WrappedWords {
             // The true sum is s²·estimate plus a difference that fits 64 bits.
             high = s.sub::<u32>(high, s.mul_lo::<u32>(estimate, self.estimate_to_high));
         }
+        let low = if kind == Kind::Toom { s.xor(low, s.splat(SIGN)) } else { low };
         let digits = [low, s.xor(high, s.splat(SIGN)), s.xor(estimate, s.splat(SIGN))];
         let (weights, mut sum) = ([self.alpha, self.weights[1], self.weights[0]], self.offset);
-        if !wrapped {
+        if matches!(kind, Kind::SmallWords | Kind::Words) {
             // Five times p fits a lane.
             for d in 0..2 {
                 sum = s.add::<u32>(sum, zp.mul_partly(digits[d], weights[d]));

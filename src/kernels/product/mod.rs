@@ -10,6 +10,7 @@ mod raw;
 mod scheme;
 mod small;
 mod tile;
+mod toom;
 
 pub use scheme::{Kind, Scheme};
 pub use small::SmallProduct;

@@ -4,8 +4,8 @@
 //! is its planes one after another. A panel of B is too, with each word of a row replaced by the words of all the
 //! panel's columns. A double takes two words, and two such steps of a panel. Terms past the depth are zero in B.
 
-use super::Product;
-use super::scheme::{DIGIT_BITS, Kind, Scheme};
+use super::scheme::{DIGIT_BITS, Kind, MAX_PLANES, Scheme};
+use super::{Product, toom};
 use crate::element::{Element, Lane};
 use crate::kernels::simd::{ByteDot, MAX_BYTES, Simd, prefetch};
 use crate::kernels::zp::{Centre, Zp};
@@ -15,28 +15,32 @@ use crate::view::Mat;
 pub struct Packing {
     /// The depth, rounded up to a multiple of 4.
     pub depth: usize,
-    pub in_row: [usize; 3],
+    pub in_row: [usize; MAX_PLANES],
     /// The last [`MAX_BYTES`] of a row hold its corrections for [`super::paired`].
     pub row_bytes: usize,
-    /// The last place is that of the corrections: see [`biases_estimates`] and [`super::paired`].
-    pub in_panel: [usize; 4],
+    pub in_panel: [usize; MAX_PLANES],
+    /// The place of a panel's corrections: see [`biases_estimates`] and [`super::paired`].
+    pub corrections: usize,
     pub panel_bytes: usize,
 }
 
 impl Packing {
+    #[inline(always)]
     pub fn new(scheme: &Scheme, depth: usize, panel_width: usize) -> Self {
-        let depth = depth.next_multiple_of(4);
-        let [first, second, third] = scheme.planes;
-        let starts = [0, first, first + second, first + second + third];
+        let (depth, mut end) = (depth.next_multiple_of(4), 0);
+        let starts = scheme.planes.map(|width| {
+            end += width;
+            end - width
+        });
         // Rows are written in whole vectors.
-        let padded = depth.next_multiple_of(MAX_BYTES);
-        let in_panel = starts.map(|start| start * depth * panel_width);
+        let (padded, corrections) = (depth.next_multiple_of(MAX_BYTES), end * depth * panel_width);
         Self {
             depth,
-            in_row: [0, starts[1] * padded, starts[2] * padded],
-            row_bytes: starts[3] * padded + MAX_BYTES,
-            in_panel,
-            panel_bytes: in_panel[3] + 3 * 4 * panel_width,
+            in_row: starts.map(|start| start * padded),
+            row_bytes: end * padded + MAX_BYTES,
+            in_panel: starts.map(|start| start * depth * panel_width),
+            corrections,
+            panel_bytes: corrections + 3 * 4 * panel_width,
         }
     }
 }
@@ -62,8 +66,10 @@ macro_rules! for_kind {
             CarriedShorts if $E::BITS >= 16 && matches!($S::BYTE_DOT, $crate::kernels::simd::ByteDot::Pairs),
             WrappedShorts if $E::BITS >= 16 && !matches!($S::BYTE_DOT, $crate::kernels::simd::ByteDot::Pairs),
             Digits if $E::BITS == 32, Doubles if $E::BITS == 32 && $S::MAY_LACK_MULTIPLIERS,
-            Words if $E::BITS == 32,
-            SmallWords if $E::BITS == 32 && $S::SMALL_WORDS, WrappedWords if $E::BITS == 32)
+            Toom if $E::BITS == 32 && super::scheme::prefers_toom($S::BYTE_DOT, $S::SMALL_WORDS),
+            SmallWords if $E::BITS == 32 && $S::SMALL_WORDS,
+            Words if $E::BITS == 32 && !super::scheme::prefers_toom($S::BYTE_DOT, $S::SMALL_WORDS),
+            WrappedWords if $E::BITS == 32 && !super::scheme::prefers_toom($S::BYTE_DOT, $S::SMALL_WORDS))
     };
     ($value:expr, $kind:ident, $body:expr, $($name:ident if $exists:expr),*) => {
         match $value {
@@ -92,17 +98,18 @@ impl<S: Simd> Splitter<S> {
     }
 
     #[inline(always)]
-    fn planes(self, kind: Kind, residues: S::V) -> [S::V; 3] {
+    fn planes(self, kind: Kind, residues: S::V) -> [S::V; MAX_PLANES] {
         let (s, x) = (self.zp.s, self.centre.of(residues));
         match kind {
-            Kind::SmallWords => [residues; 3],
-            Kind::Bytes | Kind::Shorts | Kind::CarriedShorts | Kind::Doubles | Kind::Words => [x; 3],
-            Kind::WrappedShorts | Kind::WrappedWords => [x, s.scale_i32(x, self.inverse_scale), x],
+            Kind::SmallWords => [residues; _],
+            Kind::Bytes | Kind::Shorts | Kind::CarriedShorts | Kind::Doubles | Kind::Words => [x; _],
+            Kind::WrappedShorts | Kind::WrappedWords => [x, s.scale_i32(x, self.inverse_scale), x, x, x],
             Kind::Digits => {
                 let high = s.shr_i32(s.add::<u32>(x, s.splat(1_u32 << (DIGIT_BITS - 1))), DIGIT_BITS);
                 let low = s.sub::<u32>(x, s.shl::<u32>(high, DIGIT_BITS));
-                [low, high, s.add::<u32>(low, high)]
+                [low, high, s.add::<u32>(low, high), x, x]
             }
+            Kind::Toom => toom::evaluate(s, x),
         }
     }
 }
@@ -143,16 +150,15 @@ pub fn pack_a<S: Simd, E: Element>(s: S, product: &Product, packing: &Packing, p
                 let l = v * S::WORDS;
                 // SAFETY: the row has this many elements from l.
                 let x = splitter.zp.reduced(unsafe { s.load_words(row.as_ptr().add(l), row.len() - l) });
-                let mut planes = if centred { splitter.planes(kind, x) } else { [x; 3] };
+                let mut planes = if centred { splitter.planes(kind, x) } else { [x; _] };
                 if biases_estimates::<S>(kind) {
                     planes[1] = s.add::<u32>(planes[1], s.splat(128_u32));
                 }
-                for q in 0..3 {
+                for q in 0..kind.plane_count() {
                     // SAFETY: each plane of a packed row has room for its depth in whole vectors.
                     unsafe {
                         let place = out.add(in_row[q] + l * widths[q]);
                         match widths[q] {
-                            0 => {}
                             1 => s.store_words::<u8>(place, S::WORDS, planes[q]),
                             2 => s.store_words::<u16>(place.cast(), S::WORDS, planes[q]),
                             4 => s.store(place, planes[q]),
@@ -185,9 +191,9 @@ pub fn pack_b<S: Simd, E: Element>(s: S, product: &Product, packing: &Packing, p
     assert!(b.layout().has_contiguous_rows());
     assert!(k.next_multiple_of(4) == packing.depth && vectors.div_ceil(2) * packing.panel_bytes <= packed.len());
     let packed = packed.as_mut_ptr();
-    let Packing { in_panel, panel_bytes, .. } = *packing;
-    // The place of column vector v in the first step of a plane.
-    let place = move |q: usize, v: usize| packed.wrapping_add(v / 2 * panel_bytes + in_panel[q] + v % 2 * S::BYTES);
+    let Packing { in_panel, corrections, panel_bytes, .. } = *packing;
+    // The place of column vector v in the step at this offset of its panel.
+    let place = move |offset: usize, v: usize| packed.wrapping_add(v / 2 * panel_bytes + offset + v % 2 * S::BYTES);
     for_kind!(S, E, product.scheme.kind, |kind| {
         let (widths, splitter, p) = (kind.planes(S::BYTE_DOT), Splitter::new(s, product), product.modulus.p());
         let (centre_bytes, centre_shorts) = (Centre::<S, u8>::new(s, p), Centre::<S, u16>::new(s, p));
@@ -220,17 +226,17 @@ pub fn pack_b<S: Simd, E: Element>(s: S, product: &Product, packing: &Packing, p
                         *x = splitter.zp.reduce(*x);
                     }
                 }
-                let mut split = [[s.zero(); 3]; 4];
+                let mut split = [[s.zero(); MAX_PLANES]; 4];
                 for r in 0..4 {
                     split[r] = splitter.planes(kind, x[r]);
                 }
-                for q in 0..3 {
+                for q in 0..kind.plane_count() {
                     let y = [split[0][q], split[1][q], split[2][q], split[3][q]];
                     if widths[q] == 8 {
                         for r in 0..4 {
                             for (half, doubles) in s.words_to_f64(y[r]).into_iter().enumerate() {
                                 // SAFETY: a term takes two steps, and the panel holds the whole depth.
-                                unsafe { s.store(place(q, v).add((2 * (l + r) + half) * step), doubles) };
+                                unsafe { s.store(place(in_panel[q], v).add((2 * (l + r) + half) * step), doubles) };
                             }
                         }
                         continue;
@@ -255,7 +261,7 @@ pub fn pack_b<S: Simd, E: Element>(s: S, product: &Product, packing: &Packing, p
                     };
                     for (w, &word) in words.iter().enumerate().take(widths[q]) {
                         // SAFETY: four terms take `widths[q]` steps of a plane, and the panel holds the whole depth.
-                        unsafe { s.store(place(q, v).add((l / 4 * widths[q] + w) * step), word) };
+                        unsafe { s.store(place(in_panel[q], v).add((l / 4 * widths[q] + w) * step), word) };
                     }
                 }
             }
@@ -266,9 +272,9 @@ pub fn pack_b<S: Simd, E: Element>(s: S, product: &Product, packing: &Packing, p
                 // SAFETY: the estimates were written above, and the corrections have their place in the panel.
                 unsafe {
                     for word in 0..packing.depth / 4 {
-                        sum = s.dot_bytes(sum, s.splat(128_u8), s.load(place(1, v).add(word * step)));
+                        sum = s.dot_bytes(sum, s.splat(128_u8), s.load(place(in_panel[1], v).add(word * step)));
                     }
-                    s.store(place(3, v), sum);
+                    s.store(place(corrections, v), sum);
                 }
             }
         }

@@ -72,7 +72,7 @@ pub fn prepare_panels<S: Simd>(s: S, product: &Product, packing: &Packing, packe
     for_paired_planes!(S, product.scheme, |q, width| {
         let p = s.splat(product.modulus.p() as u8);
         for panel in packed.chunks_exact_mut(packing.panel_bytes).take(columns.div_ceil(2 * S::WORDS)) {
-            let (planes, corrections) = panel.split_at_mut(packing.in_panel[3]);
+            let (planes, corrections) = panel.split_at_mut(packing.corrections);
             let steps = cast_slice_mut::<u8, [S::V; 2]>(&mut planes[packing.in_panel[q]..]);
             let mut sums = [[s.zero(); 2]; 2];
             for [even, odd] in steps[..packing.depth / 4 * width].as_chunks_mut().0 {
@@ -103,7 +103,7 @@ pub struct Corrections<'a, S: Simd> {
 impl<'a, S: Simd> Corrections<'a, S> {
     #[inline(always)]
     pub fn of(packing: &Packing, a: &'a [u8], panel: &'a [u8]) -> Self {
-        let columns = cast_slice(&panel[packing.in_panel[3]..][..6 * S::BYTES]);
+        let columns = cast_slice(&panel[packing.corrections..][..6 * S::BYTES]);
         Self { rows: &a[packing.row_bytes - MAX_BYTES..], row_bytes: packing.row_bytes, columns }
     }
 

@@ -2,9 +2,10 @@
 //!
 //! Below, H = ⌊p/2⌋ bounds a centred residue, and the depth is the number of products in one sum.
 
+use super::toom;
 use crate::kernels::simd::ByteDot;
 
-/// A way to multiply. Each packs the operands into one to three planes of bytes, shorts (16 bits), words (32 bits)
+/// A way to multiply. Each packs the operands into one to five planes of bytes, shorts (16 bits), words (32 bits)
 /// or doubles, multiplies plane by plane, and combines the sums.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -18,6 +19,8 @@ pub enum Kind {
     WrappedShorts,
     /// Karatsuba on two signed 12-bit digits: planes of the low digits, the high digits and their sums.
     Digits,
+    /// Toom's method on three signed digits: see [`super::toom`].
+    Toom,
     /// One plane of centred doubles, whose sums the tile reduces.
     Doubles,
     /// One plane of words below 2^26, not centred, for IFMA.
@@ -28,6 +31,7 @@ pub enum Kind {
     WrappedWords,
 }
 
+pub const MAX_PLANES: usize = 5;
 pub const DIGIT_BITS: u32 = 12;
 /// Keeps a packed panel of A in the L1 cache.
 const MAX_PACKED_BYTES: usize = 2048;
@@ -50,7 +54,7 @@ pub struct Scheme {
     /// 1/s
     pub inverse_scale: f32,
     /// The width in bytes of each plane's elements; 0 for no plane.
-    pub planes: [usize; 3],
+    pub planes: [usize; MAX_PLANES],
 }
 
 /// Whether the scaled-down plane of the wrapped kinds holds bytes. Otherwise it holds shorts.
@@ -58,17 +62,33 @@ pub const fn estimates_in_bytes(byte_dot: ByteDot) -> bool {
     matches!(byte_dot, ByteDot::UnsignedQuads | ByteDot::SignedQuads)
 }
 
+/// Whether five planes of shorts beat one of words. They do on Intel's cores with VNNI, where the additions after a
+/// product of words take the multipliers' turns. Those run without IFMA, and all others with VNNI have it.
+pub const fn prefers_toom(byte_dot: ByteDot, small_words: bool) -> bool {
+    matches!(byte_dot, ByteDot::UnsignedQuads) && !small_words
+}
+
 impl Kind {
-    pub const fn planes(self, byte_dot: ByteDot) -> [usize; 3] {
+    pub const fn planes(self, byte_dot: ByteDot) -> [usize; MAX_PLANES] {
         let estimate = if estimates_in_bytes(byte_dot) { 1 } else { 2 };
         match self {
-            Self::Bytes => [1, 0, 0],
-            Self::Shorts | Self::CarriedShorts => [2, 0, 0],
-            Self::WrappedShorts => [2, estimate, 0],
-            Self::Digits => [2, 2, 2],
-            Self::Doubles => [8, 0, 0],
-            Self::SmallWords | Self::Words => [4, 0, 0],
-            Self::WrappedWords => [4, estimate, 0],
+            Self::Bytes => [1, 0, 0, 0, 0],
+            Self::Shorts | Self::CarriedShorts => [2, 0, 0, 0, 0],
+            Self::WrappedShorts => [2, estimate, 0, 0, 0],
+            Self::Digits => [2, 2, 2, 0, 0],
+            Self::Toom => [2; 5],
+            Self::Doubles => [8, 0, 0, 0, 0],
+            Self::SmallWords | Self::Words => [4, 0, 0, 0, 0],
+            Self::WrappedWords => [4, estimate, 0, 0, 0],
+        }
+    }
+
+    pub const fn plane_count(self) -> usize {
+        match self {
+            Self::WrappedShorts | Self::WrappedWords => 2,
+            Self::Digits => 3,
+            Self::Toom => 5,
+            _ => 1,
         }
     }
 }
@@ -99,7 +119,7 @@ impl Scheme {
                 return Self { kind: Kind::Doubles, planes: Kind::Doubles.planes(ByteDot::Pairs), depth, ..self };
             }
             Kind::WrappedWords => [p <= 1 << 31, true, false],
-            Kind::CarriedShorts | Kind::WrappedShorts | Kind::Doubles | Kind::SmallWords => [false; 3],
+            Kind::CarriedShorts | Kind::WrappedShorts | Kind::Toom | Kind::Doubles | Kind::SmallWords => [false; 3],
         };
         Self { paired, ..self }
     }
@@ -135,6 +155,8 @@ impl Scheme {
             // sums of low·low, of high·high and of the cross terms do not. Finishing adds up to 4p to the first.
             let (low, high) = (1 << (DIGIT_BITS - 1), half.div_ceil(1 << DIGIT_BITS));
             exact(Kind::Digits, (room - 4 * p) / (low * low).max(2 * low * high))
+        } else if prefers_toom(byte_dot, small_words) {
+            exact(Kind::Toom, toom::DEPTH)
         } else if small_words && p <= 1 << 26 {
             // 512 products below 2^52 stay below 2^63.
             exact(Kind::SmallWords, 512)

@@ -4,14 +4,15 @@ use super::finish::Finish;
 use super::pack::Packing;
 use super::{Block, Product, Scalars, along_rows, raw};
 use crate::element::Element;
+use crate::isa::Level;
 use crate::kernels::simd::{MAX_BYTES, words_of};
 use crate::modulus::Modulus;
 use crate::view::{Mat, MatMut};
 use std::mem::MaybeUninit;
 
 /// The most bytes that any scheme packs for one element, and that the panels, rows and sums of a block then take.
-const MAX_PACKED: usize = 8;
-const SPACE_BYTES: usize = 43 << 10;
+const MAX_PACKED: usize = 10;
+const SPACE_BYTES: usize = 53 << 10;
 /// Up to this size, filling vectors takes longer than multiplying cell by cell.
 const TINY: usize = 4;
 
@@ -43,16 +44,28 @@ impl<'a, E: Element> SmallProduct<'a, E> {
     pub fn run(self, modulus: &Modulus, scalars: Scalars) {
         let Self { c, a, b } = self;
         let (m, n, k, lanes) = (c.rows(), c.cols(), a.cols(), words_of(modulus.isa()));
-        // Packing pays from about this many products of vectors.
-        let (steps, most_steps) =
-            (m * k * ((n + lanes - 1) >> lanes.trailing_zeros()), [4096, 500, 1200][size_of::<E>().ilog2() as usize]);
+        let steps = m * k * ((n + lanes - 1) >> lanes.trailing_zeros());
         if m.max(n).max(k) <= TINY - usize::from(E::BITS == 8) {
             by_cells(modulus, c, a, b, scalars)
-        } else if m.max(k) <= raw::MAX_SIZE && steps <= most_steps {
+        } else if m.max(k) <= raw::max_size::<E>() && steps <= most_raw_steps::<E>(modulus, lanes) {
             raw::multiply(modulus, c, a, b, scalars)
         } else {
             packed(modulus, c, a, b, scalars)
         }
+    }
+}
+
+/// Packing pays from about this many products of vectors: late or never where its planes save no multiplications.
+#[inline(always)]
+fn most_raw_steps<E: Element>(modulus: &Modulus, lanes: usize) -> usize {
+    let (p, level) = (modulus.p(), modulus.isa().level());
+    match E::BITS {
+        8 if level >= Level::Avx512Vnni || (level >= Level::Avx2OneMultiplier && p > 64) => usize::MAX,
+        8 => 4096,
+        16 if p > 1 << 13 => 7000,
+        16 => 2048,
+        _ if lanes > 8 => 600,
+        _ => 1200,
     }
 }
 

@@ -1,8 +1,8 @@
 //! The register tiles: sums of products of a few packed rows of A and one panel of B, without any reduction.
 
 use super::pack::{Packing, biases_estimates};
-use super::scheme::Kind;
-use super::{MAX_TILE, Product, paired};
+use super::scheme::{Kind, MAX_PLANES, prefers_toom};
+use super::{MAX_TILE, Product, paired, toom};
 use crate::kernels::simd::{ByteDot, Lanes, MAGIC, Simd, Twice};
 use std::ops::Range;
 
@@ -10,7 +10,7 @@ use std::ops::Range;
 pub type Plane<S> = [[<S as Lanes>::V; 2]; MAX_TILE.0];
 
 /// The sums of one tile. Those of bytes and shorts have the index of their plane. The 64-bit sums of words are at 0
-/// (low halves) and 2 (high halves).
+/// (low halves) and 2 (high halves). Toom's are three digits.
 pub type Sums<S> = [Plane<S>; 3];
 
 /// Computes the tiles of the first `vectors` vectors of columns.
@@ -37,13 +37,11 @@ fn one_tile<S: Simd>(
     assert!(panel.as_ptr().cast::<S::V>().is_aligned());
     let (scheme, p) = (&product.scheme, product.modulus.p() as f64);
     let carries = S::BYTE_DOT == ByteDot::Pairs && scheme.kind == Kind::CarriedShorts;
-    for (q, &width) in scheme.planes.iter().enumerate().take_while(|(_, width)| **width > 0) {
-        let operands = Operands {
-            a: a[packing.in_row[q]..].as_ptr(),
-            row_bytes: packing.row_bytes,
-            b: panel[packing.in_panel[q]..].as_ptr(),
-            steps: packing.depth / 4 * width,
-        };
+    if prefers_toom(S::BYTE_DOT, S::SMALL_WORDS) && scheme.kind == Kind::Toom {
+        return toom_digits(s, packing, a, panel, wide, sums);
+    }
+    for (q, &width) in scheme.planes[..3].iter().enumerate().take_while(|(_, width)| **width > 0) {
+        let operands = Operands::of(packing, a, panel, q, width);
         if S::MAY_LACK_MULTIPLIERS && scheme.paired[q] {
             let corrections = paired::Corrections::of(packing, a, panel);
             paired::multiply(s, scheme, q, operands, corrections, wide, sums);
@@ -71,7 +69,7 @@ fn one_tile<S: Simd>(
     }
     if biases_estimates::<S>(scheme.kind) {
         for v in 0..2 {
-            let correction = s.read(&panel[packing.in_panel[3] + v * S::BYTES..][..S::BYTES]);
+            let correction = s.read(&panel[packing.corrections + v * S::BYTES..][..S::BYTES]);
             for row in &mut sums[1][..S::TILE_ROWS] {
                 row[v] = s.sub::<u32>(row[v], correction);
             }
@@ -89,6 +87,13 @@ pub struct Operands {
 }
 
 impl Operands {
+    /// Plane q, whose elements have `width` bytes.
+    #[inline(always)]
+    fn of(packing: &Packing, a: &[u8], panel: &[u8], q: usize, width: usize) -> Self {
+        let (a, b) = (a[packing.in_row[q]..].as_ptr(), panel[packing.in_panel[q]..].as_ptr());
+        Self { a, row_bytes: packing.row_bytes, b, steps: packing.depth / 4 * width }
+    }
+
     /// For `row < TILE_ROWS` and `step < steps`.
     #[inline(always)]
     pub fn a<S: Simd>(self, s: S, row: usize, step: usize) -> S::V {
@@ -175,6 +180,21 @@ fn shorts<S: Simd, const N: usize>(s: S, operands: Operands, out: &mut Plane<S>)
         for v in 0..N {
             out[r][v] = s.short_sums(sums[r][v]);
         }
+    }
+}
+
+#[inline(always)]
+fn toom_digits<S: Simd>(s: S, packing: &Packing, a: &[u8], panel: &[u8], wide: bool, out: &mut Sums<S>) {
+    let mut last = [[[s.zero(); 2]; MAX_TILE.0]; MAX_PLANES - 3];
+    for (q, sums) in out.iter_mut().chain(&mut last).enumerate() {
+        match wide {
+            true => shorts::<S, 2>(s, Operands::of(packing, a, panel, q, 2), sums),
+            false => shorts::<S, 1>(s, Operands::of(packing, a, panel, q, 2), sums),
+        }
+    }
+    for r in 0..S::TILE_ROWS {
+        [out[0][r], out[1][r], out[2][r]] =
+            toom::interpolate(Twice(s), [out[0][r], out[1][r], out[2][r], last[0][r], last[1][r]]);
     }
 }
 
