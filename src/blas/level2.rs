@@ -12,6 +12,8 @@ use crate::view::{Mat, MatMut, Source};
 
 /// The most cells of the matrix between two progress reports.
 const STEP_CELLS: usize = 1 << 24;
+/// The size of a block of the matrix that several vectors share.
+const SHARED_BYTES: usize = 256 << 10;
 
 /// z = M·x + α·y
 pub fn matrix_vector<E: Element>(
@@ -38,6 +40,26 @@ pub(super) fn multiply_by_rows<E: Element>(
     })
 }
 
+/// C = α·A·B + β·C by adding multiples of B's rows, which suits very few of them. C and B have contiguous rows.
+pub(super) fn multiply_by_terms<E: Element>(
+    cx: &Context, modulus: &Modulus, c: MatMut<E>, a: Mat<E>, b: Mat<E>, Scalars { alpha, beta }: Scalars,
+) -> Result<()> {
+    in_pieces(cx, c, &|mut block, piece| {
+        for i in 0..block.rows() {
+            let row = block.row_mut(i);
+            if beta > 1 {
+                elementwise::apply(modulus, Op::Scale(beta), row, Source::Output, Source::Output);
+            }
+            for l in 0..a.cols() {
+                let weight = modulus.mul(a.get(piece.i + i, l).widen(), alpha);
+                let op = if l == 0 && beta == 0 { Op::Scale(weight) } else { Op::ScaleAdd(weight) };
+                let term = b.row(l)[piece.j..][..piece.cols].into();
+                elementwise::apply(modulus, op, row, term, if l == 0 && beta == 0 { term } else { Source::Output });
+            }
+        }
+    })
+}
+
 /// Gives `finish` a matrix whose row t is M times row t of `vectors`.
 fn with_products<E: Element>(
     cx: &Context, modulus: &Modulus, matrix: Mat<E>, vectors: Mat<E>, finish: impl FnOnce(MatMut<E>),
@@ -55,29 +77,28 @@ fn with_products<E: Element>(
     let work = m as f64 * n as f64 * count as f64;
     cx.plan(work);
     let threads = cx.threads_for(work * size_of::<E>() as f64 / (4.0 * BYTES_PER_NANOSECOND));
-    // Several vectors share each block of rows while it is in the L2 cache. Columns are read in long runs.
+    // Several vectors share each block of the matrix while it is in the L2 cache. Columns are read in long runs.
+    let cells = if count > 1 { SHARED_BYTES / size_of::<E>() } else { STEP_CELLS };
     let most_rows = match matrix.layout().is_column_major() {
+        true if count > 1 => 2048 / size_of::<E>(),
         true => 4096,
-        false if count > 1 => ((256 << 10) / size_of::<E>() / n.max(1)).max(2),
-        false => (STEP_CELLS / n.max(1)).max(2),
+        false => (cells / n.max(1)).max(2),
     };
     let height = m.div_ceil(threads).next_multiple_of(64).min(most_rows);
     cx.for_each(threads, products.reborrow().tiles(count, height), |cx, (_, i, mut products)| {
-        let rows = matrix.block(i..i + products.cols(), ..);
-        (0..count).try_for_each(|t| times_vector(cx, modulus, products.row_mut(t), rows, vectors.row(t)))
+        let (rows, width) = (i..i + products.cols(), cells / products.cols());
+        (0..count).for_each(|t| products.row_mut(t).fill(E::ZERO));
+        for j in (0..n).step_by(width) {
+            let terms = j..n.min(j + width);
+            let block = matrix.block(rows.clone(), terms.clone());
+            for t in 0..count {
+                add_matrix_vector(modulus, products.row_mut(t), block, &vectors.row(t)[terms.clone()]);
+            }
+            cx.advance(count * rows.len() * terms.len())?;
+        }
+        Ok(())
     })?;
     finish(products);
-    Ok(())
-}
-
-/// z = M·x on one thread.
-fn times_vector<E: Element>(cx: &Context, modulus: &Modulus, z: &mut [E], matrix: Mat<E>, x: &[E]) -> Result<()> {
-    z.fill(E::ZERO);
-    let width = (STEP_CELLS / z.len()).max(1);
-    for (step, x) in x.chunks(width).enumerate() {
-        add_matrix_vector(modulus, z, matrix.block(.., step * width..step * width + x.len()), x);
-        cx.advance(z.len() * x.len())?;
-    }
     Ok(())
 }
 

@@ -2,7 +2,7 @@
 
 use super::Scalars;
 use super::leaves::{Kernel, Leaves, Slabs, grid};
-use super::level2::{multiply_by_rows, scale_or_clear};
+use super::level2::{multiply_by_rows, multiply_by_terms, scale_or_clear};
 use super::winograd::{self, Plan, Shape, Update, Variant};
 use crate::element::Element;
 use crate::error::Result;
@@ -11,8 +11,10 @@ use crate::modulus::{Modulus, Reducer};
 use crate::runtime::Context;
 use crate::view::{Mat, MatMut};
 
-/// Up to this many rows or columns of C, matrix-vector products beat packing the large operand.
+/// Up to this many rows or columns of C, matrix-vector products beat packing the large operand, whatever its size.
 const FEW_VECTORS: usize = 2;
+/// From this length, lines pay for the call that each of them takes in the methods for thin shapes.
+const LONG_LINE: usize = 512;
 /// From this size in every dimension, packing to bits beats the byte kernels mod 2.
 const BITS_FROM: usize = 192;
 
@@ -71,12 +73,19 @@ fn multiply_large<E: Element>(
     }
     let shortest = c.rows().min(c.cols()).min(a.cols());
     let least_levels = if let Recursion::AtLeast(levels) = recursion { levels.min(shortest.ilog2()) } else { 0 };
-    if c.rows().min(c.cols()) <= FEW_VECTORS && least_levels == 0 && reducer.is_none() {
-        let (c, a, b) = if c.cols() < c.rows() { (c.transposed(), b.transposed(), a.transposed()) } else { (c, a, b) };
-        return multiply_by_rows(cx, modulus, c, a, b, scalars);
+    let shape @ (m, n, k) = (c.rows(), c.cols(), a.cols());
+    if least_levels == 0 && reducer.is_none() {
+        if suits_vectors(modulus, a, b) {
+            let (c, a, b) = if n < m { (c.transposed(), b.transposed(), a.transposed()) } else { (c, a, b) };
+            return multiply_by_rows(cx, modulus, c, a, b, scalars);
+        }
+        // Reducing a packed sum takes as long as four row operations, and less where p leaves half the bits unused.
+        let few_terms = if modulus.p() >> (E::BITS / 2) > 1 { 4 } else { 2 - usize::from(E::BITS == 32) };
+        if k <= few_terms && n >= LONG_LINE && c.layout().has_contiguous_rows() && b.layout().has_contiguous_rows() {
+            return multiply_by_terms(cx, modulus, c, a, b, scalars);
+        }
     }
 
-    let shape @ (m, n, k) = (c.rows(), c.cols(), a.cols());
     let kernel = match reducer {
         Some(reducer) => Kernel::Classic(reducer),
         None if modulus.p() == 2 && shortest >= BITS_FROM => Kernel::Bits,
@@ -106,6 +115,20 @@ fn multiply_large<E: Element>(
         scale_or_clear(cx, modulus, c.reborrow(), scalars.beta)?;
     }
     steps.shared.multiply(&mut leaves, c, a, b, update, bytemuck::cast_slice_mut(temporaries))
+}
+
+/// Whether one matrix-vector product for each line of the thin factor beats packing the other one.
+fn suits_vectors<E: Element>(modulus: &Modulus, a: Mat<E>, b: Mat<E>) -> bool {
+    let (count, large) = if b.cols() < a.rows() { (b.cols(), a.layout()) } else { (a.rows(), b.layout()) };
+    let contiguous = large.has_contiguous_rows() || large.transposed().has_contiguous_rows();
+    if count <= FEW_VECTORS || count > 16 || large.rows.min(large.cols) < LONG_LINE || !contiguous {
+        return count <= FEW_VECTORS;
+    }
+    // Nanoseconds for each cell of the large factor. A tile computes all its rows, and a whole vector of columns.
+    let (product, bytes) = (Product::new(modulus), size_of::<E>() as f64);
+    let (lanes, rows) = (product.tile.1 / 2, product.tile.0);
+    let (packing, unit) = if b.cols() < a.rows() { (bytes / 20.0, lanes) } else { (bytes / 25.0, rows) };
+    count as f64 * bytes / (4 * lanes) as f64 <= packing + count.next_multiple_of(unit) as f64 / product.rate()
 }
 
 /// The Strassen-Winograd steps of one product.

@@ -27,9 +27,7 @@ pub fn dot<E: Element>(modulus: &Modulus, row: &[Entry], x: impl Fn(usize) -> E)
     if E::BITS <= 16 {
         return E::truncate(modulus.reduce(products.sum()));
     }
-    let sum: u128 = products.map(u128::from).sum();
-    // The sum is below 2^96.
-    E::truncate(modulus.reduce(modulus.reduce((sum >> 32) as u64) << 32 | u64::from(sum as u32)))
+    E::truncate(modulus.reduce_long(products.map(u128::from).sum()))
 }
 
 /// An exact sum of fewer than B = 2^w products of w-bit lanes. For the even and the odd lanes, in lanes of 2w bits, it

@@ -76,6 +76,18 @@ impl Modulus {
         self.divide(x).1
     }
 
+    /// The residue of an `x` below 2^96.
+    #[inline(always)]
+    pub fn reduce_long(&self, x: u128) -> u64 {
+        self.reduce(self.reduce((x >> 32) as u64) << 32 | u64::from(x as u32))
+    }
+
+    /// The same for a sum of a few products of residues, which mostly fits 64 bits unless p has 32.
+    #[inline(always)]
+    pub fn reduce_sum(&self, sum: u128) -> u64 {
+        if self.p > 1 << 31 || sum >> 64 > 0 { self.reduce_long(sum) } else { self.reduce(sum as u64) }
+    }
+
     /// The residue of any `x`.
     #[inline(always)]
     pub fn reduce_signed(&self, x: i64) -> u64 {

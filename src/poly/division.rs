@@ -9,7 +9,7 @@ use crate::view::{Mat, MatMut};
 /// Quotients of up to this many coefficients take one row operation for each.
 const SHORT_QUOTIENT: usize = 12;
 /// Newton's iteration starts from up to this many coefficients, which are found one by one.
-const SHORT_RECIPROCAL: usize = 12;
+const SHORT_RECIPROCAL: usize = 36;
 /// The fewest quotient coefficients that are found at once; fewer would not pay for the calls.
 const MIN_BLOCK: usize = 64;
 
@@ -58,14 +58,16 @@ impl Ring<'_> {
         let (mut reciprocal, mut error) = (zeros_in_steps(self.cx, len)?, zeros_in_steps(self.cx, len / 2)?);
         let mut top = zeros_in_steps(self.cx, len)?;
         top[len.saturating_sub(g.len())..].copy_from_slice(&g[g.len().saturating_sub(len)..]);
-        blas::scale(self.modulus, MatMut::vector(&mut top), self.modulus.neg(1));
+        // The iteration inverts g made monic.
         let (modulus, inverse) = (self.modulus, self.leading_inverse(g)?);
+        blas::scale(modulus, MatMut::vector(&mut top), modulus.neg(inverse));
         let steps = len.div_ceil(SHORT_RECIPROCAL).next_power_of_two().ilog2();
-        reciprocal[len - 1] = inverse as u32;
+        reciprocal[len - 1] = 1;
         for i in (len - len.div_ceil(1 << steps)..len - 1).rev() {
-            let terms = reciprocal[i + 1..].iter().zip(top[..len - 1].iter().rev());
-            let sum: u64 = terms.map(|(&x, &y)| modulus.mul(x.into(), y.into())).sum();
-            reciprocal[i] = modulus.mul(modulus.reduce(sum), inverse) as u32;
+            // The newest coefficient comes last, so that the other terms need not wait for it.
+            let terms = reciprocal[i + 1..].iter().rev().zip(&top[i..len - 1]);
+            let sum = terms.map(|(&x, &y)| u128::from(u64::from(x) * u64::from(y))).sum();
+            reciprocal[i] = modulus.reduce_sum(sum) as u32;
         }
         for halvings in (0..steps).rev() {
             // The top `known` coefficients of g times the reciprocal are 1, 0, 0, …, and the next ones its error.
@@ -75,6 +77,7 @@ impl Ring<'_> {
             self.window(error, known - 1, &top[len - wanted..], old)?;
             self.window(fresh, error.len() - 1, error, &old[known - error.len()..])?;
         }
+        blas::scale(modulus, MatMut::vector(&mut reciprocal), inverse);
         Ok(reciprocal)
     }
 }

@@ -221,6 +221,19 @@ fn products_span_several_blocks_and_threads() {
     large_product::<u32>((1 << 31) - 1, (520, 515, 530), Recursion::Auto, rng);
 }
 
+/// Few lines of C go by matrix-vector products on shared blocks, and few terms by row operations.
+#[test]
+fn thin_products_with_long_lines() {
+    let rng = &mut Rng(6);
+    for shape in [(3, 2100, 600), (2100, 3, 600), (530, 5, 520), (4, 513, 515), (520, 530, 1), (515, 513, 4)] {
+        for _ in 0..3 {
+            large_product::<u8>(251, shape, Recursion::Auto, rng);
+            large_product::<u16>(65536, shape, Recursion::Auto, rng);
+            large_product::<u32>(4294967291, shape, Recursion::Auto, rng);
+        }
+    }
+}
+
 /// A named method recurses from a small size, so these shapes have shared steps, private ones, and thin last slabs.
 #[test]
 fn threads_recurse_on_slabs_of_their_own() {

@@ -45,7 +45,7 @@ impl<'a, E: Element> SmallProduct<'a, E> {
         let Self { c, a, b } = self;
         let (m, n, k, lanes) = (c.rows(), c.cols(), a.cols(), words_of(modulus.isa()));
         let steps = m * k * ((n + lanes - 1) >> lanes.trailing_zeros());
-        if m.max(n).max(k) <= TINY - usize::from(E::BITS == 8) {
+        if m.max(n).max(k) <= TINY {
             by_cells(modulus, c, a, b, scalars)
         } else if m.max(k) <= raw::max_size::<E>() && steps <= most_raw_steps::<E>(modulus, lanes) {
             raw::multiply(modulus, c, a, b, scalars)
@@ -70,22 +70,30 @@ fn most_raw_steps<E: Element>(modulus: &Modulus, lanes: usize) -> usize {
 }
 
 #[inline(never)]
-fn by_cells<E: Element>(modulus: &Modulus, mut c: MatMut<E>, a: Mat<E>, b: Mat<E>, Scalars { alpha, beta }: Scalars) {
+fn by_cells<E: Element>(modulus: &Modulus, c: MatMut<E>, a: Mat<E>, b: Mat<E>, scalars: Scalars) {
     assert!((a.rows(), b.rows(), b.cols()) == (c.rows(), a.cols(), c.cols()));
-    let padded = |x: Mat<E>, i: usize| -> [u64; TINY] {
-        std::array::from_fn(|l| if l < x.cols() { x.get(i, l).widen() } else { 0 })
-    };
-    let columns: [_; TINY] = std::array::from_fn(|j| if j < b.cols() { padded(b.transposed(), j) } else { [0; TINY] });
-    for i in 0..c.rows() {
-        let row = padded(a, i);
-        for (cell, column) in c.row_mut(i).iter_mut().zip(&columns) {
-            let sum: u128 = (0..TINY).map(|l| u128::from(row[l] * column[l])).sum();
-            let narrow = if E::BITS == 32 {
-                modulus.reduce((sum >> 32) as u64) << 32 | sum as u64 & 0xffff_ffff
-            } else {
-                sum as u64
-            };
-            let mut result = modulus.reduce(narrow);
+    assert!(c.layout().has_contiguous_rows() && a.layout().has_contiguous_rows() && b.layout().has_contiguous_rows());
+    // Constant sizes and scalars leave no loops or tests.
+    match (c.rows(), c.cols(), a.cols(), scalars.alpha, scalars.beta) {
+        (2, 2, 2, 1, 0) => each_cell(modulus, c, a, b, [2; 3], Scalars::PLAIN),
+        (3, 3, 3, 1, 0) => each_cell(modulus, c, a, b, [3; 3], Scalars::PLAIN),
+        (4, 4, 4, 1, 0) => each_cell(modulus, c, a, b, [4; 3], Scalars::PLAIN),
+        (m, n, k, ..) => each_cell(modulus, c, a, b, [m, n, k], scalars),
+    }
+}
+
+#[inline(always)]
+fn each_cell<E: Element>(
+    modulus: &Modulus, mut c: MatMut<E>, a: Mat<E>, b: Mat<E>, [m, n, k]: [usize; 3], Scalars { alpha, beta }: Scalars,
+) {
+    let padded = |row: &[E]| -> [u64; TINY] { std::array::from_fn(|l| row.get(l).map_or(0, |x| x.widen())) };
+    let (modulus, b): (_, [_; TINY]) =
+        (*modulus, std::array::from_fn(|l| padded(if l < k { &b.row(l)[..n] } else { &[] })));
+    for i in 0..m {
+        let row = padded(&a.row(i)[..k]);
+        for (j, cell) in (0..TINY).zip(&mut c.row_mut(i)[..n]) {
+            let sum: u128 = (0..TINY).map(|l| u128::from(row[l] * b[l][j])).sum();
+            let mut result = if E::BITS == 32 { modulus.reduce_sum(sum) } else { modulus.reduce(sum as u64) };
             if (alpha, beta) != (1, 0) {
                 result = modulus
                     .add(modulus.mul(result, alpha), if beta == 0 { 0 } else { modulus.mul(cell.widen(), beta) });
