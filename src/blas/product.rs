@@ -89,7 +89,7 @@ fn multiply_large<E: Element>(
     let kernel = match reducer {
         Some(reducer) => Kernel::Classic(reducer),
         None if modulus.p() == 2 && shortest >= BITS_FROM => Kernel::Bits,
-        None => Kernel::Packed(Product::new(modulus)),
+        None => Kernel::Packed(Product::for_shape(modulus, shape)),
     };
     let threads = cx.threads_for(kernel.nanoseconds(shape));
     let update = if scalars.beta == 0 { Update::Set } else { Update::Add };

@@ -4,10 +4,17 @@ use crate::common::{Rng, cells_of, matrix_of, plain_product, rings};
 use crate::moduli;
 use mblas::blas::{self, Op, Recursion, Scalars};
 use mblas::element::Element;
-use mblas::kernels::product::{Kind, Product};
+use mblas::kernels::product::{Kind, PAIRED_FROM, Product, Scheme};
 use mblas::modulus::{Method, Modulus, Reducer};
 use mblas::runtime::{Context, set_local_threads};
 use mblas::view::{Mat, MatMut, Matrix, Source};
+
+/// The scheme for short lines, and the one for long lines if it differs, each with the fewest lines that take it.
+fn schemes(modulus: &Modulus) -> Vec<(usize, Scheme)> {
+    let mut both = [1, PAIRED_FROM].map(|n| (n, Product::for_shape(modulus, (n, n, n)).scheme)).to_vec();
+    both.dedup_by_key(|(_, scheme)| (scheme.kind, scheme.paired));
+    both
+}
 
 #[test]
 fn the_moduli_lie_on_both_sides_of_every_change_of_kernel() {
@@ -15,8 +22,8 @@ fn the_moduli_lie_on_both_sides_of_every_change_of_kernel() {
     for pair in all.windows(2) {
         for (low, high) in rings(pair[0]).zip(rings(pair[1])) {
             let kinds = [low, high].map(|modulus| {
-                let scheme = Product::new(&modulus).scheme;
-                (scheme.kind, scheme.paired, scheme.kind == Kind::CarriedShorts && scheme.span > 1)
+                let traits = |(_, it): (_, Scheme)| (it.kind, it.paired, it.kind == Kind::CarriedShorts && it.span > 1);
+                schemes(&modulus).into_iter().map(traits).collect::<Vec<_>>()
             });
             assert!(kinds[0] == kinds[1] || pair[0] + 1 == pair[1], "{kinds:?} meet somewhere in {pair:?}");
         }
@@ -25,8 +32,9 @@ fn the_moduli_lie_on_both_sides_of_every_change_of_kernel() {
 
 /// Row i of A and column j of B are constant, so every sum takes the same extreme term as often as the depth allows.
 fn constant_lines<E: Element>() {
-    for modulus in moduli::<E>().into_iter().flat_map(rings) {
-        let (p, scheme) = (modulus.p(), Product::new(&modulus).scheme);
+    let all = moduli::<E>().into_iter().flat_map(rings);
+    for (modulus, (lines, scheme)) in all.flat_map(|it| schemes(&it).into_iter().map(move |scheme| (it, scheme))) {
+        let p = modulus.p();
         let mut sizes = vec![1, p / 2, (p - 1) / 2];
         if scheme.kind == Kind::Digits {
             sizes.extend([2047, 2048, 2049].map(|low| ((p / 2) & !4095) - low));
@@ -45,7 +53,8 @@ fn constant_lines<E: Element>() {
         let all_bits = (1 << E::BITS) - 1;
         let values: Vec<u64> =
             sizes.iter().flat_map(|&size| [size % p, (p - size % p) % p]).chain([all_bits]).collect();
-        let n = values.len();
+        let n = values.len().max(lines);
+        let values: Vec<u64> = values.into_iter().cycle().take(n).collect();
         for k in [scheme.depth, 2 * scheme.depth + 1] {
             let (a, mut c) = (matrix_of::<E>(n, k, |i, _| values[i]), Matrix::zeroed(n, n).unwrap());
             Context::run(|cx| blas::multiply(cx, &modulus, c.view_mut(), a.view(), a.view().transposed())).unwrap();
@@ -219,6 +228,20 @@ fn products_span_several_blocks_and_threads() {
         large_product::<u32>(rng.pick(&[8388593, 4294967291]), shape, Recursion::Auto, rng);
     }
     large_product::<u32>((1 << 31) - 1, (520, 515, 530), Recursion::Auto, rng);
+}
+
+/// The depths leave an odd and an even number of steps of bytes, and the last tile has one vector.
+#[test]
+fn schemes_for_long_lines_on_random_operands() {
+    let rng = &mut Rng(7);
+    for p in moduli::<u32>().into_iter().filter(|&p| rings(p).any(|modulus| schemes(&modulus).len() > 1)) {
+        let shape = (PAIRED_FROM + 3, PAIRED_FROM + 9, PAIRED_FROM / 2 + rng.pick(&[1, 6]));
+        match p {
+            ..=256 => large_product::<u8>(p, shape, Recursion::Auto, rng),
+            257..=65536 => large_product::<u16>(p, shape, Recursion::Auto, rng),
+            _ => large_product::<u32>(p, shape, Recursion::Auto, rng),
+        }
+    }
 }
 
 /// Few lines of C go by matrix-vector products on shared blocks, and few terms by row operations.

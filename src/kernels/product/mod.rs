@@ -19,6 +19,7 @@ use super::simd::{MAX_BYTES, Simd, dispatch, lacks_multipliers, prefetch};
 use super::transpose::copy;
 use crate::element::Element;
 use crate::error::Result;
+use crate::isa::Level;
 use crate::modulus::Modulus;
 use crate::runtime::level2_cache_bytes;
 use crate::view::{Mat, MatMut, Matrix};
@@ -35,6 +36,8 @@ const KEPT_A_BYTES: usize = 5 << 19;
 const PREFETCH_FROM_BYTES: usize = 128 << 10;
 /// Tiles of little depth are computed and finished this many at a time, which spreads the cost of starting each step.
 const TILE_BATCH: usize = 4;
+/// From this many rows and columns, and half as many terms, using spare adders pays for the corrections.
+pub const PAIRED_FROM: usize = 128;
 /// The most rows and columns of any register tile.
 const MAX_TILE: (usize, usize) = (8, 2 * MAX_BYTES / 4);
 
@@ -77,6 +80,15 @@ pub fn even_share(len: usize, most: usize, unit: usize) -> usize {
 impl Product {
     pub fn new(modulus: &Modulus) -> Self {
         dispatch!(extended modulus.isa(), |s| product_on(s, modulus))
+    }
+
+    /// The same for m × k times k × n, whose size may pay for a scheme that takes longer to pack.
+    pub fn for_shape(modulus: &Modulus, (m, n, k): (usize, usize, usize)) -> Self {
+        let product = Self::new(modulus);
+        match modulus.isa().level() == Level::Avx512Ifma && m.min(n) >= PAIRED_FROM && k >= PAIRED_FROM / 2 {
+            true => Self { scheme: product.scheme.using_spare_adders(modulus.p()), ..product },
+            false => product,
+        }
     }
 
     pub fn modulus(&self) -> &Modulus {

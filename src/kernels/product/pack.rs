@@ -19,7 +19,7 @@ pub struct Packing {
     /// The last [`MAX_BYTES`] of a row hold its corrections for [`super::paired`].
     pub row_bytes: usize,
     pub in_panel: [usize; MAX_PLANES],
-    /// The place of a panel's corrections: see [`biases_estimates`] and [`super::paired`].
+    /// The place of a panel's corrections, a step for each plane: see [`biases_estimates`] and [`super::paired`].
     pub corrections: usize,
     pub panel_bytes: usize,
 }
@@ -40,7 +40,7 @@ impl Packing {
             row_bytes: end * padded + MAX_BYTES,
             in_panel: starts.map(|start| start * depth * panel_width),
             corrections,
-            panel_bytes: corrections + 3 * 4 * panel_width,
+            panel_bytes: corrections + MAX_PLANES * 4 * panel_width,
         }
     }
 }
@@ -66,7 +66,7 @@ macro_rules! for_kind {
             CarriedShorts if $E::BITS >= 16 && matches!($S::BYTE_DOT, $crate::kernels::simd::ByteDot::Pairs),
             WrappedShorts if $E::BITS >= 16 && !matches!($S::BYTE_DOT, $crate::kernels::simd::ByteDot::Pairs),
             Digits if $E::BITS == 32, Doubles if $E::BITS == 32 && $S::MAY_LACK_MULTIPLIERS,
-            Toom if $E::BITS == 32 && super::scheme::prefers_toom($S::BYTE_DOT, $S::SMALL_WORDS),
+            Toom if $E::BITS == 32 && matches!($S::BYTE_DOT, $crate::kernels::simd::ByteDot::UnsignedQuads),
             SmallWords if $E::BITS == 32 && $S::SMALL_WORDS,
             Words if $E::BITS == 32 && !super::scheme::prefers_toom($S::BYTE_DOT, $S::SMALL_WORDS),
             WrappedWords if $E::BITS == 32 && !super::scheme::prefers_toom($S::BYTE_DOT, $S::SMALL_WORDS))
@@ -274,7 +274,7 @@ pub fn pack_b<S: Simd, E: Element>(s: S, product: &Product, packing: &Packing, p
                     for word in 0..packing.depth / 4 {
                         sum = s.dot_bytes(sum, s.splat(128_u8), s.load(place(in_panel[1], v).add(word * step)));
                     }
-                    s.store(place(corrections, v), sum);
+                    s.store(place(corrections + step, v), sum);
                 }
             }
         }

@@ -1,4 +1,4 @@
-//! Register tiles with half the multiplications, for cores that have one multiplier and several adders.
+//! Register tiles with fewer multiplications, for cores whose adders would otherwise be idle.
 //!
 //! Winograd's inner product takes two steps at once:
 //!
@@ -8,20 +8,30 @@
 //!
 //! The last two terms are summed once for each row of A and each column of B: their corrections. All sums may wrap,
 //! since the result is the one that the plain tile gives. For bytes it is congruent to that and below 2^26.
+//!
+//! With one multiplier, all sums are paired. AMD's cores with VNNI have two, which also accumulate, and two more
+//! adders. Pairing half of the sums keeps all four busy.
 
 use super::pack::Packing;
-use super::scheme::Scheme;
+use super::scheme::{MAX_PLANES, Scheme};
 use super::tile::{Operands, Plane, Sums};
 use super::{MAX_TILE, Product};
-use crate::kernels::simd::{MAX_BYTES, Simd, total};
+use crate::element::Lane;
+use crate::kernels::simd::{ByteDot, MAX_BYTES, Simd, total};
 use crate::kernels::zp::Centre;
 use bytemuck::{cast_slice, cast_slice_mut};
+
+/// Whether any scheme for this instruction set has paired planes.
+pub const fn exists<S: Simd>() -> bool {
+    S::MAY_LACK_MULTIPLIERS || S::SMALL_WORDS
+}
 
 /// Adds the products of elements of `width` bytes to 32-bit sums, or for words to those of [`Simd::dot_words`].
 #[inline(always)]
 fn dot<S: Simd>(s: S, width: usize, sum: [S::V; 2], x: S::V, y: S::V) -> [S::V; 2] {
     match width {
-        1 => s.dot_shorts(sum, s.dot_bytes(s.zero(), x, y), s.splat(1_u16)),
+        1 if S::BYTE_DOT == ByteDot::Pairs => s.dot_shorts(sum, s.dot_bytes(s.zero(), x, y), s.splat(1_u16)),
+        1 => [s.dot_bytes(sum[0], x, y), sum[1]],
         2 => s.dot_shorts(sum, x, y),
         _ => s.dot_word_pairs(sum, x, y),
     }
@@ -30,7 +40,7 @@ fn dot<S: Simd>(s: S, width: usize, sum: [S::V; 2], x: S::V, y: S::V) -> [S::V; 
 /// Evaluates `$body` for each paired plane, with a loop of its own for each width.
 macro_rules! for_paired_planes {
     ($S:ident, $scheme:expr, |$q:ident, $width:ident| $body:expr) => {
-        for $q in 0..if $S::MAY_LACK_MULTIPLIERS { 3 } else { 0 } {
+        for $q in 0..if exists::<$S>() { MAX_PLANES } else { 0 } {
             match ($scheme.paired[$q], $scheme.planes[$q]) {
                 (false, _) => {}
                 (_, $width @ 1) => $body,
@@ -103,7 +113,7 @@ pub struct Corrections<'a, S: Simd> {
 impl<'a, S: Simd> Corrections<'a, S> {
     #[inline(always)]
     pub fn of(packing: &Packing, a: &'a [u8], panel: &'a [u8]) -> Self {
-        let columns = cast_slice(&panel[packing.corrections..][..6 * S::BYTES]);
+        let columns = cast_slice(&panel[packing.corrections..][..2 * MAX_PLANES * S::BYTES]);
         Self { rows: &a[packing.row_bytes - MAX_BYTES..], row_bytes: packing.row_bytes, columns }
     }
 
@@ -125,6 +135,8 @@ pub fn multiply<S: Simd>(
     s: S, scheme: &Scheme, q: usize, operands: Operands, corrections: Corrections<S>, wide: bool, sums: &mut Sums<S>,
 ) {
     match (scheme.planes[q], wide) {
+        (1, _) if S::SMALL_WORDS => half_paired::<S, u8>(s, operands, corrections, q, &mut sums[q]),
+        _ if S::SMALL_WORDS => half_paired::<S, u16>(s, operands, corrections, q, &mut sums[q]),
         (1, true) => bytes::<S, 2>(s, operands, corrections, scheme.span, &mut sums[0]),
         (1, false) => bytes::<S, 1>(s, operands, corrections, scheme.span, &mut sums[0]),
         (2, true) => shorts::<S, 2>(s, operands, corrections, q, &mut sums[q]),
@@ -137,9 +149,37 @@ pub fn multiply<S: Simd>(
     }
 }
 
+/// Pairs the first vector of each row and not the second, for bytes or shorts.
+#[inline(always)]
+pub fn half_paired<S: Simd, L: Lane>(
+    s: S, operands: Operands, corrections: Corrections<S>, q: usize, out: &mut Plane<S>,
+) {
+    let (width, mut sums) = (size_of::<L>(), [[[s.zero(); 2]; 2]; MAX_TILE.0]);
+    for r in 0..S::TILE_ROWS {
+        sums[r][0][0] = corrections.start(s, q, r, 0);
+    }
+    for pair in 0..operands.steps / 2 {
+        let (even, odd) = (operands.b::<S, 2>(s, 2 * pair), operands.b::<S, 2>(s, 2 * pair + 1));
+        for (r, [first, second]) in sums[..S::TILE_ROWS].iter_mut().enumerate() {
+            let a = [operands.a(s, r, 2 * pair), operands.a(s, r, 2 * pair + 1)];
+            *first = dot(s, width, *first, s.add::<L>(a[0], odd[0]), s.add::<L>(a[1], even[0]));
+            *second = dot(s, width, dot(s, width, *second, a[0], even[1]), odd[1], a[1]);
+        }
+    }
+    for r in 0..S::TILE_ROWS {
+        for v in 0..2 {
+            if width == 1 && operands.steps % 2 == 1 {
+                let last = operands.steps - 1;
+                sums[r][v] = dot(s, 1, sums[r][v], operands.a(s, r, last), operands.b::<S, 2>(s, last)[v]);
+            }
+            out[r][v] = sums[r][v][0];
+        }
+    }
+}
+
 /// The two factors for steps 2·`pair` and 2·`pair` + 1.
 #[inline(always)]
-fn factors<S: Simd, L: crate::element::Lane>(s: S, operands: Operands, pair: usize, r: usize, v: usize) -> [S::V; 2] {
+fn factors<S: Simd, L: Lane>(s: S, operands: Operands, pair: usize, r: usize, v: usize) -> [S::V; 2] {
     let (even, odd) = (2 * pair, 2 * pair + 1);
     [
         s.add::<L>(operands.a(s, r, even), operands.b_again::<S>(odd, v)),

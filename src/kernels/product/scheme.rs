@@ -32,6 +32,7 @@ pub enum Kind {
 }
 
 pub const MAX_PLANES: usize = 5;
+const FIRST_ONLY: [bool; MAX_PLANES] = [true, false, false, false, false];
 pub const DIGIT_BITS: u32 = 12;
 /// Keeps a packed panel of A in the L1 cache.
 const MAX_PACKED_BYTES: usize = 2048;
@@ -48,7 +49,7 @@ pub struct Scheme {
     /// How many steps of a tile a short sum can take: one of 16 bits for `ByteDot::Pairs`, or of `CarriedShorts`.
     pub span: usize,
     /// Which planes are multiplied as in [`super::paired`].
-    pub paired: [bool; 3],
+    pub paired: [bool; MAX_PLANES],
     /// What a unit of the second sum is worth. For the wrapped kinds, the second plane is divided by its square root s.
     pub scale_squared: f64,
     /// 1/s
@@ -62,8 +63,8 @@ pub const fn estimates_in_bytes(byte_dot: ByteDot) -> bool {
     matches!(byte_dot, ByteDot::UnsignedQuads | ByteDot::SignedQuads)
 }
 
-/// Whether five planes of shorts beat one of words. They do on Intel's cores with VNNI, where the additions after a
-/// product of words take the multipliers' turns. Those run without IFMA, and all others with VNNI have it.
+/// Whether five planes of shorts always beat one of words. They do on Intel's cores with VNNI, where the additions after
+/// a product of words take the multipliers' turns. Those run without IFMA, and AMD's with it.
 pub const fn prefers_toom(byte_dot: ByteDot, small_words: bool) -> bool {
     matches!(byte_dot, ByteDot::UnsignedQuads) && !small_words
 }
@@ -100,26 +101,33 @@ impl Scheme {
         if one_multiplier { scheme.sparing_multiplier(p) } else { scheme }
     }
 
+    /// For long lines on AMD's cores with VNNI: pairs the bytes and shorts that have a spare bit, and makes words shorts.
+    pub fn using_spare_adders(self, p: u64) -> Self {
+        match self.kind {
+            Kind::Bytes if p <= 1 << 7 => Self { paired: FIRST_ONLY, ..self },
+            Kind::Shorts | Kind::WrappedShorts if p <= 1 << 15 => Self { paired: FIRST_ONLY, ..self },
+            Kind::Digits => Self { paired: [true, true, true, false, false], ..self },
+            Kind::WrappedWords => Self { paired: [true; _], ..Self::usual(p, ByteDot::UnsignedQuads, false) },
+            _ => self,
+        }
+    }
+
     /// Pairs the planes whose lanes can hold the sum of two elements, or turns to the floating-point multipliers.
     fn sparing_multiplier(self, p: u64) -> Self {
         let paired = match self.kind {
             Kind::Bytes => {
                 // A sum of two residues meets a sum of two centred ones.
                 let span = (i16::MAX as u64 / (8 * (p - 1) * (p / 2))) as usize;
-                return if span >= MIN_PAIRED_SPAN {
-                    Self { span, paired: [true, false, false], ..self }
-                } else {
-                    self
-                };
+                return if span >= MIN_PAIRED_SPAN { Self { span, paired: FIRST_ONLY, ..self } } else { self };
             }
-            Kind::Shorts | Kind::Words => [true, false, false],
+            Kind::Shorts | Kind::Words => FIRST_ONLY,
             Kind::Digits => {
                 // Sums and the multiples of p near them stay below 2^53.
                 let depth = (((1 << 53) - p) / (p / 2 * (p / 2))).min((MAX_PACKED_BYTES / 8) as u64) as usize & !3;
                 return Self { kind: Kind::Doubles, planes: Kind::Doubles.planes(ByteDot::Pairs), depth, ..self };
             }
-            Kind::WrappedWords => [p <= 1 << 31, true, false],
-            Kind::CarriedShorts | Kind::WrappedShorts | Kind::Toom | Kind::Doubles | Kind::SmallWords => [false; 3],
+            Kind::WrappedWords => [p <= 1 << 31, true, false, false, false],
+            Kind::CarriedShorts | Kind::WrappedShorts | Kind::Toom | Kind::Doubles | Kind::SmallWords => [false; _],
         };
         Self { paired, ..self }
     }
@@ -131,7 +139,7 @@ impl Scheme {
         let exact = |kind: Kind, depth: u64| {
             let planes = kind.planes(byte_dot);
             let depth = depth.min((MAX_PACKED_BYTES / planes.iter().sum::<usize>()).max(512) as u64) as usize & !3;
-            Self { kind, depth, span: 0, paired: [false; 3], scale_squared: 0.0, inverse_scale: 0.0, planes }
+            Self { kind, depth, span: 0, paired: [false; _], scale_squared: 0.0, inverse_scale: 0.0, planes }
         };
         let wrapped = |kind: Kind, bits: u32| {
             let (depth, scale_squared) = wrapped_limits(half, bits, byte_dot);

@@ -1,7 +1,7 @@
 //! The register tiles: sums of products of a few packed rows of A and one panel of B, without any reduction.
 
 use super::pack::{Packing, biases_estimates};
-use super::scheme::{Kind, MAX_PLANES, prefers_toom};
+use super::scheme::{Kind, MAX_PLANES};
 use super::{MAX_TILE, Product, paired, toom};
 use crate::kernels::simd::{ByteDot, Lanes, MAGIC, Simd, Twice};
 use std::ops::Range;
@@ -37,12 +37,12 @@ fn one_tile<S: Simd>(
     assert!(panel.as_ptr().cast::<S::V>().is_aligned());
     let (scheme, p) = (&product.scheme, product.modulus.p() as f64);
     let carries = S::BYTE_DOT == ByteDot::Pairs && scheme.kind == Kind::CarriedShorts;
-    if prefers_toom(S::BYTE_DOT, S::SMALL_WORDS) && scheme.kind == Kind::Toom {
+    if S::BYTE_DOT == ByteDot::UnsignedQuads && scheme.kind == Kind::Toom {
         return toom_digits(s, packing, a, panel, wide, sums);
     }
     for (q, &width) in scheme.planes[..3].iter().enumerate().take_while(|(_, width)| **width > 0) {
         let operands = Operands::of(packing, a, panel, q, width);
-        if S::MAY_LACK_MULTIPLIERS && scheme.paired[q] {
+        if paired::exists::<S>() && scheme.paired[q] {
             let corrections = paired::Corrections::of(packing, a, panel);
             paired::multiply(s, scheme, q, operands, corrections, wide, sums);
             continue;
@@ -69,7 +69,7 @@ fn one_tile<S: Simd>(
     }
     if biases_estimates::<S>(scheme.kind) {
         for v in 0..2 {
-            let correction = s.read(&panel[packing.corrections + v * S::BYTES..][..S::BYTES]);
+            let correction = s.read(&panel[packing.corrections + (2 + v) * S::BYTES..][..S::BYTES]);
             for row in &mut sums[1][..S::TILE_ROWS] {
                 row[v] = s.sub::<u32>(row[v], correction);
             }
@@ -187,9 +187,13 @@ fn shorts<S: Simd, const N: usize>(s: S, operands: Operands, out: &mut Plane<S>)
 fn toom_digits<S: Simd>(s: S, packing: &Packing, a: &[u8], panel: &[u8], wide: bool, out: &mut Sums<S>) {
     let mut last = [[[s.zero(); 2]; MAX_TILE.0]; MAX_PLANES - 3];
     for (q, sums) in out.iter_mut().chain(&mut last).enumerate() {
+        let operands = Operands::of(packing, a, panel, q, 2);
         match wide {
-            true => shorts::<S, 2>(s, Operands::of(packing, a, panel, q, 2), sums),
-            false => shorts::<S, 1>(s, Operands::of(packing, a, panel, q, 2), sums),
+            _ if S::SMALL_WORDS => {
+                paired::half_paired::<S, u16>(s, operands, paired::Corrections::of(packing, a, panel), q, sums)
+            }
+            true => shorts::<S, 2>(s, operands, sums),
+            false => shorts::<S, 1>(s, operands, sums),
         }
     }
     for r in 0..S::TILE_ROWS {
