@@ -12,7 +12,8 @@ use std::mem::MaybeUninit;
 const STRIP_BYTES: usize = 4096;
 /// Rows that are added per load and store of the sums.
 const ROW_GROUP: usize = 8;
-const AHEAD_BYTES: usize = 384;
+/// How far ahead rows are prefetched, by the width of the elements.
+const AHEAD_BYTES: [usize; 3] = [384, 384, 1024];
 
 /// The sums for one vector of columns, by the width of the elements.
 ///
@@ -71,7 +72,7 @@ fn add_combination_on<S: Simd, E: Element>(s: S, modulus: &Modulus, z: &mut [E],
         for (v, totals) in totals[..whole].iter_mut().enumerate() {
             if (v * S::BYTES).is_multiple_of(64) {
                 // Further along the rows, and then in the next group. The same column of it would often share a cache set.
-                let column = v * lanes + AHEAD_BYTES / size_of::<E>();
+                let column = v * lanes + AHEAD_BYTES[size_of::<E>().ilog2() as usize] / size_of::<E>();
                 let ahead = if column < z.len() {
                     column as isize
                 } else {

@@ -95,7 +95,8 @@ fn multiply_on<S: Simd>(
 fn add_terms<S: Simd>(s: S, sums: &mut [Wide<S>; TILE_ROWS], a: Mat<Number>, panel: &[Wide<S>]) {
     assert!(a.rows() > 0 && a.cols() == panel.len());
     let (two, exact, stride) = (Twice(s), Exact::new(Twice(s)), a.layout().col_stride);
-    let magnitude = two.splat(u64::MAX >> 1);
+    // If the compiler knew this mask, it would apply it to A's cells before spreading them, which takes a shuffle.
+    let magnitude = [black_box(s.splat(u64::MAX >> 1)); 2];
     for (g, group) in panel.chunks(GROUP).enumerate() {
         let rows: [_; TILE_ROWS] = std::array::from_fn(|r| a.address(r.min(a.rows() - 1), g * GROUP));
         // SAFETY: each row has a cell for each term of the group, and is asked for no other.
@@ -103,7 +104,7 @@ fn add_terms<S: Simd>(s: S, sums: &mut [Wide<S>; TILE_ROWS], a: Mat<Number>, pan
         let mut offsets = [two.zero(); TILE_ROWS];
         for (l, b) in group.iter().enumerate() {
             for r in 0..TILE_ROWS {
-                let size = s.and(s.pinned(s.splat(bits(r, l, 0))), magnitude[0]);
+                let size = s.and(s.splat(bits(r, l, 0)), magnitude[0]);
                 offsets[r] = two.fma_f64([size; 2], two.and(b[0], magnitude), offsets[r]);
             }
         }
