@@ -126,12 +126,35 @@ fn short_fraction(cx: &Context, x: IBig, modulus: &UBig) -> Result<Option<(IBig,
         if r.is_zero() {
             return Ok(None);
         }
-        let (quotient, remainder) = before.div_rem(&r);
-        t_before += quotient * &t;
-        (before, r, t_before, t, sign) = (r, remainder, t, t_before, -sign);
+        let (steps, rows) = leading_steps(&before, &r);
+        if steps == 0 {
+            let (quotient, remainder) = before.div_rem(&r);
+            t_before += quotient * &t;
+            (before, r, t_before, t, sign) = (r, remainder, t, t_before, -sign);
+        } else {
+            [before, r] = rows.map(|[x, y]| (IBig::from(&before * x) - &r * y).unsigned_abs());
+            [t_before, t] = rows.map(|[x, y]| &t_before * x + &t * y);
+            sign = if steps % 2 == 1 { -sign } else { sign };
+        }
         cx.advance(0)?;
     }
     Ok(Some((IBig::from_parts(sign, r), t)))
+}
+
+/// The steps of Euclid's algorithm that the leading bits of a > b decide (Lehmer): their number, and the sizes of the
+/// entries of their matrix. They stop before a large quotient, which is what follows a short fraction.
+fn leading_steps(a: &UBig, b: &UBig) -> (usize, [[u64; 2]; 2]) {
+    let head = |x: &UBig| i64::try_from(x >> a.bit_len().saturating_sub(61)).unwrap_or(0);
+    let (mut steps, mut u, mut v, mut first, mut second) = (0, head(a), head(b), [1, 0], [0, 1]);
+    while v + second[0].min(second[1]) > 0 {
+        let quotient = (u + first[0]) / (v + second[0]);
+        if quotient >= 1 << 24 || quotient != (u + first[1]) / (v + second[1]) {
+            break;
+        }
+        (first, second) = (second, [0, 1].map(|i| first[i] - quotient * second[i]));
+        (steps, u, v) = (steps + 1, v, u - quotient * v);
+    }
+    (steps, [first, second].map(|row| row.map(i64::unsigned_abs)))
 }
 
 /// The solutions, of n entries each, if the digits so far prove them.

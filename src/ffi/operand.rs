@@ -7,7 +7,7 @@
 use crate::blas;
 use crate::error::{Error, Result, Status};
 use crate::runtime::{Buffer, try_box};
-use crate::view::{Layout, Mat, MatMut, Overlap, Region, Source};
+use crate::view::{Layout, Mat, MatMut, Region, Source};
 use bytemuck::Pod;
 use std::ops::Range;
 
@@ -116,7 +116,7 @@ impl<T: Pod> Operand<T> {
         if self.layout.repeats_a_cell() {
             return Err(Error::new(Status::Stride, self.name, "the strides of this output name a cell twice"));
         }
-        if earlier.iter().any(|&other| region.overlap(other) != Overlap::Disjoint) {
+        if region.meets_any(earlier) {
             return Err(Error::new(Status::Stride, self.name, "shares a cell with another output"));
         }
         // SAFETY: the cells are distinct and aligned, and the rest is the caller's obligation.
@@ -132,13 +132,7 @@ impl<T: Pod> Operand<T> {
         let region = self.region()?;
         // SAFETY: the caller's obligation. A view that overlaps an output is only read here, before any write.
         let view = unsafe { Mat::from_raw(self.ptr, self.layout) };
-        // An iterator's closure would not be inlined, and passing it the regions costs more than comparing them.
-        for &output in outputs {
-            if region.overlap(output) != Overlap::Disjoint {
-                return Input::copy(view);
-            }
-        }
-        Ok(Input::Borrowed(view))
+        if region.meets_any(outputs) { Input::copy(view) } else { Ok(Input::Borrowed(view)) }
     }
 
     /// The same for an element-wise routine, which can read its one output in place.

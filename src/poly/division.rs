@@ -9,7 +9,7 @@ use crate::view::{Mat, MatMut};
 /// Quotients of up to this many coefficients take one row operation for each.
 const SHORT_QUOTIENT: usize = 12;
 /// Newton's iteration starts from up to this many coefficients, which are found one by one.
-const SHORT_RECIPROCAL: usize = 36;
+const SHORT_RECIPROCAL: usize = 20;
 /// The fewest quotient coefficients that are found at once; fewer would not pay for the calls.
 const MIN_BLOCK: usize = 64;
 
@@ -55,12 +55,12 @@ impl Ring<'_> {
 
     /// The `len` coefficients of ⌊x^(deg g + len − 1) / g⌋.
     fn reciprocal(self, g: &[u32], len: usize) -> Result<Poly> {
-        let (mut reciprocal, mut error) = (zeros_in_steps(self.cx, len)?, zeros_in_steps(self.cx, len / 2)?);
-        let mut top = zeros_in_steps(self.cx, len)?;
+        let (mut reciprocal, mut space) = (zeros_in_steps(self.cx, len)?, zeros_in_steps(self.cx, len + len / 2)?);
+        let (top, error) = space.split_at_mut(len);
         top[len.saturating_sub(g.len())..].copy_from_slice(&g[g.len().saturating_sub(len)..]);
         // The iteration inverts g made monic.
         let (modulus, inverse) = (self.modulus, self.leading_inverse(g)?);
-        blas::scale(modulus, MatMut::vector(&mut top), modulus.neg(inverse));
+        blas::scale(modulus, MatMut::vector(top), modulus.neg(inverse));
         let steps = len.div_ceil(SHORT_RECIPROCAL).next_power_of_two().ilog2();
         reciprocal[len - 1] = 1;
         for i in (len - len.div_ceil(1 << steps)..len - 1).rev() {

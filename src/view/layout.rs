@@ -145,6 +145,17 @@ impl Region {
         }
     }
 
+    #[inline(always)]
+    pub fn meets_any(self, others: &[Self]) -> bool {
+        // An iterator's closure would not be inlined, and passing it the regions costs more than comparing them.
+        for &other in others {
+            if self.overlap(other) != Overlap::Disjoint {
+                return true;
+            }
+        }
+        false
+    }
+
     /// Whether steps up from our first byte and down from the other's last, `distance` away, can meet.
     fn reaches(self, other: Self, distance: usize) -> bool {
         // Moving within the two cells is a fifth term, in units that divide every address and step.
