@@ -1,12 +1,12 @@
 //! Level 3: choosing a method for C = α·A·B + β·C, and reserving its workspace.
 
-use super::Scalars;
 use super::leaves::{Kernel, Leaves, Slabs, grid};
 use super::level2::{multiply_by_rows, multiply_by_terms, scale_or_clear};
 use super::winograd::{self, Plan, Shape, Update, Variant};
+use super::{Scalars, in_pieces};
 use crate::element::Element;
 use crate::error::Result;
-use crate::kernels::product::{Product, SmallProduct, along_rows};
+use crate::kernels::product::{Product, SmallProduct, along_rows, is_strip, multiply_strip};
 use crate::modulus::{Modulus, Reducer};
 use crate::runtime::Context;
 use crate::view::{Mat, MatMut};
@@ -83,6 +83,12 @@ fn multiply_large<E: Element>(
         let few_terms = if modulus.p() >> (E::BITS / 2) > 1 { 4 } else { 2 - usize::from(E::BITS == 32) };
         if k <= few_terms && n >= LONG_LINE && c.layout().has_contiguous_rows() && b.layout().has_contiguous_rows() {
             return multiply_by_terms(cx, modulus, c, a, b, scalars);
+        }
+        if is_strip(modulus, c.view(), a, b) {
+            return in_pieces(cx, c, &|c, piece| {
+                let (a, b) = (a.block(piece.i..piece.i + piece.rows, ..), b.block(.., piece.j..piece.j + piece.cols));
+                multiply_strip(modulus, c, a, b, scalars)
+            });
         }
     }
 

@@ -257,6 +257,17 @@ fn thin_products_with_long_lines() {
     }
 }
 
+#[test]
+fn strips_of_small_products() {
+    let rng = &mut Rng(8);
+    for (long, short, k) in [(65, 16, 16), (333, 9, 5), (130, 32, 31)] {
+        for shape in [(long, short, k), (short, long, k)].repeat(4) {
+            large_product::<u8>(251, shape, Recursion::Auto, rng);
+            large_product::<u16>(65521, shape, Recursion::Auto, rng);
+        }
+    }
+}
+
 /// A named method recurses from a small size, so these shapes have shared steps, private ones, and thin last slabs.
 #[test]
 fn threads_recurse_on_slabs_of_their_own() {

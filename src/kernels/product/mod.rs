@@ -13,7 +13,7 @@ mod tile;
 mod toom;
 
 pub use scheme::{Kind, Scheme};
-pub use small::SmallProduct;
+pub use small::{SmallProduct, is_strip, multiply_strip};
 
 use super::simd::{MAX_BYTES, Simd, dispatch, lacks_multipliers, prefetch};
 use super::transpose::copy;

@@ -1,4 +1,4 @@
-//! Products that fit one block, and need no workspace but the stack.
+//! Products that fit one block or a thin strip of blocks, and need no workspace but the stack.
 
 use super::finish::Finish;
 use super::pack::Packing;
@@ -52,6 +52,26 @@ impl<'a, E: Element> SmallProduct<'a, E> {
         } else {
             packed(modulus, c, a, b, scalars)
         }
+    }
+}
+
+/// Whether [`multiply_strip`] takes these operands, and beats packing: a few terms, and few rows or columns.
+pub fn is_strip<E: Element>(modulus: &Modulus, c: Mat<E>, a: Mat<E>, b: Mat<E>) -> bool {
+    let most = match E::BITS {
+        8 if most_raw_steps::<E>(modulus, words_of(modulus.isa())) == usize::MAX => 32,
+        16 if modulus.p() > 1 << 13 => 16,
+        _ => 0,
+    };
+    // The kernel walks down columns, so long rows would leave the L1 cache.
+    let width = if c.cols() <= 512 { c.rows().min(c.cols()) } else { usize::MAX };
+    width.max(a.cols()) <= most && [c, a, b].iter().all(|x| x.layout().has_contiguous_rows())
+}
+
+/// C = α·A·B + β·C, for a block of what [`is_strip`].
+pub fn multiply_strip<E: Element>(modulus: &Modulus, c: MatMut<E>, a: Mat<E>, b: Mat<E>, scalars: Scalars) {
+    for (i, _, c) in c.tiles(raw::max_size::<E>(), b.cols()) {
+        let a = a.block(i..i + c.rows(), ..);
+        raw::multiply(modulus, c, a, b, scalars);
     }
 }
 
