@@ -33,11 +33,8 @@ pub fn terms_per_vector<S: Simd, E: Element>() -> usize {
 pub fn read_terms<S: Simd, E: Element>(s: S, row: &[E]) -> S::V {
     if terms_per_vector::<S, E>() * size_of::<E>() == S::BYTES {
         s.read(row)
-    } else if row.len() >= S::BYTES / 2 {
-        // SAFETY: the row has half a vector of bytes.
-        unsafe { s.load_shorts(row.as_ptr().cast()) }
     } else {
-        s.widen_to_shorts(s.read(row))
+        s.read_shorts(bytemuck::cast_slice(row))
     }
 }
 
@@ -59,11 +56,6 @@ pub fn right<S: Simd, E: Element>(s: S, terms: S::V) -> [S::V; 2] {
         16 => split_bytes(s, terms),
         _ => [terms, s.odd_words(terms)],
     }
-}
-
-/// How many of [`RawSums::digits`] count.
-pub const fn digit_count<E: Element>() -> usize {
-    size_of::<E>().ilog2() as usize + 1
 }
 
 #[derive(Clone, Copy)]

@@ -1,7 +1,7 @@
 //! A matrix with short rows times a vector. Adding up the lanes of a dot product and reducing it would take longer
 //! than its products, so a vector's worth of rows does both together.
 
-use super::raw_sums::{MAX_TERMS, RawSums, Reduction, digit_count, left, read_terms, right, terms_per_vector};
+use super::raw_sums::{MAX_TERMS, RawSums, Reduction, left, read_terms, right, terms_per_vector};
 use super::simd::{MAX_BYTES, Simd, dispatch};
 use crate::element::Element;
 use crate::modulus::Modulus;
@@ -66,7 +66,7 @@ fn add_row_dots_on<S: Simd, E: Element>(s: S, modulus: &Modulus, z: &mut [E], ma
                 }
                 l += terms;
             }
-            for d in 0..digit_count::<E>().min(2) {
+            for d in 0..size_of::<E>().min(2) {
                 let mut digits = [s.zero(); GROUP];
                 for r in 0..group {
                     digits[r] = sums[r].digits::<E>(s)[d];

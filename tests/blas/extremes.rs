@@ -97,18 +97,7 @@ fn small_products<E: Element>() {
             let (sum, old) = (plain_product(p, a.view(), b.view())[0], b.view().get(0, 0).widen() % p);
             for scalars in [Scalars::PLAIN, Scalars { alpha: p - 1, beta: p - 1 }] {
                 let mut c = matrix_of::<E>(m, n, |_, _| u64::MAX);
-                Context::run(|cx| {
-                    blas::multiply_with(
-                        cx,
-                        (&modulus, None),
-                        Recursion::Auto,
-                        c.view_mut(),
-                        a.view(),
-                        b.view(),
-                        scalars,
-                    )
-                })
-                .unwrap();
+                Context::run(|cx| blas::add_product(cx, &modulus, c.view_mut(), a.view(), b.view(), scalars)).unwrap();
                 let expected = (sum * scalars.alpha % p + old * scalars.beta % p) % p;
                 assert_eq!(cells_of(c.view()), vec![expected; m * n], "{modulus:?}, {scalars:?}");
             }

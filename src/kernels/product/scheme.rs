@@ -84,13 +84,9 @@ impl Kind {
         }
     }
 
-    pub const fn plane_count(self) -> usize {
-        match self {
-            Self::WrappedShorts | Self::WrappedWords => 2,
-            Self::Digits => 3,
-            Self::Toom => 5,
-            _ => 1,
-        }
+    #[inline(always)]
+    pub fn plane_count(self) -> usize {
+        self.planes(ByteDot::None).into_iter().filter(|&width| width > 0).count()
     }
 }
 
