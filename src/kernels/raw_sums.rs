@@ -33,8 +33,11 @@ pub fn terms_per_vector<S: Simd, E: Element>() -> usize {
 pub fn read_terms<S: Simd, E: Element>(s: S, row: &[E]) -> S::V {
     if terms_per_vector::<S, E>() * size_of::<E>() == S::BYTES {
         s.read(row)
+    } else if row.len() >= S::BYTES / 2 {
+        // SAFETY: the row has half a vector of bytes.
+        unsafe { s.load_shorts(row.as_ptr().cast()) }
     } else {
-        s.read_shorts(bytemuck::cast_slice(row))
+        s.widen_to_shorts(s.read(row))
     }
 }
 

@@ -126,8 +126,14 @@ pub fn pack_a<S: Simd, E: Element>(s: S, product: &Product, packing: &Packing, p
             let (row, out) = (a.row(i), packed[i * packing.row_bytes..].as_mut_ptr());
             if packs_raw_bytes::<S, E>(kind) {
                 for (v, x) in row.chunks(S::BYTES / 2).enumerate() {
-                    // SAFETY: a packed row has room for its depth in whole vectors.
-                    unsafe { s.store(out.add(v * S::BYTES), s.read_shorts(bytemuck::cast_slice(x))) };
+                    // SAFETY: half a vector is read only if it is there. A packed row has room for its depth in whole vectors.
+                    unsafe {
+                        let shorts = match x.len() == S::BYTES / 2 {
+                            true => s.load_shorts(x.as_ptr().cast()),
+                            false => s.widen_to_shorts(s.read(x)),
+                        };
+                        s.store(out.add(v * S::BYTES), shorts);
+                    }
                 }
                 continue;
             }

@@ -254,16 +254,6 @@ pub trait Simd: Lanes {
         unsafe { self.load_words(items.as_ptr(), items.len()) }
     }
 
-    /// [`Self::load_shorts`] from a slice, followed by zeros.
-    #[inline(always)]
-    fn read_shorts(self, bytes: &[u8]) -> Self::V {
-        match bytes.len() >= Self::BYTES / 2 {
-            // SAFETY: the slice has half a vector.
-            true => unsafe { self.load_shorts(bytes.as_ptr()) },
-            false => self.widen_to_shorts(self.read(bytes)),
-        }
-    }
-
     /// [`Self::store_words`] to a slice.
     #[inline(always)]
     fn write_words<L: Lane>(self, items: &mut [L], v: Self::V) {
