@@ -22,12 +22,16 @@ pub enum Status {
     GaveUp = 13,
 }
 
+const MOST_VALUES: usize = 3;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Error {
     pub status: Status,
     /// The argument at fault, as the header spells it.
     pub argument: &'static str,
+    /// Each `{}` in it stands for the next of `values`.
     pub cause: &'static str,
+    pub values: [u64; MOST_VALUES],
     /// The line of a file at fault, counted from 1; 0 for none.
     pub line: u64,
     /// The `errno` of a failed system call; 0 for none.
@@ -40,7 +44,14 @@ impl Error {
     pub const PANIC: Self = Self::new(Status::Internal, "library", "internal fault; please report it");
 
     pub const fn new(status: Status, argument: &'static str, cause: &'static str) -> Self {
-        Self { status, argument, cause, line: 0, errno: 0 }
+        Self { status, argument, cause, values: [0; MOST_VALUES], line: 0, errno: 0 }
+    }
+
+    /// Fills in the numbers that the cause names.
+    pub fn with<const N: usize>(mut self, values: [u64; N]) -> Self {
+        const { assert!(N <= MOST_VALUES) };
+        self.values[..N].copy_from_slice(&values);
+        self
     }
 
     /// A file that the system could not open, read or write.
@@ -51,10 +62,13 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.line {
-            0 => write!(f, "{}: {}", self.argument, self.cause),
-            line => write!(f, "{}: line {line}: {}", self.argument, self.cause),
-        }?;
+        write!(f, "{}: ", self.argument)?;
+        if self.line > 0 {
+            write!(f, "line {}: ", self.line)?;
+        }
+        let mut words = self.cause.split("{}");
+        f.write_str(words.next().unwrap_or_default())?;
+        self.values.iter().zip(words).try_for_each(|(value, text)| write!(f, "{value}{text}"))?;
         // An `io::Error` allocates its text and its kind does not, but some common errors have no telling kind.
         match self.errno {
             0 => return Ok(()),

@@ -8,6 +8,9 @@ pub mod error;
 pub mod element;
 
 #[allow(unsafe_code)]
+pub mod os;
+
+#[allow(unsafe_code)]
 pub mod runtime;
 
 pub mod isa;

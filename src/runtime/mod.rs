@@ -2,7 +2,6 @@
 
 mod allocator;
 mod context;
-pub mod files;
 mod memory;
 mod panics;
 mod progress;

@@ -10,7 +10,8 @@ pub use read::parse;
 use super::Sparse;
 use crate::error::{Error, Result, Status};
 use crate::modulus::Modulus;
-use crate::runtime::{Buffer, Context, files};
+use crate::os::files;
+use crate::runtime::{Buffer, Context};
 use std::ffi::CStr;
 use std::io::{Cursor, Write};
 
