@@ -3,8 +3,13 @@
 use bytemuck::Pod;
 use std::fmt::Debug;
 
+/// The kernels size their loads by these traits, so there must be no other implementation.
+mod sealed {
+    pub trait Sealed {}
+}
+
 /// An unsigned integer of 8, 16, 32 or 64 bits.
-pub trait Lane: Pod + Ord + Default + Debug + Send + Sync {
+pub trait Lane: sealed::Sealed + Pod + Ord + Default + Debug + Send + Sync {
     const BITS: u32 = 8 * size_of::<Self>() as u32;
     const ZERO: Self;
     const ONE: Self;
@@ -22,6 +27,8 @@ pub trait Element: Lane {
 
 macro_rules! lanes {
     ($($t:ty),*) => {$(
+        impl sealed::Sealed for $t {}
+
         impl Lane for $t {
             const ZERO: Self = 0;
             const ONE: Self = 1;

@@ -29,7 +29,7 @@ pub struct Error {
     pub status: Status,
     /// The argument at fault, as the header spells it.
     pub argument: &'static str,
-    /// Each `{}` in it stands for the next of `values`.
+    /// Each `{}` in it stands for the next of `values`, and `{-}` for the next as a signed number.
     pub cause: &'static str,
     pub values: [u64; MOST_VALUES],
     /// The line of a file at fault, counted from 1; 0 for none.
@@ -54,6 +54,17 @@ impl Error {
         self
     }
 
+    /// Fails unless the `index` in `argument` is below `bound`.
+    pub fn check_index(argument: &'static str, index: usize, bound: usize) -> Result<()> {
+        let error = Self::new(Status::Argument, argument, "the index {} is out of range: it must be below {}");
+        if index < bound { Ok(()) } else { Err(error.with([index as u64, bound as u64])) }
+    }
+
+    /// The same fault in another argument.
+    pub fn blaming(self, argument: &'static str) -> Self {
+        Self { argument, ..self }
+    }
+
     /// A file that the system could not open, read or write.
     pub fn system(cause: &'static str, reason: &io::Error) -> Self {
         Self { errno: reason.raw_os_error().unwrap_or(libc::EIO), ..Self::new(Status::File, "path", cause) }
@@ -66,9 +77,14 @@ impl fmt::Display for Error {
         if self.line > 0 {
             write!(f, "line {}: ", self.line)?;
         }
-        let mut words = self.cause.split("{}");
-        f.write_str(words.next().unwrap_or_default())?;
-        self.values.iter().zip(words).try_for_each(|(value, text)| write!(f, "{value}{text}"))?;
+        let mut pieces = self.cause.split('{');
+        f.write_str(pieces.next().unwrap_or_default())?;
+        for (&value, piece) in self.values.iter().zip(pieces) {
+            match piece.split_once('}').unwrap_or(("", piece)) {
+                ("-", text) => write!(f, "{}{text}", value as i64),
+                (_, text) => write!(f, "{value}{text}"),
+            }?;
+        }
         // An `io::Error` allocates its text and its kind does not, but some common errors have no telling kind.
         match self.errno {
             0 => return Ok(()),

@@ -1,6 +1,6 @@
 //! Which instruction set the kernels use.
 
-use crate::runtime::environment;
+use crate::os::text::environment;
 use std::ffi::CStr;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 

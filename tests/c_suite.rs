@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 fn families() -> &'static [Family] {
     static FAMILIES: OnceLock<Vec<Family>> = OnceLock::new();
     FAMILIES.get_or_init(|| {
-        let harness = native::harness(&["check", "suite", "view", "routine"]);
+        let harness = native::harness(&["check", "cap", "floats", "suite", "view", "routine"]);
         native::build_families("c_tests/suite", &harness)
     })
 }

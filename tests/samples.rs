@@ -52,7 +52,7 @@ fn every_c_sample_in_the_manual_runs() {
             results.push(result);
         }
     }
-    assert!(pages.is_empty() || !results.is_empty(), "the manual has no C sample");
+    assert!(!results.is_empty(), "the manual has no C sample");
     native::assert_all(results);
 }
 

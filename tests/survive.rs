@@ -9,7 +9,20 @@ use std::sync::OnceLock;
 
 fn harness() -> &'static [PathBuf] {
     static OBJECTS: OnceLock<Vec<PathBuf>> = OnceLock::new();
-    OBJECTS.get_or_init(|| native::harness(&["check", "faults", "trial", "ordeals"]))
+    OBJECTS.get_or_init(|| {
+        native::harness(&[
+            "check",
+            "cap",
+            "faults",
+            "floats",
+            "interrupt",
+            "trial",
+            "case",
+            "resources",
+            "hosts",
+            "ordeals",
+        ])
+    })
 }
 
 fn families() -> &'static [Family] {
@@ -73,6 +86,53 @@ fn cancelling_then_carrying_on() {
 }
 
 #[test]
+fn many_threads_under_a_cap() {
+    undergo("crowd");
+}
+
+#[test]
+fn other_floating_point_environments() {
+    undergo_on(&kernels(), "floats");
+}
+
+#[test]
+fn signal_handlers_that_jump_or_return() {
+    undergo("signals");
+}
+
+#[test]
+fn much_thread_local_storage() {
+    let preloaded = |kilobytes: usize| {
+        let library = native::scratch().join(format!("storage{kilobytes}.so"));
+        let mut compiler = native::compiler();
+        compiler.args(["-shared", "-fPIC", &format!("-DKILOBYTES={kilobytes}"), "c_tests/harness/storage.c", "-o"]);
+        native::run(compiler.arg(&library));
+        ("LD_PRELOAD", library.display().to_string())
+    };
+    let reserved = ("GLIBC_TUNABLES", "glibc.rtld.optional_static_tls=1024000".to_owned());
+    for (variable, value) in [preloaded(1000), preloaded(5000), reserved] {
+        assert_all(
+            families().iter().map(|family| try_run(program(&family.program).arg("storage").env(variable, &value))),
+        );
+    }
+}
+
+#[test]
+fn a_pinned_caller() {
+    if std::thread::available_parallelism().unwrap().get() < 2 {
+        return native::announce("SKIPPED: a test that needs two cores");
+    }
+    assert_all(families().iter().map(|family| {
+        try_run(program(&family.program).arg("pinned").env_remove("MBLAS_NUM_THREADS").env_remove("OMP_NUM_THREADS"))
+    }));
+}
+
+#[test]
+fn a_sandbox_that_forbids_choosing_cores() {
+    undergo("sandbox");
+}
+
+#[test]
 fn valgrind_finds_no_error_or_leak() {
     if !native::has_tool("valgrind") {
         return;
@@ -98,6 +158,9 @@ fn the_ordeals_catch_planted_faults() {
         ("stack", "deep_frame", "Segmentation fault"),
         ("callers", "global_state", "the result differs"),
         ("fork", "global_state", "the result differs"),
+        ("floats", "rounding", "the result differs"),
+        ("floats", "flags", "environment has changed"),
+        ("signals", "stray_worker", "the stack has changed"),
     ] {
         let outcome = try_run(program(&faulty.program).args([ordeal, scenario]));
         let caught = outcome.as_ref().is_err_and(|text| text.contains(symptom));

@@ -7,8 +7,7 @@
 #include <malloc.h>
 #include <pthread.h>
 #include <stdatomic.h>
-#include <sys/resource.h>
-#include <unistd.h>
+#include <sched.h>
 
 /* glibc's allocator, under the names that it keeps for replacements to call. */
 void *__libc_malloc(size_t), *__libc_calloc(size_t, size_t), *__libc_realloc(void *, size_t);
@@ -18,7 +17,7 @@ static struct {
     atomic_size_t requests, first, last, refused;
 } plans[RESOURCES];
 static atomic_long live;
-static atomic_size_t started;
+static atomic_size_t started, set_free;
 /* glibc keeps what pthread_create allocates with its cache of stacks: that is no leak. */
 static __thread int starting_thread;
 
@@ -49,6 +48,8 @@ static void *counted(void *block) {
 long live_allocations(void) { return live; }
 
 size_t threads_started(void) { return started; }
+
+size_t threads_set_free(void) { return set_free; }
 
 void *malloc(size_t bytes) { return granted(ALLOCATION) ? counted(__libc_malloc(bytes)) : NULL; }
 
@@ -85,36 +86,20 @@ __attribute__((constructor)) static void find_pthread_create(void) {
     *(void **)&real_pthread_create = dlsym(RTLD_NEXT, "pthread_create");
 }
 
+static int has_other_cores(pthread_t thread) {
+    cpu_set_t its, own, both;
+    if (pthread_getaffinity_np(thread, sizeof its, &its) || sched_getaffinity(0, sizeof own, &own)) return 0;
+    CPU_OR(&both, &its, &own);
+    return !CPU_EQUAL(&both, &own);
+}
+
 int pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*body)(void *),
                    void *context) {
     if (!granted(THREAD_START)) return EAGAIN;
     starting_thread = 1;
     int error = real_pthread_create(thread, attributes, body, context);
     starting_thread = 0;
+    if (!error) set_free += has_other_cores(*thread);
     if (!error) started++;
     return error;
 }
-
-static struct rlimit uncapped;
-
-/* The main stack grows on demand, and could not under the cap: grow it to what callers must have. */
-__attribute__((noinline)) static void grow_stack(void) {
-    volatile char stack[256 << 10];
-    for (size_t i = sizeof stack; i > 0; i -= 1024) stack[i - 1] = 0;
-}
-
-void cap_address_space(size_t slack) {
-    /* Keep malloc from serving the call out of memory that it already holds. */
-    mallopt(M_TOP_PAD, 0);
-    mallopt(M_MMAP_THRESHOLD, 4096);
-    malloc_trim(0);
-    grow_stack();
-    size_t pages;
-    FILE *statm = fopen("/proc/self/statm", "r");
-    CHECK(statm && fscanf(statm, "%zu", &pages) == 1 && fclose(statm) == 0);
-    CHECK(getrlimit(RLIMIT_AS, &uncapped) == 0);
-    struct rlimit capped = {pages * (size_t)getpagesize() + slack, uncapped.rlim_max};
-    CHECK(setrlimit(RLIMIT_AS, &capped) == 0);
-}
-
-void lift_address_cap(void) { CHECK(setrlimit(RLIMIT_AS, &uncapped) == 0); }

@@ -13,9 +13,7 @@ size_t stop_refusing(Resource resource);
 
 long live_allocations(void);
 size_t threads_started(void);
-
-/* Lets the address space grow by at most `slack` bytes, until lifted. */
-void cap_address_space(size_t slack);
-void lift_address_cap(void);
+/* Those of them that were let run on a core that their parent may not use. */
+size_t threads_set_free(void);
 
 #endif

@@ -1,7 +1,9 @@
 /* Stand-ins for library calls, each with a fault that the ordeal it is named after must catch. */
 #include "survive.h"
 
+#include <fenv.h>
 #include <pthread.h>
+#include <signal.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -89,3 +91,38 @@ SCENARIO(callers_and_fork_global_state, 1, PLAIN) {
     char *x = ARRAY(run, char, 1);
     CALL(run, use_global_state(x));
 }
+
+static MBStatus divide(double *x) {
+    volatile double three = 3;
+    int flags = fetestexcept(FE_ALL_EXCEPT);
+    *x = 1 / three;
+    feclearexcept(FE_ALL_EXCEPT & ~flags);
+    return MB_OK;
+}
+
+SCENARIO(floats_rounding, 1, PLAIN) {
+    double *x = ARRAY(run, double, 1);
+    CALL(run, divide(x));
+}
+
+SCENARIO(floats_flags, 1, PLAIN) { CALL(run, feraiseexcept(FE_INEXACT)); }
+
+static void *write_for_ever(void *cell) {
+    for (;;) *(volatile char *)cell = 1;
+    return NULL;
+}
+
+static MBStatus leave_a_worker_behind(size_t size) {
+    if (size == 1) return MB_OK;
+    volatile char frame[4096];
+    pthread_t worker;
+    sigset_t all, before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, &before);
+    CHECK(pthread_create(&worker, NULL, write_for_ever, (void *)frame) == 0);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    for (;;) pause();
+    return MB_OK;
+}
+
+SCENARIO(signals_stray_worker, 1, LONG) { CALL(run, leave_a_worker_behind(run->size)); }

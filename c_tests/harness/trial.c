@@ -1,6 +1,10 @@
 #include "trial.h"
 
+#include "cap.h"
+#include "interrupt.h"
+
 #include <pthread.h>
+#include <signal.h>
 #include <stdatomic.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -19,6 +23,9 @@ typedef struct Trial {
     size_t array_count, calls;
     uint64_t digest_before;
     pthread_t caller;
+    uint64_t floats_before;
+    sigset_t mask_before;
+    sigjmp_buf exit;
 } Trial;
 
 /* Found by `make` or by `p`. The first run fills the table, before any threads read it. */
@@ -111,10 +118,23 @@ void release_handles(void) {
     }
 }
 
+/* The host finds its own state, after a call and in a callback. */
+static void check_host_state(const Trial *trial) {
+    if (float_state() != trial->floats_before) FAIL("the floating-point environment has changed");
+    sigset_t mask;
+    CHECK(pthread_sigmask(SIG_BLOCK, NULL, &mask) == 0);
+    for (int signal = 1; signal < NSIG; signal++)
+        CHECK_EQ(sigismember(&mask, signal), sigismember(&trial->mask_before, signal));
+}
+
 static int report(void *user, double done) {
     Trial *trial = user;
     CHECK(pthread_equal(pthread_self(), trial->caller));
+    check_host_state(trial);
     CHECK(done >= 0 && done <= 1);
+    /* What a callback changes is the host's from then on. */
+    set_floats(trial->outcome.reports % 2 ? UPWARD : DOWNWARD);
+    trial->floats_before = float_state();
     return ++trial->outcome.reports == trial->conditions.cancel_at;
 }
 
@@ -127,6 +147,10 @@ void begin_call(Run *run) {
     if (c->cancel_at) CHECK_OK(MB_set_progress(report, trial));
     if (c->capped) cap_address_space(c->slack);
     if (c->last_refused) refuse(c->resource, c->first_refused, c->last_refused);
+    CHECK(pthread_sigmask(SIG_BLOCK, NULL, &trial->mask_before) == 0);
+    set_floats(c->floats);
+    trial->floats_before = float_state();
+    if (c->signal_after) arm_interrupt(c->signal_after, c->jumps ? &trial->exit : NULL);
     calls++;
 }
 
@@ -134,6 +158,9 @@ int end_call(Run *run, MBStatus status) {
     Trial *trial = run->trial;
     const Conditions *c = &trial->conditions;
     Outcome *outcome = &trial->outcome;
+    if (c->signal_after) outcome->signals = disarm_interrupt();
+    check_host_state(trial);
+    set_floats(USUAL_FLOATS);
     if (c->last_refused) outcome->refused = stop_refusing(c->resource);
     if (c->capped) lift_address_cap();
     outcome->status = status;
@@ -152,13 +179,21 @@ int end_call(Run *run, MBStatus status) {
     return status == MB_OK;
 }
 
+/* Whether the scenario ran to its end. */
+static int run_to_end(const Scenario *scenario, size_t size, Trial *trial) {
+    if (sigsetjmp(trial->exit, 1)) return 0;
+    scenario->body(&(Run){size, 1, trial});
+    return 1;
+}
+
 Outcome attempt(const Scenario *scenario, size_t size, Conditions conditions) {
     Trial trial = {.conditions = conditions, .caller = pthread_self()};
     long live = live_allocations();
-    scenario->body(&(Run){size, 1, &trial});
+    trial.outcome.left = !run_to_end(scenario, size, &trial);
     CHECK_EQ(trial.calls, 1);
-    trial.outcome.digest = digest(&trial);
+    if (!trial.outcome.left) trial.outcome.digest = digest(&trial);
     free_arrays(&trial);
+    if (trial.outcome.left) check_clean_exit();
     trial.outcome.leaked = live_allocations() - live;
     return trial.outcome;
 }

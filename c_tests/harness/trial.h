@@ -3,6 +3,7 @@
 #define TRIAL_H
 
 #include "faults.h"
+#include "floats.h"
 #include "survive.h"
 
 typedef struct {
@@ -22,13 +23,17 @@ typedef struct {
     int capped;
     size_t slack;
     size_t cancel_at; /* the progress report, counted from 1, that cancels */
+    FloatMode floats;
+    long signal_after; /* microseconds */
+    int jumps;         /* whether the signal's handler leaves the call */
 } Conditions;
 
 typedef struct {
     MBStatus status;
     uint64_t digest; /* of all arrays at the end */
     size_t bytes;    /* in all arrays */
-    size_t refused, threads, reports;
+    size_t refused, threads, reports, signals;
+    int left;        /* by a jump; then there is no status or digest */
     long leaked;     /* meaningful once the handles exist, and with no other caller at work */
 } Outcome;
 

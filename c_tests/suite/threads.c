@@ -143,6 +143,7 @@ TEST(progress_and_cancelling) {
         CHECK(n < LONG_ON_ANY_MACHINE);
         CHECK_OK(checked_square(n));
     }
+    CHECK(w.done > 0);
     CHECK_OK(MB_set_progress(NULL, NULL));
     w.reports = 0;
     CHECK_OK(checked_square(n));

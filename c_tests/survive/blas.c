@@ -39,6 +39,14 @@ SCENARIO(from_words, 1001, PLAIN) {
     CALL(run, T(_modv_i64)(mod, run->size, z, 1, x, 1));
 }
 
+SCENARIO(from_doubles, 1001, PLAIN) {
+    const MBModInfo *mod = MOD;
+    E *z = ARRAY(run, E, run->size);
+    double *x = ARRAY(run, double, run->size);
+    for (size_t i = 0; i < run->size; i++) x[i] = (double)((int64_t)next_random(&run->seed) >> i % 64);
+    CALL(run, T(_modv_f64)(mod, run->size, z, 1, x, 1));
+}
+
 SCENARIO(from_own_limbs, 101, PLAIN) {
     const MBModInfo *mod = MOD;
     uint64_t *x = ARRAY(run, uint64_t, 3 * run->size);

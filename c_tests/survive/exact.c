@@ -83,3 +83,16 @@ SCENARIO(dd_deep_product, 53, PLAIN) {
 EXTENDED(dd_strassen, PLAIN, MBDD, MBDD_mulmm_strassen(n, n, n, A, 1, n, A, n, 1, B, n, 1))
 EXTENDED(qd_winograd, THREADED | LONG, MBQD, MBQD_mulmm_winograd(n, n, n, B, n, 1, A, n, 1, B, n, 1))
 EXTENDED(qd_solve, THREADED | LONG, MBQD, MBQD_solve(n, n, B, n, 1, A, n, 1, B, n, 1))
+
+/* A CPU that takes subnormal numbers for zero sees neither their size nor their sign. */
+SCENARIO(subnormal_solution, 1, PLAIN) {
+    const double A = -0x1p-1074, B = 0x1p-1074;
+    MBRationals *X;
+    if (CALL_NEW(run, X, MB_exact_solve_f64(1, 1, &X, &A, 1, 1, &B, 1, 1))) keep_last_entry(run, X, 0);
+}
+
+SCENARIO(dd_subnormal_product, 1, PLAIN) {
+    const MBDD A = {{0x1.8p-1060, 0}}, B = {{0x1p10, 0}};
+    MBDD *C = ARRAY(run, MBDD, 1);
+    CALL(run, MBDD_mulmm(1, 1, 1, C, 1, 1, &A, 1, 1, &B, 1, 1));
+}

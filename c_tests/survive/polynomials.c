@@ -20,6 +20,7 @@
 OVER(sum, 101, PLAIN, T(_poly_sub)(mod, len, z, z, n / 2, g, n))
 OVER(short_product, 37, PLAIN, T(_poly_mul)(mod, h + 1, f, n, g, n))
 OVER(product_in_place, 1101, PLAIN, T(_poly_mul)(mod, h + 1, h, n, g, n))
+OVER(product_of_floats, 4096, PLAIN, T(_poly_mul)(mod, h + 1, f, n, g, n))
 OVER(division, 1501, PLAIN, T(_poly_divrem)(mod, len, h, len + 1, z, h, 2 * n, g, n))
 OVER(values, 601, WIDEST(LONG), T(_poly_evalv)(mod, n, z, 1, f, n, z + n - 1, -1))
 OVER(gcd, 101, WIDEST(LONG), T(_poly_gcd)(mod, len, z, f, n, g, n))

@@ -8,12 +8,12 @@ mod power;
 mod primes;
 mod product;
 
-pub use number::MAX_LIMBS;
+pub use number::{MAX_LIMBS, require_limbs};
 
 use crate::error::{Error, Result, Status};
 use crate::isa::Isa;
 use crate::poly::Method;
-use crate::runtime::{Buffer, Context};
+use crate::runtime::{Buffer, Context, require_memory};
 use number::Residues;
 use power::Powering;
 use primes::Primes;
@@ -61,6 +61,7 @@ impl BigModulus {
 pub fn multiply(
     cx: &Context, modulus: &BigModulus, method: Option<Method>, h: &mut [u64], f: &[u64], g: &[u64],
 ) -> Result<()> {
+    require_memory((size_of_val(f) + size_of_val(h)) as f64)?;
     let (first, second) =
         (modulus.reduced(cx, f)?, if std::ptr::eq(f, g) { None } else { Some(modulus.reduced(cx, g)?) });
     modulus.store(cx, h, &product::product(cx, modulus, method, &first, second.as_ref().unwrap_or(&first))?)
@@ -70,6 +71,7 @@ pub fn multiply(
 pub fn power_of_x(
     cx: &Context, modulus: &BigModulus, method: Option<Method>, h: &mut [u64], e: &[u64], f: &[u64],
 ) -> Result<()> {
+    require_memory((size_of_val(f) + size_of_val(h)) as f64)?;
     let (ring, limbs, mut f) = (&modulus.ring, modulus.limbs(), modulus.reduced(cx, f)?);
     let lead = f.rchunks(limbs).next().ok_or(Error::new(Status::Singular, "f", "division by zero"))?;
     let mut inverse =

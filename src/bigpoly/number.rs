@@ -95,12 +95,15 @@ pub struct Residues {
     radix: [Number; 2],
 }
 
+pub fn require_limbs(limbs: usize) -> Result<()> {
+    let error = Error::new(Status::Modulus, "limbs", "the modulus must have 1 to {} limbs, not {}");
+    (1..=MAX_LIMBS).contains(&limbs).then_some(()).ok_or(error.with([MAX_LIMBS as u64, limbs as u64]))
+}
+
 impl Residues {
     pub fn new(p: &[u64]) -> Result<Self> {
         let (limbs, mut number) = (p.len(), small(0));
-        if !(1..=MAX_LIMBS).contains(&limbs) {
-            return Err(Error::new(Status::Modulus, "limbs", "the modulus must have 1 to 16 limbs"));
-        }
+        require_limbs(limbs)?;
         number[..limbs].copy_from_slice(p);
         if p[0].is_multiple_of(2) || number == small(1) {
             return Err(Error::new(Status::Modulus, "p", "the modulus must be odd and greater than 1"));

@@ -2,8 +2,10 @@
 
 use super::traverse::for_each_run;
 use crate::element::{Element, Lane};
+use crate::error::{Error, Result, Status};
 use crate::kernels::convert::{expand, reduce_integers};
 use crate::modulus::Modulus;
+use crate::runtime::Context;
 use crate::view::{Mat, MatMut, Source};
 
 /// What the bits of a lane mean.
@@ -19,20 +21,20 @@ fn as_float<X: Lane>(bits: X) -> f64 {
     if X::BITS == 32 { f32::from_bits(bits.widen() as u32).into() } else { f64::from_bits(bits.widen()) }
 }
 
-/// Whether every cell of floats is finite and whole.
-pub fn holds_integers<X: Lane>(x: Mat<X>) -> bool {
+/// Fails unless every float in the argument `name` is finite and whole.
+pub fn require_integers<X: Lane>(cx: &Context, name: &'static str, x: Mat<X>) -> Result<()> {
     const ALL_WHOLE_FROM: f64 = (1_u64 << 52) as f64;
     // Adding 2^52 rounds a smaller magnitude to an integer.
     let is_whole = |bits: X| {
         let size = as_float(bits).abs();
         size.is_finite() & ((size >= ALL_WHOLE_FROM) | (size + ALL_WHOLE_FROM - ALL_WHOLE_FROM == size))
     };
-    let x = x.transposed_if(x.layout().is_column_major());
-    x.layout().is_empty()
-        || (0..x.rows()).all(|i| match x.layout().has_contiguous_rows() {
-            true => x.row(i).iter().fold(true, |all, &bits| all & is_whole(bits)),
-            false => (0..x.cols()).all(|j| is_whole(x.get(i, j))),
-        })
+    let causes = ["element {} is not an integer", "cell ({}, {}) is not an integer"];
+    match x.find_exception(cx, is_whole)?.map(|cell| cell.map(|index| index as u64)) {
+        None => Ok(()),
+        Some([_, j]) if x.rows() == 1 => Err(Error::new(Status::Argument, name, causes[0]).with([j])),
+        Some(cell) => Err(Error::new(Status::Argument, name, causes[1]).with(cell)),
+    }
 }
 
 /// z = x mod p. Floats must be whole.

@@ -56,7 +56,7 @@ impl Kernel<'_> {
     /// The multiples of rows and columns at which to cut C.
     pub fn grain(&self) -> (usize, usize) {
         match self {
-            Self::Packed(product) => product.tile,
+            Self::Packed(product) => product.tile(),
             Self::Bits => (64, bits::STRIP),
             Self::Classic(_) => (1, 64),
         }

@@ -1,9 +1,9 @@
 //! Level 1, for vectors and matrices alike, and the similarity transforms.
 
-use super::traverse::{LONG_RUN, MAX_PIECE, for_each_block, gather, plan_pieces, tile_shape};
+use super::traverse::{LONG_RUN, MAX_PIECE, for_each_block, gather, in_steps, plan_pieces, tile_shape};
 use super::{Op, copy};
 use crate::element::Element;
-use crate::error::{Error, Result, Status};
+use crate::error::Result;
 use crate::kernels::{elementwise, sums};
 use crate::modulus::Modulus;
 use crate::runtime::Context;
@@ -37,10 +37,23 @@ pub fn fill<T: Copy>(z: MatMut<T>, value: T) {
     }
 }
 
+/// [`fill`] for any size.
+#[inline]
+pub fn fill_in_steps<T: Copy>(cx: &Context, z: MatMut<T>, value: T) -> Result<()> {
+    in_steps(cx, z, &mut |z, _| fill(z, value))
+}
+
+/// [`copy`] for any size.
+#[inline]
+pub fn copy_in_steps<T: Copy>(cx: &Context, z: MatMut<T>, x: Mat<T>) -> Result<()> {
+    assert!((z.rows(), z.cols()) == (x.rows(), x.cols()));
+    in_steps(cx, z, &mut |z, piece| copy(z, piece.cut(x)))
+}
+
 /// A row-major copy of the bits of `x`.
-pub fn copy_of<T: Pod>(x: Mat<T>) -> Result<Matrix<T>> {
+pub fn copy_of<T: Pod>(cx: &Context, x: Mat<T>) -> Result<Matrix<T>> {
     let mut matrix = Matrix::zeroed(x.rows(), x.cols())?;
-    copy(matrix.view_mut(), x);
+    copy_in_steps(cx, matrix.view_mut(), x)?;
     Ok(matrix)
 }
 
@@ -121,7 +134,7 @@ pub fn similar_swap<T: Copy>(mut matrix: MatMut<T>, j: usize, k: usize) {
 
 /// Multiplies row j by α, and divides column j by it.
 pub fn similar_scale<E: Element>(modulus: &Modulus, mut matrix: MatMut<E>, j: usize, alpha: u64) -> Result<()> {
-    let inverse = modulus.inv(alpha).ok_or(Error::new(Status::Singular, "alpha", "has no inverse"))?;
+    let inverse = modulus.require_inverse("alpha", alpha)?;
     scale(modulus, matrix.block(j..=j, ..), alpha);
     scale(modulus, matrix.block(.., j..=j), inverse);
     Ok(())

@@ -1,10 +1,11 @@
 //! Level 2: a matrix times vectors, and outer products.
 
 use super::traverse::{BYTES_PER_NANOSECOND, LONG_RUN, gather, tile_shape};
-use super::{Op, Scalars, apply, copy, fill, in_pieces};
+use super::{Op, Piece, Scalars, apply, copy, fill, in_pieces};
 use crate::element::Element;
 use crate::error::Result;
 use crate::kernels::combination::add_combination;
+use crate::kernels::product::with_contiguous_rows;
 use crate::kernels::{elementwise, short_rows, sums};
 use crate::modulus::Modulus;
 use crate::runtime::Context;
@@ -14,13 +15,15 @@ use crate::view::{Mat, MatMut, Source};
 const STEP_CELLS: usize = 1 << 24;
 /// The size of a block of the matrix that several vectors share.
 const SHARED_BYTES: usize = 256 << 10;
+/// The most workspace for results that are not finished, and as much for copies of strided vectors.
+const PANEL_BYTES: usize = 1 << 20;
 
 /// z = M·x + α·y
 pub fn matrix_vector<E: Element>(
     cx: &Context, modulus: &Modulus, z: MatMut<E>, matrix: Mat<E>, x: Mat<E>, addend: Option<(u64, Source<Mat<E>>)>,
 ) -> Result<()> {
-    with_products(cx, modulus, matrix, x, |product| match addend {
-        Some((alpha, y)) => apply(modulus, Op::ScaleAdd(alpha), z, y, product.view().into()),
+    with_products(cx, modulus, z, matrix, x, &|z, piece, product| match addend {
+        Some((alpha, y)) => apply(modulus, Op::ScaleAdd(alpha), z, y.map(|y| piece.cut(y)), product.view().into()),
         None => copy(z, product.view()),
     })
 }
@@ -29,7 +32,7 @@ pub fn matrix_vector<E: Element>(
 pub(super) fn multiply_by_rows<E: Element>(
     cx: &Context, modulus: &Modulus, c: MatMut<E>, a: Mat<E>, b: Mat<E>, scalars: Scalars,
 ) -> Result<()> {
-    with_products(cx, modulus, b.transposed(), a, |mut product| {
+    with_products(cx, modulus, c, b.transposed(), a, &|c, _, mut product| {
         if scalars.alpha != 1 {
             super::scale(modulus, product.reborrow(), scalars.alpha);
         }
@@ -60,23 +63,44 @@ pub(super) fn multiply_by_terms<E: Element>(
     })
 }
 
-/// Gives `finish` a matrix whose row t is M times row t of `vectors`.
+/// Updates a block of the result, in this place, from its products.
+type Finish<'a, E> = &'a dyn Fn(MatMut<E>, Piece, MatMut<E>);
+
+/// Has `finish` update row t of `result` from M times row t of `vectors`.
 fn with_products<E: Element>(
-    cx: &Context, modulus: &Modulus, matrix: Mat<E>, vectors: Mat<E>, finish: impl FnOnce(MatMut<E>),
+    cx: &Context, modulus: &Modulus, result: MatMut<E>, matrix: Mat<E>, vectors: Mat<E>, finish: Finish<E>,
 ) -> Result<()> {
     let (m, n, count) = (matrix.rows(), matrix.cols(), vectors.rows());
-    if m == 0 {
-        return Ok(());
+    let most = PANEL_BYTES / size_of::<E>() / count;
+    let is_strided = !vectors.layout().has_contiguous_rows();
+    let span = if is_strided { n.min(most) } else { n };
+    let staged = if is_strided { count * span } else { 0 };
+    let mut scratch = cx.scratch((count * m.min(most) + staged) * size_of::<E>())?;
+    let (products, staging) = scratch.as_mut_slice().split_at_mut(count * m.min(most));
+    cx.plan(m as f64 * n as f64 * count as f64);
+    for (_, i, block) in result.tiles(count, most) {
+        let piece = Piece::of(0, i, &block);
+        let products = &mut products[..count * piece.cols];
+        products.fill(E::ZERO);
+        let mut products = MatMut::row_major(products, count, piece.cols, piece.cols);
+        for j in (0..n).step_by(span.max(1)) {
+            let terms = j..n.min(j + span);
+            let vectors = with_contiguous_rows(vectors.block(.., terms.clone()), staging);
+            add_products(cx, modulus, products.reborrow(), matrix.block(i..i + piece.cols, terms), vectors)?;
+        }
+        finish(block, piece, products);
+        cx.advance(0)?;
     }
-    let gathered = if vectors.layout().has_contiguous_rows() { 0 } else { count * n };
-    let mut scratch = cx.scratch((count * m + gathered).saturating_mul(size_of::<E>()))?;
-    let (products, staging) = scratch.as_mut_slice().split_at_mut(count * m);
-    let vectors = crate::kernels::product::with_contiguous_rows(vectors, staging);
-    let mut products = MatMut::row_major(products, count, m, m);
+    Ok(())
+}
 
-    let work = m as f64 * n as f64 * count as f64;
-    cx.plan(work);
-    let threads = cx.threads_for(work * size_of::<E>() as f64 / (4.0 * BYTES_PER_NANOSECOND));
+/// Adds M times row t of `vectors` to row t of `products`. Both have contiguous rows.
+fn add_products<E: Element>(
+    cx: &Context, modulus: &Modulus, products: MatMut<E>, matrix: Mat<E>, vectors: Mat<E>,
+) -> Result<()> {
+    let (m, n, count) = (matrix.rows(), matrix.cols(), vectors.rows());
+    let bytes = m as f64 * n as f64 * (count * size_of::<E>()) as f64;
+    let threads = cx.threads_for(bytes / (4.0 * BYTES_PER_NANOSECOND));
     // Several vectors share each block of the matrix while it is in the L2 cache. Columns are read in long runs.
     let cells = if count > 1 { SHARED_BYTES / size_of::<E>() } else { STEP_CELLS };
     let most_rows = match matrix.layout().is_column_major() {
@@ -85,9 +109,8 @@ fn with_products<E: Element>(
         false => (cells / n.max(1)).max(2),
     };
     let height = m.div_ceil(threads).next_multiple_of(64).min(most_rows);
-    cx.for_each(threads, products.reborrow().tiles(count, height), |cx, (_, i, mut products)| {
+    cx.for_each(threads, products.tiles(count, height), |cx, (_, i, mut products)| {
         let (rows, width) = (i..i + products.cols(), cells / products.cols());
-        (0..count).for_each(|t| products.row_mut(t).fill(E::ZERO));
         for j in (0..n).step_by(width) {
             let terms = j..n.min(j + width);
             let block = matrix.block(rows.clone(), terms.clone());
@@ -97,9 +120,7 @@ fn with_products<E: Element>(
             cx.advance(count * rows.len() * terms.len())?;
         }
         Ok(())
-    })?;
-    finish(products);
-    Ok(())
+    })
 }
 
 /// z += M·x, for a reduced z.
@@ -138,8 +159,8 @@ pub fn outer_product<E: Element>(
     }
     let turn = matrix.layout().is_column_major();
     let (matrix, (x, y)) = (matrix.transposed_if(turn), if turn { (y, x) } else { (x, y) });
-    let mut scratch = cx.scratch(y.cols() * size_of::<E>())?;
-    let y = &*gather(scratch.as_mut_slice(), y);
+    let gathered = if y.layout().has_contiguous_rows() { None } else { Some(super::copy_of(cx, y)?) };
+    let y = gathered.as_ref().map_or_else(|| y.row(0), |copy| copy.row(0));
     in_pieces(cx, matrix, &|mut block, piece| {
         let y = &y[piece.j..][..piece.cols];
         let mut addend = addend.map(|addend| addend.map(|addend| piece.cut(addend.transposed_if(turn))));

@@ -16,9 +16,9 @@ pub use crate::kernels::elementwise::Op;
 pub use crate::kernels::product::{Scalars, SmallProduct};
 pub use crate::kernels::transpose::copy;
 pub use level1::{
-    apply, axpy, copy_of, dot, dot_in_pieces, fill, scale, similar_add, similar_scale, similar_swap, swap,
-    swap_in_pieces,
+    apply, axpy, copy_in_steps, copy_of, dot, dot_in_pieces, fill, fill_in_steps, scale, similar_add, similar_scale,
+    similar_swap, swap, swap_in_pieces,
 };
 pub use level2::{add_matrix_vector, matrix_vector, outer_product};
 pub use product::{Recursion, add_product, multiply, multiply_with, subtract_product};
-pub use traverse::{Piece, in_pieces};
+pub use traverse::{Piece, in_pieces, in_steps};

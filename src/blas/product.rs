@@ -132,7 +132,7 @@ fn suits_vectors<E: Element>(modulus: &Modulus, a: Mat<E>, b: Mat<E>) -> bool {
     }
     // Nanoseconds for each cell of the large factor. A tile computes all its rows, and a whole vector of columns.
     let (product, bytes) = (Product::new(modulus), size_of::<E>() as f64);
-    let (lanes, rows) = (product.tile.1 / 2, product.tile.0);
+    let (lanes, rows) = (product.tile().1 / 2, product.tile().0);
     let (packing, unit) = if b.cols() < a.rows() { (bytes / 20.0, lanes) } else { (bytes / 25.0, rows) };
     count as f64 * bytes / (4 * lanes) as f64 <= packing + count.next_multiple_of(unit) as f64 / product.rate()
 }

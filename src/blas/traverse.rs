@@ -4,8 +4,8 @@ use super::copy;
 use crate::element::Lane;
 use crate::error::Result;
 use crate::kernels::simd::prefetch;
-use crate::runtime::Context;
-use crate::view::{Mat, MatMut, Source};
+use crate::runtime::{Context, STEP};
+use crate::view::{Layout, Mat, MatMut, Source};
 
 /// An element-wise kernel: the output and two inputs, all of one length.
 pub type RunKernel<'a, Z, X> = &'a dyn Fn(&mut [Z], Source<&[X]>, Source<&[X]>);
@@ -136,10 +136,36 @@ pub fn plan_pieces<T: Copy>(cx: &Context, z: &MatMut<T>) -> (usize, usize, usize
     let cells = z.rows() * z.cols();
     cx.plan(cells as f64);
     let threads = cx.threads_for(cells as f64 * size_of::<T>() as f64 / BYTES_PER_NANOSECOND);
-    let size = cells.div_ceil(threads).min(MAX_PIECE);
+    // Cells that lie far apart may each be in a fresh page.
+    let along = z.layout().transposed_if(z.layout().is_column_major()).col_stride;
+    let size = cells.div_ceil(threads).min(if along.unsigned_abs() > MAX_PIECE / STEP { STEP } else { MAX_PIECE });
     match z.layout().is_column_major() {
         _ if size == cells => (threads, z.rows(), z.cols()),
         true => (threads, size, size.div_ceil(z.rows())),
         false => (threads, size.div_ceil(z.cols()), size),
     }
+}
+
+/// Runs `pass` over blocks of `z` on this thread. It counts no work, but heeds the host.
+#[inline]
+pub fn in_steps<T: Copy>(cx: &Context, z: MatMut<T>, pass: &mut dyn FnMut(MatMut<T>, Piece)) -> Result<()> {
+    if z.rows() * z.cols() <= STEP {
+        let piece = Piece::of(0, 0, &z);
+        pass(z, piece);
+        return Ok(());
+    }
+    let (height, width) = step_shape(z.layout());
+    z.tiles(height, width).try_for_each(|(i, j, block)| {
+        let piece = Piece::of(i, j, &block);
+        pass(block, piece);
+        cx.advance(0)
+    })
+}
+
+fn step_shape(layout: Layout) -> (usize, usize) {
+    if layout.is_column_major() {
+        let (width, height) = tile_shape(layout.cols, layout.rows, STEP);
+        return (height, width);
+    }
+    tile_shape(layout.rows, layout.cols, STEP)
 }

@@ -161,6 +161,6 @@ pub fn inverse<E: Element>(cx: &Context, isa: Isa, a: Mat<E>) -> Result<Matrix<E
         bits::unpack(isa, columns, strip.as_flattened(), false, &mut []);
     }
     exchanges.reverse();
-    swap_columns(inverse.view_mut(), &exchanges);
+    swap_columns(cx, inverse.view_mut(), &exchanges)?;
     Ok(inverse)
 }

@@ -31,6 +31,7 @@ impl<'a, E: Element> Chains<'a, E> {
         let mut chains = Self { modulus, images: a, bounds: try_filled(0, 1)? };
         let (mut vector, mut image) = (Buffer::zeroed(n)?, Buffer::zeroed(n)?);
         for t in 0..n {
+            cx.revise(|| chains.work_from(t, draws.is_some()));
             cx.advance(0)?;
             if let Some(draws) = draws.as_mut().filter(|_| chains.bounds.last() == Some(&t)) {
                 vector[..t].fill(E::ZERO);
@@ -42,7 +43,7 @@ impl<'a, E: Element> Chains<'a, E> {
                 Some(pivot) => {
                     if pivot != t + 1 {
                         swap_rows(chains.images.view_mut(), t + 1, pivot);
-                        swap_columns(chains.images.view_mut().into_block(t.., ..), &[(t + 1, pivot)]);
+                        swap_columns(cx, chains.images.view_mut().into_block(t.., ..), &[(t + 1, pivot)])?;
                     }
                     vector.copy_from_slice(chains.images.row(t));
                     chains.replace_basis_vector(cx, t + 1, &mut vector, &mut image)?;
@@ -58,6 +59,17 @@ impl<'a, E: Element> Chains<'a, E> {
 
     fn count(&self) -> usize {
         self.bounds.len() - 1
+    }
+
+    /// The multiply-adds from basis vector t on, if chains go on being as long as so far. With `random` starts, each chain
+    /// takes a step more, and the minimal polynomial follows.
+    fn work_from(&self, t: usize, random: bool) -> f64 {
+        let (n, count) = (self.images.cols() as f64, self.count() as f64);
+        let left = n - t as f64;
+        let later_chains = left * count / t.max(1) as f64;
+        let steps = left - if random { 0.0 } else { later_chains };
+        let second_stage = if random { (count + later_chains) * n * n } else { 0.0 };
+        steps * n * (left + count + later_chains / 2.0) + second_stage
     }
 
     /// Makes `vector`, whose cell t is not zero, basis vector t. Unless a chain ends before t, it must be the image of
@@ -106,7 +118,8 @@ impl<'a, E: Element> Chains<'a, E> {
         let mut generators = Matrix::zeroed(count, self.images.cols())?;
         (0..count).for_each(|j| generators.row_mut(j)[self.bounds[j]] = E::ONE);
         for j in (0..count).rev() {
-            cx.advance(0)?;
+            cx.revise(|| 2.0 * self.bounds[j + 1] as f64 * (count * self.images.cols()) as f64);
+            cx.advance((self.bounds[j + 1] - self.bounds[j]) * count * self.images.cols())?;
             let mut whole = self.polynomial(j)?;
             let mut common = self.polynomial(j)?;
             for i in j..count {
@@ -129,7 +142,7 @@ impl<'a, E: Element> Chains<'a, E> {
 
     /// X = X·f(A) by Horner's rule, for a monic f and rows within the first `count` chains.
     fn apply(&self, cx: &Context, mut x: MatMut<E>, f: &[E], count: usize) -> Result<()> {
-        let (original, width) = (blas::copy_of(x.view())?, x.cols());
+        let (original, width) = (blas::copy_of(cx, x.view())?, x.cols());
         let mut lasts = Matrix::zeroed(x.rows(), count)?;
         let images: Mat<E> = self.images.view().block(..count, ..width);
         for coefficient in f.iter().rev().skip(1) {

@@ -6,15 +6,13 @@ use crate::blas;
 use crate::element::Element;
 use crate::error::Result;
 use crate::modulus::Modulus;
-use crate::runtime::{Buffer, Context};
-use crate::view::{Mat, MatMut};
+use crate::runtime::{Context, STEP};
+use crate::view::{Mat, MatMut, Matrix};
 
-/// A reduced row echelon form, held as the cells outside its pivot columns. Reading it cannot fail.
+/// A reduced row echelon form, held as the cells outside its pivot columns.
 pub struct Echelon<E> {
     /// U₁₂ has become U₁₁⁻¹·U₁₂.
     factors: Pluq<E>,
-    /// Room for one row of a result.
-    row: Buffer<E>,
 }
 
 impl<E: Element> Pluq<E> {
@@ -23,14 +21,19 @@ impl<E: Element> Pluq<E> {
         let [u11, u12, ..] = self.cells.view_mut().quarters(rank, rank);
         let blocks = Blocks::new(&self.bounds, &self.upper_inverses);
         Triangle { cells: u11.view(), upper: true, blocks }.solve_left(cx, &self.modulus, u12)?;
-        Ok(Echelon { row: Buffer::zeroed(self.cells.cols())?, factors: self })
+        Ok(Echelon { factors: self })
     }
+}
+
+/// The multiply-adds to find the form of `a` at full rank, with a pass over it.
+fn echelon_work<E: Element>(a: Mat<E>) -> f64 {
+    let (most, cols) = (a.rows().min(a.cols()) as f64, a.cols() as f64);
+    factoring_work(a) + most * most * (cols - most) / 2.0 + a.rows() as f64 * cols
 }
 
 impl<E: Element> Echelon<E> {
     pub fn of(cx: &Context, modulus: &Modulus, a: Mat<E>) -> Result<Self> {
-        let most = a.rows().min(a.cols()) as f64;
-        cx.plan(factoring_work(a) + most * most * (a.cols() as f64 - most) / 2.0);
+        cx.plan(echelon_work(a) + a.rows().min(a.cols()) as f64 * a.cols() as f64);
         // Once every column has a pivot, further rows change nothing.
         if let Some(top) = sample(a).filter(|top| top.cols() == a.cols()) {
             let factors = Pluq::of(cx, modulus, top)?;
@@ -41,58 +44,89 @@ impl<E: Element> Echelon<E> {
         Pluq::of(cx, modulus, a)?.into_echelon(cx)
     }
 
+    /// As [`Self::of`], counting the writing of a nullspace into the progress.
+    pub fn for_nullspace(cx: &Context, modulus: &Modulus, a: Mat<E>) -> Result<Self> {
+        let writing = |nullity: usize| nullity as f64 * a.cols() as f64;
+        cx.plan(echelon_work(a) + writing(a.cols().saturating_sub(a.rows())));
+        let echelon = Self::of(cx, modulus, a)?;
+        cx.revise(|| writing(echelon.nullity()));
+        Ok(echelon)
+    }
+
     pub fn rank(&self) -> usize {
         self.factors.rank()
     }
 
     pub fn nullity(&self) -> usize {
-        self.row.len() - self.rank()
+        self.factors.cells.cols() - self.rank()
     }
 
     /// The pivot columns, ascending.
     pub fn pivots(&self) -> impl Iterator<Item = usize> {
-        (0..self.row.len()).filter(|&j| self.factors.places[j] < self.rank())
+        (0..self.factors.cells.cols()).filter(|&j| self.factors.places[j] < self.rank())
     }
 
     /// Writes the form to `z`, which has at least `rank` rows. The others become zero.
-    pub fn write_rows(&mut self, mut z: MatMut<E>) {
+    pub fn write_rows(&self, cx: &Context, z: MatMut<E>) -> Result<()> {
         let (rank, Pluq { cells, columns, places, .. }) = (self.rank(), &self.factors);
-        for (t, &i) in places.iter().filter(|&&i| i < rank).enumerate() {
-            columns[rank..].iter().zip(&cells.row(i)[rank..]).for_each(|(&j, &cell)| self.row[j] = cell);
-            self.row[columns[i]] = E::ONE;
-            blas::copy(z.block(t..=t, ..), Mat::vector(&self.row));
-            self.row[columns[i]] = E::ZERO;
-        }
-        self.row.fill(E::ZERO);
-        blas::fill(z.into_block(rank.., ..), E::ZERO);
+        let (top, rest) = z.split_rows(rank);
+        write_lines(cx, top, places.iter().filter(|&&i| i < rank).map(|&i| (i, columns[i])), |i, row| {
+            cx.in_steps(row.len() - rank, STEP, |run| {
+                let free = columns[rank..][run.clone()].iter().zip(&cells.row(i)[rank..][run]);
+                free.for_each(|(&j, &cell)| row[j] = cell);
+            })
+        })?;
+        blas::fill_in_steps(cx, rest, E::ZERO)
     }
 
     /// Writes a basis of A·row = 0 to the first `nullity` rows of `z`. Row t has 1 in the t-th free column, and 0 in the
     /// other free columns.
-    pub fn write_nullspace(&mut self, mut z: MatMut<E>) {
+    pub fn write_nullspace(&self, cx: &Context, z: MatMut<E>) -> Result<()> {
         let (rank, Pluq { modulus, cells, columns, places, .. }) = (self.rank(), &self.factors);
-        for (t, &free) in places.iter().filter(|&&j| j >= rank).enumerate() {
+        let lines = places.iter().filter(|&&free| free >= rank).map(|&free| (free, columns[free]));
+        write_lines(cx, z.into_block(..self.nullity(), ..), lines, |free, row| {
             for (i, &j) in columns[..rank].iter().enumerate() {
-                self.row[j] = E::truncate(modulus.neg(cells.row(i)[free].widen()));
+                row[j] = E::truncate(modulus.neg(cells.row(i)[free].widen()));
             }
-            self.row[columns[free]] = E::ONE;
-            blas::copy(z.block(t..=t, ..), Mat::vector(&self.row));
-            self.row[columns[free]] = E::ZERO;
-        }
-        self.row.fill(E::ZERO);
+            Ok(())
+        })
     }
+}
+
+/// Writes a row of `z` for each of `lines`, which gives a key and the column of a 1. `fill` gets the key, and writes the
+/// same other cells of every row. The rest are zero. Memory runs out only before the first write.
+fn write_lines<E: Element>(
+    cx: &Context, z: MatMut<E>, mut lines: impl Iterator<Item = (usize, usize)>,
+    fill: impl Fn(usize, &mut [E]) -> Result<()>,
+) -> Result<()> {
+    /// Rows that fill a cache line in each column of a column-major result.
+    const TOGETHER: usize = 64;
+    let together = z.rows().min(if z.layout().is_column_major() { TOGETHER } else { 1 });
+    let mut staged = Matrix::zeroed(together, z.cols())?;
+    let mut ones = [0; TOGETHER];
+    for (_, _, block) in z.tiles(together, staged.cols()) {
+        let count = block.rows();
+        for (t, (key, one)) in (0..count).zip(&mut lines) {
+            fill(key, staged.row_mut(t))?;
+            (staged.row_mut(t)[one], ones[t]) = (E::ONE, one);
+        }
+        blas::copy_in_steps(cx, block, staged.view().block(..count, ..))?;
+        (0..count).for_each(|t| staged.row_mut(t)[ones[t]] = E::ZERO);
+        cx.advance(count * staged.cols())?;
+    }
+    Ok(())
 }
 
 /// Replaces `a` by its reduced row echelon form. The result tells the rank and the pivot columns.
 pub fn rref<E: Element>(cx: &Context, modulus: &Modulus, a: MatMut<E>) -> Result<Echelon<E>> {
-    let mut echelon = Echelon::of(cx, modulus, a.view())?;
-    echelon.write_rows(a);
+    let echelon = Echelon::of(cx, modulus, a.view())?;
+    echelon.write_rows(cx, a)?;
     Ok(echelon)
 }
 
 /// As [`Echelon::write_nullspace`]. Returns the nullity.
 pub fn nullspace<E: Element>(cx: &Context, modulus: &Modulus, z: MatMut<E>, a: Mat<E>) -> Result<usize> {
-    let mut echelon = Echelon::of(cx, modulus, a)?;
-    echelon.write_nullspace(z);
+    let echelon = Echelon::for_nullspace(cx, modulus, a)?;
+    echelon.write_nullspace(cx, z)?;
     Ok(echelon.nullity())
 }

@@ -32,6 +32,5 @@ pub fn hessenberg<E: Element>(cx: &Context, modulus: &Modulus, a: MatMut<E>) -> 
         let addend = Some((1, Source::Output));
         blas::matrix_vector(cx, modulus, column.transposed(), rest.view(), Mat::vector(multipliers), addend)?;
     }
-    blas::copy(a, h.view());
-    Ok(())
+    blas::copy_in_steps(cx, a, h.view())
 }

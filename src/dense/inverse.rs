@@ -12,8 +12,7 @@ use crate::view::{Mat, MatMut, Matrix};
 
 /// X = A⁻¹
 pub fn inverse<E: Element>(cx: &Context, modulus: &Modulus, x: MatMut<E>, a: Mat<E>) -> Result<()> {
-    blas::copy(x, inverted(cx, modulus, a)?.view());
-    Ok(())
+    blas::copy_in_steps(cx, x, inverted(cx, modulus, a)?.view())
 }
 
 /// A⁻¹
@@ -42,8 +41,9 @@ impl<E: Element> Pluq<E> {
             invert_product(cx, &self.modulus, self.cells.view_mut(), blocks)?;
         }
         // A⁻¹[Q[j]][P[i]] = (L·U)⁻¹[j][i]
-        swap_columns(self.cells.view_mut(), &sorting_exchanges(&mut self.rows)?);
+        swap_columns(cx, self.cells.view_mut(), &sorting_exchanges(&mut self.rows)?)?;
         for (i, j) in sorting_exchanges(&mut self.columns)? {
+            cx.advance(0)?;
             swap_rows(self.cells.view_mut(), i, j);
         }
         Ok(self.cells)
@@ -65,10 +65,10 @@ fn invert_product<E: Element>(
     invert_product(cx, modulus, a22.reborrow(), [l2, u2])?;
 
     let negated = Scalars { alpha: modulus.p() - 1, beta: 0 };
-    let h = blas::copy_of(a21.view())?;
+    let h = blas::copy_of(cx, a21.view())?;
     blas::add_product(cx, modulus, a21.reborrow(), a22.view(), h.view(), negated)?;
     drop(h);
     blas::subtract_product(cx, modulus, a11, a12.view(), a21.view())?;
-    let g = blas::copy_of(a12.view())?;
+    let g = blas::copy_of(cx, a12.view())?;
     blas::add_product(cx, modulus, a12, g.view(), a22.view(), negated)
 }

@@ -41,7 +41,8 @@ fn cyclic_polynomial<E: Element>(cx: &Context, modulus: &Modulus, a: Mat<E>) -> 
     modulus.require_prime()?;
     let n = a.rows();
     let tried = n >= SHORT_CUT_FROM && modulus.p() >= SHORT_CUT_MODULUS;
-    cx.plan((n as f64).powi(3) * if tried { 1.5 } else { 1.0 });
+    // The short cut takes 1.5·n³, and leaves a part of the progress for the chains in case it fails.
+    cx.plan((n as f64).powi(3) * if tried { 2.25 } else { 1.0 });
     if !tried {
         return Ok(None);
     }

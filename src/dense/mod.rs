@@ -27,7 +27,7 @@ use crate::element::Element;
 use crate::error::{Error, Result, Status};
 use crate::kernels::eliminate::subtract_multiples;
 use crate::modulus::Modulus;
-use crate::runtime::{Context, TryVec};
+use crate::runtime::{Context, STEP, TryVec};
 use crate::view::{Mat, MatMut, Matrix};
 
 const SINGULAR: Error = Error::new(Status::Singular, "A", "the matrix is singular");
@@ -67,11 +67,14 @@ fn swap_rows<E: Element>(mut a: MatMut<E>, i: usize, j: usize) {
 }
 
 /// Exchanges each pair of columns in turn, in one pass over the rows.
-fn swap_columns<E: Element>(mut a: MatMut<E>, pairs: &[(usize, usize)]) {
-    for i in 0..if pairs.is_empty() { 0 } else { a.rows() } {
-        let row = a.row_mut(i);
-        pairs.iter().for_each(|&(j, k)| row.swap(j, k));
-    }
+fn swap_columns<E: Element>(cx: &Context, mut a: MatMut<E>, pairs: &[(usize, usize)]) -> Result<()> {
+    let height = if pairs.is_empty() { 0 } else { a.rows() };
+    cx.in_steps(height, STEP.div_ceil(pairs.len().max(1)), |rows| {
+        for i in rows {
+            let row = a.row_mut(i);
+            pairs.iter().for_each(|&(j, k)| row.swap(j, k));
+        }
+    })
 }
 
 /// Subtracts from each row its own cell in `column` times `x`, on as many threads as pay.

@@ -54,7 +54,7 @@ impl<E: Element> Panel<E> {
                 break;
             }
             let pivots = self.factor(pluq, &window);
-            move_to_diagonal(pluq, &window, &pivots);
+            move_to_diagonal(cx, pluq, &window, &pivots)?;
             let rank = first + pivots.count;
             pluq.bounds.push(rank);
             rows.start = rows.start.max(rank);
@@ -156,7 +156,7 @@ fn exchanges(first: usize, places: impl Iterator<Item = usize>, pairs: &mut [(us
     &pairs[..count]
 }
 
-fn move_to_diagonal<E: Element>(pluq: &mut Pluq<E>, window: &Window, pivots: &Pivots<E>) {
+fn move_to_diagonal<E: Element>(cx: &Context, pluq: &mut Pluq<E>, window: &Window, pivots: &Pivots<E>) -> Result<()> {
     let (first, mut pairs) = (pluq.rank(), [(0, 0); MAX_BLOCK]);
     let rows = pivots.rows[..pivots.count].iter().map(|&t| window.rows[usize::from(t)]);
     for &(i, k) in exchanges(first, rows, &mut pairs) {
@@ -166,10 +166,11 @@ fn move_to_diagonal<E: Element>(pluq: &mut Pluq<E>, window: &Window, pivots: &Pi
     }
     let columns = pivots.columns[..pivots.count].iter().map(|&t| window.columns[usize::from(t)]);
     let pairs = exchanges(first, columns, &mut pairs);
-    swap_columns(pluq.cells.view_mut(), pairs);
+    swap_columns(cx, pluq.cells.view_mut(), pairs)?;
     for &(j, k) in pairs {
         pluq.places.swap(pluq.columns[j], pluq.columns[k]);
         pluq.columns.swap(j, k);
         pluq.odd ^= true;
     }
+    Ok(())
 }

@@ -5,12 +5,12 @@
 
 use super::panel::Panel;
 use super::triangle::{Blocks, SHARE_GRAIN, Triangle, block_size, nanoseconds};
-use super::{begin, binary, by_rows, is_zero, small, sorting_exchanges, swap_columns};
+use super::{begin, binary, by_rows, small, sorting_exchanges, swap_columns};
 use crate::blas::{self, Op};
 use crate::element::Element;
 use crate::error::{Error, Result, Status};
 use crate::modulus::Modulus;
-use crate::runtime::{Context, try_collect};
+use crate::runtime::{Context, require_memory};
 use crate::view::{Mat, MatMut, Matrix};
 use std::ops::Range;
 
@@ -42,10 +42,10 @@ pub(super) enum Purpose {
     Factors,
 }
 
-/// The multiply-adds to factor `a` at full rank.
+/// The multiply-adds to factor `a` at full rank, and the passes over it that a thin matrix spends its time in.
 pub(super) fn factoring_work<E: Element>(a: Mat<E>) -> f64 {
     let (short, long) = (a.rows().min(a.cols()) as f64, a.rows().max(a.cols()) as f64);
-    short * short * (long / 2.0 - short / 6.0)
+    short * short * (long / 2.0 - short / 6.0) + 8.0 * short * long
 }
 
 impl<E: Element> Pluq<E> {
@@ -68,6 +68,8 @@ impl<E: Element> Pluq<E> {
     }
 
     fn of_copy(cx: &Context, modulus: &Modulus, a: Mat<E>, purpose: Purpose) -> Result<Self> {
+        let (m, n) = (a.rows() as f64, a.cols() as f64);
+        require_memory(m * n * size_of::<E>() as f64 + (m + 2.0 * n) * size_of::<usize>() as f64)?;
         Self::factor(cx, modulus, begin(cx, modulus, a, factoring_work(a))?, purpose)
     }
 
@@ -82,9 +84,9 @@ impl<E: Element> Pluq<E> {
         let mut pluq = Self {
             modulus: *modulus,
             cells,
-            rows: try_collect(0..m)?,
-            columns: try_collect(0..n)?,
-            places: try_collect(0..n)?,
+            rows: cx.collect(0..m)?,
+            columns: cx.collect(0..n)?,
+            places: cx.collect(0..n)?,
             odd: false,
             bounds,
             lower_inverses: Matrix::zeroed(inverted, most.min(block_size::<E>()))?,
@@ -155,8 +157,7 @@ impl<E: Element> Pluq<E> {
 
     /// The X with A·X = B whose free variables are 0. B may hold any bits.
     pub fn solve(&self, cx: &Context, x: MatMut<E>, b: Mat<E>) -> Result<()> {
-        self.scatter(x, &self.solve_for_pivots(cx, b)?);
-        Ok(())
+        self.scatter(cx, x, &self.solve_for_pivots(cx, b)?)
     }
 
     /// The first half of [`Self::solve`], which only reads: row i of the result is the variable of pivot i.
@@ -166,15 +167,19 @@ impl<E: Element> Pluq<E> {
         cx.plan(rank as f64 * b.rows() as f64 * b.cols() as f64);
         let mut y = Matrix::zeroed(b.rows(), b.cols())?;
         for (run, start) in runs(&self.rows) {
-            let source = b.block(start..start + run.len(), ..).into();
-            blas::apply(modulus, Op::Reduce, y.view_mut().into_block(run, ..), source, source);
+            cx.advance(0)?;
+            let source = b.block(start..start + run.len(), ..);
+            blas::in_steps(cx, y.view_mut().into_block(run, ..), &mut |z, piece| {
+                blas::apply(modulus, Op::Reduce, z, piece.cut(source).into(), piece.cut(source).into())
+            })?;
         }
         let (mut top, mut rest) = y.view_mut().split_rows(rank);
         self.triangle(false).solve_left(cx, modulus, top.reborrow())?;
         if rest.rows() > 0 {
             blas::subtract_product(cx, modulus, rest.reborrow(), self.packed().block(rank.., ..rank), top.view())?;
-            if !(0..rest.rows()).all(|i| is_zero(rest.view().row(i))) {
-                return Err(Error::new(Status::Inconsistent, "B", "the system has no solution"));
+            if let Some([_, side]) = rest.view().find_exception(cx, |cell| cell == E::ZERO)? {
+                let cause = "the system has no solution for column {}";
+                return Err(Error::new(Status::Inconsistent, "B", cause).with([side as u64]));
             }
         }
         self.triangle(true).solve_left(cx, modulus, top)?;
@@ -183,22 +188,22 @@ impl<E: Element> Pluq<E> {
 
     /// B = B·A⁻¹ for an invertible A.
     pub(super) fn divide_rows(mut self, cx: &Context, mut b: MatMut<E>) -> Result<()> {
-        swap_columns(b.reborrow(), &sorting_exchanges(&mut self.places)?);
+        swap_columns(cx, b.reborrow(), &sorting_exchanges(&mut self.places)?)?;
         self.triangle(true).solve_right(cx, &self.modulus, b.reborrow())?;
         self.triangle(false).solve_right(cx, &self.modulus, b.reborrow())?;
-        swap_columns(b, &sorting_exchanges(&mut self.rows)?);
-        Ok(())
+        swap_columns(cx, b, &sorting_exchanges(&mut self.rows)?)
     }
 
     /// The second half of [`Self::solve`], which only writes.
-    pub fn scatter(&self, mut x: MatMut<E>, solved: &Matrix<E>) {
+    pub fn scatter(&self, cx: &Context, mut x: MatMut<E>, solved: &Matrix<E>) -> Result<()> {
         assert!(x.rows() == self.columns.len());
         if self.rank() < x.rows() {
-            blas::fill(x.reborrow(), E::ZERO);
+            blas::fill_in_steps(cx, x.reborrow(), E::ZERO)?;
         }
-        for (run, start) in runs(self.pivot_columns()) {
-            blas::copy(x.block(start..start + run.len(), ..), solved.view().block(run, ..));
-        }
+        runs(self.pivot_columns()).try_for_each(|(run, start)| {
+            cx.advance(0)?;
+            blas::copy_in_steps(cx, x.block(start..start + run.len(), ..), solved.view().block(run, ..))
+        })
     }
 }
 
@@ -266,9 +271,9 @@ pub fn pluq<E: Element>(
     cx: &Context, modulus: &Modulus, rows: MatMut<usize>, columns: MatMut<usize>, a: MatMut<E>,
 ) -> Result<usize> {
     let factors = Pluq::of_copy(cx, modulus, a.view(), Purpose::Factors)?;
-    blas::copy(rows, Mat::vector(&factors.rows));
-    blas::copy(columns, Mat::vector(&factors.columns));
-    blas::copy(a, factors.packed());
+    blas::copy_in_steps(cx, rows, Mat::vector(&factors.rows))?;
+    blas::copy_in_steps(cx, columns, Mat::vector(&factors.columns))?;
+    blas::copy_in_steps(cx, a, factors.packed())?;
     Ok(factors.rank())
 }
 

@@ -1,9 +1,9 @@
 //! Triangular systems. The diagonal blocks are inverted beforehand, so that all the work is in products.
 
-use super::{SINGULAR, begin};
+use super::begin;
 use crate::blas;
 use crate::element::Element;
-use crate::error::Result;
+use crate::error::{Error, Result, Status};
 use crate::kernels::eliminate::{Line, MAX_BLOCK, invert_triangle};
 use crate::modulus::Modulus;
 use crate::runtime::{Buffer, Context, try_collect};
@@ -150,12 +150,12 @@ pub fn solve_triangular<E: Element>(
         cx.advance(0)?;
         let (block, mut diagonal) = (a.block(ends[0]..ends[1], ends[0]..ends[1]), [E::ZERO; MAX_BLOCK]);
         for (i, inverse) in diagonal[..if unit { 0 } else { block.rows() }].iter_mut().enumerate() {
-            *inverse = E::truncate(modulus.inv(modulus.reduce(block.get(i, i).widen())).ok_or(SINGULAR)?);
+            let zero = Error::new(Status::Singular, "A", "the diagonal is zero in row {}").with([(ends[0] + i) as u64]);
+            *inverse = E::truncate(modulus.inv(modulus.reduce(block.get(i, i).widen())).ok_or(zero)?);
         }
         let z = inverses.view_mut().into_block(ends[0].., ..);
         invert_block(modulus, z, block, upper, (!unit).then_some(&diagonal), &mut lines);
     }
     Triangle { cells: a, upper, blocks: Blocks::new(&bounds, &inverses) }.solve_left(cx, modulus, x.view_mut())?;
-    blas::copy(b, x.view());
-    Ok(())
+    blas::copy_in_steps(cx, b, x.view())
 }

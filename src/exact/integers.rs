@@ -1,9 +1,10 @@
 //! Integer matrices whose entries are a 64-bit number times a power of two, and how an input is scaled to one.
 
+use crate::blas;
 use crate::blas::convert::{self, Format};
 use crate::error::Result;
 use crate::modulus::Modulus;
-use crate::runtime::{Buffer, Context, try_filled};
+use crate::runtime::{Buffer, Context, require_memory, try_filled};
 use crate::view::{Mat, Matrix};
 use dashu_int::IBig;
 
@@ -95,6 +96,9 @@ impl Integers {
 
     /// A with its rows and then its columns scaled to the smallest integers that powers of two can give.
     pub fn of_matrix<T: Dyadic>(cx: &Context, a: Mat<T>) -> Result<(Self, Scaling)> {
+        /// An entry's mantissa, its shift and one residue.
+        const ENTRY_BYTES: f64 = 14.0;
+        require_memory(a.rows() as f64 * a.cols() as f64 * ENTRY_BYTES)?;
         let room = Self::zeroed(a.rows(), a.cols())?;
         a.require_finite(cx, "A", |x| x.parts().is_some())?;
         let rows = least_exponents(cx, a, &try_filled(0, a.cols())?)?;
@@ -161,7 +165,10 @@ impl Integers {
 
     pub fn residues(&self, cx: &Context, modulus: &Modulus) -> Result<Matrix<u32>> {
         let mut residues = Matrix::zeroed(self.rows(), self.cols())?;
-        convert::reduce(modulus, Format::Signed, residues.view_mut(), self.mantissas.view().cast::<u64>().into());
+        let mantissas = self.mantissas.view().cast::<u64>();
+        blas::in_steps(cx, residues.view_mut(), &mut |z, piece| {
+            convert::reduce(modulus, Format::Signed, z, piece.cut(mantissas).into())
+        })?;
         if self.is_small() {
             return Ok(residues);
         }

@@ -91,15 +91,16 @@ impl Solver<'_> {
         self.route == Route::Lifting || (self.route == Route::Auto && lifting < many_primes)
     }
 
-    /// Counts the multiply-adds of the likely route.
+    /// Counts the multiply-adds of the likely route. Finding the fractions counts none, so it is left a third.
     fn plan(self, a: &Integers, sides: usize) {
         let (n, words) = (a.rows() as f64, a.determinant_bits() as f64 / 32.0);
         let each = if self.lifts(a, sides) {
             2.0 * (1 + dixon::planes(a)) as f64 * sides as f64
         } else {
-            n / 3.0 + sides as f64
+            // An elimination, and Garner's method on every entry.
+            n / 3.0 + sides as f64 * (1.0 + words / (2.0 * n))
         };
-        self.cx.plan(n * n * (n + words * each));
+        self.cx.plan(1.5 * n * n * (n + words * each));
     }
 
     /// Finds a prime at which A is invertible, or proves that A is singular. Only the primes that divide one minor can
@@ -207,6 +208,8 @@ impl Solver<'_> {
         }
         // |det|/divisor < 2^(bound − bit_len + 1), and its sign takes one more bit.
         let bits = (a.determinant_bits() + 2).saturating_sub(divisor.bit_len());
+        let n = a.rows() as f64;
+        self.cx.revise(|| (bits / 32 + 1) as f64 * n * n * (n / 3.0 + 2.0));
         let mut digits = Digits::new(1);
         primes::extend_determinant(self.cx, &mut primes(self.isa), &mut digits, bits, a, &divisor)?;
         Ok(digits.reader(digits.len())?.signed(0) * divisor)

@@ -1,7 +1,7 @@
 //! A matrix of exact fractions, and reading its entries as doubles or as text.
 
 use super::reconstruct::Column;
-use crate::error::{Error, Result, Status};
+use crate::error::{Error, Result};
 use crate::runtime::TryVec;
 use dashu_int::ops::{BitTest, DivRem, Gcd, UnsignedAbs};
 use dashu_int::{Sign, UBig};
@@ -25,13 +25,8 @@ impl Rationals {
 
     /// The sign, numerator and denominator of an entry.
     fn fraction(&self, i: usize, j: usize) -> Result<(Sign, UBig, UBig)> {
-        if i >= self.rows || j >= self.cols {
-            return Err(Error::new(
-                Status::Argument,
-                if i >= self.rows { "i" } else { "j" },
-                "the index is out of range",
-            ));
-        }
+        Error::check_index("i", i, self.rows)?;
+        Error::check_index("j", j, self.cols)?;
         let ((numerator, denominator), exponent) =
             (self.columns[j].get(i), self.row_exponents[i] + self.column_exponents[j]);
         Ok((

@@ -20,16 +20,15 @@ pub fn solve<const N: usize>(
     require_finite(cx, a, b)?;
     cx.plan((n as f64).powi(2) * (n as f64 / 3.0 + sides as f64));
     let (left, right) = both.view_mut().split_cols(n);
-    blas::copy(left, a);
-    blas::copy(right, b);
+    blas::copy_in_steps(cx, left, a)?;
+    blas::copy_in_steps(cx, right, b)?;
 
     let solver = Solver { cx, method };
     solver.factor(both.view_mut(), 0..n)?;
     let (factors, mut right) = both.view_mut().split_cols(n);
     solver.solve_unit_lower(factors.view(), right.reborrow())?;
     solver.solve_upper(factors.view(), right.reborrow())?;
-    blas::copy(x, right.view());
-    Ok(())
+    blas::copy_in_steps(cx, x, right.view())
 }
 
 /// Where to cut a size of at least 2: near the middle, and at a whole number of vectors if possible.
@@ -61,7 +60,7 @@ impl Solver<'_> {
             let best = (first..all.rows()).rev().max_by_key(size).unwrap_or(first);
             let pivot = all.get(best, first);
             if pivot[0] == 0.0 {
-                return Err(Error::new(Status::Singular, "A", "a pivot is zero"));
+                return Err(Error::new(Status::Singular, "A", "the pivot in column {} is zero").with([first as u64]));
             }
             if best != first {
                 let (upper, lower) = all.two_rows(first, best);

@@ -49,8 +49,7 @@ pub fn multiply<const N: usize>(
     require_finite(cx, a, b)?;
     cx.plan(c.rows() as f64 * c.cols() as f64 * a.cols() as f64);
     if a.cols() == 0 {
-        blas::fill(c, [0.0; N]);
-        return Ok(());
+        return blas::fill_in_steps(cx, c, [0.0; N]);
     }
     update(cx, method, 1, c, a, b, Update::Set)
 }

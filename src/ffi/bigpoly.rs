@@ -2,7 +2,7 @@
 
 use super::operand::{Operand, construct, handle, release, vector};
 use super::status::{MBStatus, call};
-use crate::bigpoly::{self, BigModulus, MAX_LIMBS};
+use crate::bigpoly::{self, BigModulus};
 use crate::isa::Isa;
 use crate::poly::product_len;
 
@@ -19,10 +19,11 @@ fn numbers(name: &'static str, modulus: &BigModulus, ptr: *const u64, len: usize
 /// Errors: MB_ENULL, MB_EMODULUS, MB_ENOMEM; *mod is then NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn MB_bigmod_new(r#mod: *mut *mut MBBigMod, p: *const u64, limbs: usize) -> MBStatus {
-    // SAFETY: the C caller's contract. Too many limbs are refused as none are, without a read.
-    call("MB_bigmod_new", |_| unsafe {
+    // SAFETY: the C caller's contract. Too many limbs are refused without a read.
+    call("MB_bigmod_new", |cx| unsafe {
         construct("mod", r#mod, || {
-            let p = vector("p", p, if limbs > MAX_LIMBS { 0 } else { limbs }, 1).input(&[])?;
+            bigpoly::require_limbs(limbs)?;
+            let p = vector("p", p, limbs, 1).input(cx, &[])?;
             BigModulus::new(p.view().row(0), Isa::chosen()).map(MBBigMod)
         })
     })
@@ -45,8 +46,8 @@ pub unsafe extern "C" fn MB_bigpoly_mul(
         let MBBigMod(modulus) = handle("mod", r#mod)?;
         let h = numbers("h", modulus, h, product_len(flen, glen));
         let (f, g) = (
-            numbers("f", modulus, f, flen).input(&[h.region()?])?,
-            numbers("g", modulus, g, glen).input(&[h.region()?])?,
+            numbers("f", modulus, f, flen).input(cx, &[h.region()?])?,
+            numbers("g", modulus, g, glen).input(cx, &[h.region()?])?,
         );
         bigpoly::multiply(cx, modulus, None, h.output(&[])?.into_row(0), f.view().row(0), g.view().row(0))
     })
@@ -62,8 +63,10 @@ pub unsafe extern "C" fn MB_bigpoly_powx(
     call("MB_bigpoly_powx", |cx| unsafe {
         let MBBigMod(modulus) = handle("mod", r#mod)?;
         let h = numbers("h", modulus, h, flen.saturating_sub(1));
-        let (e, f) =
-            (vector("e", e, elimbs, 1).input(&[h.region()?])?, numbers("f", modulus, f, flen).input(&[h.region()?])?);
+        let (e, f) = (
+            vector("e", e, elimbs, 1).input(cx, &[h.region()?])?,
+            numbers("f", modulus, f, flen).input(cx, &[h.region()?])?,
+        );
         bigpoly::power_of_x(cx, modulus, None, h.output(&[])?.into_row(0), e.view().row(0), f.view().row(0))
     })
 }

@@ -2,11 +2,10 @@
 
 use super::modulus::MBModInfo;
 use super::operand::Operand;
-use super::status::{MB_OK, MBStatus, call};
+use super::status::{MB_OK, MBStatus, call, guarded};
 use crate::blas::convert::{self, Format};
 use crate::blas::{self, Op, classic, in_pieces};
 use crate::element::{Element, Lane};
-use crate::error::{Error, Status};
 use crate::kernels::elementwise;
 use crate::modulus::Modulus;
 use crate::view::Source;
@@ -22,7 +21,7 @@ pub(super) unsafe fn arithmetic<E: Element>(
     y: Operand<E>,
 ) -> MBStatus {
     // SAFETY: the caller's obligation. An input becomes a slice only if it is apart from z.
-    unsafe {
+    guarded(function, || unsafe {
         // Short contiguous vectors with nothing wrong go straight to the kernel, which cannot fail on them.
         if let Ok(MBModInfo { modulus, reducer: None }) = MBModInfo::for_width::<E>(info)
             && let Some((out, len)) = z.as_plain_run(SHORT_CALL)
@@ -40,7 +39,7 @@ pub(super) unsafe fn arithmetic<E: Element>(
             }
         }
         general_arithmetic(function, info, &op, [z, x, y])
-    }
+    })
 }
 
 #[inline(never)]
@@ -49,9 +48,10 @@ unsafe fn general_arithmetic<E: Element>(
 ) -> MBStatus {
     call(function, |cx| {
         // SAFETY: the caller's obligation; z is the only output.
-        let (info, out, first) = unsafe { (MBModInfo::for_width::<E>(info)?, z.output(&[])?, x.source(z.region()?)?) };
+        let (info, out, first) =
+            unsafe { (MBModInfo::for_width::<E>(info)?, z.output(&[])?, x.source(cx, z.region()?)?) };
         // SAFETY: as above.
-        let second = if y.region()? == x.region()? { None } else { Some(unsafe { y.source(z.region()?) }?) };
+        let second = if y.region()? == x.region()? { None } else { Some(unsafe { y.source(cx, z.region()?) }?) };
         let (op, x, y) = (op(&info.modulus), first.view(), second.as_ref().unwrap_or(&first).view());
         in_pieces(cx, out, &|z, piece| {
             let (x, y) = (x.map(|x| piece.cut(x)), y.map(|y| piece.cut(y)));
@@ -66,7 +66,7 @@ unsafe fn general_arithmetic<E: Element>(
 pub(super) unsafe fn copy<E: Element>(function: &'static str, z: Operand<E>, x: Operand<E>) -> MBStatus {
     call(function, |cx| {
         // SAFETY: the caller's obligation; z is the only output.
-        let (z, x) = unsafe { (z.output(&[])?, x.source(z.region()?)?) };
+        let (z, x) = unsafe { (z.output(&[])?, x.source(cx, z.region()?)?) };
         x.view().other().map_or(Ok(()), |x| in_pieces(cx, z, &|z, piece| blas::copy(z, piece.cut(x))))
     })
 }
@@ -90,12 +90,13 @@ pub(super) unsafe fn reduce<E: Element, X: Lane>(
     let name = x.name;
     call(function, |cx| {
         // SAFETY: the caller's obligation; z is the only output.
-        let (info, z, x) = unsafe { (MBModInfo::for_width::<E>(info)?, z.output(&[])?, x.source(z.region()?)?) };
+        let (info, z, x) = unsafe { (MBModInfo::for_width::<E>(info)?, z.output(&[])?, x.source(cx, z.region()?)?) };
         let x = x.view();
-        if format == Format::Float
-            && !x.other().map_or_else(|| convert::holds_integers(z.view()), convert::holds_integers)
-        {
-            return Err(Error::new(Status::Argument, name, "holds a value that is not an integer"));
+        if format == Format::Float {
+            x.other().map_or_else(
+                || convert::require_integers(cx, name, z.view()),
+                |x| convert::require_integers(cx, name, x),
+            )?;
         }
         in_pieces(cx, z, &|z, piece| {
             let x = x.map(|x| piece.cut(x));
@@ -113,7 +114,7 @@ pub(super) unsafe fn export<E: Element>(
 ) -> MBStatus {
     call(function, |cx| {
         // SAFETY: the caller's obligation; z is the only output.
-        let (info, z, x) = unsafe { (MBModInfo::for_width::<E>(info)?, z.output(&[])?, x.input(&[z.region()?])?) };
+        let (info, z, x) = unsafe { (MBModInfo::for_width::<E>(info)?, z.output(&[])?, x.input(cx, &[z.region()?])?) };
         in_pieces(cx, z, &|z, piece| convert::export(&info.modulus, format, z, piece.cut(x.view())))
     })
 }

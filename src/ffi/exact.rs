@@ -17,9 +17,9 @@ unsafe fn solve<T: Dyadic>(
     // SAFETY: the C caller's contract. The handle is stored after the last read.
     call(function, |cx| unsafe {
         construct(name, out, || {
-            let (solver, A) = (Solver { cx, isa: Isa::chosen(), route: Route::Auto }, A.input(&[])?);
+            let (solver, A) = (Solver { cx, isa: Isa::chosen(), route: Route::Auto }, A.input(cx, &[])?);
             let result = match B {
-                Some(B) => solver.solve(A.view(), B.input(&[])?.view()),
+                Some(B) => solver.solve(A.view(), B.input(cx, &[])?.view()),
                 None => solver.determinant(A.view()),
             };
             result.map(MBRationals)
@@ -88,7 +88,7 @@ pub unsafe extern "C" fn MB_rationals_get_f64(value: *mut f64, X: *const MBRatio
 
 /// text = entry (i, j) in lowest terms, as "-3/7" or "5", and *len = its length without the NUL. `room` is the size of
 /// text; 0 only asks for the length. Errors: MB_ENULL; MB_EARGUMENT for an index out of range; MB_ESIZE if
-/// 0 < room <= the length; MB_ESTRIDE if len lies in text; MB_ENOMEM.
+/// 0 < room <= the length, with the room needed in MB_last_error(); MB_ESTRIDE if len lies in text; MB_ENOMEM.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn MB_rationals_get_str(
     len: *mut usize, text: *mut c_char, room: usize, X: *const MBRationals, i: usize, j: usize,
@@ -100,7 +100,8 @@ pub unsafe extern "C" fn MB_rationals_get_str(
         let (mut len, text) = (len.output(&[])?, text.output(&[len.region()?])?.into_row(0));
         if let Some((end, digits)) = text.split_last_mut() {
             if digits.len() < entry.len() {
-                return Err(Error::new(Status::Size, "room", "too small for the text and its NUL"));
+                let cause = "{} is too small: the text and its NUL need {} bytes";
+                return Err(Error::new(Status::Size, "room", cause).with([room as u64, entry.len() as u64 + 1]));
             }
             digits.copy_from_slice(&entry);
             *end = 0;

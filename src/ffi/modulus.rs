@@ -1,7 +1,7 @@
 //! Modulus handles and scalar helpers.
 
 use super::operand::{Place, construct, handle, release};
-use super::status::{MBStatus, call};
+use super::status::{MBStatus, short_call};
 use crate::element::Element;
 use crate::error::{Error, Result, Status};
 use crate::modulus::{Method, Modulus, Reducer, is_prime, previous_prime};
@@ -36,7 +36,10 @@ impl MBModInfo {
             MB_REDUCE_TABLE8 => Some(Method::Table(8)),
             MB_REDUCE_TABLE12 => Some(Method::Table(12)),
             MB_REDUCE_TABLE16 => Some(Method::Table(16)),
-            _ => return Err(Error::new(Status::Argument, "method", "not one of the MB_REDUCE_ constants")),
+            _ => {
+                return Err(Error::new(Status::Argument, "method", "{-} is none of the MB_REDUCE_ constants")
+                    .with([method as u64]));
+            }
         };
         Ok(Self { modulus, reducer: method.map(|method| Reducer::new(modulus, method)).transpose()? })
     }
@@ -49,10 +52,7 @@ impl MBModInfo {
     pub(super) unsafe fn for_width<'a, E: Element>(ptr: *const Self) -> Result<&'a Self> {
         // SAFETY: the caller's obligation.
         let info = unsafe { handle("mod", ptr) }?;
-        match info.modulus.fits::<E>() {
-            true => Ok(info),
-            false => Err(Error::new(Status::Modulus, "mod", "the modulus is too large for this element type")),
-        }
+        info.modulus.require_fit::<E>("mod").map(|()| info)
     }
 }
 
@@ -61,7 +61,7 @@ impl MBModInfo {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn MB_mod_new(r#mod: *mut *mut MBModInfo, p: u64) -> MBStatus {
     // SAFETY: the C caller's contract.
-    call("MB_mod_new", |_| unsafe { construct("mod", r#mod, || MBModInfo::new(Modulus::new(p)?, MB_REDUCE_AUTO)) })
+    short_call("MB_mod_new", || unsafe { construct("mod", r#mod, || MBModInfo::new(Modulus::new(p)?, MB_REDUCE_AUTO)) })
 }
 
 /// MB_mod_new with one of the MB_REDUCE_ methods. A named method is used for reducing integers of up to 64 bits, for
@@ -70,7 +70,7 @@ pub unsafe extern "C" fn MB_mod_new(r#mod: *mut *mut MBModInfo, p: u64) -> MBSta
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn MB_mod_new_with(r#mod: *mut *mut MBModInfo, p: u64, method: c_int) -> MBStatus {
     // SAFETY: the C caller's contract.
-    call("MB_mod_new_with", |_| unsafe { construct("mod", r#mod, || MBModInfo::new(Modulus::new(p)?, method)) })
+    short_call("MB_mod_new_with", || unsafe { construct("mod", r#mod, || MBModInfo::new(Modulus::new(p)?, method)) })
 }
 
 /// Frees a handle that no call is using. NULL is accepted.
@@ -88,7 +88,7 @@ unsafe fn scalar(
     function: &'static str, info: *const MBModInfo, (name, out): (&'static str, *mut u64),
     value: impl FnOnce(&Modulus) -> Result<u64>,
 ) -> MBStatus {
-    call(function, |_| {
+    short_call(function, || {
         // SAFETY: the caller's obligation.
         let (info, out) = unsafe { (handle("mod", info)?, Place::new(name, out)?) };
         out.set(value(&info.modulus)?);
@@ -106,7 +106,7 @@ pub unsafe extern "C" fn MB_mod_get(p: *mut u64, r#mod: *const MBModInfo) -> MBS
 /// *inverse = 1/a mod p. Errors: MB_ENULL; MB_ESINGULAR if a has no inverse.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn MB_invmod(r#mod: *const MBModInfo, inverse: *mut u64, a: i64) -> MBStatus {
-    let invert = |m: &Modulus| m.inv(m.reduce_signed(a)).ok_or(Error::new(Status::Singular, "a", "has no inverse"));
+    let invert = |m: &Modulus| m.require_inverse("a", m.reduce_signed(a));
     // SAFETY: the C caller's contract.
     unsafe { scalar("MB_invmod", r#mod, ("inverse", inverse), invert) }
 }
@@ -121,7 +121,7 @@ pub unsafe extern "C" fn MB_powmod(r#mod: *const MBModInfo, power: *mut u64, a: 
 /// *prime = 1 if n is prime, else 0. The test is deterministic. Errors: MB_ENULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn MB_is_prime(prime: *mut c_int, n: u64) -> MBStatus {
-    call("MB_is_prime", |_| {
+    short_call("MB_is_prime", || {
         // SAFETY: the C caller's contract.
         unsafe { Place::new("prime", prime) }?.set(is_prime(n).into());
         Ok(())
@@ -131,10 +131,11 @@ pub unsafe extern "C" fn MB_is_prime(prime: *mut c_int, n: u64) -> MBStatus {
 /// *p = the largest prime less than `below`. Errors: MB_ENULL; MB_EARGUMENT if below <= 2.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn MB_prev_prime(p: *mut u64, below: u64) -> MBStatus {
-    call("MB_prev_prime", |_| {
+    short_call("MB_prev_prime", || {
         // SAFETY: the C caller's contract.
         let out = unsafe { Place::new("p", p) }?;
-        out.set(previous_prime(below).ok_or(Error::new(Status::Argument, "below", "no prime is less than this"))?);
+        let none = Error::new(Status::Argument, "below", "no prime is less than {}").with([below]);
+        out.set(previous_prime(below).ok_or(none)?);
         Ok(())
     })
 }

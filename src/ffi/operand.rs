@@ -6,7 +6,7 @@
 
 use crate::blas;
 use crate::error::{Error, Result, Status};
-use crate::runtime::{Buffer, try_box};
+use crate::runtime::{Buffer, Context, catch, contain, try_box};
 use crate::view::{Layout, Mat, MatMut, Region, Source};
 use bytemuck::Pod;
 use std::ops::Range;
@@ -35,7 +35,7 @@ fn check_pointer<T>(name: &'static str, ptr: *const T) -> Result<()> {
     if ptr.is_null() {
         Err(Error::new(Status::Null, name, "null pointer"))
     } else if !ptr.is_aligned() {
-        Err(Error::new(Status::Argument, name, "the pointer is not aligned for its type"))
+        Err(Error::new(Status::Argument, name, "the pointer is not aligned to {} bytes").with([align_of::<T>() as u64]))
     } else {
         Ok(())
     }
@@ -98,7 +98,10 @@ impl<T: Pod> Operand<T> {
     #[inline(always)]
     pub fn region(self) -> Result<Region> {
         if !self.layout.fits_address_space(size_of::<T>()) {
-            return Err(Error::new(Status::Size, self.name, "the sizes and strides overflow ptrdiff_t"));
+            let cause = "{} x {} cells with these strides overflow ptrdiff_t";
+            return Err(
+                Error::new(Status::Size, self.name, cause).with([self.layout.rows as u64, self.layout.cols as u64])
+            );
         }
         if !self.layout.is_empty() {
             check_pointer(self.name, self.ptr)?;
@@ -114,7 +117,7 @@ impl<T: Pod> Operand<T> {
     pub unsafe fn output<'a>(self, earlier: &[Region]) -> Result<MatMut<'a, T>> {
         let region = self.region()?;
         if self.layout.repeats_a_cell() {
-            return Err(Error::new(Status::Stride, self.name, "the strides of this output name a cell twice"));
+            return Err(self.repeated_cell());
         }
         if region.meets_any(earlier) {
             return Err(Error::new(Status::Stride, self.name, "shares a cell with another output"));
@@ -123,16 +126,27 @@ impl<T: Pod> Operand<T> {
         Ok(unsafe { MatMut::from_raw(self.ptr.cast_mut(), self.layout) })
     }
 
+    #[cold]
+    fn repeated_cell(self) -> Error {
+        let Layout { rows, row_stride, col_stride, .. } = self.layout;
+        let error = |cause| Error::new(Status::Stride, self.name, cause);
+        match rows {
+            1 => error("the stride {-} of this output names a cell twice").with([col_stride as u64]),
+            _ => error("the strides {-} and {-} of this output name a cell twice")
+                .with([row_stride as u64, col_stride as u64]),
+        }
+    }
+
     /// The view of an input: a copy if it overlaps any of `outputs`.
     ///
     /// # Safety
     /// The cells must be readable for `'a`, and nothing but `outputs` may be written while the result is in use.
     #[inline(always)]
-    pub unsafe fn input<'a>(self, outputs: &[Region]) -> Result<Input<'a, T>> {
+    pub unsafe fn input<'a>(self, cx: &Context, outputs: &[Region]) -> Result<Input<'a, T>> {
         let region = self.region()?;
         // SAFETY: the caller's obligation. A view that overlaps an output is only read here, before any write.
         let view = unsafe { Mat::from_raw(self.ptr, self.layout) };
-        if region.meets_any(outputs) { Input::copy(view) } else { Ok(Input::Borrowed(view)) }
+        if region.meets_any(outputs) { Input::copy(cx, view) } else { Ok(Input::Borrowed(view)) }
     }
 
     /// The same for an element-wise routine, which can read its one output in place.
@@ -140,9 +154,9 @@ impl<T: Pod> Operand<T> {
     /// # Safety
     /// As for [`Self::input`].
     #[inline(always)]
-    pub unsafe fn source<'a>(self, output: Region) -> Result<Source<Input<'a, T>>> {
+    pub unsafe fn source<'a>(self, cx: &Context, output: Region) -> Result<Source<Input<'a, T>>> {
         // SAFETY: the caller's obligation.
-        Ok(if self.region()? == output { Source::Output } else { Source::Other(unsafe { self.input(&[output]) }?) })
+        Ok(if self.region()? == output { Source::Output } else { Source::Other(unsafe { self.input(cx, &[output]) }?) })
     }
 }
 
@@ -159,12 +173,12 @@ pub enum Input<'a, T> {
 
 impl<T: Pod> Input<'_, T> {
     #[cold]
-    fn copy(view: Mat<T>) -> Result<Self> {
+    fn copy(cx: &Context, view: Mat<T>) -> Result<Self> {
         let turned = view.layout().is_column_major();
         let view = view.transposed_if(turned);
         let (rows, cols) = (view.rows(), view.cols());
         let mut cells = Buffer::zeroed(rows * cols)?;
-        blas::copy(MatMut::row_major(&mut cells, rows, cols, cols), view);
+        blas::copy_in_steps(cx, MatMut::row_major(&mut cells, rows, cols, cols), view)?;
         Ok(Self::Copied { cells, rows, cols, turned })
     }
 
@@ -222,7 +236,7 @@ pub unsafe fn handle<'a, T>(name: &'static str, ptr: *const T) -> Result<&'a T> 
 pub unsafe fn construct<T>(name: &'static str, out: *mut *mut T, make: impl FnOnce() -> Result<T>) -> Result<()> {
     // SAFETY: the caller's obligation.
     let out = unsafe { Place::new(name, out) }?;
-    let made = crate::runtime::contain(make).and_then(try_box).map(Box::into_raw);
+    let made = contain(make).and_then(try_box).map(Box::into_raw);
     out.set(made.unwrap_or(std::ptr::null_mut()));
     made.map(drop)
 }
@@ -232,6 +246,6 @@ pub unsafe fn construct<T>(name: &'static str, out: *mut *mut T, make: impl FnOn
 pub unsafe fn release<T>(ptr: *mut T) {
     if !ptr.is_null() {
         // SAFETY: the caller's obligation.
-        drop(unsafe { Box::from_raw(ptr) });
+        catch(|| drop(unsafe { Box::from_raw(ptr) }));
     }
 }

@@ -2,9 +2,9 @@
 
 use super::modulus::MBModInfo;
 use super::operand::{Place, construct, handle, release, vector};
-use super::status::{MBStatus, call};
+use super::status::{MBStatus, call, short_call};
 use crate::element::Element;
-use crate::error::{Error, Result, Status};
+use crate::error::Result;
 use crate::runtime::Context;
 use crate::sparse::{Assembly, Sparse, Strategy, file};
 use bytemuck::Pod;
@@ -22,8 +22,7 @@ impl MBSparse {
     pub(super) unsafe fn for_width<'a, E: Element>(ptr: *const Self) -> Result<&'a Sparse> {
         // SAFETY: the caller's obligation.
         let matrix = unsafe { &handle("S", ptr)?.0 };
-        let too_large = Error::new(Status::Modulus, "S", "its modulus is too large for this element type");
-        matrix.modulus().fits::<E>().then_some(matrix).ok_or(too_large)
+        matrix.modulus().require_fit::<E>("S").map(|()| matrix)
     }
 }
 
@@ -75,7 +74,10 @@ pub unsafe extern "C" fn MB_sparse_read(
 ) -> MBStatus {
     // SAFETY: the C caller's contract.
     unsafe {
-        new_matrix("MB_sparse_read", ("S", S), &|cx| file::read(cx, &handle("mod", r#mod)?.modulus, path_text(path)?))
+        new_matrix("MB_sparse_read", ("S", S), &|cx| {
+            cx.may_wait();
+            file::read(cx, &handle("mod", r#mod)?.modulus, path_text(path)?)
+        })
     }
 }
 
@@ -83,8 +85,11 @@ pub unsafe extern "C" fn MB_sparse_read(
 /// regular file is as it was. Errors: the common errors; MB_EFILE.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn MB_sparse_write(path: *const c_char, S: *const MBSparse) -> MBStatus {
-    // SAFETY: the C caller's contract.
-    call("MB_sparse_write", |cx| unsafe { file::write(cx, path_text(path)?, &handle("S", S)?.0) })
+    call("MB_sparse_write", |cx| {
+        cx.may_wait();
+        // SAFETY: the C caller's contract.
+        unsafe { file::write(cx, path_text(path)?, &handle("S", S)?.0) }
+    })
 }
 
 /// S has *m rows, *n columns and *nnz entries that are not 0 mod p. Errors: MB_ENULL; MB_ESTRIDE if two results are
@@ -93,7 +98,7 @@ pub unsafe extern "C" fn MB_sparse_write(path: *const c_char, S: *const MBSparse
 pub unsafe extern "C" fn MB_sparse_shape(
     m: *mut usize, n: *mut usize, nnz: *mut usize, S: *const MBSparse,
 ) -> MBStatus {
-    call("MB_sparse_shape", |_| {
+    short_call("MB_sparse_shape", || {
         let (m, n, nnz) = (vector("m", m, 1, 1), vector("n", n, 1, 1), vector("nnz", nnz, 1, 1));
         // SAFETY: the C caller's contract. Each output is checked against those before it.
         let (mut m, mut n, mut nnz, (height, width, count)) = unsafe {

@@ -1,7 +1,7 @@
 //! Statuses, the last error's message, and the boundary that every exported function passes through.
 
 use crate::error::{Error, Result};
-use crate::runtime::{Context, contain};
+use crate::runtime::{Context, catch};
 use std::cell::Cell;
 use std::ffi::{CStr, c_char, c_int};
 use std::io::Write;
@@ -44,23 +44,27 @@ thread_local! {
     static LAST_ERROR: Cell<[u8; MESSAGE_BYTES]> = const { Cell::new([0; MESSAGE_BYTES]) };
 }
 
-/// Runs the body of the exported `function`.
+/// Runs the body of the exported `function`, perhaps again if it runs out of memory.
 #[inline(always)]
-pub(super) fn call(function: &'static str, body: impl FnOnce(&Context) -> Result<()>) -> MBStatus {
-    match contain(|| Context::run(body)) {
-        Ok(()) => MB_OK,
-        Err(error) => record(function, error),
-    }
+pub(super) fn call(function: &'static str, body: impl Fn(&Context) -> Result<()>) -> MBStatus {
+    call_in_context(function, &body)
 }
 
-/// Runs a body that is too short to need threads, progress or memory.
+#[inline(never)]
+fn call_in_context(function: &'static str, body: &dyn Fn(&Context) -> Result<()>) -> MBStatus {
+    short_call(function, || Context::run_frugally(body))
+}
+
+/// Runs a body that is too short to need threads or progress, and uses no floating point.
 #[inline(always)]
-pub(super) fn short_call(function: &'static str, body: impl FnOnce()) -> MBStatus {
-    let outcome = contain(|| {
-        body();
-        Ok(())
-    });
-    outcome.map_or_else(|error| record(function, error), |()| MB_OK)
+pub(super) fn short_call(function: &'static str, body: impl FnOnce() -> Result<()>) -> MBStatus {
+    guarded(function, || body().map_or_else(|error| record(function, error), |()| MB_OK))
+}
+
+/// The bare boundary, for an export that tries a short way before it turns to [`call`].
+#[inline(always)]
+pub(super) fn guarded(function: &'static str, body: impl FnOnce() -> MBStatus) -> MBStatus {
+    catch(body).unwrap_or_else(|| record(function, Error::PANIC))
 }
 
 #[cold]

@@ -27,7 +27,7 @@ pub struct Modulus {
 impl Modulus {
     pub fn new(p: u64) -> Result<Self> {
         if !(2..=1 << 32).contains(&p) {
-            return Err(Error::new(Status::Modulus, "p", "the modulus must lie in 2..2^32"));
+            return Err(Error::new(Status::Modulus, "p", "the modulus must lie in 2..2^32, and is {}").with([p]));
         }
         let unit_quotient = ((1 << 32) / p) as u32;
         Ok(Self { p, reciprocal: u64::MAX / p, unit_quotient, prime: is_prime(p), isa: Isa::chosen() })
@@ -54,11 +54,28 @@ impl Modulus {
         self.p <= 1 << E::BITS
     }
 
+    /// Fails unless it [`Self::fits`], blaming the `argument` that holds it.
+    #[inline(always)]
+    pub fn require_fit<E: Element>(&self, argument: &'static str) -> Result<()> {
+        const CAUSE: &str = "the modulus {} is too large for elements of {} bits";
+        match self.fits::<E>() {
+            true => Ok(()),
+            false => Err(Error::new(Status::Modulus, argument, CAUSE).with([self.p, E::BITS.into()])),
+        }
+    }
+
     pub fn require_prime(&self) -> Result<()> {
+        const CAUSE: &str = "this routine needs a prime modulus, and {} is composite";
         match self.prime {
             true => Ok(()),
-            false => Err(Error::new(Status::NotPrime, "mod", "this routine needs a prime modulus")),
+            false => Err(Error::new(Status::NotPrime, "mod", CAUSE).with([self.p])),
         }
+    }
+
+    /// The inverse of `a`, which is the residue of `argument`.
+    pub fn require_inverse(&self, argument: &'static str, a: u64) -> Result<u64> {
+        self.inv(a)
+            .ok_or(Error::new(Status::Singular, argument, "its residue {} has no inverse mod {}").with([a, self.p]))
     }
 
     /// Quotient and remainder of any `x` by p. The reciprocal is at most 1 below 2^64 / p, so the estimated quotient is

@@ -34,8 +34,8 @@ impl Ring<'_> {
         for i in 0..n {
             matrix.row_mut(i)[i] = E::truncate(modulus.sub(matrix.row(i)[i].widen(), 1));
         }
-        let mut echelon = Echelon::of(cx, modulus, matrix.view().transposed())?;
-        echelon.write_nullspace(matrix.view_mut());
+        let echelon = Echelon::of(cx, modulus, matrix.view().transposed())?;
+        echelon.write_nullspace(cx, matrix.view_mut())?;
         let basis = matrix.view().block(..echelon.nullity(), ..);
         let (mut factors, draws) = (try_collect([copy_of(f)?])?, &mut Draws::default());
         let (mut fixed, mut weights) = (Buffer::<E>::zeroed(n)?, Buffer::<E>::zeroed(basis.rows())?);

@@ -1,7 +1,7 @@
 //! Division with remainder: by row operations for short quotients, else by a reciprocal from Newton's iteration.
 
 use super::convolution::{Convolution, Operand, Side, Spectrum, Sums, longest};
-use super::{Poly, Ring, accumulate, copy_of, trim, zeros_in_steps};
+use super::{Poly, Ring, accumulate, copy_of, trim};
 use crate::blas;
 use crate::error::{Error, Result, Status};
 use crate::view::{Mat, MatMut};
@@ -17,17 +17,14 @@ impl Ring<'_> {
     /// The inverse of the leading coefficient.
     pub(super) fn leading_inverse(self, g: &[u32]) -> Result<u64> {
         let lead = g.last().ok_or(Error::new(Status::Singular, "g", "division by zero"))?;
-        self.modulus.inv((*lead).into()).ok_or(Error::new(
-            Status::Singular,
-            "g",
-            "the leading coefficient has no inverse",
-        ))
+        let error = Error::new(Status::Singular, "g", "the leading coefficient {} has no inverse mod {}");
+        self.modulus.inv((*lead).into()).ok_or(error.with([(*lead).into(), self.modulus.p()]))
     }
 
     /// Replaces f with f mod g, and returns the quotient. Neither has leading zeros.
     pub(super) fn divide(self, f: &mut Poly, g: &[u32]) -> Result<Poly> {
         let inverse = self.leading_inverse(g)?;
-        let mut quotient = zeros_in_steps(self.cx, (f.len() + 1).saturating_sub(g.len()))?;
+        let mut quotient = self.cx.filled(0, (f.len() + 1).saturating_sub(g.len()))?;
         if g.len() == 1 {
             quotient.copy_from_slice(f);
             blas::scale(self.modulus, MatMut::vector(&mut quotient), inverse);
@@ -55,7 +52,7 @@ impl Ring<'_> {
 
     /// The `len` coefficients of ⌊x^(deg g + len − 1) / g⌋.
     fn reciprocal(self, g: &[u32], len: usize) -> Result<Poly> {
-        let (mut reciprocal, mut space) = (zeros_in_steps(self.cx, len)?, zeros_in_steps(self.cx, len + len / 2)?);
+        let (mut reciprocal, mut space) = (self.cx.filled(0, len)?, self.cx.filled(0, len + len / 2)?);
         let (top, error) = space.split_at_mut(len);
         top[len.saturating_sub(g.len())..].copy_from_slice(&g[g.len().saturating_sub(len)..]);
         // The iteration inverts g made monic.
@@ -120,7 +117,7 @@ impl<'a> Divisor<'a> {
     /// Replaces f with f mod g, and fills in the quotient if it is wanted.
     pub fn divide(&self, f: &mut Poly, mut quotient: Option<&mut [u32]>) -> Result<()> {
         let (ring, degree, block) = (self.ring, self.degree(), self.reciprocal.len());
-        let mut space = zeros_in_steps(ring.cx, block + degree)?;
+        let mut space = ring.cx.filled(0, block + degree)?;
         let (digits, multiple) = space.split_at_mut(block);
         while f.len() > degree {
             let start = (f.len() - degree).saturating_sub(block);

@@ -2,13 +2,13 @@
 //!
 //! A long polynomial is cut into pieces, whose values are one matrix product with the powers of the points.
 
-use super::{load, store, zeros};
+use super::{load, store};
 use crate::blas;
 use crate::element::Element;
 use crate::error::Result;
 use crate::kernels::poly::words::{horner_step, widen};
 use crate::modulus::Modulus;
-use crate::runtime::{Buffer, Context};
+use crate::runtime::{Buffer, Context, TryVec, require_memory};
 use crate::view::{Mat, MatMut, Matrix};
 
 /// Points that are taken at once.
@@ -18,12 +18,13 @@ const PIECES_FROM: usize = 48;
 
 /// z = f(x), for rows z and x.
 pub fn evaluate<E: Element>(cx: &Context, modulus: &Modulus, z: MatMut<E>, f: &[E], x: Mat<E>) -> Result<()> {
-    let (f, mut cells) = (load(cx, modulus, f)?, blas::copy_of(x)?);
+    require_memory(f.len() as f64 * size_of::<u32>() as f64 + x.cols() as f64 * size_of::<E>() as f64)?;
+    let (f, mut cells) = (load(cx, modulus, f)?, blas::copy_of(cx, x)?);
     cx.plan(f.len() as f64 * x.cols() as f64);
     let width = if f.len() < PIECES_FROM { 1 } else { f.len().isqrt() };
     let (count, most) = (f.len().div_ceil(width), x.cols().min(POINTS));
-    let mut pieces = zeros(count * width)?;
-    pieces[..f.len()].copy_from_slice(&f);
+    let mut pieces = f;
+    pieces.try_extend(std::iter::repeat_n(0, count * width - pieces.len()))?;
     let mut powers = Matrix::<u32>::zeroed(width, most)?;
     let mut values = Matrix::<u32>::zeroed(if width > 1 { count } else { 0 }, most)?;
     let mut rows = Buffer::<u32>::zeroed(4 * most)?;
@@ -57,6 +58,5 @@ pub fn evaluate<E: Element>(cx: &Context, modulus: &Modulus, z: MatMut<E>, f: &[
         store(modulus, cells, sum);
         cx.advance(n * count)?;
     }
-    blas::copy(z, cells.view());
-    Ok(())
+    blas::copy_in_steps(cx, z, cells.view())
 }

@@ -4,7 +4,7 @@
 
 use super::convolution::{Convolution, Side, Sums, longest};
 use super::product::product_len;
-use super::{Poly, Ring, accumulate, copy_of, trim, zeros_in_steps};
+use super::{Poly, Ring, accumulate, copy_of, trim};
 use crate::blas;
 use crate::error::Result;
 use crate::kernels::poly::euclid::{self, PADDING, Padded};
@@ -60,7 +60,7 @@ impl Ring<'_> {
     /// With S the sequence reversed, that says that f·S mod x^n has a lower degree than f. The first cofactor of S in
     /// the remainder sequence of x^n and S that does so is the least.
     pub(super) fn minimal_recurrence(self, mut sequence: Poly) -> Result<Poly> {
-        let mut power = zeros_in_steps(self.cx, sequence.len() + 1)?;
+        let mut power = self.cx.filled(0, sequence.len() + 1)?;
         power[sequence.len()] = 1;
         sequence.reverse();
         trim(&mut sequence);
@@ -146,7 +146,7 @@ impl Ring<'_> {
         columns.try_for_each(|column| {
             let transformed = spectra(Side::Right, &column[0], &column[1])?;
             for (result, row) in column.iter_mut().zip(&rows) {
-                *result = zeros_in_steps(self.cx, len)?;
+                *result = self.cx.filled(0, len)?;
                 convolution.dot(result, row, &transformed)?;
                 trim(result);
             }

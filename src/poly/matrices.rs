@@ -113,8 +113,7 @@ pub fn multiply_matrices<E: Element>(
     cx: &Context, modulus: &Modulus, method: Option<Method>, shape: [usize; 3], c: &mut [E], a: &[E], b: &[E],
 ) -> Result<()> {
     if a.is_empty() || b.is_empty() {
-        c.fill(E::ZERO);
-        return Ok(());
+        return blas::fill_in_steps(cx, MatMut::vector(c), E::ZERO);
     }
     let (matrices, [m, n, k]) = (Matrices { ring: Ring { cx, modulus }, shape, cell: PhantomData }, shape);
     let (alen, blen) = (a.len() / (m * k), b.len() / (k * n));
@@ -131,6 +130,5 @@ pub fn multiply_matrices<E: Element>(
             None => karatsuba::multiply(&matrices, &mut result, a, b),
         }?;
     }
-    c.copy_from_slice(&result);
-    Ok(())
+    blas::copy_in_steps(cx, MatMut::vector(c), Mat::vector(&result))
 }

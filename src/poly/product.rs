@@ -3,7 +3,7 @@
 use super::convolution::{Choice, Convolution, Operand, Side, Sums, longest};
 use super::karatsuba::{self, Coefficients};
 use super::transform::MIN_SIZE;
-use super::{Poly, Ring, accumulate, zeros_in_steps};
+use super::{Poly, Ring, accumulate};
 use crate::element::Element;
 use crate::error::Result;
 use crate::kernels::poly::schoolbook::{self, MAX_SHORT};
@@ -57,7 +57,7 @@ impl Ring<'_> {
     }
 
     pub(super) fn product(self, f: &[u32], g: &[u32]) -> Result<Poly> {
-        let mut h = zeros_in_steps(self.cx, product_len(f.len(), g.len()))?;
+        let mut h = self.cx.filled(0, product_len(f.len(), g.len()))?;
         self.window(&mut h, 0, f, g)?;
         Ok(h)
     }
@@ -85,7 +85,7 @@ impl Ring<'_> {
             Method::Transform => self.by_transforms(h, from, f, g),
             _ if h.len() == product_len(f.len(), g.len()) => karatsuba::step(&self, h, f, g),
             _ => {
-                let mut whole = zeros_in_steps(self.cx, end.max(product_len(f.len(), g.len())))?;
+                let mut whole = self.cx.filled(0, end.max(product_len(f.len(), g.len())))?;
                 karatsuba::step(&self, &mut whole[..product_len(f.len(), g.len())], f, g)?;
                 h.copy_from_slice(&whole[from..end]);
                 Ok(())

@@ -3,10 +3,11 @@
 //! A panic itself allocates, and aborts if it cannot. So this allocator is the system's with a small reserve for
 //! threads that are panicking, and it notes each failure so that the panic can be reported as what it is.
 
+use crate::os::memory::keep_pages_for;
 use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::{Cell, UnsafeCell};
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::{Acquire, Release};
+use std::cell::UnsafeCell;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 /// A panic takes up to three blocks, and gives them back when it is caught.
 const BLOCKS: usize = 256;
@@ -29,19 +30,19 @@ static ALLOCATOR: Allocator = Allocator {
     taken: [const { AtomicBool::new(false) }; BLOCKS],
 };
 
-thread_local! {
-    static STARVED: Cell<bool> = const { Cell::new(false) };
-}
+/// Not thread-local: a thread's first use of such storage may itself need memory.
+static FAILURES: AtomicUsize = AtomicUsize::new(0);
 
-/// Whether an allocation has failed on this thread since the last call.
-pub fn take_starved() -> bool {
-    STARVED.replace(false)
+/// How many allocations have failed, on any thread.
+#[inline]
+pub fn failures() -> usize {
+    FAILURES.load(Relaxed)
 }
 
 impl Allocator {
     #[cold]
     fn last_resort(&self, layout: Layout) -> *mut u8 {
-        STARVED.set(true);
+        FAILURES.fetch_add(1, Relaxed);
         let fits = layout.size() <= size_of::<Block>() && layout.align() <= align_of::<Block>();
         let free = || self.taken.iter().position(|taken| !taken.swap(true, Acquire));
         let index = (fits && std::thread::panicking()).then(free).flatten();
@@ -70,7 +71,7 @@ unsafe impl GlobalAlloc for Allocator {
         // SAFETY: see above.
         let ptr = unsafe { System.alloc_zeroed(layout) };
         if ptr.is_null() {
-            STARVED.set(true);
+            FAILURES.fetch_add(1, Relaxed);
         }
         ptr
     }
@@ -96,8 +97,11 @@ unsafe impl GlobalAlloc for Allocator {
     unsafe fn dealloc(&self, ptr: *mut u8, layout: Layout) {
         match self.flag_of(ptr) {
             Some(taken) => taken.store(false, Release),
-            // SAFETY: see above.
-            None => unsafe { System.dealloc(ptr, layout) },
+            None => {
+                keep_pages_for(layout.size());
+                // SAFETY: see above.
+                unsafe { System.dealloc(ptr, layout) }
+            }
         }
     }
 }

@@ -1,12 +1,13 @@
 //! The context of one call: its threads, its progress and its reusable workspace.
 
-use super::progress::{Reporter, Tally};
-use super::team::{Board, Team, lock};
-use super::{Buffer, contain, thread_count};
-use crate::error::{Error, Result};
+use super::board::{Board, lock};
+use super::caller::Caller;
+use super::progress::Tally;
+use super::{Buffer, contain};
+use crate::error::{Error, Result, Status};
+use crate::os::float;
 use bytemuck::Pod;
 use std::cell::Cell;
-use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -16,96 +17,149 @@ const WORK_PER_NEW_THREAD: f64 = 500e3;
 /// Nanoseconds of work that pay for handing a share to a thread that is already running.
 const WORK_PER_RUNNING_THREAD: f64 = 10e3;
 
+/// Without a callback, a thread looks up from its work after this much of it, where a step counts as a quarter at least.
+const WORK_PER_LOOK: i64 = 1 << 12;
+/// The same before a call's first look, which short calls never reach.
+const WORK_BEFORE_LOOKING: i64 = 1 << 16;
+
+/// Which thread a context belongs to.
+#[derive(Clone, Copy)]
+enum Role<'a> {
+    /// The calling thread, outside parallel loops. Those do not nest.
+    Leader(&'a Caller),
+    /// The calling thread in a parallel loop.
+    Member(&'a Caller),
+    Worker(&'a Board),
+}
+
 /// Passed down through every routine that may take long. Each thread has its own.
 pub struct Context<'a> {
     tally: &'a Tally,
-    /// Present on the calling thread.
-    reporter: Option<&'a Reporter>,
-    /// Present on the calling thread outside parallel loops, which do not nest.
-    team: Option<&'a Team<'a>>,
+    role: Role<'a>,
+    /// The work until the next look at the clock or the board.
+    credit: Cell<i64>,
     /// Nanoseconds of work so far that threads could have shared.
     shareable: Cell<f64>,
+    /// The most threads that any step was granted.
+    most_threads: Cell<usize>,
     spare: Cell<Buffer<u64>>,
 }
 
 impl<'a> Context<'a> {
-    /// Runs `body` as one call, under this thread's settings. Its threads are gone when this returns.
+    /// Runs `body` as one call, under this thread's settings and in the default floating-point environment. Its threads
+    /// are gone when this returns.
     #[inline]
     pub fn run<T>(body: impl FnOnce(&Context) -> T) -> T {
-        let (tally, reporter, board) = (Tally::new(), Reporter::default(), Board::default());
-        let team = Team::new(&board);
-        body(&Context::new(&tally, Some(&reporter), Some(&team)))
+        let tally = Tally::new();
+        let caller = Caller::enter();
+        let cx = Context::new(&tally, Role::Leader(&caller), WORK_BEFORE_LOOKING);
+        float::apart(|| body(&cx))
+    }
+
+    /// The same for a `body` that has changed nothing when it runs out of memory. Threads take memory, so it is then
+    /// run again with fewer. A panic becomes an error.
+    #[inline(never)]
+    pub fn run_frugally(body: &dyn Fn(&Context) -> Result<()>) -> Result<()> {
+        let tally = Tally::new();
+        let mut caller = Caller::enter();
+        loop {
+            let cx = Context::new(&tally, Role::Leader(&caller), WORK_BEFORE_LOOKING);
+            let outcome = contain(|| std::hint::black_box(body)(&cx));
+            let threads = cx.most_threads.get();
+            if threads == 1 || !outcome.is_err_and(|error| error.status == Status::NoMemory) {
+                return outcome;
+            }
+            drop(cx);
+            caller.use_fewer_threads(threads);
+        }
     }
 
     #[inline]
-    fn new(tally: &'a Tally, reporter: Option<&'a Reporter>, team: Option<&'a Team<'a>>) -> Self {
-        Self { tally, reporter, team, shareable: Cell::new(0.0), spare: Cell::default() }
+    fn new(tally: &'a Tally, role: Role<'a>, credit: i64) -> Self {
+        let credit = Cell::new(if tally.watched { 0 } else { credit });
+        Self { tally, role, credit, shareable: Cell::new(0.0), most_threads: Cell::new(1), spare: Cell::default() }
+    }
+
+    /// The calling thread's side, if this is that thread outside a parallel loop and a callback is set.
+    #[inline]
+    fn watcher(&self) -> Option<&Caller> {
+        match self.role {
+            Role::Leader(caller) if self.tally.watched => Some(caller),
+            _ => None,
+        }
     }
 
     /// Estimates the whole call's work, in the unit of [`Self::advance`]. The first estimate stands, so a routine can
     /// state its own whether or not it is part of a larger one.
     #[inline]
     pub fn plan(&self, work: f64) {
-        if self.tally.watched && self.tally.planned.compare_exchange(0, (work as u64).max(1), Relaxed, Relaxed).is_ok()
-        {
-            self.poll();
+        if let Some(caller) = self.watcher().filter(|caller| !caller.reporter.has_estimate()) {
+            caller.reporter.expect(self.tally, work);
         }
     }
 
     /// Replaces the estimate, once the call has learnt how much work is left. Only its outermost routine knows that.
     pub fn revise(&self, remaining: impl FnOnce() -> f64) {
-        if self.tally.watched {
-            self.tally.planned.store(self.tally.done.load(Relaxed).saturating_add(remaining() as u64).max(1), Relaxed);
+        if let Some(caller) = self.watcher() {
+            caller.reporter.expect(self.tally, remaining());
         }
     }
 
     /// The part of the work that is done, if a callback is set.
     pub fn fraction(&self) -> f64 {
-        self.tally.fraction()
+        self.watcher().map_or(0.0, |caller| caller.reporter.fraction(self.tally))
     }
 
-    /// Gives `pass` the indices below `len`, `step` at a time, and reports in between. It counts no work, so it may run
-    /// before there is a plan.
-    #[inline]
-    pub fn in_steps(&self, len: usize, step: usize, mut pass: impl FnMut(Range<usize>)) -> Result<()> {
-        let mut start = 0;
-        while start < len {
-            self.advance(0)?;
-            let end = start + step.min(len - start);
-            pass(start..end);
-            start = end;
+    /// Declares that the call may wait for another process, so that signals must reach it at once.
+    pub fn may_wait(&self) {
+        if let Role::Leader(caller) = self.role {
+            caller.never_block_signals();
         }
-        Ok(())
     }
 
-    /// Counts `work` multiply-adds as done, reports progress if that is due, and fails once the call is cancelled.
-    /// Long loops call this at least every 50 ms or so. It costs nothing without a callback, and 30 ns with one.
+    /// Counts `work` multiply-adds as done, attends to the host if that is due, and fails once the call is cancelled.
+    /// Long loops call this at least every 20 ms or so. It costs 1 to 3 ns without a callback, and 20 ns with one.
     #[inline]
     pub fn advance(&self, work: usize) -> Result<()> {
-        if !self.tally.watched {
-            return Ok(());
-        }
-        self.tally.done.fetch_add(work as u64, Relaxed);
-        self.poll();
-        self.tally.check()
+        let credit = self.credit.get() - work.min(i32::MAX as usize) as i64 - WORK_PER_LOOK / 4;
+        self.credit.set(credit);
+        if credit > 0 { Ok(()) } else { self.look_up(work) }
     }
 
-    fn poll(&self) {
-        if let Some(reporter) = self.reporter {
-            reporter.poll(self.tally);
+    #[inline(never)]
+    fn look_up(&self, work: usize) -> Result<()> {
+        self.credit.set(if self.tally.watched { 0 } else { WORK_PER_LOOK });
+        if self.tally.watched {
+            self.tally.done.fetch_add(work as u64, Relaxed);
         }
+        match self.role {
+            Role::Leader(caller) | Role::Member(caller) => caller.attend(self.tally)?,
+            Role::Worker(board) => board.checkpoint(),
+        }
+        self.tally.check()
     }
 
     /// How many threads should share a step that takes one thread about `nanoseconds`. Threads start only once such
     /// steps add up to enough to pay for that.
     #[inline]
     pub fn threads_for(&self, nanoseconds: f64) -> usize {
-        let (Some(team), true) = (self.team, nanoseconds >= 2.0 * WORK_PER_RUNNING_THREAD) else { return 1 };
+        match self.role {
+            Role::Leader(caller) if nanoseconds >= 2.0 * WORK_PER_RUNNING_THREAD => self.grant(caller, nanoseconds),
+            _ => 1,
+        }
+    }
+
+    fn grant(&self, caller: &Caller, nanoseconds: f64) -> usize {
         self.shareable.set(self.shareable.get() + nanoseconds);
         let affordable = (self.shareable.get() / WORK_PER_NEW_THREAD) as usize;
         let useful = (nanoseconds / WORK_PER_RUNNING_THREAD) as usize;
-        let running = if team.has_started() { 2 } else { 1 };
-        useful.min(affordable.max(running)).min(thread_count()).min(MAX_THREADS)
+        let running = if caller.team.has_started() { 2 } else { 1 };
+        let threads = match useful.min(affordable.max(running)) {
+            1 => 1,
+            wanted => wanted.min(caller.thread_limit()).min(MAX_THREADS),
+        };
+        self.most_threads.set(self.most_threads.get().max(threads));
+        threads
     }
 
     /// Runs `task` on every item, in any order, on up to `threads` threads. Stops at the first error.
@@ -120,34 +174,38 @@ impl<'a> Context<'a> {
         &self, mut states: S, mut items: I, task: impl Fn(&Context, &mut S::Item, I::Item) -> Result<()> + Sync,
     ) -> Result<()> {
         let threads = states.len().min(items.size_hint().1.unwrap_or(usize::MAX));
-        let (Some(team), 2..) = (self.team, threads) else {
+        let Some((caller, board)) = (threads > 1).then(|| self.open_board()).flatten() else {
             let mut state = states.next();
             return items.try_for_each(|item| task(self, state.as_mut().ok_or(Error::PANIC)?, item));
         };
-        let (states, items) = (Mutex::new(states), Mutex::new(Some(items)));
-        let drain = |cx: &Context| {
+        let (states, items) = (Mutex::new(states), Mutex::new(items));
+        self.share(caller, board, threads, &|cx| {
             let Some(mut state) = lock(&states).next() else { return Ok(()) };
-            std::iter::from_fn(|| lock(&items).as_mut()?.next()).try_for_each(|item| task(cx, &mut state, item))
-        };
-        self.share(team, threads, &drain, &|| *lock(&items) = None)
+            let next = || if board.has_failed() { None } else { lock(&items).next() };
+            std::iter::from_fn(next).try_for_each(|item| task(cx, &mut state, item).and_then(|()| cx.advance(0)))
+        })
     }
 
-    /// Runs `drain` on this thread and on the team. After an error, `abandon` makes the others run dry.
+    /// What a parallel loop needs, if one can start here.
+    fn open_board(&self) -> Option<(&Caller, &Board)> {
+        let Role::Leader(caller) = self.role else { return None };
+        caller.block_signals();
+        Some((caller, caller.team.board()?))
+    }
+
+    /// Runs `drain` on this thread and on the team.
     fn share(
-        &self, team: &Team, threads: usize, drain: &(dyn Fn(&Context) -> Result<()> + Sync),
-        abandon: &(dyn Fn() + Sync),
+        &self, caller: &Caller, board: &Board, threads: usize, drain: &(dyn Fn(&Context) -> Result<()> + Sync),
     ) -> Result<()> {
-        let (tally, outcome) = (self.tally, Mutex::new(Ok(())));
-        let take_part = |cx: &Context| {
-            if let Err(error) = contain(|| drain(cx)) {
-                abandon();
-                let mut outcome = lock(&outcome);
-                *outcome = outcome.and(Err(error));
-            }
+        let tally = self.tally;
+        let job = |board: &Board| drain(&Context::new(tally, Role::Worker(board), WORK_PER_LOOK));
+        let own_part = || {
+            caller.team.staff(threads - 1);
+            drain(&Context::new(tally, Role::Member(caller), WORK_PER_LOOK))
         };
-        let own_part = || take_part(&Context::new(tally, self.reporter, None));
-        team.run(threads - 1, &|| take_part(&Context::new(tally, None, None)), own_part, || self.poll());
-        lock(&outcome).and(tally.check())
+        // An error here has stopped the workers, and is the job's.
+        board.share(threads - 1, &job, &own_part, &|| _ = caller.attend(tally))?;
+        tally.check()
     }
 
     /// Workspace of `bytes` bytes with arbitrary contents. When dropped it is kept for the next request.

@@ -1,6 +1,7 @@
 //! Allocation that fails with an error instead of aborting.
 
 use crate::error::{Error, Result};
+use crate::os::memory::prefer_huge_pages;
 use bytemuck::Pod;
 use std::alloc::{Layout, alloc, alloc_zeroed, dealloc};
 use std::ops::{Deref, DerefMut};
@@ -69,20 +70,6 @@ impl<T: Pod> Buffer<T> {
     }
 }
 
-/// Fresh memory costs a fault per page, which shows beside our kernels unless the pages are huge.
-fn prefer_huge_pages(base: NonNull<u8>, bytes: usize) {
-    const HUGE_PAGE: usize = 2 << 20;
-    let skip = base.addr().get().wrapping_neg() % HUGE_PAGE;
-    let whole = bytes.saturating_sub(skip) / HUGE_PAGE * HUGE_PAGE;
-    if whole > 0 {
-        #[cfg(target_os = "linux")]
-        // SAFETY: the range lies inside the allocation, and the advice changes no contents. A refusal is harmless.
-        unsafe {
-            libc::madvise(base.as_ptr().add(skip).cast(), whole, libc::MADV_HUGEPAGE);
-        }
-    }
-}
-
 impl<T> Deref for Buffer<T> {
     type Target = [T];
 
@@ -109,6 +96,20 @@ impl<T> Drop for Buffer<T> {
             unsafe { dealloc(base.as_ptr(), layout) }
         }
     }
+}
+
+/// Fails unless `bytes` more could be allocated. A routine that fills one large array after another asks this first for
+/// the least that it will hold at once, so that a size that cannot fit is refused before any time is spent.
+#[inline]
+pub fn require_memory(bytes: f64) -> Result<()> {
+    /// Less than this is filled in a few hundredths of a second.
+    const QUICKLY_FILLED: f64 = (64 << 20) as f64;
+    if bytes >= QUICKLY_FILLED {
+        let mut untouched = Vec::<u8>::new();
+        untouched.try_reserve_exact(bytes as usize)?;
+        std::hint::black_box(&mut untouched);
+    }
+    Ok(())
 }
 
 pub fn try_box<T>(value: T) -> Result<Box<T>> {

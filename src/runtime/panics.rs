@@ -1,6 +1,6 @@
 //! The panic boundary.
 
-use super::allocator::take_starved;
+use super::allocator::failures;
 use crate::error::{Error, Result};
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
@@ -19,14 +19,25 @@ thread_local! {
 /// Runs `body`, and turns a panic into an error without printing anything.
 #[inline]
 pub fn contain<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
+    let outer = CONTAINED.replace(true);
+    let failures_before = failures();
+    let result = catch(body);
+    CONTAINED.set(outer);
+    result.unwrap_or_else(|| Err(if failures() == failures_before { Error::PANIC } else { Error::NO_MEMORY }))
+}
+
+/// Runs `body`, which calls no other crate, or gives `None` if it panics. Until then this costs nothing.
+#[inline(always)]
+pub fn catch<T>(body: impl FnOnce() -> T) -> Option<T> {
     if !HOOKED.load(Relaxed) {
         install_hook();
     }
-    let outer = CONTAINED.replace(true);
-    take_starved();
-    let result = panic::catch_unwind(AssertUnwindSafe(body));
-    CONTAINED.set(outer);
-    result.unwrap_or_else(|_| Err(if take_starved() { Error::NO_MEMORY } else { Error::PANIC }))
+    panic::catch_unwind(AssertUnwindSafe(body)).ok()
+}
+
+fn is_ours(info: &PanicHookInfo) -> bool {
+    let sources = file!().strip_suffix("runtime/panics.rs").unwrap_or(file!());
+    CONTAINED.get() || info.location().is_some_and(|place| place.file().starts_with(sources))
 }
 
 /// Silences our own panics and leaves those of a Rust host to its hook. Boxing a closure without captures does not
@@ -38,7 +49,7 @@ fn install_hook() {
     }
     let _ = PREVIOUS_HOOK.set(panic::take_hook());
     panic::set_hook(Box::new(|info| {
-        if let (false, Some(previous)) = (CONTAINED.get(), PREVIOUS_HOOK.get()) {
+        if let (false, Some(previous)) = (is_ours(info), PREVIOUS_HOOK.get()) {
             previous(info);
         }
     }));

@@ -4,7 +4,7 @@ use crate::error::{Error, Result};
 use std::cell::Cell;
 use std::ffi::{c_int, c_void};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 const REPORT_INTERVAL: Duration = Duration::from_millis(200);
 
@@ -38,11 +38,11 @@ pub struct Tally {
     /// Whether a callback is set. Without one nothing is counted.
     pub watched: bool,
     pub done: AtomicU64,
-    pub planned: AtomicU64,
     cancelled: AtomicBool,
 }
 
 impl Tally {
+    #[inline]
     pub fn new() -> Self {
         Self { watched: CALLBACK.get().is_some(), ..Self::default() }
     }
@@ -50,38 +50,77 @@ impl Tally {
     pub fn check(&self) -> Result<()> {
         if self.cancelled.load(Relaxed) { Err(Error::CANCELLED) } else { Ok(()) }
     }
+}
 
-    /// The plan is an estimate, so the last tenth is stretched over any amount of work beyond it.
-    pub fn fraction(&self) -> f64 {
-        const KNEE: f64 = 0.9;
-        let ratio = self.done.load(Relaxed) as f64 / self.planned.load(Relaxed).max(1) as f64;
-        if ratio <= KNEE { ratio } else { 1.0 - (1.0 - KNEE) * KNEE / ratio }
+/// How much work fills the rest of the bar, from the moment of the estimate.
+#[derive(Clone, Copy)]
+struct Estimate {
+    fraction_then: f64,
+    done_then: u64,
+    work: f64,
+}
+
+impl Estimate {
+    /// Estimates err, so the last quarter is stretched over any amount of work: twice the estimate reaches 0.91.
+    fn fraction(self, done: u64) -> f64 {
+        const KNEE: f64 = 0.75;
+        let ratio = done.wrapping_sub(self.done_then) as f64 / self.work.max(1.0);
+        let share = if ratio <= KNEE { ratio } else { 1.0 - (1.0 - KNEE) * KNEE / ratio };
+        self.fraction_then + (1.0 - self.fraction_then) * share
     }
 }
 
-/// The calling thread's side: it alone runs the callback.
+/// The calling thread's side: it alone estimates, and runs the callback.
 #[derive(Default)]
 pub struct Reporter {
-    last_time: Cell<Option<Instant>>,
-    last_fraction: Cell<f64>,
+    estimate: Cell<Option<Estimate>>,
+    last_time: Cell<Option<Duration>>,
 }
 
 impl Reporter {
-    /// Runs the callback if a report is due. The first poll starts the clock.
-    pub fn poll(&self, tally: &Tally) {
-        let (Some(callback), Ok(())) = (CALLBACK.get(), tally.check()) else { return };
-        let now = Instant::now();
-        match self.last_time.get() {
-            Some(last) if now - last < REPORT_INTERVAL => {}
-            Some(_) => {
-                self.last_fraction.set(tally.fraction().max(self.last_fraction.get()));
-                // SAFETY: the callback is set for this thread, which `Callback::new` requires to be enough.
-                if unsafe { (callback.report)(callback.user, self.last_fraction.get()) } != 0 {
-                    tally.cancelled.store(true, Relaxed);
-                }
-                self.last_time.set(Some(Instant::now()));
-            }
-            None => self.last_time.set(Some(now)),
+    pub fn has_estimate(&self) -> bool {
+        self.estimate.get().is_some()
+    }
+
+    /// Spreads `work` over what is left of the bar, which therefore never falls.
+    pub fn expect(&self, tally: &Tally, work: f64) {
+        let done = tally.done.load(Relaxed);
+        let fraction = self.estimate.get().map_or(0.0, |estimate| estimate.fraction(done));
+        self.estimate.set(Some(Estimate { fraction_then: fraction, done_then: done, work }));
+    }
+
+    /// 0 until there is an estimate.
+    pub fn fraction(&self, tally: &Tally) -> f64 {
+        self.estimate.get().map_or(0.0, |estimate| estimate.fraction(tally.done.load(Relaxed)))
+    }
+
+    /// The report to make now, if any. The first question starts the clock.
+    #[inline]
+    pub fn due(&self, tally: &Tally, now: Duration) -> Option<Report> {
+        if !tally.watched || tally.check().is_err() {
+            return None;
+        }
+        let last = self.last_time.get().unwrap_or(now);
+        self.last_time.set(Some(last));
+        (now >= last + REPORT_INTERVAL).then(|| Report { fraction: self.fraction(tally) })
+    }
+
+    pub fn restart_clock(&self, now: Duration) {
+        self.last_time.set(Some(now));
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Report {
+    fraction: f64,
+}
+
+impl Report {
+    /// Runs this thread's callback, which may cancel the call.
+    pub fn make(self, tally: &Tally) {
+        // SAFETY: the callback is set for this thread, which `Callback::new` requires to be enough.
+        if CALLBACK.get().is_some_and(|callback| unsafe { (callback.report)(callback.user, self.fraction) } != 0) {
+            tally.cancelled.store(true, Relaxed);
         }
     }
 }

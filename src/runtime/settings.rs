@@ -1,27 +1,23 @@
-//! Thread counts and facts about the machine. Nothing here allocates or locks, so it all works after `fork`.
+//! Thread counts and facts about the machine. Nothing here locks, so it all works after `fork`.
 
+use crate::os::text::environment;
+use crate::os::{cores, memory, quota, threads};
 use std::cell::Cell;
-use std::ffi::CStr;
-use std::io::Read;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// 0 until it is set or first needed.
+/// What the host or the environment has asked for; 0 for nothing.
 static PROCESS_THREADS: AtomicUsize = AtomicUsize::new(0);
+/// The cores' worth of time that the process may take; 0 until it and the environment have been read.
+static QUOTA: AtomicUsize = AtomicUsize::new(0);
 
 thread_local! {
     static LOCAL_THREADS: Cell<usize> = const { Cell::new(0) };
 }
 
-/// The environment variable `name`, trimmed and passed through `parse`.
-pub fn environment<T>(name: &CStr, parse: impl FnOnce(&str) -> Option<T>) -> Option<T> {
-    // SAFETY: `name` is a C string, and a value that is not null is one too. It is not kept past this call.
-    let value = unsafe { libc::getenv(name.as_ptr()).as_ref().map(|first| CStr::from_ptr(first)) };
-    parse(value?.to_str().ok()?.trim())
-}
-
-/// 0 returns to the default.
+/// 0 returns to the default, and has it found anew.
 pub fn set_process_threads(count: usize) {
     PROCESS_THREADS.store(count, Relaxed);
+    QUOTA.store(0, Relaxed);
 }
 
 /// 0 follows the process.
@@ -32,57 +28,40 @@ pub fn set_local_threads(count: usize) {
 /// The most threads that a call from this thread may use.
 pub fn thread_count() -> usize {
     match (LOCAL_THREADS.get(), PROCESS_THREADS.load(Relaxed)) {
-        (0, 0) => {
-            let count = default_threads();
-            PROCESS_THREADS.compare_exchange(0, count, Relaxed, Relaxed).err().unwrap_or(count)
-        }
+        (0, 0) => default_threads(),
         (0, count) | (count, _) => count,
     }
 }
 
 fn default_threads() -> usize {
-    // OMP_NUM_THREADS may list a count for each level of nesting.
-    let first_count = |text: &str| text.split(',').next()?.trim().parse().ok().filter(|&count: &usize| count > 0);
-    environment(c"MBLAS_NUM_THREADS", first_count)
-        .or_else(|| environment(c"OMP_NUM_THREADS", first_count))
-        .unwrap_or_else(|| allowed_cores().min(container_quota().unwrap_or(usize::MAX)).max(1))
-}
-
-/// The cores that this thread may run on. `available_parallelism` would allocate, and abort without memory.
-fn allowed_cores() -> usize {
-    #[cfg(target_os = "linux")]
-    // SAFETY: zero bits are an empty set, and the call writes no more than the size given.
-    unsafe {
-        let mut set: libc::cpu_set_t = std::mem::zeroed();
-        if libc::sched_getaffinity(0, size_of_val(&set), &mut set) == 0 {
-            return libc::CPU_COUNT(&set) as usize;
+    let mut quota = QUOTA.load(Relaxed);
+    if quota == 0 {
+        // OMP_NUM_THREADS may list a count for each level of nesting.
+        let first_count = |text: &str| text.split(',').next()?.trim().parse().ok().filter(|&count: &usize| count > 0);
+        let variables = [c"MBLAS_NUM_THREADS", c"OMP_NUM_THREADS"];
+        if let Some(count) = variables.into_iter().find_map(|name| environment(name, first_count)) {
+            return PROCESS_THREADS.compare_exchange(0, count, Relaxed, Relaxed).err().unwrap_or(count);
         }
+        quota = quota::cores().unwrap_or(usize::MAX);
+        QUOTA.store(quota, Relaxed);
     }
-    // SAFETY: `sysconf` has no preconditions.
-    unsafe { libc::sysconf(libc::_SC_NPROCESSORS_ONLN) }.max(1) as usize
+    cores::usable().min(quota)
 }
 
-/// The cores' worth of time that the control group grants, if it is limited.
-fn container_quota() -> Option<usize> {
-    read_small_file("/sys/fs/cgroup/cpu.max", |text| {
-        let (quota, period) = text.split_once(' ')?;
-        Some(quota.parse::<usize>().ok()?.div_ceil(period.parse::<usize>().ok()?.max(1)))
-    })
-}
-
-fn read_small_file<T>(path: &str, parse: impl FnOnce(&str) -> Option<T>) -> Option<T> {
-    let mut text = [0; 64];
-    let len = std::fs::File::open(path).ok()?.read(&mut text).ok()?;
-    parse(std::str::from_utf8(&text[..len]).ok()?.trim())
+/// [`thread_count`], or fewer where the address space is limited: workers may take a quarter of what is left of it.
+pub fn affordable_threads() -> usize {
+    match thread_count() {
+        1 => 1,
+        count => memory::spare_bytes()
+            .map_or(count, |spare| count.min(1 + spare / 4 / (threads::stack_bytes() + memory::ARENA_BYTES))),
+    }
 }
 
 /// The size of one core's level-2 cache, or a common size where the system does not say.
 pub fn level2_cache_bytes() -> usize {
-    static KIB: AtomicUsize = AtomicUsize::new(0);
-    if KIB.load(Relaxed) == 0 {
-        let parse = |text: &str| text.strip_suffix('K')?.parse().ok();
-        let kib = read_small_file("/sys/devices/system/cpu/cpu0/cache/index2/size", parse);
-        KIB.store(kib.unwrap_or(512).clamp(256, 2048), Relaxed);
+    static BYTES: AtomicUsize = AtomicUsize::new(0);
+    if BYTES.load(Relaxed) == 0 {
+        BYTES.store(cores::level2_cache_bytes().unwrap_or(512 << 10).clamp(256 << 10, 2 << 20), Relaxed);
     }
-    KIB.load(Relaxed) << 10
+    BYTES.load(Relaxed)
 }

@@ -1,200 +1,173 @@
-//! The worker threads of one call. They start when first needed and are joined before the call returns, so nothing
-//! outlives it: `fork` and `dlclose` find no pool. They are POSIX threads because `std::thread` aborts without memory.
+//! The worker threads of one call. They start when first needed and are joined before the call returns, so `fork` and
+//! `dlclose` find no pool.
+//!
+//! A host may leave a call by `siglongjmp`. It can do so only while the workers are halted. They stay so until this
+//! thread's next long call finds that the stack has moved past theirs, and ends them.
 
-use std::cell::RefCell;
+use super::board::Board;
+use super::try_box;
+use crate::error::{Error, Result, Status};
+use crate::os::cores::Cores;
+use crate::os::threads::{self, Refusal, Thread};
+use crate::os::{float, signals};
+use std::cell::{Cell, RefCell};
 use std::ffi::c_void;
-use std::mem::MaybeUninit;
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::{Acquire, Release};
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::ptr::NonNull;
 
-const STACK_BYTES: usize = 1 << 20;
-/// How long a thread waits awake. Waking from sleep costs tens of microseconds, as much as a short job.
-const SPIN: Duration = Duration::from_micros(500);
-/// How often a sleeping leader wakes to report progress.
-const NAP: Duration = Duration::from_millis(20);
+const GIVEN_UP: Error = Error::new(Status::Internal, "library", "the call was resumed after it had been left");
 
-type Job<'a> = &'a (dyn Fn() + Sync);
-
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+/// What must outlive the leader's frames.
+struct Crew {
+    board: Board,
+    workers: RefCell<Vec<Thread>>,
+    /// Whether the system lets us choose the workers' cores.
+    may_place: Cell<bool>,
+    /// Set while the leader is in the host's code.
+    absence: Cell<Option<Absence>>,
 }
 
-/// Waits awake for a while; returns whether `ready` came true.
-fn spin_until(ready: impl Fn() -> bool) -> bool {
-    let start = Instant::now();
-    while start.elapsed() < SPIN {
-        for _ in 0..64 {
-            if ready() {
-                return true;
-            }
-            std::hint::spin_loop();
-        }
-        std::thread::yield_now();
-    }
-    false
+#[derive(Clone, Copy)]
+struct Absence {
+    /// An address in the leader's last frame. Stacks grow down, so a frame above it has replaced that one.
+    frame: usize,
+    process: u32,
+    /// The crew whose leader was absent before, further up this thread's stack.
+    outer: Option<&'static Crew>,
 }
 
-#[derive(Default)]
-struct Offer {
-    job: Option<Job<'static>>,
-    /// How many more workers may join the job.
-    seats: usize,
-    dismissed: bool,
-}
-
-/// Where the leader posts jobs for the workers.
-#[derive(Default)]
-pub struct Board {
-    offer: Mutex<Offer>,
-    /// Counts changes of the offer. Written under its lock.
-    edition: AtomicUsize,
-    /// Workers inside the job. Written under the offer's lock.
-    busy: AtomicUsize,
-    posted: Condvar,
-    finished: Condvar,
-}
-
-impl Board {
-    fn post(&self, offer: Offer) {
-        let mut current = lock(&self.offer);
-        *current = offer;
-        self.edition.fetch_add(1, Release);
-        drop(current);
-        self.posted.notify_all();
-    }
-
-    fn serve(&self) {
-        let mut seen = 0;
-        loop {
-            let is_new = || self.edition.load(Acquire) != seen;
-            spin_until(is_new);
-            let waiting = self.posted.wait_while(lock(&self.offer), |_| !is_new());
-            let mut offer = waiting.unwrap_or_else(PoisonError::into_inner);
-            seen = self.edition.load(Acquire);
-            if offer.dismissed {
-                return;
-            }
-            if let (Some(job), 1..) = (offer.job, offer.seats) {
-                offer.seats -= 1;
-                self.busy.fetch_add(1, Release);
-                drop(offer);
-                job();
-                let offer = lock(&self.offer);
-                self.busy.fetch_sub(1, Release);
-                drop(offer);
-                self.finished.notify_one();
-            }
-        }
-    }
+thread_local! {
+    /// The last of this thread's crews whose leaders are absent.
+    static HALTED: Cell<Option<&'static Crew>> = const { Cell::new(None) };
 }
 
 extern "C" fn worker(board: *mut c_void) -> *mut c_void {
-    // SAFETY: `Team::spawn` passes a board that outlives the team, which joins this thread when dropped.
-    unsafe { &*board.cast::<Board>() }.serve();
+    threads::claim_local_storage();
+    // SAFETY: `Crew::grow` passes its board, which is freed only after this thread has been joined.
+    let board = unsafe { &*board.cast::<Board>() };
+    float::in_default(|| board.serve());
     std::ptr::null_mut()
 }
 
-/// Lets a new thread run on any of this thread's cores but the current one. Schedulers tend to start a thread beside
-/// its parent and to move it only after tens of milliseconds, when most calls are over. A refusal is harmless.
-///
-/// # Safety
-/// `attributes` must be initialised.
-unsafe fn keep_off_this_core(attributes: *mut libc::pthread_attr_t) {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: zero bits are an empty set, the core's number is checked to lie within it, and the sizes are its own.
-    unsafe {
-        let (mut cores, here): (libc::cpu_set_t, _) = (std::mem::zeroed(), libc::sched_getcpu());
-        let known =
-            (0..libc::CPU_SETSIZE).contains(&here) && libc::sched_getaffinity(0, size_of_val(&cores), &mut cores) == 0;
-        if known && libc::CPU_COUNT(&cores) > 1 {
-            libc::CPU_CLR(here as usize, &mut cores);
-            libc::pthread_attr_setaffinity_np(attributes, size_of_val(&cores), &cores);
+impl Crew {
+    /// Starts workers until there are `count`, or until one fails to start.
+    #[inline(never)]
+    fn grow(&self, count: usize) {
+        let mut workers = self.workers.borrow_mut();
+        let cores = Cores::for_workers();
+        while workers.len() < count && workers.try_reserve(1).is_ok() {
+            let board = std::ptr::from_ref(&self.board).cast_mut().cast();
+            let cores = cores.as_ref().filter(|_| self.may_place.get());
+            // SAFETY: see `worker`.
+            match unsafe { Thread::spawn(worker, board, cores) } {
+                Ok(thread) => workers.push(thread),
+                Err(Refusal::Settings) if cores.is_some() => self.may_place.set(false),
+                Err(_) => return,
+            }
         }
     }
-    let _ = attributes;
+
+    fn disband(&self) {
+        self.board.dismiss();
+        self.workers.take().into_iter().for_each(Thread::join);
+    }
 }
 
-pub struct Team<'a> {
-    board: &'a Board,
-    workers: RefCell<Vec<libc::pthread_t>>,
+/// Ends the crews of this thread whose calls were left, as a live `frame` above theirs shows. They are not freed:
+/// should the host have switched stacks instead, the call goes on to fail cleanly.
+fn disband_below(frame: usize) {
+    while let Some(crew) = HALTED.get()
+        && let Some(absence) = crew.absence.get()
+        && absence.frame < frame
+        && !signals::on_alternate_stack()
+    {
+        HALTED.set(absence.outer);
+        // A child of `fork` has none of the threads.
+        if absence.process == std::process::id() {
+            crew.disband();
+        }
+    }
 }
 
-impl<'a> Team<'a> {
-    /// The team must be dropped, not leaked.
-    pub fn new(board: &'a Board) -> Self {
-        Self { board, workers: RefCell::default() }
+#[derive(Default)]
+pub struct Team {
+    crew: Cell<Option<NonNull<Crew>>>,
+}
+
+impl Team {
+    fn crew(&self) -> Option<&Crew> {
+        // SAFETY: the crew is freed only when the team is dropped.
+        self.crew.get().map(|crew| unsafe { crew.as_ref() })
     }
 
     pub fn has_started(&self) -> bool {
-        !self.workers.borrow().is_empty()
+        self.crew().is_some_and(|crew| !crew.workers.borrow().is_empty())
     }
 
-    /// Offers `job` to `helpers` workers and runs `own_part`. Workers that have not joined by then are too late; the
-    /// others are waited for, with calls to `while_waiting`. None of the three may unwind.
-    pub fn run(&self, helpers: usize, job: Job<'_>, own_part: impl FnOnce(), while_waiting: impl Fn()) {
-        // SAFETY: workers call the job only between taking a seat and leaving `busy`. The offer is withdrawn and
-        // `busy` has reached zero before this function returns, and nothing in between unwinds.
-        let job = unsafe { std::mem::transmute::<Job<'_>, Job<'static>>(job) };
-        self.board.post(Offer { job: Some(job), seats: helpers, dismissed: false });
-        self.grow(helpers);
-        own_part();
-        lock(&self.board.offer).job = None;
-        let all_left = || self.board.busy.load(Acquire) == 0;
-        if !spin_until(all_left) {
-            while !all_left() {
-                drop(self.board.finished.wait_timeout_while(lock(&self.board.offer), NAP, |_| !all_left()));
-                while_waiting();
+    /// Ends the workers of this thread's earlier calls that the host has left. The team must be on the stack.
+    pub fn disband_forsaken(&self) {
+        disband_below(std::ptr::from_ref(self).addr());
+    }
+
+    /// The team's board, unless there is no memory for one.
+    pub fn board(&self) -> Option<&Board> {
+        if self.crew.get().is_none() {
+            let (workers, absence) = Default::default();
+            let crew = try_box(Crew { board: Board::default(), workers, may_place: Cell::new(true), absence });
+            self.crew.set(Some(NonNull::from(Box::leak(crew.ok()?))));
+        }
+        self.crew().map(|crew| &crew.board)
+    }
+
+    /// Has up to `count` workers serve the board.
+    pub fn staff(&self, count: usize) {
+        if let Some(crew) = self.crew().filter(|crew| crew.workers.borrow().len() < count) {
+            crew.grow(count);
+        }
+    }
+
+    /// Runs `body`, which may never return, while no worker touches anything but the board.
+    #[inline(never)]
+    pub fn while_halted(&self, body: &mut dyn FnMut()) -> Result<()> {
+        let Some(crew) = self.crew.get() else {
+            body();
+            return Ok(());
+        };
+        // SAFETY: the crew leaves `HALTED` before this returns. If this never returns, the crew is never freed.
+        let crew: &'static Crew = unsafe { crew.as_ref() };
+        if crew.board.is_dismissed() {
+            return Err(GIVEN_UP);
+        }
+        let frame = std::ptr::from_ref(std::hint::black_box(&crew)).addr();
+        crew.board.halt();
+        crew.absence.set(Some(Absence { frame, process: std::process::id(), outer: HALTED.replace(Some(crew)) }));
+        body();
+        // Whatever was halted since then belongs to calls that the host has left.
+        while let Some(last) = HALTED.get().filter(|_| !crew.board.is_dismissed()) {
+            HALTED.set(last.absence.take().and_then(|absence| absence.outer));
+            if std::ptr::eq(last, crew) {
+                crew.board.resume();
+                return Ok(());
             }
+            last.disband();
         }
-    }
-
-    /// Starts workers until there are `count`, or until one fails to start.
-    fn grow(&self, count: usize) {
-        let mut workers = self.workers.borrow_mut();
-        while workers.len() < count && workers.try_reserve(1).is_ok() {
-            let Some(thread) = self.spawn() else { return };
-            workers.push(thread);
-        }
-    }
-
-    /// Starts a worker with all signals blocked, so that the host's handlers never run on it.
-    fn spawn(&self) -> Option<libc::pthread_t> {
-        let (mut attributes, mut thread) = (MaybeUninit::uninit(), MaybeUninit::uninit());
-        let (mut all, mut saved) = (MaybeUninit::uninit(), MaybeUninit::uninit());
-        let board = std::ptr::from_ref(self.board).cast_mut().cast();
-        // SAFETY: each value is initialised by the first call that takes it, and `thread` only counts on success.
-        unsafe {
-            if libc::pthread_attr_init(attributes.as_mut_ptr()) != 0 {
-                return None;
-            }
-            libc::pthread_attr_setstacksize(attributes.as_mut_ptr(), STACK_BYTES);
-            keep_off_this_core(attributes.as_mut_ptr());
-            libc::sigfillset(all.as_mut_ptr());
-            libc::pthread_sigmask(libc::SIG_SETMASK, all.as_ptr(), saved.as_mut_ptr());
-            let status = libc::pthread_create(thread.as_mut_ptr(), attributes.as_ptr(), worker, board);
-            libc::pthread_sigmask(libc::SIG_SETMASK, saved.as_ptr(), std::ptr::null_mut());
-            libc::pthread_attr_destroy(attributes.as_mut_ptr());
-            (status == 0).then(|| thread.assume_init())
-        }
+        Err(GIVEN_UP)
     }
 
     #[cold]
-    fn dismiss(&mut self) {
-        self.board.post(Offer { dismissed: true, ..Offer::default() });
-        for &thread in self.workers.get_mut().iter() {
-            // SAFETY: the thread was started by `spawn` and is joined once.
-            unsafe { libc::pthread_join(thread, std::ptr::null_mut()) };
+    fn dismiss(crew: NonNull<Crew>) {
+        // SAFETY: `board` leaked this box. The workers are joined first, and `HALTED` holds it only during an absence.
+        unsafe {
+            crew.as_ref().disband();
+            drop(Box::from_raw(crew.as_ptr()));
         }
     }
 }
 
-impl Drop for Team<'_> {
+impl Drop for Team {
     #[inline]
     fn drop(&mut self) {
-        if self.has_started() {
-            self.dismiss();
+        if let Some(crew) = self.crew.get() {
+            Self::dismiss(crew);
         }
     }
 }

@@ -1,11 +1,11 @@
 //! Building a matrix from entries in any order.
 
 use super::rows::{INDICES_PER_ENTRY, Rows};
-use super::{Entry, MAX_DIMENSION, Sparse, poll};
+use super::{Entry, MAX_DIMENSION, Sparse};
 use crate::element::Element;
 use crate::error::{Error, Result, Status};
 use crate::modulus::Modulus;
-use crate::runtime::{Context, TryVec, try_collect};
+use crate::runtime::{Context, TryVec};
 
 /// The entries of a matrix so far. Those of one cell add up.
 pub struct Assembly {
@@ -20,7 +20,8 @@ impl Assembly {
     pub fn new(modulus: &Modulus, height: usize, width: usize) -> Result<Self> {
         for (name, size) in [("m", height), ("n", width)] {
             if size > MAX_DIMENSION {
-                return Err(Error::new(Status::Size, name, "a dimension must be below 2^32"));
+                return Err(Error::new(Status::Size, name, "a dimension must be below 2^32, and this is {}")
+                    .with([size as u64]));
             }
         }
         Ok(Self { modulus: *modulus, height, width, entries: Vec::new() })
@@ -29,12 +30,8 @@ impl Assembly {
     /// Adds a reduced value to cell (i, j).
     #[inline]
     pub fn add(&mut self, i: usize, j: usize, value: u64) -> Result<()> {
-        if i >= self.height {
-            return Err(Error::new(Status::Argument, "row", "an index is not below m"));
-        }
-        if j >= self.width {
-            return Err(Error::new(Status::Argument, "col", "an index is not below n"));
-        }
+        Error::check_index("row", i, self.height)?;
+        Error::check_index("col", j, self.width)?;
         match value {
             0 => Ok(()),
             _ => self.entries.try_push((i as u32, Entry { column: j as u32, value: value as u32 })),
@@ -45,13 +42,14 @@ impl Assembly {
     fn into_rows(mut self, cx: &Context) -> Result<(Vec<u32>, Rows)> {
         if self.height <= INDICES_PER_ENTRY * self.entries.len() {
             let items = || self.entries.iter().map(|&(i, entry)| (i as usize, entry));
-            return Ok((try_collect(0..self.height as u32)?, Rows::gather(cx, self.height, self.width, items)?));
+            return Ok((cx.collect(0..self.height as u32)?, Rows::gather(cx, self.height, self.width, items)?));
         }
-        self.entries.sort_unstable_by_key(|&(i, _)| i);
+        cx.sort(&mut self.entries, u32::BITS, |&(i, _)| i)?;
         let (mut labels, mut rows) = (Vec::new(), Rows::with_room(self.width, 0, self.entries.len())?);
         for row in self.entries.chunk_by(|a, b| a.0 == b.0) {
             labels.try_push(row[0].0)?;
             rows.push(row.iter().map(|&(_, entry)| entry))?;
+            cx.advance(0)?;
         }
         Ok((labels, rows))
     }
@@ -60,8 +58,8 @@ impl Assembly {
         let (modulus, height) = (self.modulus, self.height);
         let (labels, mut rows) = self.into_rows(cx)?;
         let (mut next, mut kept) = (0, 0);
-        for (i, end) in rows.starts[1..].iter_mut().enumerate() {
-            rows.entries[next..*end].sort_unstable_by_key(|entry| entry.column);
+        for end in &mut rows.starts[1..] {
+            cx.sort(&mut rows.entries[next..*end], u32::BITS, |entry| entry.column)?;
             while next < *end {
                 let mut sum = rows.entries[next];
                 next += 1;
@@ -73,10 +71,9 @@ impl Assembly {
                 kept += usize::from(sum.value != 0);
             }
             *end = kept;
-            poll(cx, i)?;
         }
         rows.entries.truncate(kept);
-        Sparse::labelled(&modulus, height, labels.into_iter(), rows)
+        Sparse::labelled(cx, &modulus, height, labels.into_iter(), rows)
     }
 
     pub fn add_triplets(&mut self, cx: &Context, rows: &[usize], columns: &[usize], values: &[i64]) -> Result<()> {
@@ -84,9 +81,18 @@ impl Assembly {
         self.entries.try_reserve_exact(values.len())?;
         for (step, ((&i, &j), &value)) in rows.iter().zip(columns).zip(values).enumerate() {
             self.add(i, j, self.modulus.reduce_signed(value))?;
-            poll(cx, step)?;
+            cx.poll(step)?;
         }
         cx.advance(values.len() / 2)
+    }
+
+    /// Fails unless the starts of compressed rows begin with 0 and never fall.
+    pub fn check_starts(cx: &Context, starts: &[usize]) -> Result<()> {
+        let error = Error::new(Status::Argument, "start", "it must begin with 0 and never fall, but start[{}] is {}");
+        starts.iter().enumerate().try_for_each(|(i, &start)| {
+            let is_in_order = if i == 0 { start == 0 } else { starts[i - 1] <= start };
+            if is_in_order { cx.poll(i) } else { Err(error.with([i as u64, start as u64])) }
+        })
     }
 
     /// Adds compressed rows, whose `starts` ascend to the number of entries. The values may hold any bits.
@@ -98,8 +104,9 @@ impl Assembly {
         for (i, ends) in starts.windows(2).enumerate() {
             for k in ends[0]..ends[1] {
                 self.add(i, columns[k], self.modulus.reduce(values[k].widen()))?;
-                poll(cx, k)?;
+                cx.poll(k)?;
             }
+            cx.poll(i)?;
         }
         cx.advance(values.len() / 2)
     }

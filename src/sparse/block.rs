@@ -106,6 +106,7 @@ impl Circuit {
             rest.push(
                 row.iter().filter_map(|&entry| Some(Entry { column: entry.column.checked_sub(inputs)?, ..entry })),
             )?;
+            cx.advance(0)?;
         }
         with_lane!(self.modulus, E => self.spread::<E>(cx, &seeds, &rest, wanted))
     }

@@ -6,10 +6,10 @@
 
 use super::pivots::Pivot;
 use super::rows::Rows;
-use super::{Entry, MAX_DIMENSION, NONE, poll};
+use super::{Entry, MAX_DIMENSION, NONE};
 use crate::error::{Error, Result};
 use crate::modulus::Modulus;
-use crate::runtime::{Context, try_collect, try_filled};
+use crate::runtime::Context;
 
 /// A linear map as a list of slots: the inputs, the inner slots, then the outputs. Each slot after the inputs is a
 /// combination of earlier ones that are not outputs.
@@ -25,17 +25,20 @@ impl Circuit {
     /// The Schur complement of `pivots` in `matrix`, less what no output depends on. Also returns the column of
     /// each input, ascending.
     pub fn complement(cx: &Context, modulus: &Modulus, matrix: &Rows, pivots: &[Pivot]) -> Result<(Self, Vec<u32>)> {
-        let (mut is_pivot, mut needed) = (try_filled(false, matrix.len())?, try_filled(false, matrix.width)?);
+        let (mut is_pivot, mut needed) = (cx.filled(false, matrix.len())?, cx.filled(false, matrix.width)?);
         pivots.iter().for_each(|pivot| is_pivot[pivot.row as usize] = true);
-        let outputs = try_collect((0..matrix.len()).filter(|&i| !is_pivot[i]))?;
-        let need = |needed: &mut [bool], i| matrix.row(i).iter().for_each(|entry| needed[entry.column as usize] = true);
-        outputs.iter().for_each(|&i| need(&mut needed, i));
+        let outputs = cx.collect((0..matrix.len()).filter(|&i| !is_pivot[i]))?;
+        let need = |needed: &mut [bool], i| {
+            matrix.row(i).iter().for_each(|entry| needed[entry.column as usize] = true);
+            cx.advance(0)
+        };
+        outputs.iter().try_for_each(|&i| need(&mut needed, i))?;
         for pivot in pivots.iter().rev() {
             if needed[pivot.column as usize] {
-                need(&mut needed, pivot.row as usize);
+                need(&mut needed, pivot.row as usize)?;
             }
         }
-        let pivots = try_collect(pivots.iter().copied().filter(|pivot| needed[pivot.column as usize]))?;
+        let pivots = cx.collect(pivots.iter().copied().filter(|pivot| needed[pivot.column as usize]))?;
         Self::new(cx, modulus, matrix, &pivots, &outputs, needed)
     }
 
@@ -44,13 +47,13 @@ impl Circuit {
         cx: &Context, modulus: &Modulus, matrix: &Rows, pivots: &[Pivot], outputs: &[usize], mut needed: Vec<bool>,
     ) -> Result<(Self, Vec<u32>)> {
         pivots.iter().for_each(|pivot| needed[pivot.column as usize] = false);
-        let inputs = try_collect((0..matrix.width as u32).filter(|&j| needed[j as usize]))?;
-        let (count, mut slots) = (pivots.len() + outputs.len(), try_filled(NONE, matrix.width)?);
+        let inputs = cx.collect((0..matrix.width as u32).filter(|&j| needed[j as usize]))?;
+        let (count, mut slots) = (pivots.len() + outputs.len(), cx.filled(NONE, matrix.width)?);
         if inputs.len() + count > MAX_DIMENSION {
             return Err(Error::NO_MEMORY);
         }
         let columns = inputs.iter().copied().chain(pivots.iter().map(|pivot| pivot.column));
-        columns.zip(0..).for_each(|(j, slot)| slots[j as usize] = slot);
+        cx.walk(columns.zip(0..), |(j, slot)| slots[j as usize] = slot)?;
 
         let mut rows = Rows::with_room(inputs.len() + pivots.len(), count, matrix.entries.len())?;
         for pivot in pivots {
@@ -61,10 +64,11 @@ impl Circuit {
                 column: slots[entry.column as usize],
                 value: modulus.mul(entry.value.into(), factor) as u32,
             }))?;
-            poll(cx, rows.len())?;
+            cx.advance(0)?;
         }
         for &i in outputs {
             rows.push(matrix.row(i).iter().map(|&entry| Entry { column: slots[entry.column as usize], ..entry }))?;
+            cx.advance(0)?;
         }
         Ok((Self { modulus: *modulus, inputs: inputs.len(), inner: pivots.len(), rows }, inputs))
     }

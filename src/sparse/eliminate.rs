@@ -9,13 +9,15 @@ use super::rows::Rows;
 use super::substitute::Forecast;
 use super::{Entry, NONE, Sparse, WORK_PER_NANOSECOND};
 use crate::error::{Error, Result, Status};
-use crate::runtime::{Context, TryVec, try_collect, try_filled};
+use crate::runtime::{Context, STEP, TryVec, require_memory};
 
 /// From this share of entries on, a complement takes about as much memory as sparse rows, in the several copies of a
 /// round, as it does dense; and the next round would fill it anyway.
 const DENSE_SHARE: f64 = 1.0 / 32.0;
 /// A complement with fewer rows or columns is done in as many rounds, and would leave a block's lanes idle.
 const LEAST_DENSE_SIDE: usize = 3;
+/// A sparse round counts as no more than one of this many in the progress, since the later ones tend to fill in.
+const LEAST_ROUNDS: f64 = 10.0;
 /// About the time to rearrange one entry for a sweep.
 const ARRANGING_NANOSECONDS: f64 = 8.0;
 
@@ -58,7 +60,7 @@ impl Circuit {
         };
         let faster = |a, b| if time(a) <= time(b) { a } else { b };
         let method = method.unwrap_or(faster(Method::Substitution, faster(Method::RowBlocks, Method::ColumnBlocks)));
-        cx.plan(parts * time(method) * WORK_PER_NANOSECOND);
+        cx.revise(|| parts * time(method) * WORK_PER_NANOSECOND);
         let columns = |circuit: &Self| circuit.responses(cx, circuit.inner..circuit.rows.len());
         match method {
             Method::Substitution => self.substitute(cx, forecast.nanoseconds),
@@ -76,7 +78,8 @@ struct Triangle {
 
 impl Triangle {
     /// Adds a row and its pivot's column, in which column j stands for `names[j]`.
-    fn push(&mut self, row: &[Entry], column: u32, names: &[u32]) -> Result<()> {
+    fn push(&mut self, cx: &Context, row: &[Entry], column: u32, names: &[u32]) -> Result<()> {
+        cx.advance(0)?;
         self.pivots.try_push(Pivot { row: self.rows.len() as u32, column: names[column as usize] })?;
         self.rows.push(row.iter().map(|&entry| Entry { column: names[entry.column as usize], ..entry }))
     }
@@ -92,35 +95,79 @@ struct Solutions {
 
 impl Solutions {
     /// The bound columns, ascending, each with its row.
-    fn by_column(&self) -> Result<impl Iterator<Item = (u32, &[Entry])>> {
-        let mut places = try_filled(NONE, self.free.len() + self.bound.len())?;
+    fn by_column(&self, cx: &Context) -> Result<impl Iterator<Item = (u32, &[Entry])>> {
+        let mut places = cx.filled(NONE, self.free.len() + self.bound.len())?;
         self.bound.iter().zip(0..).for_each(|(&j, i)| places[j as usize] = i);
         let bound = (0..).zip(places).filter(|&(_, i)| i != NONE);
         Ok(bound.map(|(j, i)| (j, self.rows.row(i as usize))))
     }
+
+    /// Each variable as a row over the free ones.
+    fn into_columns(self, cx: &Context) -> Result<Rows> {
+        let (nullity, width) = (self.free.len(), self.free.len() + self.bound.len());
+        let mut columns = Rows::with_room(nullity, width, nullity + self.rows.entries.len())?;
+        let (mut bound, mut free) = (self.by_column(cx)?.peekable(), 0);
+        for j in 0..width as u32 {
+            if let Some((_, row)) = bound.next_if(|&(column, _)| column == j) {
+                columns.push(row.iter().copied())?;
+            } else {
+                columns.push([Entry { column: free, value: 1 }])?;
+                free += 1;
+            }
+            cx.advance(0)?;
+        }
+        Ok(columns)
+    }
+}
+
+/// A basis for the `used` columns, whose rows have their 1 in the `free` ones, with a unit row for each other column.
+fn with_unit_rows(cx: &Context, basis: &Rows, free: &[u32], used: &[u32]) -> Result<Rows> {
+    let unused = basis.width - used.len();
+    let mut rows = Rows::with_room(basis.width, basis.len() + unused, basis.entries.len() + unused)?;
+    let (mut used, mut known) = (used.iter().peekable(), free.iter().zip(basis.iter()).peekable());
+    // The labels of the rows take a third as long again.
+    cx.revise(|| 1.3 * basis.width as f64);
+    for column in 0..basis.width as u32 {
+        if used.next_if_eq(&&column).is_none() {
+            rows.push([Entry { column, value: 1 }])?;
+        } else if let Some((_, row)) = known.next_if(|&(&j, _)| j == column) {
+            rows.push(row.iter().copied())?;
+        }
+        if (column as usize).is_multiple_of(STEP) {
+            cx.advance(STEP)?;
+        }
+    }
+    Ok(rows)
 }
 
 impl Sparse {
     /// A copy of the stored rows, for a routine that needs a field.
-    fn working_copy(&self) -> Result<Rows> {
-        self.modulus.require_prime()?;
-        Rows::stack(self.rows.width, [&self.rows].into_iter())
+    fn working_copy(&self, cx: &Context) -> Result<Rows> {
+        self.require_field()?;
+        Rows::stack(cx, self.rows.width, [&self.rows].into_iter())
     }
 
     /// The rank of `matrix`, whose pivot rows go to `triangle`. With `leading`, each of them starts at its pivot.
     fn eliminate(
         &self, cx: &Context, strategy: Strategy, mut matrix: Rows, leading: bool, mut triangle: Option<&mut Triangle>,
     ) -> Result<usize> {
-        let (mut rank, mut rounds, mut names) = (0, 0, matrix.compact()?);
+        let (mut rank, mut rounds, mut names) = (0, 0, matrix.compact(cx)?);
+        // Solving the triangle may take as long again.
+        let stages = if triangle.is_some() { 2.0 } else { 1.0 };
         while matrix.len() > 0 {
-            let pivots = if leading { pivots::leading(&matrix, matrix.len()) } else { pivots::anywhere(cx, &matrix) }?;
-            rank += pivots.len();
+            let pivots =
+                if leading { pivots::leading(cx, &matrix, matrix.len()) } else { pivots::anywhere(cx, &matrix) }?;
+            let found = pivots.len();
+            rank += found;
             if let Some(triangle) = &mut triangle {
-                pivots.iter().rev().try_for_each(|p| triangle.push(matrix.row(p.row as usize), p.column, &names))?;
+                pivots
+                    .iter()
+                    .rev()
+                    .try_for_each(|p| triangle.push(cx, matrix.row(p.row as usize), p.column, &names))?;
             }
             let (circuit, inputs) = Circuit::complement(cx, &self.modulus, &matrix, &pivots)?;
             drop((matrix, pivots));
-            names = try_collect(inputs.into_iter().map(|j| names[j as usize]))?;
+            names = cx.collect(inputs.into_iter().map(|j| names[j as usize]))?;
             if circuit.inputs == 0 {
                 break;
             }
@@ -129,16 +176,17 @@ impl Sparse {
             let side = height.min(width);
             let is_dense = side >= LEAST_DENSE_SIDE && forecast.entries >= DENSE_SHARE * height as f64 * width as f64;
             if strategy.sparse_rounds.map_or(is_dense, |most| rounds >= most) {
-                cx.plan(2.0 * circuit.sweep_nanoseconds(side) * WORK_PER_NANOSECOND + (side as f64).powi(3) / 3.0);
+                cx.revise(|| stages * circuit.dense_work(triangle.is_some()));
                 let Some(triangle) = triangle else { return Ok(rank + circuit.dense_rank(cx, strategy.spare_rows)?) };
                 let rows = circuit.dense_echelon(cx, strategy.spare_rows)?;
-                rows.iter().try_for_each(|row| triangle.push(row, row[0].column, &names))?;
+                rows.iter().try_for_each(|row| triangle.push(cx, row, row[0].column, &names))?;
                 return Ok(rank + rows.len());
             }
-            // What the later rounds take is unknown; they count as twice this one.
-            matrix = circuit.matrix(cx, strategy.method, &forecast, 3.0)?;
+            // Later rounds are taken to find as many pivots as this one, in as much time.
+            let parts = stages * (side as f64 / found as f64).max(LEAST_ROUNDS);
+            matrix = circuit.matrix(cx, strategy.method, &forecast, parts)?;
             matrix.drop_empty();
-            names = try_collect(matrix.compact()?.into_iter().map(|j| names[j as usize]))?;
+            names = cx.collect(matrix.compact(cx)?.into_iter().map(|j| names[j as usize]))?;
             rounds += 1;
         }
         Ok(rank)
@@ -150,84 +198,99 @@ impl Sparse {
         self.eliminate(cx, strategy, matrix, leading, Some(&mut triangle))?;
         let Triangle { rows, mut pivots } = triangle;
         pivots.reverse();
-        let (circuit, free) = Circuit::new(cx, &self.modulus, &rows, &pivots, &[], try_filled(true, width)?)?;
+        let (circuit, free) = Circuit::new(cx, &self.modulus, &rows, &pivots, &[], cx.filled(true, width)?)?;
         drop(rows);
 
         // The time of substitution follows the size of the result, which is unknown. It gets the time that blocks
         // would take, and they take over if that is not enough.
         let time = circuit.sweep_nanoseconds(free.len()) + ARRANGING_NANOSECONDS * circuit.rows.entries.len() as f64;
-        cx.plan(2.0 * time * WORK_PER_NANOSECOND);
+        cx.revise(|| 2.0 * time * WORK_PER_NANOSECOND);
         let allowed = strategy.method.map_or(time, |m| if m == Method::Substitution { f64::INFINITY } else { 0.0 });
         let rows = match circuit.unfold(cx, allowed)? {
             Some(rows) => rows,
             None => circuit.responses(cx, 0..circuit.inner)?.transposed(cx)?,
         };
-        Ok(Solutions { free, bound: try_collect(pivots.iter().map(|pivot| pivot.column))?, rows })
+        Ok(Solutions { free, bound: cx.collect(pivots.iter().map(|pivot| pivot.column))?, rows })
     }
 
     pub fn rank(&self, cx: &Context, strategy: Strategy) -> Result<usize> {
-        self.eliminate(cx, strategy, self.working_copy()?, false, None)
+        self.eliminate(cx, strategy, self.working_copy(cx)?, false, None)
     }
 
     /// The reduced row echelon form without its zero rows.
     pub fn rref(&self, cx: &Context, strategy: Strategy) -> Result<Self> {
-        let mut matrix = self.working_copy()?;
-        let names = matrix.compact()?;
+        let mut matrix = self.working_copy(cx)?;
+        let names = matrix.compact(cx)?;
         let solutions = self.solutions(cx, strategy, matrix, true)?;
         let rank = solutions.bound.len();
         let mut rows = Rows::with_room(names.len(), rank, rank + solutions.rows.entries.len())?;
-        for (column, row) in solutions.by_column()? {
+        for (column, row) in solutions.by_column(cx)? {
+            cx.advance(0)?;
             rows.entries.try_push(Entry { column, value: 1 })?;
             rows.push(row.iter().map(|entry| Entry {
                 column: solutions.free[entry.column as usize],
                 value: self.modulus.neg(entry.value.into()) as u32,
             }))?;
         }
-        rows.rename(&names, self.rows.width);
-        Self::labelled(&self.modulus, rank, 0..rank as u32, rows)
+        rows.rename(cx, &names, self.rows.width)?;
+        Self::labelled(cx, &self.modulus, rank, 0..rank as u32, rows)
     }
 
     /// A basis of S·row = 0. Each row has a 1 in a column in which the others have 0.
     pub fn nullspace(&self, cx: &Context, strategy: Strategy) -> Result<Self> {
-        let solutions = self.solutions(cx, strategy, self.working_copy()?, false)?;
-        let (nullity, width) = (solutions.free.len(), self.rows.width);
-        let mut columns = Rows::with_room(nullity, width, nullity + solutions.rows.entries.len())?;
-        let (mut bound, mut free) = (solutions.by_column()?.peekable(), 0);
-        for j in 0..width as u32 {
-            if let Some((_, row)) = bound.next_if(|&(column, _)| column == j) {
-                columns.push(row.iter().copied())?;
-            } else {
-                columns.push([Entry { column: free, value: 1 }])?;
-                free += 1;
-            }
+        /// What a row of one entry takes.
+        const ROW_BYTES: usize = size_of::<Entry>() + size_of::<usize>() + size_of::<u32>();
+        self.require_field()?;
+        let width = self.rows.width;
+        require_memory((width.saturating_sub(self.rows.len()) * ROW_BYTES) as f64)?;
+        let mut matrix = self.working_copy(cx)?;
+        let names = matrix.compact(cx)?;
+        let solutions = self.solutions(cx, strategy, matrix, false)?;
+        let free = cx.collect(solutions.free.iter().map(|&j| names[j as usize]))?;
+        let mut basis = solutions.into_columns(cx)?.transposed(cx)?;
+        if names.len() < width {
+            basis.rename(cx, &names, width)?;
+            basis = with_unit_rows(cx, &basis, &free, &names)?;
         }
-        drop(bound);
-        drop(solutions);
-        Self::labelled(&self.modulus, nullity, 0..free, columns.transposed(cx)?)
+        Self::labelled(cx, &self.modulus, basis.len(), 0.., basis)
     }
 
     /// Each row minus the combination of the rows of `reducers` that clears the columns in which those start.
     pub fn reduce(&self, cx: &Context, reducers: &Self, method: Option<Method>) -> Result<Self> {
-        if reducers.modulus.p() != self.modulus.p() {
-            return Err(Error::new(Status::Modulus, "pivots", "its modulus is not that of S"));
+        let refusal =
+            |status, cause, values: [usize; 2]| Error::new(status, "pivots", cause).with(values.map(|x| x as u64));
+        let moduli = [reducers, self].map(|matrix| matrix.modulus.p() as usize);
+        if moduli[0] != moduli[1] {
+            return Err(refusal(Status::Modulus, "its modulus is {}, and that of S is {}", moduli));
         }
-        self.modulus.require_prime()?;
+        self.require_field()?;
         if reducers.rows.width != self.rows.width {
-            return Err(Error::new(Status::Size, "pivots", "its number of columns is not that of S"));
+            return Err(refusal(
+                Status::Size,
+                "it has {} columns, and S has {}",
+                [reducers.rows.width, self.rows.width],
+            ));
         }
         if reducers.rows.len() < reducers.height {
-            return Err(Error::new(Status::Argument, "pivots", "a row is zero, so it starts in no column"));
+            let zero = reducers.labels.iter().zip(0..).take_while(|&(&label, i)| label == i).count();
+            return Err(refusal(Status::Argument, "row {} is zero, so it starts in no column", [zero, 0]));
         }
-        let mut matrix = Rows::stack(self.rows.width, [&reducers.rows, &self.rows].into_iter())?;
-        let names = matrix.compact()?;
-        let pivots = pivots::leading(&matrix, reducers.height)?;
+        let mut matrix = Rows::stack(cx, self.rows.width, [&reducers.rows, &self.rows].into_iter())?;
+        let names = matrix.compact(cx)?;
+        let pivots = pivots::leading(cx, &matrix, reducers.height)?;
         if pivots.len() < reducers.height {
-            return Err(Error::new(Status::Argument, "pivots", "two rows start in the same column"));
+            let holder = |column| pivots[pivots.partition_point(|pivot| pivot.column > column)].row as usize;
+            let rivals = (0..reducers.height).map(|i| [i, holder(matrix.row(i)[0].column)]).find(|[i, k]| i != k);
+            return Err(refusal(
+                Status::Argument,
+                "rows {} and {} start in the same column",
+                rivals.unwrap_or_default(),
+            ));
         }
         let (circuit, inputs) = Circuit::complement(cx, &self.modulus, &matrix, &pivots)?;
         drop(matrix);
         let mut rows = circuit.matrix(cx, method, &circuit.forecast(cx)?, 1.0)?;
-        rows.rename(&try_collect(inputs.into_iter().map(|j| names[j as usize]))?, self.rows.width);
-        Self::labelled(&self.modulus, self.height, self.labels.iter().copied(), rows)
+        rows.rename(cx, &cx.collect(inputs.into_iter().map(|j| names[j as usize]))?, self.rows.width)?;
+        Self::labelled(cx, &self.modulus, self.height, self.labels.iter().copied(), rows)
     }
 }

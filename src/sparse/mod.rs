@@ -22,7 +22,7 @@ use crate::blas;
 use crate::element::Element;
 use crate::error::Result;
 use crate::modulus::Modulus;
-use crate::runtime::{Buffer, Context, TryVec};
+use crate::runtime::{Buffer, Context};
 use crate::view::{Mat, MatMut};
 use rows::Rows;
 
@@ -32,18 +32,10 @@ pub const MAX_DIMENSION: usize = u32::MAX as usize;
 const NONE: u32 = u32::MAX;
 /// Progress counts multiply-adds of the dense code, which does about this many in a nanosecond.
 const WORK_PER_NANOSECOND: f64 = 100.0;
-/// Light loops look for a cancellation after this many steps.
-const STEPS_PER_POLL: usize = 1 << 14;
 
 /// Counts the work of this many nanoseconds as done.
 fn spend(cx: &Context, nanoseconds: f64) -> Result<()> {
     cx.advance((nanoseconds * WORK_PER_NANOSECOND) as usize)
-}
-
-/// Lets a loop whose work is not planned be cancelled.
-#[inline]
-fn poll(cx: &Context, step: usize) -> Result<()> {
-    if step % STEPS_PER_POLL == STEPS_PER_POLL - 1 { cx.advance(0) } else { Ok(()) }
 }
 
 /// Word `index` of a fixed pseudo-random sequence (SplitMix64). Unlike a recurrence, it can be drawn in any order.
@@ -66,11 +58,21 @@ pub struct Sparse {
 
 impl Sparse {
     /// The matrix whose row `labels[i]` is row i of `rows`, which may be empty.
-    fn labelled(modulus: &Modulus, height: usize, labels: impl Iterator<Item = u32>, mut rows: Rows) -> Result<Self> {
+    fn labelled(
+        cx: &Context, modulus: &Modulus, height: usize, labels: impl Iterator<Item = u32>, mut rows: Rows,
+    ) -> Result<Self> {
         let mut kept = Vec::new();
-        kept.try_extend(labels.zip(rows.iter()).filter(|(_, row)| !row.is_empty()).map(|(label, _)| label))?;
-        rows.drop_empty();
+        kept.try_reserve_exact(rows.len().min(rows.entries.len()))?;
+        cx.walk(labels.zip(rows.iter()), |(label, row)| kept.extend((!row.is_empty()).then_some(label)))?;
+        if kept.len() < rows.len() {
+            rows.drop_empty();
+        }
         Ok(Self { modulus: *modulus, height, labels: kept, rows })
+    }
+
+    /// Fails unless the modulus is prime.
+    fn require_field(&self) -> Result<()> {
+        self.modulus.require_prime().map_err(|error| error.blaming("S"))
     }
 
     pub fn modulus(&self) -> &Modulus {
@@ -110,11 +112,9 @@ impl Sparse {
             None => self.rows.multiply(cx, &self.modulus, &mut stored, |j| x.get(0, j)),
         }?;
         if stored.len() == self.height {
-            blas::copy(z, Mat::vector(&stored));
-        } else {
-            blas::fill(z.reborrow(), E::ZERO);
-            self.labels.iter().zip(&*stored).for_each(|(&i, &cell)| z.set(0, i as usize, cell));
+            return blas::copy_in_steps(cx, z, Mat::vector(&stored));
         }
-        Ok(())
+        blas::fill_in_steps(cx, z.reborrow(), E::ZERO)?;
+        cx.walk(self.labels.iter().zip(&*stored), |(&i, &cell)| z.set(0, i as usize, cell))
     }
 }

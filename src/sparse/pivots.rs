@@ -2,10 +2,10 @@
 //!
 //! A list of pivots is in solving order: the row of each has no entry in the columns of those after it.
 
+use super::NONE;
 use super::rows::Rows;
-use super::{NONE, poll};
 use crate::error::Result;
-use crate::runtime::{Context, TryVec, try_collect, try_filled};
+use crate::runtime::{Context, TryVec};
 use std::cmp::Reverse;
 
 #[derive(Clone, Copy)]
@@ -15,21 +15,22 @@ pub struct Pivot {
 }
 
 /// One pivot in each column in which one of the first `count` rows starts (Faugère and Lachartre). No row is empty.
-pub fn leading(matrix: &Rows, count: usize) -> Result<Vec<Pivot>> {
+pub fn leading(cx: &Context, matrix: &Rows, count: usize) -> Result<Vec<Pivot>> {
     // Of two equally short rows, the one that goes on further to the right leaves more distinct starts in the others.
     let badness = |i: u32| {
         let row = matrix.row(i as usize);
         (row.len(), Reverse(row.get(1).map(|entry| entry.column)))
     };
-    let mut best = try_filled(NONE, matrix.width)?;
+    let mut best = cx.filled(NONE, matrix.width)?;
     for (row, i) in matrix.iter().zip(0..count as u32) {
         let holder = &mut best[row[0].column as usize];
         if *holder == NONE || badness(i) < badness(*holder) {
             *holder = i;
         }
+        cx.poll(i as usize)?;
     }
     let all = (0..matrix.width as u32).rev().map(|column| Pivot { row: best[column as usize], column });
-    try_collect(all.filter(|pivot| pivot.row != NONE))
+    cx.collect(all.filter(|pivot| pivot.row != NONE))
 }
 
 /// Many pivots in any columns, in linear time.
@@ -56,15 +57,16 @@ struct Queue {
 }
 
 impl Queue {
-    fn new(degrees: Vec<u32>) -> Result<Self> {
-        let mut starts = try_filled(0, degrees.iter().max().map_or(0, |&most| most as usize) + 2)?;
+    fn new(cx: &Context, degrees: Vec<u32>) -> Result<Self> {
+        let mut starts = cx.filled(0, degrees.iter().max().map_or(0, |&most| most as usize) + 2)?;
         degrees.iter().for_each(|&degree| starts[degree as usize] += 1);
         (1..starts.len()).for_each(|degree| starts[degree] += starts[degree - 1]);
-        let (mut order, mut places) = (try_filled(0, degrees.len())?, try_filled(0, degrees.len())?);
+        let (mut order, mut places) = (cx.filled(0, degrees.len())?, cx.filled(0, degrees.len())?);
         for (i, &degree) in degrees.iter().enumerate().rev() {
             starts[degree as usize] -= 1;
             places[i] = starts[degree as usize];
             order[places[i] as usize] = i as u32;
+            cx.poll(i)?;
         }
         Ok(Self { degrees, order, places, starts })
     }
@@ -90,12 +92,12 @@ impl Queue {
 /// Reads the rows as equations. Again and again the one with the fewest unknowns determines the rarest of them, and
 /// its others are taken as given.
 fn peel(cx: &Context, rows: &Rows, columns: &Rows) -> Result<Vec<Pivot>> {
-    let lengths = |lines: &Rows| try_collect(lines.iter().map(|line| line.len() as u32));
+    let lengths = |lines: &Rows| cx.collect(lines.iter().map(|line| line.len() as u32));
     // The unknowns in each equation, and the equations of each unknown; 0 once it is settled.
     let (mut degrees, mut weights) = (lengths(rows)?, lengths(columns)?);
 
     // An unknown that is in one equation only can be solved for last, whatever else happens.
-    let mut lonely = try_collect((0..columns.len() as u32).filter(|&j| weights[j as usize] == 1))?;
+    let mut lonely = cx.collect((0..columns.len() as u32).filter(|&j| weights[j as usize] == 1))?;
     let mut last = Vec::new();
     while let Some(column) = lonely.pop() {
         let mut users = columns.row(column as usize).iter().map(|entry| entry.column);
@@ -108,10 +110,10 @@ fn peel(cx: &Context, rows: &Rows, columns: &Rows) -> Result<Vec<Pivot>> {
             }
         }
         last.try_push(Pivot { row, column })?;
-        poll(cx, last.len())?;
+        cx.advance(0)?;
     }
 
-    let (mut queue, mut pivots) = (Queue::new(degrees)?, Vec::new());
+    let (mut queue, mut pivots) = (Queue::new(cx, degrees)?, Vec::new());
     while let Some(row) = queue.first() {
         let mut rarest = (u32::MAX, NONE);
         for entry in rows.row(row as usize) {
@@ -122,7 +124,7 @@ fn peel(cx: &Context, rows: &Rows, columns: &Rows) -> Result<Vec<Pivot>> {
             }
         }
         pivots.try_push(Pivot { row, column: rarest.1 })?;
-        poll(cx, pivots.len())?;
+        cx.advance(0)?;
     }
     pivots.try_extend(last.into_iter().rev())?;
     Ok(pivots)

@@ -6,7 +6,7 @@
 use super::block::{is_zero, lanes, with_lane};
 use super::circuit::Circuit;
 use super::rows::Rows;
-use super::{Entry, draw};
+use super::{Entry, WORK_PER_NANOSECOND, draw};
 use crate::blas::{self, Op};
 use crate::dense::{self, Pluq};
 use crate::element::Element;
@@ -34,7 +34,7 @@ impl<E: Element> Form<E> {
     fn new(cx: &Context, circuit: &Circuit, factors: Pluq<E>) -> Result<Self> {
         let (rank, (_, columns)) = (factors.rank(), factors.permutations());
         let [triangle, rest, ..] = factors.packed().quarters(rank, rank);
-        let mut cells = blas::copy_of(rest)?;
+        let mut cells = blas::copy_of(cx, rest)?;
         if !rest.layout().is_empty() {
             dense::solve_triangular(cx, &circuit.modulus, cells.view_mut(), triangle, true, false)?;
         }
@@ -135,6 +135,14 @@ fn row_space<E: Element>(
 }
 
 impl Circuit {
+    /// The progress that finding the rank, or the `echelon` form, makes if the map has full rank.
+    pub fn dense_work(&self, echelon: bool) -> f64 {
+        let side = self.inputs.min(self.outputs());
+        let width = if echelon { self.inputs } else { side };
+        let sweeps = 2.0 * self.sweep_nanoseconds(side) * WORK_PER_NANOSECOND;
+        sweeps + (side as f64).powi(2) * (width as f64 - side as f64 * 2.0 / 3.0)
+    }
+
     /// The rank of the map. A sample is checked once it has `spare` rows more than its rank.
     pub fn dense_rank(&self, cx: &Context, spare: usize) -> Result<usize> {
         let transposed = self.transposed(cx)?;

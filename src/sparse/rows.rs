@@ -1,11 +1,11 @@
 //! Compressed rows, the working form of every algorithm here.
 
-use super::{Entry, NONE, poll, spend};
+use super::{Entry, NONE, spend};
 use crate::element::Element;
 use crate::error::Result;
 use crate::kernels::sparse::dot;
 use crate::modulus::Modulus;
-use crate::runtime::{Context, TryVec, try_collect, try_filled};
+use crate::runtime::{Context, STEP, TryVec, try_filled};
 
 /// A table with a cell for each index is affordable while there are at most this many indices to an entry.
 pub const INDICES_PER_ENTRY: usize = 4;
@@ -36,26 +36,26 @@ impl Rows {
         cx: &Context, height: usize, width: usize, items: impl Fn() -> I,
     ) -> Result<Self> {
         // While the entries are placed, `starts[i + 1]` moves from the start of row i to its end.
-        let mut starts = try_filled(0, height + 2)?;
-        items().for_each(|(i, _)| starts[i + 2] += 1);
-        (2..height + 2).for_each(|i| starts[i] += starts[i - 1]);
-        let mut entries = try_filled(Entry::default(), starts[height + 1])?;
-        items().enumerate().try_for_each(|(step, (i, entry))| {
+        let mut starts = cx.filled(0, height + 2)?;
+        cx.walk(items(), |(i, _)| starts[i + 2] += 1)?;
+        cx.walk(2..height + 2, |i| starts[i] += starts[i - 1])?;
+        let mut entries = cx.filled(Entry::default(), starts[height + 1])?;
+        cx.walk(items(), |(i, entry)| {
             entries[starts[i + 1]] = entry;
             starts[i + 1] += 1;
-            poll(cx, step)
         })?;
         starts.pop();
         Ok(Self { width, starts, entries })
     }
 
     /// The rows of all `parts`, in order.
-    pub fn stack<'a>(width: usize, parts: impl Iterator<Item = &'a Self> + Clone) -> Result<Self> {
+    pub fn stack<'a>(cx: &Context, width: usize, parts: impl Iterator<Item = &'a Self> + Clone) -> Result<Self> {
         let (rows, entries) = parts.clone().fold((0, 0), |(r, e), part| (r + part.len(), e + part.entries.len()));
         let mut all = Self::with_room(width, rows, entries)?;
         for part in parts {
-            all.starts.try_extend(part.starts[1..].iter().map(|end| all.entries.len() + end))?;
-            all.entries.try_extend(part.entries.iter().copied())?;
+            let before = all.entries.len();
+            cx.walk(&part.starts[1..], |end| all.starts.push(before + end))?;
+            cx.append(&mut all.entries, &part.entries)?;
         }
         Ok(all)
     }
@@ -100,27 +100,34 @@ impl Rows {
     }
 
     /// Column j becomes column `names[j]` of `width`.
-    pub fn rename(&mut self, names: &[u32], width: usize) {
-        self.entries.iter_mut().for_each(|entry| entry.column = names[entry.column as usize]);
+    pub fn rename(&mut self, cx: &Context, names: &[u32], width: usize) -> Result<()> {
         self.width = width;
+        self.map_columns(cx, |j| names[j as usize])
+    }
+
+    fn map_columns(&mut self, cx: &Context, name: impl Fn(u32) -> u32) -> Result<()> {
+        let entries = &mut self.entries;
+        cx.in_steps(entries.len(), STEP, |run| {
+            entries[run].iter_mut().for_each(|entry| entry.column = name(entry.column))
+        })
     }
 
     /// Removes the empty columns, and returns the former index of each that remains.
-    pub fn compact(&mut self) -> Result<Vec<u32>> {
+    pub fn compact(&mut self, cx: &Context) -> Result<Vec<u32>> {
         if self.width > INDICES_PER_ENTRY * self.entries.len() {
-            let mut used = try_collect(self.entries.iter().map(|entry| entry.column))?;
-            used.sort_unstable();
+            let mut used = cx.collect(self.entries.iter().map(|entry| entry.column))?;
+            cx.sort(&mut used, u32::BITS, |&j| j)?;
             used.dedup();
-            self.entries.iter_mut().for_each(|entry| entry.column = used.partition_point(|&j| j < entry.column) as u32);
+            self.map_columns(cx, |column| used.partition_point(|&j| j < column) as u32)?;
             self.width = used.len();
             return Ok(used);
         }
-        let mut places = try_filled(NONE, self.width)?;
-        self.entries.iter().for_each(|entry| places[entry.column as usize] = 0);
-        let used = try_collect((0..self.width as u32).filter(|&j| places[j as usize] != NONE))?;
+        let mut places = cx.filled(NONE, self.width)?;
+        cx.walk(&self.entries, |entry| places[entry.column as usize] = 0)?;
+        let used = cx.collect((0..self.width as u32).filter(|&j| places[j as usize] != NONE))?;
         if used.len() < self.width {
-            used.iter().zip(0..).for_each(|(&j, place)| places[j as usize] = place);
-            self.rename(&places, used.len());
+            cx.walk(used.iter().zip(0..), |(&j, place)| places[j as usize] = place)?;
+            self.rename(cx, &places, used.len())?;
         }
         Ok(used)
     }
@@ -155,11 +162,11 @@ pub fn in_groups<S: Send>(
     cx: &Context, states: &mut [S], count: usize, width: usize,
     make: impl Fn(&Context, &mut S, usize) -> Result<Rows> + Sync,
 ) -> Result<Rows> {
-    let mut groups = try_collect((0..count).map(|_| None))?;
+    let mut groups = cx.collect((0..count).map(|_| None))?;
     cx.for_each_with(states.iter_mut(), groups.iter_mut().enumerate(), |cx, state, (index, group)| {
         make(cx, state, index).map(|rows| *group = Some(rows))
     })?;
-    Rows::stack(width, groups.iter().flatten())
+    Rows::stack(cx, width, groups.iter().flatten())
 }
 
 /// Workspace of `bytes` bytes from `make` for each thread that should share `tasks` tasks of `nanoseconds` in all.
@@ -169,7 +176,7 @@ pub fn workspaces<S>(
     /// Further threads may take this much memory together.
     const SPARE_BYTES: usize = 1 << 30;
     let threads = cx.threads_for(nanoseconds).min(tasks).min(1 + SPARE_BYTES / bytes.max(1));
-    let mut states = try_collect([make()?])?;
+    let mut states = cx.collect([make()?])?;
     // Less memory means fewer threads.
     states.try_extend((1..threads).map_while(|_| make().ok()))?;
     Ok(states)

@@ -13,7 +13,7 @@ use crate::element::Element;
 use crate::error::{Error, Result, Status};
 use crate::modulus::Modulus;
 use crate::poly;
-use crate::runtime::{Context, TryVec, try_collect, try_filled};
+use crate::runtime::{Context, TryVec, require_memory};
 use crate::view::{Mat, MatMut, Matrix, Source};
 
 /// Evenly spaced vectors Aⁱ·y that are kept. They divide the products in f(A)·y by their number.
@@ -25,10 +25,6 @@ const CONFIRMING_TERMS: usize = 32;
 /// Preconditioners that are tried on a singular matrix. Mod 2 about one in three serves.
 const ATTEMPTS: usize = 24;
 
-fn cells<E: Element>(len: usize) -> Result<Vec<E>> {
-    try_filled(E::ZERO, len)
-}
-
 /// The product A·P of a square matrix and an invertible preconditioner.
 struct System<'a> {
     cx: &'a Context<'a>,
@@ -39,6 +35,15 @@ struct System<'a> {
 }
 
 impl System<'_> {
+    /// Lets the next solution fill its share of the progress. The first usually ends the call, so it gets most. The
+    /// number of the later ones is a matter of luck.
+    fn announce(&self, is_first: bool) {
+        const PRODUCTS_PER_UNKNOWN: f64 = 2.25;
+        let parts = if is_first { 1.5 } else { (8 + 2 * self.layers.len()) as f64 };
+        let step: f64 = self.layers.iter().chain([self.matrix]).map(Rows::product_nanoseconds).sum();
+        self.cx.revise(|| parts * PRODUCTS_PER_UNKNOWN * self.matrix.len() as f64 * step * WORK_PER_NANOSECOND);
+    }
+
     /// v = factor·v
     fn times<E: Element>(&self, factor: &Rows, v: &mut Vec<E>, spare: &mut Vec<E>) -> Result<()> {
         let x = &v[..];
@@ -58,7 +63,7 @@ impl System<'_> {
         &self, y: &[E], project: &dyn Fn(&[E]) -> E, (bound, guess): (usize, bool), kept: &mut Matrix<E>,
     ) -> Result<(Vec<E>, bool)> {
         let (mut v, mut spare, spacing) =
-            (try_collect(y.iter().copied())?, cells(y.len())?, bound.div_ceil(CHECKPOINTS));
+            (self.cx.collect(y.iter().copied())?, self.cx.filled(E::ZERO, y.len())?, bound.div_ceil(CHECKPOINTS));
         let (mut sequence, mut goal) = (Vec::new(), if guess { CONFIRMING_TERMS + 8 } else { 2 * bound });
         loop {
             goal = goal.min(2 * bound);
@@ -69,7 +74,7 @@ impl System<'_> {
                 sequence.try_push(project(&v))?;
                 self.step(&mut v, &mut spare)?;
             }
-            let mut f = cells(goal + 1)?;
+            let mut f = self.cx.filled(E::ZERO, goal + 1)?;
             let len = poly::berlekamp_massey(self.cx, self.modulus, &mut f, Mat::vector(&sequence))?;
             f.truncate(len);
             if goal == 2 * bound || f[0] != E::ZERO && 2 * len + CONFIRMING_TERMS <= goal {
@@ -81,7 +86,7 @@ impl System<'_> {
 
     /// g(A·P)·y by Horner's rule, from the vectors that [`Self::recurrence`] has kept.
     fn evaluate<E: Element>(&self, g: &[E], spacing: usize, kept: &Matrix<E>) -> Result<Vec<E>> {
-        let (mut sum, mut spare) = (cells(kept.cols())?, cells(kept.cols())?);
+        let (mut sum, mut spare) = (self.cx.filled(E::ZERO, kept.cols())?, self.cx.filled(E::ZERO, kept.cols())?);
         for i in (0..spacing.min(g.len())).rev() {
             self.step(&mut sum, &mut spare)?;
             for (j, weight) in g[i..].iter().step_by(spacing).enumerate() {
@@ -94,10 +99,11 @@ impl System<'_> {
     /// An x with A·x = b, or `None` if b is outside the part of the space on which A·P is invertible.
     fn solve<E: Element>(&self, b: &[E]) -> Result<Option<Vec<E>>> {
         let (modulus, n) = (self.modulus, b.len());
-        let (mut x, mut spare, mut weights) = (cells::<E>(n)?, cells(n)?, cells(n)?);
+        let (mut x, mut spare, mut weights) =
+            (self.cx.filled(E::ZERO, n)?, self.cx.filled(E::ZERO, n)?, self.cx.filled(E::ZERO, n)?);
         let (mut kept, mut draws, mut bound) = (Matrix::zeroed(CHECKPOINTS.min(n), n)?, Draws::default(), n);
         for round in 0.. {
-            let mut y = try_collect(x.iter().copied())?;
+            let mut y = self.cx.collect(x.iter().copied())?;
             self.times(self.matrix, &mut y, &mut spare)?;
             blas::apply(modulus, Op::Sub, MatMut::vector(&mut y), Mat::vector(b).into(), Source::Output);
             let Some(coordinate) = y.iter().position(|&cell| cell != E::ZERO) else { break };
@@ -122,7 +128,7 @@ impl System<'_> {
 
     /// Whether a random u with A·u = 0 was found that is not orthogonal to b.
     fn refutes<E: Element>(&self, b: &[E], draws: &mut Draws) -> Result<bool> {
-        let (mut w, mut spare) = (cells(b.len())?, cells(b.len())?);
+        let (mut w, mut spare) = (self.cx.filled(E::ZERO, b.len())?, self.cx.filled(E::ZERO, b.len())?);
         draws.fill(self.modulus, &mut w);
         let dot = |v: &[E]| blas::dot(self.modulus, Mat::vector(v), Mat::vector(b));
         let of_w = dot(&w);
@@ -133,10 +139,10 @@ impl System<'_> {
 }
 
 /// A random invertible matrix: a bidiagonal one with its columns shuffled.
-fn layer(modulus: &Modulus, n: usize, seed: u64) -> Result<Rows> {
+fn layer(cx: &Context, modulus: &Modulus, n: usize, seed: u64) -> Result<Rows> {
     let mut words = (0..).map(|k| draw(draw(seed).wrapping_add(k)));
     let mut below = |bound: u64| words.next().unwrap_or(0) % bound;
-    let (mut order, mut rows) = (try_collect(0..n as u32)?, Rows::with_room(n, n, 2 * n)?);
+    let (mut order, mut rows) = (cx.collect(0..n as u32)?, Rows::with_room(n, n, 2 * n)?);
     (1..n).for_each(|i| order.swap(i, below(i as u64 + 1) as usize));
     for i in 0..n {
         rows.push(
@@ -147,21 +153,25 @@ fn layer(modulus: &Modulus, n: usize, seed: u64) -> Result<Rows> {
 }
 
 fn solve<E: Element>(cx: &Context, modulus: &Modulus, matrix: &Rows, b: &[u32]) -> Result<Vec<u32>> {
-    let b = try_collect(b.iter().map(|&cell| E::truncate(cell.into())))?;
+    let b = cx.collect(b.iter().map(|&cell| E::truncate(cell.into())))?;
     let (mut layers, mut transposed, mut draws) = (Vec::new(), None, Draws::default());
     for attempt in 0..=ATTEMPTS {
-        if let Some(x) = (System { cx, modulus, matrix, layers: &layers }).solve(&b)? {
-            return try_collect(x.iter().map(|cell| cell.widen() as u32));
+        let system = System { cx, modulus, matrix, layers: &layers };
+        system.announce(attempt == 0);
+        if let Some(x) = system.solve(&b)? {
+            return cx.collect(x.iter().map(|cell| cell.widen() as u32));
         }
         // A is singular. Both questions can be answered once P keeps the kernel of A·P apart from its range.
         let matrix = match &transposed {
             Some(matrix) => matrix,
             None => transposed.insert(matrix.transposed(cx)?),
         };
-        if (System { cx, modulus, matrix, layers: &layers }).refutes(&b, &mut draws)? {
+        let system = System { matrix, ..system };
+        system.announce(false);
+        if system.refutes(&b, &mut draws)? {
             return Err(Error::new(Status::Inconsistent, "b", "the system has no solution"));
         }
-        layers.try_push(layer(modulus, b.len(), attempt as u64)?)?;
+        layers.try_push(layer(cx, modulus, b.len(), attempt as u64)?)?;
     }
     Err(Error::new(Status::GaveUp, "S", "the matrix is singular, and neither a solution nor a refutation was found"))
 }
@@ -172,21 +182,23 @@ impl Sparse {
         let (modulus, n) = (&self.modulus, self.height);
         self.require_square()?;
         assert!(modulus.fits::<E>() && x.cols() == n && b.cols() == n);
-        let (starts, entries) = (try_collect(self.starts())?, try_collect(self.entries().iter().copied())?);
+        /// For each unknown: its row's start, its right side, and a narrow cell of each vector that is kept.
+        const UNKNOWN_BYTES: usize = 8 + 4 + 2 * (CHECKPOINTS + 4);
+        require_memory((n * UNKNOWN_BYTES + size_of_val(self.entries())) as f64)?;
+        let (starts, entries) = (cx.collect(self.starts())?, cx.collect(self.entries().iter().copied())?);
         let matrix = Rows { width: n, starts, entries };
-        cx.plan(2.25 * n as f64 * matrix.product_nanoseconds() * WORK_PER_NANOSECOND);
-        let b = try_collect((0..n).map(|i| modulus.reduce(b.get(0, i).widen()) as u32))?;
+        let b = cx.collect((0..n).map(|i| modulus.reduce(b.get(0, i).widen()) as u32))?;
         let solution = with_lane!(modulus, L => solve::<L>(cx, modulus, &matrix, &b))?;
-        solution.iter().enumerate().for_each(|(i, &cell)| x.set(0, i, E::truncate(cell.into())));
-        Ok(())
+        cx.walk(solution.iter().enumerate(), |(i, &cell)| x.set(0, i, E::truncate(cell.into())))
     }
 
     /// Checks that the matrix is square, over a field.
     pub fn require_square(&self) -> Result<()> {
-        self.modulus.require_prime()?;
+        self.require_field()?;
+        let sizes = [self.height as u64, self.rows.width as u64];
         match self.height == self.rows.width {
             true => Ok(()),
-            false => Err(Error::new(Status::Size, "S", "the matrix is not square")),
+            false => Err(Error::new(Status::Size, "S", "the matrix is not square, but {} x {}").with(sizes)),
         }
     }
 }

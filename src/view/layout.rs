@@ -42,6 +42,11 @@ impl Layout {
     }
 
     #[inline(always)]
+    pub fn transposed_if(self, condition: bool) -> Self {
+        if condition { self.transposed() } else { self }
+    }
+
+    #[inline(always)]
     pub fn has_contiguous_rows(self) -> bool {
         self.col_stride == 1 || self.cols <= 1
     }

@@ -11,7 +11,7 @@ use mblas::view::{Mat, MatMut, Matrix, Source};
 
 /// The scheme for short lines, and the one for long lines if it differs, each with the fewest lines that take it.
 fn schemes(modulus: &Modulus) -> Vec<(usize, Scheme)> {
-    let mut both = [1, PAIRED_FROM].map(|n| (n, Product::for_shape(modulus, (n, n, n)).scheme)).to_vec();
+    let mut both = [1, PAIRED_FROM].map(|n| (n, Product::for_shape(modulus, (n, n, n)).scheme())).to_vec();
     both.dedup_by_key(|(_, scheme)| (scheme.kind, scheme.paired));
     both
 }

@@ -44,6 +44,44 @@ fn a_panic_on_any_thread_becomes_an_error() {
     assert_eq!(Context::run(|cx| cx.for_each(3, 0..1000, task)), Err(Error::PANIC));
 }
 
+/// The workers borrow from the frame that the panic leaves.
+#[test]
+fn a_panic_on_the_calling_thread_waits_for_the_workers() {
+    use mblas::error::Error;
+    use mblas::runtime::{Context, contain};
+    use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+    let (caller, inside) = (std::thread::current().id(), AtomicUsize::new(0));
+    let task = |_: &Context, _| {
+        if std::thread::current().id() == caller {
+            while inside.load(SeqCst) == 0 {
+                std::thread::yield_now();
+            }
+            panic!("contained");
+        }
+        inside.fetch_add(1, SeqCst);
+        std::thread::sleep(std::time::Duration::from_millis(200));
+        inside.fetch_sub(1, SeqCst);
+        Ok(())
+    };
+    Context::run(|cx| {
+        assert_eq!(contain(|| cx.for_each(2, 0..1000, task)), Err(Error::PANIC));
+        assert_eq!(inside.load(SeqCst), 0);
+    });
+}
+
+#[test]
+fn a_call_that_runs_out_of_memory_on_many_threads_is_tried_with_fewer() {
+    use mblas::error::Error;
+    use mblas::runtime::{Context, set_local_threads};
+    let granted = std::cell::RefCell::new(Vec::new());
+    set_local_threads(16);
+    let outcome = Context::run_frugally(&|cx| {
+        granted.borrow_mut().push(cx.threads_for(1e9));
+        Err(Error::NO_MEMORY)
+    });
+    assert_eq!((outcome, granted.take()), (Err(Error::NO_MEMORY), vec![16, 4, 1]));
+}
+
 #[test]
 fn the_chosen_kernel_is_tested() {
     assert!(Isa::available().any(|isa| isa == Isa::chosen()));

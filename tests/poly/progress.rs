@@ -34,5 +34,24 @@ fn factoring_ends_near_its_estimate() {
             let modulus = Modulus::new(p).unwrap();
             watched(0, |cx| poly::factor(cx, &modulus, None, &f).map(|_| cx.fraction())).unwrap()
         });
-    assert!(fractions.iter().all(|&done| done > 0.5), "{fractions:?}");
+    // No estimate leaves 0, and one that is several times too small leaves nearly 1.
+    assert!(fractions.iter().all(|done| (0.5..0.97).contains(done)), "{fractions:?}");
+}
+
+#[test]
+fn the_bar_follows_the_latest_estimate_and_never_falls() {
+    watched(0, |cx| {
+        cx.advance(500).unwrap();
+        assert_eq!(cx.fraction(), 0.0);
+        cx.plan(1000.0);
+        cx.plan(1.0);
+        cx.advance(500).unwrap();
+        assert_eq!(cx.fraction(), 0.5);
+        cx.revise(|| 8000.0);
+        assert_eq!(cx.fraction(), 0.5);
+        cx.advance(4000).unwrap();
+        assert_eq!(cx.fraction(), 0.75);
+        cx.advance(1 << 40).unwrap();
+        assert!((0.99..1.0).contains(&cx.fraction()));
+    });
 }

@@ -20,7 +20,7 @@ unsafe fn run(
     let [out, A, B] = operands.map(Operand::bits::<Parts>);
     call(function, |cx| {
         // SAFETY: the C caller's contract; there is one output.
-        let (out, A, B) = unsafe { (out.output(&[])?, A.input(&[out.region()?])?, B.input(&[out.region()?])?) };
+        let (out, A, B) = unsafe { (out.output(&[])?, A.input(cx, &[out.region()?])?, B.input(cx, &[out.region()?])?) };
         routine(cx, Method { isa: Isa::chosen(), recursion }, out, A.view(), B.view())
     })
 }

@@ -290,7 +290,7 @@ pub unsafe extern "C" fn modv_limbs(
     let (z, x) = (vector("z", z, n, incz), matrix("x", x, n, limbs, limbs as isize, 1));
     call(name!("_modv_limbs"), |cx| {
         // SAFETY: the C caller's contract; z is the only output.
-        let (info, z, x) = unsafe { (MBModInfo::for_width::<E>(r#mod)?, z.output(&[])?, x.input(&[z.region()?])?) };
+        let (info, z, x) = unsafe { (MBModInfo::for_width::<E>(r#mod)?, z.output(&[])?, x.input(cx, &[z.region()?])?) };
         in_pieces(cx, z, &|z, piece| reduce_limbs(&info.modulus, z, x.view().block(piece.j..piece.j + piece.cols, ..)))
     })
 }

@@ -19,7 +19,7 @@ use std::ffi::c_int;
 
 /// Runs the body of the exported `function`, which needs a prime modulus.
 pub(super) unsafe fn in_field(
-    function: &'static str, info: *const MBModInfo, body: impl FnOnce(&Context, &Modulus) -> Result<()>,
+    function: &'static str, info: *const MBModInfo, body: impl Fn(&Context, &Modulus) -> Result<()>,
 ) -> MBStatus {
     call(function, |cx| {
         // SAFETY: the C caller's contract.
@@ -49,7 +49,7 @@ pub unsafe extern "C" fn rank(
     // SAFETY: the C caller's contract. The result is set after the last read.
     unsafe {
         in_field(name!("_rank"), r#mod, |cx, modulus| {
-            let (rank, A) = (Place::new("rank", rank)?, matrix("A", A, m, n, rsA, csA).input(&[])?);
+            let (rank, A) = (Place::new("rank", rank)?, matrix("A", A, m, n, rsA, csA).input(cx, &[])?);
             dense::rank(cx, modulus, A.view()).map(|found| rank.set(found))
         })
     }
@@ -63,7 +63,7 @@ pub unsafe extern "C" fn det(
     // SAFETY: the C caller's contract. The result is set after the last read.
     unsafe {
         in_field(name!("_det"), r#mod, |cx, modulus| {
-            let (det, A) = (Place::new("det", det)?, matrix("A", A, n, n, rsA, csA).input(&[])?);
+            let (det, A) = (Place::new("det", det)?, matrix("A", A, n, n, rsA, csA).input(cx, &[])?);
             dense::determinant(cx, modulus, A.view()).map(|found| det.set(E::truncate(found)))
         })
     }
@@ -81,8 +81,8 @@ pub unsafe extern "C" fn inv(
             check_output(X)?;
             // The inverse of the transpose is the transpose of the inverse.
             let turn = rsA.unsigned_abs() < csA.unsigned_abs();
-            let inverse = dense::inverted(cx, modulus, A.input(&[])?.view().transposed_if(turn))?;
-            X.output(&[]).map(|X| blas::copy(X, inverse.view().transposed_if(turn)))
+            let inverse = dense::inverted(cx, modulus, A.input(cx, &[])?.view().transposed_if(turn))?;
+            blas::copy_in_steps(cx, X.output(&[])?, inverse.view().transposed_if(turn))
         })
     }
 }
@@ -100,9 +100,9 @@ pub unsafe extern "C" fn solve(
         in_field(name!("_solve"), r#mod, |cx, modulus| {
             check_output(X).and(A.region()).and(B.region())?;
             if r > 0 {
-                let factors = Pluq::for_system(cx, modulus, A.input(&[])?.view(), r)?;
-                let solved = factors.solve_for_pivots(cx, B.input(&[])?.view())?;
-                factors.scatter(X.output(&[])?, &solved);
+                let factors = Pluq::for_system(cx, modulus, A.input(cx, &[])?.view(), r)?;
+                let solved = factors.solve_for_pivots(cx, B.input(cx, &[])?.view())?;
+                factors.scatter(cx, X.output(&[])?, &solved)?;
             }
             Ok(())
         })
@@ -148,8 +148,8 @@ pub unsafe extern "C" fn nullspace(
     unsafe {
         in_field(name!("_nullspace"), r#mod, |cx, modulus| {
             let nullity = count_result("nullity", nullity, &[check_output(N)?])?;
-            let mut echelon = Echelon::of(cx, modulus, A.input(&[])?.view())?;
-            echelon.write_nullspace(N.output(&[])?);
+            let echelon = Echelon::for_nullspace(cx, modulus, A.input(cx, &[])?.view())?;
+            echelon.write_nullspace(cx, N.output(&[])?)?;
             nullity.set(echelon.nullity());
             Ok(())
         })
@@ -190,9 +190,10 @@ pub unsafe extern "C" fn trsm_in_place(
     unsafe {
         in_field(name!("trsm"), r#mod, |cx, modulus| {
             if flags & !(MB_UPPER | MB_UNIT) != 0 {
-                return Err(Error::new(Status::Argument, "flags", "only MB_UPPER and MB_UNIT are known"));
+                let cause = "{-} is no sum of MB_UPPER and MB_UNIT";
+                return Err(Error::new(Status::Argument, "flags", cause).with([flags as u64]));
             }
-            let (out, A) = (B.output(&[])?, A.input(&[B.region()?])?);
+            let (out, A) = (B.output(&[])?, A.input(cx, &[B.region()?])?);
             dense::solve_triangular(cx, modulus, out, A.view(), flags & MB_UPPER != 0, flags & MB_UNIT != 0)
         })
     }
@@ -223,7 +224,7 @@ pub unsafe extern "C" fn charpoly(
     unsafe {
         in_field(name!("_charpoly"), r#mod, |cx, modulus| {
             check_output(f)?;
-            let found = dense::characteristic_polynomial(cx, modulus, A.input(&[])?.view())?;
+            let found = dense::characteristic_polynomial(cx, modulus, A.input(cx, &[])?.view())?;
             f.output(&[]).map(|f| blas::copy(f, Mat::vector(&found)))
         })
     }
@@ -240,7 +241,7 @@ pub unsafe extern "C" fn minpoly(
     unsafe {
         in_field(name!("_minpoly"), r#mod, |cx, modulus| {
             let flen = count_result("flen", flen, &[check_output(f)?])?;
-            let found = dense::minimal_polynomial(cx, modulus, A.input(&[])?.view())?;
+            let found = dense::minimal_polynomial(cx, modulus, A.input(cx, &[])?.view())?;
             blas::copy(f.output(&[])?.into_block(.., ..found.len()), Mat::vector(&found));
             flen.set(found.len());
             Ok(())

@@ -5,8 +5,8 @@ use crate::blas::{self, Op};
 use crate::element::Lane;
 use crate::ffi::elementwise::{SHORT_CALL, arithmetic, copy, swap};
 use crate::ffi::modulus::MBModInfo;
-use crate::ffi::operand::{Place, matrix, vector};
-use crate::ffi::status::{MBStatus, call, short_call};
+use crate::ffi::operand::{Operand, Place, matrix, vector};
+use crate::ffi::status::{MB_OK, MBStatus, call, guarded};
 
 /// Exchanges the bits of x and y, for vectors of length n. They must be the same view or share no cell. Errors: the
 /// common errors.
@@ -274,20 +274,25 @@ pub unsafe extern "C" fn dotprod(
 ) -> MBStatus {
     let (x, y) = (vector("x", x, n, incx), vector("y", y, n, incy));
     // SAFETY: the C caller's contract. The result is set after the last read.
-    if let (Ok(info), Ok(result), Some(x), Some(y)) = unsafe {
-        (
-            MBModInfo::for_width::<E>(r#mod),
-            Place::new("result", result),
-            x.plain_input(SHORT_CALL),
-            y.plain_input(SHORT_CALL),
-        )
-    } {
-        return short_call(name!("dotprod"), || result.set(E::truncate(blas::dot(&info.modulus, x, y))));
-    }
+    guarded(name!("dotprod"), || unsafe {
+        if let Ok(info) = MBModInfo::for_width::<E>(r#mod)
+            && let Ok(result) = Place::new("result", result)
+            && let (Some(x), Some(y)) = (x.plain_input(SHORT_CALL), y.plain_input(SHORT_CALL))
+        {
+            result.set(E::truncate(blas::dot(&info.modulus, x, y)));
+            return MB_OK;
+        }
+        general_dot(r#mod, result, x, y)
+    })
+}
+
+#[inline(never)]
+unsafe fn general_dot(r#mod: *const MBModInfo, result: *mut E, x: Operand<E>, y: Operand<E>) -> MBStatus {
     call(name!("dotprod"), |cx| {
         // SAFETY: the C caller's contract. The result is set after the last read.
-        let (info, result, x, y) =
-            unsafe { (MBModInfo::for_width::<E>(r#mod)?, Place::new("result", result)?, x.input(&[])?, y.input(&[])?) };
+        let (info, result, x, y) = unsafe {
+            (MBModInfo::for_width::<E>(r#mod)?, Place::new("result", result)?, x.input(cx, &[])?, y.input(cx, &[])?)
+        };
         result.set(E::truncate(blas::dot_in_pieces(cx, &info.modulus, x.view(), y.view())?));
         Ok(())
     })

@@ -4,7 +4,7 @@ use super::E;
 use crate::blas;
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::{Operand, matrix, vector};
-use crate::ffi::status::{MBStatus, call, short_call};
+use crate::ffi::status::{MB_OK, MBStatus, call, guarded};
 
 /// M = x·yᵀ + addend
 unsafe fn outer(
@@ -13,8 +13,8 @@ unsafe fn outer(
     // SAFETY: the C caller's contract; M is the only output.
     call(function, |cx| unsafe {
         let (info, out, written) = (MBModInfo::for_width::<E>(info)?, M.output(&[])?, M.region()?);
-        let (x, y) = (x.input(&[written])?, y.input(&[written])?);
-        let addend = addend.map(|addend| addend.source(written)).transpose()?;
+        let (x, y) = (x.input(cx, &[written])?, y.input(cx, &[written])?);
+        let addend = addend.map(|addend| addend.source(cx, written)).transpose()?;
         blas::outer_product(cx, &info.modulus, out, x.view(), y.view(), addend.as_ref().map(|addend| addend.view()))
     })
 }
@@ -27,18 +27,17 @@ unsafe fn times_vector(
     /// Such a matrix needs neither threads nor progress reports.
     const SHORT_SIZE: usize = 256;
     // SAFETY: the C caller's contract; z is the only output.
-    unsafe {
+    guarded(function, || unsafe {
         if let (None, Ok(info)) = (addend, MBModInfo::for_width::<E>(info))
             && let Some((mut z, [M, x])) = z.plain_views(M, x, SHORT_SIZE)
             && let (Some(z), Some(x)) = (z.as_mut_slice(), x.as_slice())
         {
-            return short_call(function, || {
-                z.fill(0);
-                blas::add_matrix_vector(&info.modulus, z, M, x);
-            });
+            z.fill(0);
+            blas::add_matrix_vector(&info.modulus, z, M, x);
+            return MB_OK;
         }
         general_times_vector(function, info, [z, M, x], addend)
-    }
+    })
 }
 
 #[inline(never)]
@@ -48,8 +47,8 @@ unsafe fn general_times_vector(
     // SAFETY: the C caller's contract; z is the only output.
     call(function, |cx| unsafe {
         let (info, out, written) = (MBModInfo::for_width::<E>(info)?, z.output(&[])?, z.region()?);
-        let (M, x) = (M.input(&[written])?, x.input(&[written])?);
-        let y = addend.map(|(_, y)| y.source(written)).transpose()?;
+        let (M, x) = (M.input(cx, &[written])?, x.input(cx, &[written])?);
+        let y = addend.map(|(_, y)| y.source(cx, written)).transpose()?;
         let addend = addend.zip(y.as_ref()).map(|((alpha, _), y)| (info.modulus.reduce_signed(alpha), y.view()));
         blas::matrix_vector(cx, &info.modulus, out, M.view(), x.view(), addend)
     })

@@ -4,7 +4,7 @@ use super::E;
 use crate::blas::{self, Recursion, Scalars, SmallProduct};
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::{Operand, matrix};
-use crate::ffi::status::{MBStatus, call, short_call};
+use crate::ffi::status::{MB_OK, MBStatus, call, guarded};
 
 /// C = α·A·B + β·C
 #[inline(always)]
@@ -13,17 +13,18 @@ unsafe fn product(
     beta: i64,
 ) -> MBStatus {
     // SAFETY: the C caller's contract; C is the only output.
-    unsafe {
+    guarded(function, || unsafe {
         if let (Recursion::Auto | Recursion::Never, Ok(MBModInfo { modulus, reducer: None })) =
             (recursion, MBModInfo::for_width::<E>(info))
             && let Some((c, [a, b])) = C.plain_views(A, B, SmallProduct::<E>::MAX_SIZE)
             && let Some(small) = SmallProduct::new(c, a, b)
         {
             let scalars = Scalars { alpha: modulus.reduce_signed(alpha), beta: modulus.reduce_signed(beta) };
-            return short_call(function, || small.run(modulus, scalars));
+            small.run(modulus, scalars);
+            return MB_OK;
         }
         general_product(function, info, recursion, [C, A, B], alpha, beta)
-    }
+    })
 }
 
 #[inline(never)]
@@ -35,8 +36,8 @@ unsafe fn general_product(
     call(function, |cx| unsafe {
         let (MBModInfo { modulus, reducer }, out) = (MBModInfo::for_width::<E>(info)?, C.output(&[])?);
         // A square in place needs only one copy.
-        let left = A.input(&[C.region()?])?;
-        let right = if B.region()? == A.region()? { None } else { Some(B.input(&[C.region()?])?) };
+        let left = A.input(cx, &[C.region()?])?;
+        let right = if B.region()? == A.region()? { None } else { Some(B.input(cx, &[C.region()?])?) };
         let scalars = Scalars { alpha: modulus.reduce_signed(alpha), beta: modulus.reduce_signed(beta) };
         let method = (modulus, reducer.as_ref().filter(|_| recursion != Recursion::Auto));
         blas::multiply_with(cx, method, recursion, out, left.view(), right.as_ref().unwrap_or(&left).view(), scalars)

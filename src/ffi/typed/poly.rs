@@ -20,12 +20,12 @@ unsafe fn sum(
     function: &'static str, info: *const MBModInfo, hlen: *mut usize, [h, f, g]: [Operand<E>; 3], subtract: bool,
 ) -> MBStatus {
     // SAFETY: the C caller's contract. The length is set after the last read.
-    call(function, |_| unsafe {
+    call(function, |cx| unsafe {
         let (modulus, out) = (&MBModInfo::for_width::<E>(info)?.modulus, h.output(&[])?.into_row(0));
         let (hlen, f, g) =
-            (count_result("hlen", hlen, &[h.region()?])?, f.source(h.region()?)?, g.source(h.region()?)?);
+            (count_result("hlen", hlen, &[h.region()?])?, f.source(cx, h.region()?)?, g.source(cx, h.region()?)?);
         let [f, g]: [Source<&[E]>; 2] = [&f, &g].map(|input| input.view().map(|view| view.row(0)));
-        hlen.set(poly::add(modulus, out, f, g, subtract));
+        hlen.set(poly::add(cx, modulus, out, f, g, subtract)?);
         Ok(())
     })
 }
@@ -60,7 +60,13 @@ pub unsafe extern "C" fn poly_evalv(
     // SAFETY: the C caller's contract; z is the only output.
     call(name!("_poly_evalv"), |cx| unsafe {
         let (modulus, out) = (&MBModInfo::for_width::<E>(r#mod)?.modulus, z.output(&[])?);
-        poly::evaluate(cx, modulus, out, f.input(&[z.region()?])?.view().row(0), x.input(&[z.region()?])?.view())
+        poly::evaluate(
+            cx,
+            modulus,
+            out,
+            f.input(cx, &[z.region()?])?.view().row(0),
+            x.input(cx, &[z.region()?])?.view(),
+        )
     })
 }
 
@@ -77,7 +83,13 @@ pub unsafe extern "C" fn poly_mul(
             return poly::multiply(cx, modulus, h.into_row(0), f.row(0), g.row(0));
         }
         let (out, outputs) = (h.output(&[])?, [h.region()?]);
-        poly::multiply(cx, modulus, out.into_row(0), f.input(&outputs)?.view().row(0), g.input(&outputs)?.view().row(0))
+        poly::multiply(
+            cx,
+            modulus,
+            out.into_row(0),
+            f.input(cx, &outputs)?.view().row(0),
+            g.input(cx, &outputs)?.view().row(0),
+        )
     })
 }
 
@@ -95,8 +107,14 @@ pub unsafe extern "C" fn poly_divrem(
         let (q, r) = (q.output(&[])?.into_row(0), r.output(&outputs[..1])?.into_row(0));
         let earlier = [outputs[0], outputs[1], cells("qlen", qlen, 1).region()?];
         let (qlen, rlen) = (count_result("qlen", qlen, &outputs)?, count_result("rlen", rlen, &earlier)?);
-        let lengths =
-            poly::divide(cx, modulus, q, r, f.input(&outputs)?.view().row(0), g.input(&outputs)?.view().row(0))?;
+        let lengths = poly::divide(
+            cx,
+            modulus,
+            q,
+            r,
+            f.input(cx, &outputs)?.view().row(0),
+            g.input(cx, &outputs)?.view().row(0),
+        )?;
         qlen.set(lengths.0);
         rlen.set(lengths.1);
         Ok(())
@@ -114,7 +132,7 @@ pub unsafe extern "C" fn poly_gcd(
     unsafe {
         in_field(name!("_poly_gcd"), r#mod, |cx, modulus| {
             let (out, outputs) = (h.output(&[])?.into_row(0), [h.region()?]);
-            let (hlen, f, g) = (count_result("hlen", hlen, &outputs)?, f.input(&outputs)?, g.input(&outputs)?);
+            let (hlen, f, g) = (count_result("hlen", hlen, &outputs)?, f.input(cx, &outputs)?, g.input(cx, &outputs)?);
             poly::gcd(cx, modulus, out, f.view().row(0), g.view().row(0)).map(|len| hlen.set(len))
         })
     }
@@ -138,7 +156,7 @@ pub unsafe extern "C" fn poly_factor(
             let outputs = [lead.region()?, count.region()?, degrees.region()?, powers.region()?, coeffs.region()?];
             let (mut lead, mut count) = (lead.output(&[])?, count.output(&outputs[..1])?);
             let (mut degrees, mut powers) = (degrees.output(&outputs[..2])?, powers.output(&outputs[..3])?);
-            let (coeffs, f) = (coeffs.output(&outputs[..4])?.into_row(0), cells("f", f, flen).input(&outputs)?);
+            let (coeffs, f) = (coeffs.output(&outputs[..4])?.into_row(0), cells("f", f, flen).input(cx, &outputs)?);
             let (unit, factors) = poly::factor(cx, modulus, None, f.view().row(0))?;
             lead.set(0, 0, E::truncate(unit));
             count.set(0, 0, factors.len());
@@ -165,7 +183,7 @@ pub unsafe extern "C" fn berlekamp_massey(
     unsafe {
         in_field(name!("_berlekamp_massey"), r#mod, |cx, modulus| {
             let (out, outputs) = (f.output(&[])?.into_row(0), [f.region()?]);
-            let (flen, s) = (count_result("flen", flen, &outputs)?, s.input(&outputs)?);
+            let (flen, s) = (count_result("flen", flen, &outputs)?, s.input(cx, &outputs)?);
             poly::berlekamp_massey(cx, modulus, out, s.view()).map(|len| flen.set(len))
         })
     }
@@ -187,7 +205,7 @@ pub unsafe extern "C" fn polymat_mul(
     // SAFETY: the C caller's contract; C is the only output.
     call(name!("_polymat_mul"), |cx| unsafe {
         let (modulus, out) = (&MBModInfo::for_width::<E>(r#mod)?.modulus, C.output(&[])?.into_row(0));
-        let (A, B) = (A.input(&[C.region()?])?, B.input(&[C.region()?])?);
+        let (A, B) = (A.input(cx, &[C.region()?])?, B.input(cx, &[C.region()?])?);
         poly::multiply_matrices(cx, modulus, None, [m, n, k], out, A.view().row(0), B.view().row(0))
     })
 }

@@ -2,23 +2,19 @@
 
 use super::E;
 use crate::blas;
-use crate::error::{Error, Result, Status};
+use crate::error::{Error, Status};
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::matrix;
-use crate::ffi::status::{MBStatus, call};
-
-fn check_index(name: &'static str, index: usize, n: usize) -> Result<()> {
-    if index < n { Ok(()) } else { Err(Error::new(Status::Argument, name, "the index must be less than n")) }
-}
+use crate::ffi::status::{MBStatus, short_call};
 
 /// In the n x n matrix M, rows j and k change places, then columns j and k. Errors: the common errors; MB_EARGUMENT
 /// unless j, k < n.
 #[unsafe(export_name = name!("simswap"))]
 pub unsafe extern "C" fn simswap_in_place(n: usize, M: *mut E, rsM: isize, csM: isize, j: usize, k: usize) -> MBStatus {
-    call(name!("simswap"), |_| {
+    short_call(name!("simswap"), || {
         // SAFETY: the C caller's contract.
         let M = unsafe { matrix("M", M, n, n, rsM, csM).output(&[]) }?;
-        check_index("j", j, n).and(check_index("k", k, n))?;
+        Error::check_index("j", j, n).and(Error::check_index("k", k, n))?;
         blas::similar_swap(M, j, k);
         Ok(())
     })
@@ -30,10 +26,10 @@ pub unsafe extern "C" fn simswap_in_place(n: usize, M: *mut E, rsM: isize, csM: 
 pub unsafe extern "C" fn simscal_in_place(
     r#mod: *const MBModInfo, n: usize, M: *mut E, rsM: isize, csM: isize, j: usize, alpha: i64,
 ) -> MBStatus {
-    call(name!("simscal"), |_| {
+    short_call(name!("simscal"), || {
         // SAFETY: the C caller's contract.
         let (info, M) = unsafe { (MBModInfo::for_width::<E>(r#mod)?, matrix("M", M, n, n, rsM, csM).output(&[])?) };
-        check_index("j", j, n)?;
+        Error::check_index("j", j, n)?;
         blas::similar_scale(&info.modulus, M, j, info.modulus.reduce_signed(alpha))
     })
 }
@@ -44,12 +40,12 @@ pub unsafe extern "C" fn simscal_in_place(
 pub unsafe extern "C" fn simaddscal_in_place(
     r#mod: *const MBModInfo, n: usize, M: *mut E, rsM: isize, csM: isize, j: usize, k: usize, alpha: i64,
 ) -> MBStatus {
-    call(name!("simaddscal"), |_| {
+    short_call(name!("simaddscal"), || {
         // SAFETY: the C caller's contract.
         let (info, M) = unsafe { (MBModInfo::for_width::<E>(r#mod)?, matrix("M", M, n, n, rsM, csM).output(&[])?) };
-        check_index("j", j, n).and(check_index("k", k, n))?;
+        Error::check_index("j", j, n).and(Error::check_index("k", k, n))?;
         if j == k {
-            return Err(Error::new(Status::Argument, "k", "must differ from j"));
+            return Err(Error::new(Status::Argument, "k", "must differ from j, and both are {}").with([k as u64]));
         }
         blas::similar_add(&info.modulus, M, j, k, info.modulus.reduce_signed(alpha));
         Ok(())

@@ -2,7 +2,6 @@
 
 use super::E;
 use crate::element::Lane;
-use crate::error::{Error, Status};
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::vector;
 use crate::ffi::sparse::{MBSparse, array, new_matrix};
@@ -22,9 +21,7 @@ pub unsafe extern "C" fn sparse_from_csr(
         new_matrix(name!("_sparse_from_csr"), ("S", S), &|cx| {
             let mut assembly = Assembly::new(&MBModInfo::for_width::<E>(r#mod)?.modulus, m, n)?;
             let start = if m == 0 && start.is_null() { &[0] } else { array("start", start, m + 1)? };
-            if start[0] != 0 || !start.is_sorted() {
-                return Err(Error::new(Status::Argument, "start", "it must begin with 0 and never fall"));
-            }
+            Assembly::check_starts(cx, start)?;
             assembly.add_rows(cx, start, array("col", col, start[m])?, array("value", value, start[m])?)?;
             assembly.finish(cx)
         })
@@ -37,7 +34,7 @@ pub unsafe extern "C" fn sparse_from_csr(
 pub unsafe extern "C" fn sparse_get_csr(
     start: *mut usize, col: *mut usize, value: *mut E, S: *const MBSparse,
 ) -> MBStatus {
-    call(name!("_sparse_get_csr"), |_| {
+    call(name!("_sparse_get_csr"), |cx| {
         // SAFETY: the C caller's contract.
         let S = unsafe { MBSparse::for_width::<E>(S) }?;
         let (m, _, nnz) = S.shape();
@@ -46,11 +43,10 @@ pub unsafe extern "C" fn sparse_get_csr(
         let earlier = [start.region()?, col.region()?];
         // SAFETY: the C caller's contract. Each output is checked against those before it.
         let (start, col, value) = unsafe { (start.output(&[])?, col.output(&earlier[..1])?, value.output(&earlier)?) };
-        start.into_row(0).iter_mut().zip(S.starts()).for_each(|(cell, start)| *cell = start);
-        for ((col, value), entry) in col.into_row(0).iter_mut().zip(value.into_row(0)).zip(S.entries()) {
+        cx.walk(start.into_row(0).iter_mut().zip(S.starts()), |(cell, start)| *cell = start)?;
+        cx.walk(col.into_row(0).iter_mut().zip(value.into_row(0)).zip(S.entries()), |((col, value), entry)| {
             (*col, *value) = (entry.column as usize, E::truncate(entry.value.into()));
-        }
-        Ok(())
+        })
     })
 }
 
@@ -63,7 +59,7 @@ pub unsafe extern "C" fn sparse_mulmv(
     call(name!("_sparse_mulmv"), |cx| unsafe {
         let S = MBSparse::for_width::<E>(S)?;
         let z = vector("z", z, S.shape().0, incz);
-        let x = vector("x", x, S.shape().1, incx).input(&[z.region()?])?;
+        let x = vector("x", x, S.shape().1, incx).input(cx, &[z.region()?])?;
         S.multiply(cx, z.output(&[])?, x.view())
     })
 }
@@ -81,7 +77,7 @@ pub unsafe extern "C" fn wiedemann_solve(
         let S = MBSparse::for_width::<E>(S)?;
         S.require_square()?;
         let x = vector("x", x, S.shape().0, incx);
-        let b = vector("b", b, S.shape().0, incb).input(&[x.region()?])?;
+        let b = vector("b", b, S.shape().0, incb).input(cx, &[x.region()?])?;
         S.wiedemann(cx, x.output(&[])?, b.view())
     })
 }

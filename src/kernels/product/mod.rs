@@ -4,6 +4,7 @@
 //! and are multiplied by every panel. Packing reduces and centres, so the register tiles see only small signed integers.
 
 mod finish;
+mod operands;
 mod pack;
 mod paired;
 mod raw;
@@ -32,6 +33,8 @@ use tile::Sums;
 const STAGED_LINES: usize = 96;
 /// Packed rows of A are kept, up to this size, for the next block of B.
 const KEPT_A_BYTES: usize = 5 << 19;
+/// The manual promises less than 4 MiB for each thread.
+const WORKSPACE_BYTES: usize = (4 << 20) - (4 << 10);
 /// Operands below this size are in the cache or soon will be, and prefetching them only costs time.
 const PREFETCH_FROM_BYTES: usize = 128 << 10;
 /// Tiles of little depth are computed and finished this many at a time, which spreads the cost of starting each step.
@@ -45,9 +48,9 @@ const MAX_TILE: (usize, usize) = (8, 2 * MAX_BYTES / 4);
 #[derive(Clone, Copy)]
 pub struct Product {
     modulus: Modulus,
-    pub scheme: Scheme,
-    /// The rows and columns of a register tile.
-    pub tile: (usize, usize),
+    /// The kernels trust the scheme and the tile to be those of the modulus's instruction set.
+    scheme: Scheme,
+    tile: (usize, usize),
 }
 
 /// The reduced scalars of C = α·A·B + β·C.
@@ -95,6 +98,15 @@ impl Product {
         &self.modulus
     }
 
+    pub fn scheme(&self) -> Scheme {
+        self.scheme
+    }
+
+    /// The rows and columns of a register tile.
+    pub fn tile(&self) -> (usize, usize) {
+        self.tile
+    }
+
     /// Roughly the multiply-adds that one thread does in a nanosecond.
     pub fn rate(&self) -> f64 {
         let cost: usize = self
@@ -127,7 +139,9 @@ impl Product {
         let depth = k.min(self.scheme.depth).next_multiple_of(4);
         let packing = Packing::new(&self.scheme, depth, self.tile.1);
         let panels = n.div_ceil(self.tile.1).saturating_mul(packing.panel_bytes);
-        let all_rows = m.next_multiple_of(self.tile.0).saturating_mul(packing.row_bytes).min(KEPT_A_BYTES);
+        let most_staged = STAGED_LINES * Matrix::<E>::stride_for(self.scheme.depth) * size_of::<E>();
+        let room = WORKSPACE_BYTES - Self::block_bytes() - self.sum_bytes(TILE_BATCH) - most_staged;
+        let all_rows = m.next_multiple_of(self.tile.0).saturating_mul(packing.row_bytes).min(KEPT_A_BYTES.min(room));
         let rows = if panels > Self::block_bytes() { all_rows } else { self.tile.0 * packing.row_bytes };
         let staged = m.max(n).min(STAGED_LINES) * Matrix::<E>::stride_for(depth) * size_of::<E>();
         let sums = self.sum_bytes(n.div_ceil(self.tile.1));

@@ -12,9 +12,10 @@
 //! With one multiplier, all sums are paired. AMD's cores with VNNI have two, which also accumulate, and two more
 //! adders. Pairing half of the sums keeps all four busy.
 
+use super::operands::{ALL, Operands, Pair};
 use super::pack::Packing;
 use super::scheme::{MAX_PLANES, Scheme};
-use super::tile::{Operands, Plane, Sums};
+use super::tile::{Plane, Sums};
 use super::{MAX_TILE, Product};
 use crate::element::Lane;
 use crate::kernels::simd::{ByteDot, MAX_BYTES, Simd, total};
@@ -132,7 +133,7 @@ impl<'a, S: Simd> Corrections<'a, S> {
 /// The sums of plane q. The second vector of each row is computed only if `wide`.
 #[inline(always)]
 pub fn multiply<S: Simd>(
-    s: S, scheme: &Scheme, q: usize, operands: Operands, corrections: Corrections<S>, wide: bool, sums: &mut Sums<S>,
+    s: S, scheme: &Scheme, q: usize, operands: Operands<S>, corrections: Corrections<S>, wide: bool, sums: &mut Sums<S>,
 ) {
     match (scheme.planes[q], wide) {
         (1, _) if S::SMALL_WORDS => half_paired::<S, u8>(s, operands, corrections, q, &mut sums[q]),
@@ -152,61 +153,56 @@ pub fn multiply<S: Simd>(
 /// Pairs the first vector of each row and not the second, for bytes or shorts.
 #[inline(always)]
 pub fn half_paired<S: Simd, L: Lane>(
-    s: S, operands: Operands, corrections: Corrections<S>, q: usize, out: &mut Plane<S>,
+    s: S, operands: Operands<S>, corrections: Corrections<S>, q: usize, out: &mut Plane<S>,
 ) {
     let (width, mut sums) = (size_of::<L>(), [[[s.zero(); 2]; 2]; MAX_TILE.0]);
     for r in 0..S::TILE_ROWS {
         sums[r][0][0] = corrections.start(s, q, r, 0);
     }
-    for pair in 0..operands.steps / 2 {
-        let (even, odd) = (operands.b::<S, 2>(s, 2 * pair), operands.b::<S, 2>(s, 2 * pair + 1));
+    for pair in operands.pairs(ALL) {
+        let (even, odd) = (pair.even().all_b::<2>(), pair.odd().all_b::<2>());
         for (r, [first, second]) in sums[..S::TILE_ROWS].iter_mut().enumerate() {
-            let a = [operands.a(s, r, 2 * pair), operands.a(s, r, 2 * pair + 1)];
+            let a = [pair.even().a(r), pair.odd().a(r)];
             *first = dot(s, width, *first, s.add::<L>(a[0], odd[0]), s.add::<L>(a[1], even[0]));
             *second = dot(s, width, dot(s, width, *second, a[0], even[1]), odd[1], a[1]);
         }
     }
     for r in 0..S::TILE_ROWS {
         for v in 0..2 {
-            if width == 1 && operands.steps % 2 == 1 {
-                let last = operands.steps - 1;
-                sums[r][v] = dot(s, 1, sums[r][v], operands.a(s, r, last), operands.b::<S, 2>(s, last)[v]);
+            if let (1, Some(last)) = (width, operands.unpaired()) {
+                sums[r][v] = dot(s, 1, sums[r][v], last.a(r), last.b(v));
             }
             out[r][v] = sums[r][v][0];
         }
     }
 }
 
-/// The two factors for steps 2·`pair` and 2·`pair` + 1.
+/// The two factors of a pair of steps.
 #[inline(always)]
-fn factors<S: Simd, L: Lane>(s: S, operands: Operands, pair: usize, r: usize, v: usize) -> [S::V; 2] {
-    let (even, odd) = (2 * pair, 2 * pair + 1);
-    [
-        s.add::<L>(operands.a(s, r, even), operands.b_again::<S>(odd, v)),
-        s.add::<L>(operands.a(s, r, odd), operands.b_again::<S>(even, v)),
-    ]
+fn factors<S: Simd, L: Lane>(s: S, pair: Pair<S>, r: usize, v: usize) -> [S::V; 2] {
+    [s.add::<L>(pair.even().a(r), pair.odd().b_again(v)), s.add::<L>(pair.odd().a(r), pair.even().b_again(v))]
 }
 
 #[inline(always)]
 fn bytes<S: Simd, const N: usize>(
-    s: S, operands: Operands, corrections: Corrections<S>, span: usize, out: &mut Plane<S>,
+    s: S, operands: Operands<S>, corrections: Corrections<S>, span: usize, out: &mut Plane<S>,
 ) {
-    let (pairs, mut first) = (operands.steps / 2, 0);
+    let (pairs, mut first) = (operands.len() / 2, 0);
     for r in 0..S::TILE_ROWS {
         for v in 0..N {
             let mut sum = [corrections.start(s, 0, r, v); 2];
-            if operands.steps % 2 == 1 {
-                sum = dot(s, 1, sum, operands.a(s, r, 2 * pairs), operands.b_again::<S>(2 * pairs, v));
+            if let Some(last) = operands.unpaired() {
+                sum = dot(s, 1, sum, last.a(r), last.b_again(v));
             }
             out[r][v] = sum[0];
         }
     }
     while first < pairs {
         let mut sums = [[s.zero(); N]; MAX_TILE.0];
-        for pair in first..pairs.min(first + span) {
+        for pair in operands.pairs(first..first + span) {
             for r in 0..S::TILE_ROWS {
                 for v in 0..N {
-                    let [x, y] = factors::<S, u8>(s, operands, pair, r, v);
+                    let [x, y] = factors::<S, u8>(s, pair, r, v);
                     sums[r][v] = s.pinned(s.dot_bytes(sums[r][v], x, y));
                 }
             }
@@ -222,7 +218,7 @@ fn bytes<S: Simd, const N: usize>(
 
 #[inline(always)]
 fn shorts<S: Simd, const N: usize>(
-    s: S, operands: Operands, corrections: Corrections<S>, q: usize, out: &mut Plane<S>,
+    s: S, operands: Operands<S>, corrections: Corrections<S>, q: usize, out: &mut Plane<S>,
 ) {
     let mut sums = [[[s.zero(); 2]; N]; MAX_TILE.0];
     for r in 0..S::TILE_ROWS {
@@ -230,10 +226,10 @@ fn shorts<S: Simd, const N: usize>(
             sums[r][v][0] = corrections.start(s, q, r, v);
         }
     }
-    for pair in 0..operands.steps / 2 {
+    for pair in operands.pairs(ALL) {
         for r in 0..S::TILE_ROWS {
             for v in 0..N {
-                let [x, y] = factors::<S, u16>(s, operands, pair, r, v);
+                let [x, y] = factors::<S, u16>(s, pair, r, v);
                 sums[r][v][0] = s.pinned(s.dot_shorts(sums[r][v], x, y)[0]);
             }
         }
@@ -246,7 +242,7 @@ fn shorts<S: Simd, const N: usize>(
 }
 
 #[inline(always)]
-fn words<S: Simd>(s: S, operands: Operands, corrections: Corrections<S>, v: usize, out: &mut Sums<S>) {
+fn words<S: Simd>(s: S, operands: Operands<S>, corrections: Corrections<S>, v: usize, out: &mut Sums<S>) {
     let mut sums = [[s.zero(); 2]; MAX_TILE.0];
     for r in 0..S::TILE_ROWS {
         for side in 0..2 {
@@ -254,9 +250,9 @@ fn words<S: Simd>(s: S, operands: Operands, corrections: Corrections<S>, v: usiz
             sums[r][side] = s.sub::<u64>(of_row, corrections.columns[2 * side][v]);
         }
     }
-    for pair in 0..operands.steps / 2 {
+    for pair in operands.pairs(ALL) {
         for r in 0..S::TILE_ROWS {
-            let [x, y] = factors::<S, u32>(s, operands, pair, r, v);
+            let [x, y] = factors::<S, u32>(s, pair, r, v);
             sums[r][0] = s.pinned(s.dot_words(sums[r], x, y, y)[0]);
             sums[r][1] = s.pinned(s.dot_words([sums[r][1]; 2], s.shr::<u64>(x, 32), s.shr::<u64>(y, 32), y)[0]);
         }

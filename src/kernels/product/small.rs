@@ -7,6 +7,7 @@ use crate::element::Element;
 use crate::isa::Level;
 use crate::kernels::simd::{MAX_BYTES, words_of};
 use crate::modulus::Modulus;
+use crate::os::float;
 use crate::view::{Mat, MatMut};
 use std::mem::MaybeUninit;
 
@@ -50,7 +51,8 @@ impl<'a, E: Element> SmallProduct<'a, E> {
         } else if m.max(k) <= raw::max_size::<E>() && steps <= most_raw_steps::<E>(modulus, lanes) {
             raw::multiply(modulus, c, a, b, scalars)
         } else {
-            packed(modulus, c, a, b, scalars)
+            // Of the three, only this uses floating point, and a short call has not switched to ours.
+            float::in_default(|| packed(modulus, c, a, b, scalars))
         }
     }
 }
@@ -123,7 +125,7 @@ fn each_cell<E: Element>(
     }
 }
 
-#[inline(never)]
+#[inline(always)]
 fn packed<E: Element>(modulus: &Modulus, c: MatMut<E>, a: Mat<E>, b: Mat<E>, scalars: Scalars) {
     let product = &Product::new(modulus);
     assert!((a.rows(), b.rows(), b.cols()) == (c.rows(), a.cols(), c.cols()));

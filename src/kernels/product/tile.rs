@@ -1,5 +1,6 @@
 //! The register tiles: sums of products of a few packed rows of A and one panel of B, without any reduction.
 
+use super::operands::{ALL, Operands};
 use super::pack::{Packing, biases_estimates};
 use super::scheme::{Kind, MAX_PLANES};
 use super::{MAX_TILE, Product, paired, toom};
@@ -33,15 +34,13 @@ pub fn multiply<S: Simd>(
 fn one_tile<S: Simd>(
     s: S, product: &Product, packing: &Packing, a: &[u8], panel: &[u8], wide: bool, sums: &mut Sums<S>,
 ) {
-    assert!(a.len() >= S::TILE_ROWS * packing.row_bytes && panel.len() >= packing.panel_bytes);
-    assert!(panel.as_ptr().cast::<S::V>().is_aligned());
     let (scheme, p) = (&product.scheme, product.modulus.p() as f64);
     let carries = S::BYTE_DOT == ByteDot::Pairs && scheme.kind == Kind::CarriedShorts;
     if S::BYTE_DOT == ByteDot::UnsignedQuads && scheme.kind == Kind::Toom {
         return toom_digits(s, packing, a, panel, wide, sums);
     }
     for (q, &width) in scheme.planes[..3].iter().enumerate().take_while(|(_, width)| **width > 0) {
-        let operands = Operands::of(packing, a, panel, q, width);
+        let operands = Operands::of(s, packing, a, panel, q, width);
         if paired::exists::<S>() && scheme.paired[q] {
             let corrections = paired::Corrections::of(packing, a, panel);
             paired::multiply(s, scheme, q, operands, corrections, wide, sums);
@@ -56,12 +55,11 @@ fn one_tile<S: Simd>(
             (2, false) => shorts::<S, 1>(s, operands, &mut sums[q]),
             (8, _) if S::MAY_LACK_MULTIPLIERS => {
                 for v in 0..1 + usize::from(wide) {
-                    doubles(s, Operands { b: operands.b.wrapping_add(v * S::BYTES), ..operands }, p, v, &mut sums[0]);
+                    doubles(s, operands, p, v, &mut sums[0]);
                 }
             }
             _ => {
                 for v in 0..1 + usize::from(wide) {
-                    let operands = Operands { b: operands.b.wrapping_add(v * S::BYTES), ..operands };
                     words(s, operands, S::SMALL_WORDS && scheme.kind == Kind::SmallWords, v, sums);
                 }
             }
@@ -77,70 +75,19 @@ fn one_tile<S: Simd>(
     }
 }
 
-/// One plane of a tile's operands. Each row of A has `steps` words, and B has two vectors for each.
-#[derive(Clone, Copy)]
-pub struct Operands {
-    a: *const u8,
-    row_bytes: usize,
-    b: *const u8,
-    pub steps: usize,
-}
-
-impl Operands {
-    /// Plane q, whose elements have `width` bytes.
-    #[inline(always)]
-    fn of(packing: &Packing, a: &[u8], panel: &[u8], q: usize, width: usize) -> Self {
-        let (a, b) = (a[packing.in_row[q]..].as_ptr(), panel[packing.in_panel[q]..].as_ptr());
-        Self { a, row_bytes: packing.row_bytes, b, steps: packing.depth / 4 * width }
-    }
-
-    /// For `row < TILE_ROWS` and `step < steps`.
-    #[inline(always)]
-    pub fn a<S: Simd>(self, s: S, row: usize, step: usize) -> S::V {
-        // SAFETY: `one_tile` has checked the length of A, and the loops below keep to the bounds.
-        s.splat(unsafe { self.a.add(row * self.row_bytes + 4 * step).cast::<u32>().read_unaligned() })
-    }
-
-    /// The same for the double that takes steps 2·`term` and 2·`term` + 1.
-    #[inline(always)]
-    fn double<S: Simd>(self, s: S, row: usize, term: usize) -> S::V {
-        // SAFETY: as for `a`.
-        s.splat(unsafe { self.a.add(row * self.row_bytes + 8 * term).cast::<u64>().read_unaligned() })
-    }
-
-    /// For `step < steps` and a vector within the panel.
-    #[inline(always)]
-    pub fn b<S: Simd, const N: usize>(self, s: S, step: usize) -> [S::V; N] {
-        let mut vectors = [s.zero(); N];
-        for (v, vector) in vectors.iter_mut().enumerate() {
-            // SAFETY: `one_tile` has checked the length of the panel, and the loops below keep to the bounds.
-            *vector = unsafe { s.load(self.b.add((2 * step + v) * S::BYTES)) };
-        }
-        vectors
-    }
-
-    /// Vector `v` of [`Self::b`], loaded anew at each call: where registers are short, the compiler would rather keep
-    /// it in one and spill a sum.
-    #[inline(always)]
-    pub fn b_again<S: Simd>(self, step: usize, v: usize) -> S::V {
-        // SAFETY: as for `b`. Panels are aligned to vectors, which `one_tile` has checked.
-        unsafe { self.b.add((2 * step + v) * S::BYTES).cast::<S::V>().read_volatile() }
-    }
-}
-
 #[inline(always)]
-fn bytes<S: Simd, const N: usize>(s: S, operands: Operands, span: usize, out: &mut Plane<S>) {
+fn bytes<S: Simd, const N: usize>(s: S, operands: Operands<S>, span: usize, out: &mut Plane<S>) {
     assert!(S::BYTE_DOT != ByteDot::None);
     // 16-bit sums are widened before they can overflow.
     let pairs = S::BYTE_DOT == ByteDot::Pairs;
-    let span = if pairs { span } else { operands.steps };
+    let span = if pairs { span } else { operands.len() };
     let mut first = 0;
-    while first < operands.steps {
+    while first < operands.len() {
         let mut sums = [[s.zero(); N]; MAX_TILE.0];
-        for step in first..operands.steps.min(first + span) {
-            let b = operands.b::<S, N>(s, step);
+        for step in operands.steps(first..first + span) {
+            let b = step.all_b::<N>();
             for (r, sums) in sums[..S::TILE_ROWS].iter_mut().enumerate() {
-                let a = operands.a(s, r, step);
+                let a = step.a(r);
                 for v in 0..N {
                     sums[v] = s.pinned(s.dot_bytes(sums[v], a, b[v]));
                 }
@@ -158,12 +105,12 @@ fn bytes<S: Simd, const N: usize>(s: S, operands: Operands, span: usize, out: &m
 
 #[inline(always)]
 fn add_shorts<S: Simd, const N: usize>(
-    s: S, operands: Operands, steps: Range<usize>, sums: &mut [[[S::V; 2]; N]; MAX_TILE.0],
+    s: S, operands: Operands<S>, steps: Range<usize>, sums: &mut [[[S::V; 2]; N]; MAX_TILE.0],
 ) {
-    for step in steps {
-        let b = operands.b::<S, N>(s, step);
+    for step in operands.steps(steps) {
+        let b = step.all_b::<N>();
         for (r, sums) in sums[..S::TILE_ROWS].iter_mut().enumerate() {
-            let a = operands.a(s, r, step);
+            let a = step.a(r);
             for v in 0..N {
                 sums[v] = s.dot_shorts(sums[v], a, b[v]);
                 sums[v][0] = s.pinned(sums[v][0]);
@@ -173,9 +120,9 @@ fn add_shorts<S: Simd, const N: usize>(
 }
 
 #[inline(always)]
-fn shorts<S: Simd, const N: usize>(s: S, operands: Operands, out: &mut Plane<S>) {
+fn shorts<S: Simd, const N: usize>(s: S, operands: Operands<S>, out: &mut Plane<S>) {
     let mut sums = [[[s.zero(); 2]; N]; MAX_TILE.0];
-    add_shorts(s, operands, 0..operands.steps, &mut sums);
+    add_shorts(s, operands, ALL, &mut sums);
     for r in 0..S::TILE_ROWS {
         for v in 0..N {
             out[r][v] = s.short_sums(sums[r][v]);
@@ -187,7 +134,7 @@ fn shorts<S: Simd, const N: usize>(s: S, operands: Operands, out: &mut Plane<S>)
 fn toom_digits<S: Simd>(s: S, packing: &Packing, a: &[u8], panel: &[u8], wide: bool, out: &mut Sums<S>) {
     let mut last = [[[s.zero(); 2]; MAX_TILE.0]; MAX_PLANES - 3];
     for (q, sums) in out.iter_mut().chain(&mut last).enumerate() {
-        let operands = Operands::of(packing, a, panel, q, 2);
+        let operands = Operands::of(s, packing, a, panel, q, 2);
         match wide {
             _ if S::SMALL_WORDS => {
                 paired::half_paired::<S, u16>(s, operands, paired::Corrections::of(packing, a, panel), q, sums)
@@ -204,15 +151,15 @@ fn toom_digits<S: Simd>(s: S, packing: &Packing, a: &[u8], panel: &[u8], wide: b
 
 /// The wrapped sums, and the sums of what was carried out of their low 16 bits after each `span` steps.
 #[inline(always)]
-fn carried_shorts<S: Simd, const N: usize>(s: S, operands: Operands, span: usize, [low, high, _]: &mut Sums<S>) {
+fn carried_shorts<S: Simd, const N: usize>(s: S, operands: Operands<S>, span: usize, [low, high, _]: &mut Sums<S>) {
     if span <= 1 {
         // Both sums stay in registers, which then hold half a tile. Only p = 2^16 overflows a step, by a multiple of p.
         for first in [0, S::TILE_ROWS / 2] {
             let mut sums = [[[s.zero(); 2]; N]; MAX_TILE.0 / 2];
-            for step in 0..operands.steps {
-                let b = operands.b::<S, N>(s, step);
+            for step in operands.steps(ALL) {
+                let b = step.all_b::<N>();
                 for (r, sums) in sums[..S::TILE_ROWS / 2].iter_mut().enumerate() {
-                    let a = operands.a(s, first + r, step);
+                    let a = step.a(first + r);
                     for v in 0..N {
                         let [term, _] = s.dot_shorts([s.zero(); 2], a, b[v]);
                         sums[v][0] = s.pinned(s.add::<u32>(sums[v][0], term));
@@ -230,8 +177,8 @@ fn carried_shorts<S: Simd, const N: usize>(s: S, operands: Operands, span: usize
     }
     let (mut sums, mut first) = ([[[s.zero(); 2]; N]; MAX_TILE.0], 0);
     high[..S::TILE_ROWS].fill([s.zero(); 2]);
-    while first < operands.steps {
-        add_shorts(s, operands, first..operands.steps.min(first + span), &mut sums);
+    while first < operands.len() {
+        add_shorts(s, operands, first..first + span, &mut sums);
         // The compiler must leave these sums in memory, and the registers to the others.
         let high = std::hint::black_box(&mut *high);
         for r in 0..S::TILE_ROWS {
@@ -251,24 +198,24 @@ fn carried_shorts<S: Simd, const N: usize>(s: S, operands: Operands, span: usize
 
 /// 64-bit sums take twice the registers, so this computes only vector `v` of each row.
 #[inline(always)]
-fn words<S: Simd>(s: S, operands: Operands, small: bool, v: usize, out: &mut Sums<S>) {
+fn words<S: Simd>(s: S, operands: Operands<S>, small: bool, v: usize, out: &mut Sums<S>) {
     let mut sums = [[s.zero(); 2]; MAX_TILE.0];
     if small {
         let low_words = s.splat(u64::from(u32::MAX));
-        for step in 0..operands.steps {
-            let [b] = operands.b::<S, 1>(s, step);
+        for step in operands.steps(ALL) {
+            let b = step.b(v);
             let (even, odd) = (s.and(b, low_words), s.shr::<u64>(b, 32));
             for (r, sum) in sums[..S::TILE_ROWS].iter_mut().enumerate() {
-                let a = s.and(operands.a(s, r, step), low_words);
+                let a = s.and(step.a(r), low_words);
                 *sum = [s.dot_small_words(sum[0], a, even), s.dot_small_words(sum[1], a, odd)];
             }
         }
     } else {
-        for step in 0..operands.steps {
-            let [b] = operands.b::<S, 1>(s, step);
+        for step in operands.steps(ALL) {
+            let b = step.b(v);
             let b_odd = s.odd_words(b);
             for (r, sum) in sums[..S::TILE_ROWS].iter_mut().enumerate() {
-                *sum = s.dot_words(*sum, operands.a(s, r, step), b, b_odd);
+                *sum = s.dot_words(*sum, step.a(r), b, b_odd);
             }
         }
     }
@@ -279,12 +226,12 @@ fn words<S: Simd>(s: S, operands: Operands, small: bool, v: usize, out: &mut Sum
 
 /// Vector `v` of each row, as numbers congruent to the sums and below p in size.
 #[inline(always)]
-fn doubles<S: Simd>(s: S, operands: Operands, p: f64, v: usize, out: &mut Plane<S>) {
+fn doubles<S: Simd>(s: S, operands: Operands<S>, p: f64, v: usize, out: &mut Plane<S>) {
     let (two, mut sums) = (Twice(s), [[s.zero(); 2]; MAX_TILE.0]);
-    for term in 0..operands.steps / 2 {
-        let b = [operands.b::<S, 1>(s, 2 * term)[0], operands.b::<S, 1>(s, 2 * term + 1)[0]];
+    for term in operands.pairs(ALL) {
+        let b = [term.even().b(v), term.odd().b(v)];
         for (r, sum) in sums[..S::TILE_ROWS].iter_mut().enumerate() {
-            let [first, second] = two.fma_f64([operands.double(s, r, term); 2], b, *sum);
+            let [first, second] = two.fma_f64([term.double(r); 2], b, *sum);
             *sum = [s.pinned(first), s.pinned(second)];
         }
     }

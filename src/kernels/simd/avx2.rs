@@ -119,7 +119,8 @@ impl Lanes for Avx2 {
     }
 }
 
-impl Simd for Avx2 {
+// SAFETY: only `Token::new` makes a value, from an `Isa` that has these instructions.
+unsafe impl Simd for Avx2 {
     const TILE_ROWS: usize = 6;
     const BYTE_DOT: ByteDot = ByteDot::Pairs;
     const MAY_LACK_MULTIPLIERS: bool = true;

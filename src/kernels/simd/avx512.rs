@@ -90,7 +90,8 @@ impl<const VNNI: bool, const IFMA: bool> Lanes for Avx512<VNNI, IFMA> {
     }
 }
 
-impl<const VNNI: bool, const IFMA: bool> Simd for Avx512<VNNI, IFMA> {
+// SAFETY: only `Token::new` makes a value, from an `Isa` that has these instructions.
+unsafe impl<const VNNI: bool, const IFMA: bool> Simd for Avx512<VNNI, IFMA> {
     const TILE_ROWS: usize = 8;
     const BYTE_DOT: ByteDot = if VNNI { ByteDot::UnsignedQuads } else { ByteDot::Pairs };
     const SMALL_WORDS: bool = IFMA;

@@ -41,7 +41,10 @@ pub enum ByteDot {
 }
 
 /// An instruction set: its arithmetic in lanes, and what moves data between lanes and memory.
-pub trait Simd: Lanes {
+///
+/// # Safety
+/// A value must exist only where the CPU has the instructions, and `BYTES` and `WORDS` must keep their definitions.
+pub unsafe trait Simd: Lanes {
     const BYTES: usize = size_of::<Self::V>();
     /// The 32-bit lanes in a vector.
     const WORDS: usize = Self::BYTES / 4;
@@ -166,7 +169,7 @@ pub trait Simd: Lanes {
     /// Loads up to [`Self::WORDS`] of `count` elements into 32-bit lanes, followed by zeros.
     ///
     /// # Safety
-    /// Those elements must be readable.
+    /// Those elements must be readable, and have at most 32 bits.
     #[inline(always)]
     unsafe fn load_words<L: Lane>(self, ptr: *const L, count: usize) -> Self::V {
         let mut v = self.zero();
@@ -184,7 +187,7 @@ pub trait Simd: Lanes {
     /// Stores up to [`Self::WORDS`] of `count` elements from 32-bit lanes.
     ///
     /// # Safety
-    /// Those elements must be writable.
+    /// Those elements must be writable, and have at most 32 bits.
     #[inline(always)]
     unsafe fn store_words<L: Lane>(self, ptr: *mut L, count: usize, v: Self::V) {
         let v = self.narrow::<L>(v);
@@ -213,7 +216,7 @@ pub trait Simd: Lanes {
     /// Stores two whole vectors of 32-bit lanes, whose values fit `L`.
     ///
     /// # Safety
-    /// That many elements must be writable.
+    /// That many elements must be writable, and have at most 32 bits.
     #[inline(always)]
     unsafe fn store_word_pair<L: Lane>(self, ptr: *mut L, pair: [Self::V; 2]) {
         // SAFETY: the caller's obligation.
@@ -250,14 +253,16 @@ pub trait Simd: Lanes {
     /// [`Self::load_words`] from a slice.
     #[inline(always)]
     fn read_words<L: Lane>(self, items: &[L]) -> Self::V {
-        // SAFETY: no more than the slice is read.
+        const { assert!(size_of::<L>() <= 4) };
+        // SAFETY: the elements are narrow enough, and no more than the slice is read.
         unsafe { self.load_words(items.as_ptr(), items.len()) }
     }
 
     /// [`Self::store_words`] to a slice.
     #[inline(always)]
     fn write_words<L: Lane>(self, items: &mut [L], v: Self::V) {
-        // SAFETY: no more than the slice is written.
+        const { assert!(size_of::<L>() <= 4) };
+        // SAFETY: the elements are narrow enough, and no more than the slice is written.
         unsafe { self.store_words(items.as_mut_ptr(), items.len(), v) }
     }
 }

@@ -115,7 +115,8 @@ impl<const DOT: bool> Lanes for Neon<DOT> {
     }
 }
 
-impl<const DOT: bool> Simd for Neon<DOT> {
+// SAFETY: only `Token::new` makes a value, from an `Isa` that has these instructions.
+unsafe impl<const DOT: bool> Simd for Neon<DOT> {
     const TILE_ROWS: usize = 6;
     const BYTE_DOT: ByteDot = if DOT { ByteDot::SignedQuads } else { ByteDot::None };
 

@@ -88,7 +88,8 @@ impl Lanes for Portable {
     }
 }
 
-impl Simd for Portable {
+// SAFETY: every CPU runs plain Rust.
+unsafe impl Simd for Portable {
     const TILE_ROWS: usize = 2;
     const BYTE_DOT: ByteDot = ByteDot::None;
 

@@ -1,0 +1,12 @@
+//! A clock that is cheap enough to read inside loops.
+
+use std::time::Duration;
+
+/// The time since some fixed moment, to within a few milliseconds.
+#[inline]
+pub fn coarse() -> Duration {
+    let mut now = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: the call only writes `now`.
+    unsafe { libc::clock_gettime(libc::CLOCK_MONOTONIC_COARSE, &mut now) };
+    Duration::new(now.tv_sec as u64, now.tv_nsec as u32)
+}
