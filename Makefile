@@ -4,13 +4,14 @@
 # make test         all tests; FAMILY=name restricts the C tests to the files of that name
 # make header       regenerate include/mblas.h
 # make record-api   add the header's new declarations to the list of released ones
-# make install      takes PREFIX, LIBDIR, INCLUDEDIR and DESTDIR, as does make uninstall
+# make install      takes PREFIX, LIBDIR, INCLUDEDIR, DESTDIR and LDCONFIG, as does make uninstall
 
 PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
 INCLUDEDIR ?= $(PREFIX)/include
 CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
+LDCONFIG ?= ldconfig
 NM ?= nm
 OBJCOPY ?= objcopy
 CFLAGS ?= -O2
@@ -78,6 +79,15 @@ FILL = sed -e 's|@VERSION@|$(VERSION)|g' -e 's|@SONAME@|$(SONAME)|g' -e 's|@PREF
 # $(call install_template,name,folder)
 install_template = install -d "$(2)" && $(FILL) packaging/$(1).in > "$(2)/$(1)" && chmod 644 "$(2)/$(1)"
 
+# Under `su`, and for ordinary users, sbin may not be on the PATH.
+RUN_LDCONFIG = PATH="$$PATH:/usr/sbin:/sbin" $(LDCONFIG)
+# With these flags ldconfig changes nothing, and prints "folder: (from where)" for each folder that it covers.
+LOADER_FOLDERS = $(RUN_LDCONFIG) -N -X -v 2>/dev/null | sed -n 's|^\(/[^:]*\):.*|\1|p'
+# It names a folder by only one of its paths, such as /lib for /usr/lib, so compare the folders and not their names.
+LOADER_COVERS_LIBDIR = $(LOADER_FOLDERS) | \
+	{ while read -r folder; do [ "$$folder" -ef "$(LIBDIR)" ] && exit 0; done; exit 1; }
+REFRESH_CACHE = $(RUN_LDCONFIG) || echo "The loader's cache is out of date: run ldconfig as root."
+
 install: all
 	install -D -m 644 include/mblas.h "$(DESTDIR)$(INCLUDEDIR)/mblas.h"
 	install -D -m 644 build/lib/libmblas.a "$(DEST_LIB)/libmblas.a"
@@ -87,12 +97,19 @@ install: all
 	@$(call install_template,mblas.pc,$(DEST_LIB)/pkgconfig)
 	@$(call install_template,MBLASConfig.cmake,$(DEST_CMAKE))
 	@$(call install_template,MBLASConfigVersion.cmake,$(DEST_CMAKE))
+ifeq ($(DESTDIR),)
+	@if $(LOADER_COVERS_LIBDIR); then $(REFRESH_CACHE); else \
+		echo "To use MBLAS from this prefix, set LD_LIBRARY_PATH=$(LIBDIR) and PKG_CONFIG_PATH=$(LIBDIR)/pkgconfig"; fi
+endif
 
 uninstall:
 	rm -f "$(DESTDIR)$(INCLUDEDIR)/mblas.h" "$(DEST_LIB)/pkgconfig/mblas.pc"
 	rm -f $(foreach file,libmblas.a libmblas.so $(SONAME) $(SHARED),"$(DEST_LIB)/$(file)")
 	rm -f "$(DEST_CMAKE)/MBLASConfig.cmake" "$(DEST_CMAKE)/MBLASConfigVersion.cmake"
 	if [ -d "$(DEST_CMAKE)" ]; then rmdir --ignore-fail-on-non-empty "$(DEST_CMAKE)"; fi
+ifeq ($(DESTDIR),)
+	@if $(LOADER_COVERS_LIBDIR); then $(REFRESH_CACHE); fi
+endif
 
 clean:
 	rm -rf build

@@ -3,7 +3,9 @@
 mod native;
 
 use native::{bare_compiler, defined_symbols, has_tool, root, run};
+use std::env;
 use std::fs;
+use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Once;
@@ -11,11 +13,12 @@ use tempfile::TempDir;
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
-/// `make` in a source tree, with the checkout's target folder and no settings from an outer make.
+/// `make` in a source tree, with the checkout's target folder, no settings from an outer make, and no way to the
+/// system's loader cache.
 fn make(tree: &Path) -> Command {
     let target = Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap();
     let mut make = Command::new("make");
-    make.current_dir(tree).env("CARGO_TARGET_DIR", target);
+    make.current_dir(tree).env("CARGO_TARGET_DIR", target).env("LDCONFIG", "false");
     for variable in ["MAKEFLAGS", "PREFIX", "LIBDIR", "INCLUDEDIR", "DESTDIR"] {
         make.env_remove(variable);
     }
@@ -60,6 +63,10 @@ impl Site {
         let mut consumer = Command::new(self.folder.path().join(program));
         let output = self.run(consumer.env("LD_LIBRARY_PATH", search));
         assert_eq!(output, format!("{VERSION} 5400\n"));
+    }
+
+    fn needs_shared_library(&self, program: &str) -> bool {
+        self.run(Command::new("readelf").args(["-d", program])).contains("[libmblas.so.0]")
     }
 
     fn pkg_config(&self, arguments: &[&str]) -> Vec<String> {
@@ -118,6 +125,7 @@ fn pkg_config_shared_and_static() {
     let flags = site.pkg_config(&["--cflags", "--libs"]);
     site.run(bare_compiler(false).args(["consumer.c", "-o", "shared"]).args(flags));
     site.check_consumer("shared", &lib);
+    assert!(site.needs_shared_library("shared"));
 
     // Without this link the linker can only choose the archive, and the program must not need more.
     fs::remove_file(lib.join("libmblas.so")).unwrap();
@@ -140,6 +148,171 @@ fn cmake_as_cpp_from_a_moved_prefix() {
     site.run(Command::new("cmake").args(["--build", "out"]));
     site.check_consumer("out/shared", Path::new(""));
     site.check_consumer("out/static", Path::new(""));
+    assert!(site.needs_shared_library("out/shared") && !site.needs_shared_library("out/static"));
+}
+
+#[test]
+fn cmake_heeds_both_ends_of_a_version_range() {
+    if !has_tool("cmake") {
+        return;
+    }
+    let requests = [
+        ("", true),
+        ("0.0.1", true),
+        ("0.1", true),
+        ("THIS", true),
+        ("THIS.1", false),
+        ("999", false),
+        ("THIS EXACT", true),
+        ("0.0.1 EXACT", false),
+        ("0.0.1...0.0.9", false),
+        ("0.0.1...<0.0.9", false),
+        ("0.0.1...THIS", true),
+        ("0.0.1...<THIS", false),
+        ("0.0.1...<THIS.1", true),
+        ("0.0.1...999", true),
+        ("THIS...THIS", true),
+        ("THIS...<999", true),
+        ("THIS.1...999", false),
+        ("THIS.1...<999", false),
+    ];
+    let site = Site::new(make_built());
+    let project = root().join("c_tests/install/version");
+    for (index, (request, accepted)) in requests.into_iter().enumerate() {
+        let request = request.replace("THIS", VERSION);
+        let mut cmake = Command::new("cmake");
+        cmake.arg("-S").arg(&project).args(["-B", &format!("out{index}"), &format!("-DREQUEST={request}")]);
+        let output = site.run(cmake.arg(setting("-DPREFIX", &site.prefix)));
+        let verdict = if accepted { "accepted" } else { "refused" };
+        assert!(output.contains(&format!("-- {VERSION} is {verdict}\n")), "{request}: {output}");
+    }
+}
+
+/// A root folder with a loader configuration and a cache of its own, which `ldconfig -r` does not leave.
+/// The loader searches the prefix `local`.
+struct System {
+    root: TempDir,
+}
+
+impl System {
+    fn new() -> Self {
+        let system = Self { root: tempfile::tempdir().unwrap() };
+        // With this link, the full path of a file means the same inside the root as outside.
+        let inner_root = system.root.path().join(system.root.path().strip_prefix("/").unwrap());
+        fs::create_dir_all(inner_root.parent().unwrap()).unwrap();
+        symlink("/", inner_root).unwrap();
+        fs::create_dir_all(system.path("local/lib")).unwrap();
+        fs::create_dir(system.path("etc")).unwrap();
+        fs::write(system.path("etc/ld.so.conf"), format!("{}\n", system.path("local/lib").display())).unwrap();
+        system
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.root.path().join(name)
+    }
+
+    fn ldconfig(&self) -> String {
+        format!("ldconfig -r {}", self.root.path().display())
+    }
+
+    /// A `make` that prints only its advice. As under `su`, no sbin folder is on its PATH.
+    fn make(&self, target: &str, prefix: &str) -> Command {
+        let path = env::var_os("PATH").unwrap();
+        let folders = env::split_paths(&path).filter(|folder| !folder.ends_with("sbin"));
+        let mut make = make_built();
+        make.env("PATH", env::join_paths(folders).unwrap()).env("LDCONFIG", self.ldconfig());
+        make.args(["--silent", "--no-print-directory", target, &setting("PREFIX", &self.path(prefix))]);
+        make
+    }
+
+    fn has_cache(&self) -> bool {
+        self.path("etc/ld.so.cache").exists()
+    }
+
+    /// The file that the cache gives for the library's SONAME.
+    fn cached_library(&self) -> Option<PathBuf> {
+        let script = format!("PATH=$PATH:/usr/sbin:/sbin {} -p", self.ldconfig());
+        let cache = run(Command::new("sh").args(["-c", &script]));
+        let entry = cache.lines().find(|line| line.trim().starts_with("libmblas.so.0 "))?;
+        Some(entry.split_once(" => ").unwrap().1.into())
+    }
+}
+
+#[test]
+fn install_and_uninstall_keep_the_loader_cache_right() {
+    // The loader's folder counts by any of its names.
+    for prefix in ["local", "local/", "alias"] {
+        let system = System::new();
+        symlink("local", system.path("alias")).unwrap();
+        assert_eq!(run(&mut system.make("install", prefix)), "");
+        assert!(system.has_cache(), "{prefix}");
+        assert_eq!(system.cached_library(), Some(system.path("local/lib/libmblas.so.0")), "{prefix}");
+        assert_eq!(run(&mut system.make("uninstall", prefix)), "");
+        assert_eq!(system.cached_library(), None, "{prefix}");
+    }
+}
+
+/// The program runs in a mount namespace of its own, where the test's cache stands in for the system's.
+#[test]
+fn a_first_run_after_installing_finds_the_library() {
+    let with_cache = |cache: &Path, program: &Path| {
+        let mut command = Command::new("unshare");
+        command.args(["--map-root-user", "--mount", "sh", "-c", r#"mount --bind "$0" /etc/ld.so.cache && exec "$1""#]);
+        command.arg(cache).arg(program).env_remove("LD_LIBRARY_PATH");
+        command
+    };
+    if native::try_run(&mut with_cache(Path::new("/dev/null"), Path::new("true"))).is_err() {
+        return native::announce("SKIPPED: a first run, as this system allows no mount namespace");
+    }
+    let system = System::new();
+    run(&mut system.make("install", "local"));
+    let mut compile = bare_compiler(false);
+    compile.arg(root().join("c_tests/install/consumer.c")).current_dir(&system.root);
+    run(compile.args(["-Ilocal/include", "-Llocal/lib", "-lmblas", "-o", "consumer"]));
+    let output = run(&mut with_cache(&system.path("etc/ld.so.cache"), &system.path("consumer")));
+    assert_eq!(output, format!("{VERSION} 5400\n"));
+}
+
+#[test]
+fn a_prefix_that_the_loader_does_not_search_gets_one_line_of_advice() {
+    let system = System::new();
+    let advice = run(&mut system.make("install", "home"));
+    assert_eq!(advice.lines().count(), 1, "{advice}");
+    assert!(advice.contains(&setting("LD_LIBRARY_PATH", &system.path("home/lib"))), "{advice}");
+    assert!(advice.contains(&setting("PKG_CONFIG_PATH", &system.path("home/lib/pkgconfig"))), "{advice}");
+    assert_eq!(run(&mut system.make("uninstall", "home")), "");
+    assert!(!system.has_cache());
+}
+
+/// As for a user who may write to the prefix, but is not root.
+#[test]
+fn a_cache_that_cannot_be_written_gets_advice_and_is_no_error() {
+    let system = System::new();
+    let unwritable = format!("{} -C /missing/ld.so.cache", system.ldconfig());
+    for (target, files) in [("install", 8), ("uninstall", 0)] {
+        let advice = run(system.make(target, "local").env("LDCONFIG", &unwritable));
+        assert!(advice.lines().count() == 1 && advice.contains("run ldconfig as root"), "{target}: {advice}");
+        assert_eq!(listing(&system.path("local")).len(), files);
+    }
+}
+
+#[test]
+fn a_system_without_ldconfig_gets_advice_and_is_no_error() {
+    let system = System::new();
+    let advice = run(system.make("install", "local").env("LDCONFIG", system.path("missing")));
+    assert!(advice.contains("LD_LIBRARY_PATH="), "{advice}");
+    assert_eq!(run(system.make("uninstall", "local").env("LDCONFIG", system.path("missing"))), "");
+}
+
+#[test]
+fn only_an_install_that_is_not_staged_touches_the_cache() {
+    let system = System::new();
+    for target in ["install", "uninstall"] {
+        assert_eq!(run(system.make(target, "local").arg(setting("DESTDIR", &system.path("stage")))), "");
+        assert!(!system.has_cache(), "{target}");
+    }
+    run(system.make("install", "local").arg("DESTDIR="));
+    assert!(system.has_cache());
 }
 
 fn check_dlopen(site: &Site) {
