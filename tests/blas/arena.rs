@@ -86,6 +86,13 @@ proptest! {
             prop_assert_eq!(a.overlap(b) == Overlap::Disjoint, a_bytes.is_disjoint(&b_bytes));
             prop_assert_eq!(b.overlap(a), a.overlap(b));
         }
+        // Only views with the same cell in every position are the same, which an offset or a transposition undoes.
+        let turned = View { rs: x.cs, cs: x.rs, ..x };
+        for other in [y, turned, View { start: x.start + 1, ..x }] {
+            let same_shape = (x.rows, x.cols) == (other.rows, other.cols);
+            let same = same_shape && x.positions().all(|(i, j)| x.index(i, j) == other.index(i, j));
+            prop_assert_eq!(bytes_of::<u32>(x).0.overlap(bytes_of::<u32>(other).0) == Overlap::Same, same);
+        }
     }
 
     #[test]

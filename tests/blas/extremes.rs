@@ -1,9 +1,10 @@
 //! Long sums of the worst values, and products large enough for every level of blocking, recursion and threads.
 
-use crate::common::{Rng, cells_of, matrix_of, plain_product, rings};
+use crate::common::{Rng, cells_of, isas, matrix_of, plain_product, rings};
 use crate::moduli;
 use mblas::blas::{self, Op, Recursion, Scalars};
 use mblas::element::Element;
+use mblas::isa::Level;
 use mblas::kernels::product::{Kind, PAIRED_FROM, Product, Scheme};
 use mblas::modulus::{Method, Modulus, Reducer};
 use mblas::runtime::{Context, set_local_threads};
@@ -72,7 +73,8 @@ fn constant_lines_do_not_overflow() {
 }
 
 fn long_sums<E: Element>() {
-    const LEN: usize = 140_001;
+    // No multiple of 3, or every sum mod 3 would be 0.
+    const LEN: usize = 140_033;
     let cases = [3, (1 << E::BITS) - 5, 1 << E::BITS].into_iter().flat_map(rings);
     for (modulus, top) in cases.flat_map(|modulus| [(modulus, u64::MAX), (modulus, 1 << (E::BITS - 1))]) {
         let (p, value) = (modulus.p(), E::truncate(top));
@@ -81,7 +83,7 @@ fn long_sums<E: Element>() {
         let x = Mat::vector(&cells[..LEN]);
         assert_eq!(blas::dot(&modulus, x, x), expected);
         for matrix in [Mat::row_major(&cells, 3, LEN, LEN), Mat::row_major(&cells, LEN, 3, 3).transposed()] {
-            let mut z = [E::ZERO; 3];
+            let mut z = [E::truncate(expected + 1); 3];
             Context::run(|cx| blas::matrix_vector(cx, &modulus, MatMut::vector(&mut z), matrix, x, None)).unwrap();
             assert_eq!(z.map(E::widen), [expected; 3], "{modulus:?}");
         }
@@ -219,11 +221,16 @@ fn products_span_several_blocks_and_threads() {
     large_product::<u32>((1 << 31) - 1, (520, 515, 530), Recursion::Auto, rng);
 }
 
+/// Only CPUs with IFMA have schemes for long lines; the others take their usual ones.
 /// The depths leave an odd and an even number of steps of bytes, and the last tile has one vector.
 #[test]
 fn schemes_for_long_lines_on_random_operands() {
     let rng = &mut Rng(7);
-    for p in moduli::<u32>().into_iter().filter(|&p| rings(p).any(|modulus| schemes(&modulus).len() > 1)) {
+    for isa in isas() {
+        let has_one = |p| schemes(&Modulus::new(p).unwrap().with_isa(isa)).len() > 1;
+        assert_eq!(moduli::<u32>().into_iter().any(has_one), isa.level() == Level::Avx512Ifma, "{isa:?}");
+    }
+    for p in moduli::<u32>() {
         let shape = (PAIRED_FROM + 3, PAIRED_FROM + 9, PAIRED_FROM / 2 + rng.pick(&[1, 6]));
         match p {
             ..=256 => large_product::<u8>(p, shape, Recursion::Auto, rng),

@@ -171,7 +171,8 @@ fn one_factorisation_serves_many_right_sides() {
     Context::run(|cx| {
         let factors = Pluq::<u8>::new(cx, &modulus, matrix_of(200, 200, |i, j| a.rows[i][j])).unwrap();
         assert_eq!((factors.rank(), factors.determinant()), (200, a.echelon().2));
-        assert_eq!(sorted(factors.pivot_rows()), sorted(factors.pivot_columns()));
+        assert!(sorted(factors.pivot_rows()).into_iter().eq(0..200));
+        assert!(sorted(factors.pivot_columns()).into_iter().eq(0..200));
         for sides in [1, 700] {
             let (expected, mut x) = (Plain::new(251, 200, sides, |_, _| rng.bits()), blank(200, sides));
             factors.solve(cx, x.view_mut(), a.times(&expected).unreduced(rng).view()).unwrap();

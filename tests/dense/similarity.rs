@@ -100,6 +100,7 @@ fn check_any<E: Element>(rng: &mut Rng, p: u64, n: usize) {
     let rows = powers.take(n + 1).map(|power| power.rows.concat()).collect();
     assert_eq!(minimal.len() - 1, Plain { p, cols: n * n, rows }.echelon().1.len());
     assert_eq!(minimal.last(), Some(&1));
+    assert_eq!((characteristic.len(), characteristic.last()), (n + 1, Some(&1)));
 }
 
 proptest! {

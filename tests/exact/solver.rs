@@ -80,7 +80,10 @@ fn check<T: Dyadic>(n: usize, a: &[T], b: &[T], unit: usize, big: impl Fn(T) -> 
     let (expected, (top, bottom)) = (plain_determinant(n, big_a.clone()), parse(&determinant(n, a)));
     assert_eq!(top << (n * unit), &expected * bottom);
     match solve(n, a, b) {
-        Ok(x) => assert_solves(n, &big_a, &x, &big_b),
+        Ok(x) => {
+            assert_ne!(expected, IBig::ZERO, "a singular system was solved");
+            assert_solves(n, &big_a, &x, &big_b);
+        }
         Err(status) => assert_eq!((status, expected), (Status::Singular, IBig::ZERO)),
     }
 }
@@ -138,6 +141,13 @@ fn ties_go_to_even() {
         [value(0.5, f64::MAX), value(-0.5, f64::MAX), value(1.0, f64::MAX)],
         [f64::INFINITY, f64::NEG_INFINITY, f64::MAX]
     );
+}
+
+#[test]
+fn a_singular_system_is_refused_even_if_it_has_solutions() {
+    for b in [[0, 0], [3, 6]] {
+        check(2, &[1_i64, 2, 2, 4], &b, 0, IBig::from);
+    }
 }
 
 #[test]

@@ -24,11 +24,16 @@ fn expand(p: u64, factors: &Factors) -> Vec<u32> {
     repeated.fold(vec![1], |product, f| plain::product(p, &product, f))
 }
 
-/// Ben-Or's test: f shares no factor with x^(p^i) − x for i up to half its degree.
+/// Ben-Or's test.
 fn is_irreducible(p: u64, f: &[u32]) -> bool {
+    has_no_proper_factor_up_to(p, f, f.len())
+}
+
+/// Whether f shares no factor with x^(p^i) − x for i up to `degree`, or up to half its own if that is less.
+fn has_no_proper_factor_up_to(p: u64, f: &[u32], degree: usize) -> bool {
     let times = |a: &[u32], b: &[u32]| plain::remainder(p, plain::product(p, a, b), f);
     let mut image = vec![0, 1];
-    (0..(f.len() - 1) / 2).all(|_| {
+    (0..degree.min((f.len() - 1) / 2)).all(|_| {
         let factor = |bit: u32| if p >> bit & 1 == 1 { &image[..] } else { &[1] };
         image = (0..p.ilog2()).rfold(image.clone(), |power, bit| times(&times(&power, &power), factor(bit)));
         plain::gcd(p, f.to_vec(), plain::sum(p, &image, &[0, (p - 1) as u32])) == [1]
@@ -84,10 +89,15 @@ fn every_element_of_a_field_is_a_root() {
     }
 }
 
+/// The whole test of irreducibility would take the long factors too long.
 #[test]
 fn long_random_polynomials() {
     for (p, degree) in [(2, 1000), (3, 126), (3, 127), (251, 999), (65521, 520), (4294967291, 400)] {
-        agreed(p, &plain::random_monic(&mut Rng(p), p, degree));
+        let factors = agreed(p, &plain::random_monic(&mut Rng(p), p, degree));
+        assert!(factors.len() > 1, "p = {p}");
+        for (f, _) in factors {
+            assert!(has_no_proper_factor_up_to(p, &f, if f.len() <= 128 { 64 } else { 4 }), "p = {p}");
+        }
     }
 }
 

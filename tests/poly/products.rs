@@ -152,6 +152,7 @@ fn check_by_values(modulus: &Modulus, flen: usize, glen: usize) {
     let (p, rng) = (modulus.p(), &mut Rng(flen as u64));
     let (f, g) = (plain::random_monic(rng, p, flen - 1), plain::random_monic(rng, p, glen - 1));
     let (h, x) = (product(modulus, None, &f, &g), rng.below(p));
+    assert!(h.iter().all(|&c| u64::from(c) < p), "{modulus:?} {flen}");
     assert_eq!(plain::value(p, &h, x), plain::value(p, &f, x) * plain::value(p, &g, x) % p, "{modulus:?} {flen}");
 }
 

@@ -21,6 +21,12 @@ fn recurrence(modulus: &Modulus, s: &[u32]) -> Vec<u32> {
     f[..len].to_vec()
 }
 
+/// Whether the sum of f[j]·s[i + j] is 0 wherever it lies within s.
+fn annihilates(p: u64, f: &[u32], s: &[u32]) -> bool {
+    let reversed: Vec<u32> = s.iter().rev().copied().collect();
+    plain::product(p, f, &reversed).iter().take(s.len()).skip(f.len() - 1).all(|&c| c == 0)
+}
+
 /// Lengths of every order of magnitude up to 2^bits, often beside a power of two.
 fn length(bits: u32) -> impl Strategy<Value = usize> {
     (0..=bits).prop_flat_map(|bits| prop_oneof![0..=1_usize << bits, (1_usize << bits) - 1..(1 << bits) + 3])
@@ -65,9 +71,7 @@ proptest! {
         }
         let f = recurrence(&Modulus::new(p).unwrap(), &s);
         prop_assert_eq!((f.len() - 1, f.last()), (plain::linear_complexity(p, &s), Some(&1)));
-        s.reverse();
-        prop_assert!(plain::product(p, &f, &s).iter().take(n).skip(f.len() - 1).all(|&c| c == 0));
-        s.reverse();
+        prop_assert!(annihilates(p, &f, &s));
         prop_assert!(rings(p).all(|modulus| recurrence(&modulus, &s) == f));
     }
 }
@@ -93,12 +97,18 @@ fn around_the_cut_offs() {
     let rng = &mut Rng(8);
     for (p, len) in PRIMES.into_iter().flat_map(|p| [300, 301, 302, 1500, 1501, 1502].map(|len| (p, len))) {
         let (f, g) = (vec![(p - 1) as u32; len], plain::random_monic(rng, p, len - 2));
+        // The gcd of those is mostly 1, which a wrong remainder on the way would give too.
+        let factor = plain::random_monic(rng, p, 5);
+        let multiple = |len: usize, rng: &mut Rng| plain::product(p, &factor, &plain::random_monic(rng, p, len - 6));
+        let (u, v) = (multiple(len, rng), multiple(len - 1, rng));
+        let shared = plain::gcd(p, u.clone(), v.clone());
         let (common, order) = (plain::gcd(p, f.clone(), g.clone()), plain::linear_complexity(p, &g));
         for modulus in rings(p) {
-            assert!(
-                gcd(&modulus, &f, &g) == common && recurrence(&modulus, &g).len() == order + 1,
-                "{modulus:?} {len}"
-            );
+            assert!(gcd(&modulus, &f, &g) == common, "{modulus:?} {len}");
+            assert!(gcd(&modulus, &u, &v) == shared, "{modulus:?} {len}");
+            let shortest = recurrence(&modulus, &g);
+            assert_eq!((shortest.len(), shortest.last()), (order + 1, Some(&1)), "{modulus:?} {len}");
+            assert!(annihilates(p, &shortest, &g), "{modulus:?} {len}");
         }
     }
 }
