@@ -76,7 +76,7 @@ static void for_matrices(int square, Layout layouts, void (*check)(const MBModIn
 ON_MATRICES(rank_and_det, 0, LAYOUTS) {
     Form F = echelon(A, NONE, p);
     size_t rank = SIZE_MAX;
-    E det = 0;
+    E det = (E)-1;
     CHECK_OK(T(_rank)(mod, A.m, A.n, &rank, MAT(A)));
     CHECK_EQ(rank, F.rank);
     if (A.m != A.n) return;
@@ -136,13 +136,28 @@ ON_MATRICES(nullspace, 0, LAYOUTS) {
     CHECK_EQ(nullity, A.n - F.rank);
 }
 
+static int contains(const size_t *list, size_t n, size_t index) {
+    for (size_t t = 0; t < n; t++)
+        if (list[t] == index) return 1;
+    return 0;
+}
+
+static int is_permutation(const size_t *list, size_t n) {
+    for (size_t index = 0; index < n; index++)
+        if (!contains(list, n, index)) return 0;
+    return 1;
+}
+
 /* Several results are right, so a plain copy is checked, and then sets what to expect of A. */
 ON_MATRICES(pluq, 0, BROADCAST) {
-    size_t rank, P[MOST], Q[MOST];
+    size_t rank = SIZE_MAX, P[MOST], Q[MOST];
     E LU[MOST][MOST];
     EACH_CELL(A, i, j) LU[i][j] = (E)get(A, i, j);
     CHECK_OK(T(pluq)(mod, A.m, A.n, &rank, P, Q, LU[0], MOST, 1));
-    CHECK_EQ(rank, echelon(A, NONE, p).rank);
+    Form F = echelon(A, NONE, p);
+    CHECK_EQ(rank, F.rank);
+    CHECK(is_permutation(P, A.m) && is_permutation(Q, A.n));
+    for (size_t t = 0; t < rank; t++) CHECK(contains(Q, rank, F.pivots[t]));
     EACH_CELL(A, i, j) {
         uint64_t sum = 0;
         for (size_t t = 0; t < rank && t <= i && t <= j; t++)
@@ -150,7 +165,12 @@ ON_MATRICES(pluq, 0, BROADCAST) {
         CHECK_EQ(sum, get(A, P[i], Q[j]) % p);
     }
     EACH_CELL(A, i, j) expect(A, i, j, LU[i][j]);
-    CHECK_OK(T(pluq)(mod, A.m, A.n, &rank, P, Q, MAT(A)));
+    View rows = indices(A.m), columns = indices(A.n);
+    for (size_t i = 0; i < A.m; i++) expect(rows, 0, i, P[i]);
+    for (size_t j = 0; j < A.n; j++) expect(columns, 0, j, Q[j]);
+    rank = SIZE_MAX;
+    CHECK_OK(T(pluq)(mod, A.m, A.n, &rank, rows.at, columns.at, MAT(A)));
+    CHECK_EQ(rank, F.rank);
 }
 
 ON_MATRICES(trsm, 1, LAYOUTS) {
@@ -173,6 +193,7 @@ ON_MATRICES(hessenberg_and_charpoly, 1, BROADCAST) {
     uint64_t x = random_bits() % p, value = 0;
     EACH_CELL(A, i, j) put(shifted, i, j, add_mod(i == j ? x : 0, neg_mod(get(A, i, j), p), p));
     CHECK_OK(T(_charpoly)(mod, A.n, f, MAT(A)));
+    CHECK_EQ(f[A.n], 1);
     for (size_t t = A.n + 1; t-- > 0;) value = (value * x + f[t]) % p;
     CHECK_EQ(value, echelon(shifted, NONE, p).det);
 
@@ -193,6 +214,7 @@ static void has_polynomials(uint64_t p, size_t n, const E *A, const E *character
     size_t flen;
     CHECK_OK(T(_charpoly)(mod, n, f, A, (ptrdiff_t)n, 1));
     CHECK(memcmp(f, characteristic, bytes) == 0);
+    memset(f, 0xff, sizeof f);
     CHECK_OK(T(_minpoly)(mod, n, &flen, f, A, (ptrdiff_t)n, 1));
     CHECK(flen * sizeof(E) == minimal_bytes && memcmp(f, minimal, minimal_bytes) == 0);
     MB_mod_free(mod);

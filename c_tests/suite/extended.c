@@ -41,3 +41,14 @@
 
 FORMAT_TESTS(MBDD)
 FORMAT_TESTS(MBQD)
+
+/* The tests above would pass with two parts only. */
+TEST(quad_doubles_keep_all_four_parts) {
+    const MBQD one = {{1}}, two = {{2}}, three = {{3}}, x = {{1, 0x1p-60, 0x1p-120, 0x1p-180}};
+    MBQD y;
+    CHECK_OK(MBQD_mulmm(1, 1, 1, &y, 1, 1, &x, 1, 1, &two, 1, 1));
+    for (size_t part = 0; part < 4; part++) CHECK(y.x[part] == 2 * x.x[part]);
+    CHECK_OK(MBQD_solve(1, 1, &y, 1, 1, &three, 1, 1, &one, 1, 1));
+    CHECK(y.x[0] == 1.0 / 3 && y.x[1] == 0x1p-54 / 3 && y.x[2] == 0x1p-108 / 3);
+    CHECK(fabs(y.x[3] - 0x1p-162 / 3) < 0x1p-192);
+}

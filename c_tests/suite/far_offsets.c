@@ -49,6 +49,18 @@ typedef struct {
 
 typedef MBStatus (*Body)(const MBModInfo *, const Operand *, Results *);
 
+/* Whether a call on compact operands left any trace. The layouts would also agree on one that did nothing. */
+static int has_changed(const Operand *x, const Results *results, int real) {
+    static const Results untouched;
+    int changed = memcmp(results, &untouched, sizeof untouched) != 0;
+    for (size_t o = 0; o < OPERANDS; o++) {
+        Operand before = new_operand(COMPACT, x[o].size, real, o + 2);
+        changed |= memcmp(x[o].at, before.at, N * N * x[o].size) != 0;
+        CHECK(munmap(before.mapping, before.mapped) == 0);
+    }
+    return changed;
+}
+
 static void check_everywhere(Body body, uint64_t p, const size_t sizes[OPERANDS], int real) {
     MBModInfo *mod = modulus(p);
     Operand x[LAYOUTS][OPERANDS];
@@ -65,6 +77,7 @@ static void check_everywhere(Body body, uint64_t p, const size_t sizes[OPERANDS]
             if (layout != COMPACT) CHECK(munmap(x[layout][o].mapping, x[layout][o].mapped) == 0);
         }
     }
+    CHECK(has_changed(x[COMPACT], &results[COMPACT], real));
     MB_mod_free(mod);
 }
 

@@ -48,7 +48,7 @@ TEST(product_of_unreduced_coefficients_in_place) {
 TEST(powers_of_x) {
     MBBigMod *mod = big_modulus(MERSENNE, 2);
     /* Frobenius' map conjugates the roots of 5 (x^2 + 1). */
-    uint64_t f[6] = {5, 0, 0, 0, 5, 0}, h[4];
+    uint64_t f[6] = {5, 0, 0, 0, 5, 0}, h[4] = {9, 9, 9, 9};
     CHECK_OK(MB_bigpoly_powx(mod, h, NULL, 0, f, 3));
     CHECK_WORDS(h, 1, 0, 0, 0);
     CHECK_OK(MB_bigpoly_powx(mod, NULL, MERSENNE, 2, f, 1));
@@ -57,6 +57,7 @@ TEST(powers_of_x) {
 
     /* Modulo x^50 - 1, the exponent 2^127 - 1 is 27. */
     uint64_t long_f[2 * 51] = {ONES - 1, ONES >> 1, [2 * 50] = 1}, long_h[2 * 50];
+    memset(long_h, 0xff, sizeof long_h);
     CHECK_OK(MB_bigpoly_powx(mod, long_h, MERSENNE, 2, long_f, 51));
     for (size_t i = 0; i < COUNT(long_h); i++) CHECK_EQ(long_h[i], i == 2 * 27);
     MB_bigmod_free(mod);

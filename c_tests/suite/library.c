@@ -54,6 +54,7 @@ TEST(null_pointers) {
 static int is_prime(uint64_t n) {
     int prime = -1;
     CHECK_OK(MB_is_prime(&prime, n));
+    CHECK(prime == 0 || prime == 1);
     return prime;
 }
 
@@ -120,7 +121,7 @@ TEST(every_status_has_its_own_text) {
 }
 
 static void *fail_on_own_thread(void *unused) {
-    CHECK(strncmp(MB_last_error(), "MB_", 3) != 0);
+    CHECK(strcmp(MB_last_error(), "") == 0);
     CHECK_FAILS(MB_prev_prime(NULL, 10), MB_ENULL, "MB_prev_prime", "p");
     return unused;
 }

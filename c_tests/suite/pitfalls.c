@@ -28,6 +28,7 @@ static void check_long_sums(uint64_t p, E a, E b) {
     CHECK_OK(T(dotprod)(mod, TERMS, &dot, A, 1, B, 1));
     CHECK_EQ(dot, want);
     for (int by_rows = 0; by_rows < 2; by_rows++) {
+        for (size_t i = 0; i < COUNT(z); i++) z[i] = (E)(want + 1);
         CHECK_OK(T(_mulmv)(mod, SIDE, TERMS, z, 1, A, by_rows ? TERMS : 1, by_rows ? 1 : SIDE, B, 1));
         for (size_t i = 0; i < COUNT(z); i++) CHECK_EQ(z[i], want);
     }

@@ -108,6 +108,8 @@ TEST(factors_with_multiplicities) {
     CHECK(lead == 1 && count == 1 && degrees[0] == 1 && powers[0] == 2);
     CHECK_POLY(coeffs, 2, 1, 1);
     const MBModInfo *mod = modulus(3);
+    memset(coeffs, 0, sizeof coeffs);
+    lead = 0, count = 0, degrees[0] = 0;
     CHECK_OK(T(_poly_factor)(mod, &lead, &count, degrees, powers, coeffs, f, 19));
     CHECK(lead == 1 && count == 1 && degrees[0] == 1 && powers[0] == 18);
     CHECK_POLY(coeffs, 2, 1, 1);
@@ -119,6 +121,7 @@ TEST(factors_with_multiplicities) {
     CHECK(powers[0] == 2 && powers[1] == 1 && powers[2] == 1);
     CHECK_POLY(coeffs, 7, 0, 1, 2, 1, 1, 0, 1);
 
+    lead = 0;
     CHECK_OK(T(_poly_factor)(mod, &lead, &count, degrees, powers, coeffs, POLY(5, 3)));
     CHECK(lead == 2 && count == 0);
     CHECK_FAILS(T(_poly_factor)(mod, &lead, &count, degrees, powers, coeffs, POLY(0, 3)), MB_EARGUMENT,
@@ -133,6 +136,7 @@ TEST(recurrences_with_leading_zeros) {
     size_t len;
     CHECK_OK(T(_berlekamp_massey)(mod, 6, &len, f, s, 0));
     CHECK_POLY(f, len, 1);
+    f[0] = 0, len = 0;
     CHECK_OK(T(_berlekamp_massey)(mod, 0, &len, f, NULL, 1));
     CHECK_POLY(f, len, 1);
     CHECK_OK(T(_berlekamp_massey)(mod, 12, &len, s, s, 1));
@@ -149,6 +153,7 @@ TEST(matrix_coefficients) {
     CHECK_OK(T(_polymat_mul)(mod, 1, 2, 2, C, C, 2, B, 2));
     CHECK_POLY(C, 6, 19, 22, 44, 52, 3, 4);
     CHECK_OK(T(_polymat_mul)(mod, 1, 2, 2, C, NULL, 0, B, 2));
+    CHECK_POLY(C, 6, 19, 22, 44, 52, 3, 4);
     CHECK_OK(T(_polymat_mul)(mod, 0, 2, 2, NULL, NULL, 2, B, 2));
     CHECK_OK(T(_polymat_mul)(mod, 1, 2, 0, C, NULL, 2, NULL, 1));
     CHECK_POLY(C, 6, 0, 0, 0, 0, 3, 4);

@@ -61,10 +61,13 @@ TEST(bad_input_makes_no_matrix) {
     CHECK_FAILS(MB_sparse_new(&S, mod, 2, (size_t)1 << 32, 0, NULL, NULL, NULL), MB_ESIZE, new, "n");
     CHECK_FAILS(MB_sparse_new(&S, NULL, 0, 0, 0, NULL, NULL, NULL), MB_ENULL, new, "mod");
     CHECK_FAILS(MB_sparse_new(NULL, mod, 0, 0, 0, NULL, NULL, NULL), MB_ENULL, new, "S");
+    S = (MBSparse *)mod;
     CHECK_FAILS(T(_sparse_from_csr)(&S, mod, SIZE_MAX, 1, SIZES(0), NULL, NULL), MB_ESIZE, csr, "m");
+    CHECK(S == NULL);
     CHECK_FAILS(T(_sparse_from_csr)(&S, mod, 2, 1, SIZES(0, 1, 0), NULL, NULL), MB_EARGUMENT, csr, "start");
     CHECK_FAILS(T(_sparse_from_csr)(&S, mod, 1, 1, SIZES(1, 1), NULL, NULL), MB_EARGUMENT, csr, "start");
     CHECK_FAILS(T(_sparse_from_csr)(&S, mod, 1, 1, SIZES(0, 1), SIZES(1), CELLS(0)), MB_EARGUMENT, csr, "col");
+    CHECK(S == NULL);
     MB_sparse_free(NULL);
     MB_mod_free(mod);
 }
@@ -78,7 +81,7 @@ TEST(outputs_are_checked) {
     CHECK_FAILS(MB_sparse_shape(sizes, sizes + 1, NULL, S), MB_ENULL, "MB_sparse_shape", "nnz");
     CHECK_FAILS(MB_sparse_rank(sizes, NULL), MB_ENULL, "MB_sparse_rank", "S");
     if (WIDTH < 32) CHECK_FAILS(T(_sparse_mulmv)(&x, 1, wide, &x, 1), MB_EMODULUS, NAME(_sparse_mulmv), "S");
-    CHECK(sizes[0] == 7 && sizes[1] == 7 && x == 9);
+    CHECK(sizes[0] == 7 && sizes[1] == 7 && sizes[2] == 7 && x == 9);
     MB_sparse_free(S), MB_sparse_free(wide);
 }
 
