@@ -65,9 +65,11 @@ pub unsafe extern "C" fn MB_sparse_new(
     }
 }
 
-/// *S = the matrix in an SMS or Matrix Market file, told apart by content. Matrix Market may be coordinate or array;
-/// integer, pattern, or real with whole values; general, symmetric or skew-symmetric. Values may have any length, on
-/// lines below 16 MiB. Errors: the common errors; MB_EFILE, for which MB_last_error() gives the line and the cause.
+/// *S = the matrix in an SMS or Matrix Market file, plain or gzip, told apart by content. Matrix Market may be
+/// coordinate or array; integer, unsigned-integer, pattern, or real or double with whole values; general, symmetric,
+/// hermitian or skew-symmetric. Values may have any length, on lines below 16 MiB, and count as written. /dev/stdin and
+/// /dev/fd/N are read through that descriptor, which stays open. Errors: the common errors; MB_EFILE, for which
+/// MB_last_error() gives the place and the cause, also if gzip expands past the limits in the manual.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn MB_sparse_read(
     S: *mut *mut MBSparse, r#mod: *const MBModInfo, path: *const c_char,
@@ -82,7 +84,8 @@ pub unsafe extern "C" fn MB_sparse_read(
 }
 
 /// Writes S with values in 1..p-1: as SMS if path ends in .sms, else as Matrix Market. After any error an existing
-/// regular file is as it was. Errors: the common errors; MB_EFILE.
+/// regular file is as it was, unless path names a descriptor, as /dev/stdout and /dev/fd/N do. That is written at its
+/// own offset and stays open; flush your stdio buffer first. Errors: the common errors; MB_EFILE.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn MB_sparse_write(path: *const c_char, S: *const MBSparse) -> MBStatus {
     call("MB_sparse_write", |cx| {

@@ -1,17 +1,16 @@
 //! Splitting a stream into lines, and a line into words.
 
-use super::{CHUNK_BYTES, fault};
-use crate::error::{Error, Result};
-use crate::runtime::{Context, try_filled};
-use std::io::{ErrorKind, Read};
+use super::text::Text;
+use super::{CHUNK_BYTES, expansion, fault};
+use crate::error::{Error, Result, Status};
+use crate::runtime::try_filled;
 
 /// A line must be shorter than this.
 pub const MAX_LINE_BYTES: usize = 1 << 24;
 
 /// Lines that end in LF, CR LF or CR, or with the stream.
 pub struct Lines<'a> {
-    cx: &'a Context<'a>,
-    source: &'a mut dyn Read,
+    pub source: Text<'a>,
     buffer: Vec<u8>,
     /// What is read and not yet returned.
     start: usize,
@@ -42,9 +41,9 @@ fn line_end(text: &[u8]) -> Option<usize> {
 }
 
 impl<'a> Lines<'a> {
-    pub fn new(cx: &'a Context<'a>, source: &'a mut dyn Read) -> Result<Self> {
+    pub fn new(source: Text<'a>) -> Result<Self> {
         let buffer = try_filled(0, CHUNK_BYTES)?;
-        Ok(Self { cx, source, buffer, start: 0, end: 0, exhausted: false, after_return: false, number: 0 })
+        Ok(Self { source, buffer, start: 0, end: 0, exhausted: false, after_return: false, number: 0 })
     }
 
     /// Moves the unfinished line to the front, and reads on behind it.
@@ -61,14 +60,13 @@ impl<'a> Lines<'a> {
             self.buffer.try_reserve_exact(self.end)?;
             self.buffer.resize(2 * self.end, 0);
         }
-        let count = loop {
-            match self.source.read(&mut self.buffer[self.end..]) {
-                Err(error) if error.kind() == ErrorKind::Interrupted => self.cx.advance(0)?,
-                result => break result.map_err(|reason| Error::system("cannot read the file", &reason))?,
-            }
-        };
-        (self.end, self.exhausted) = (self.end + count, count == 0);
-        self.cx.advance(count)
+        if let Some(compressed_bytes) = self.source.compressed_bytes() {
+            expansion::LINES.check(self.number, compressed_bytes)?;
+        }
+        let count = self.source.read(&mut self.buffer[self.end..])?;
+        self.end += count;
+        self.exhausted = count == 0;
+        Ok(())
     }
 
     #[inline]
@@ -130,5 +128,17 @@ impl<'a> Iterator for Words<'a> {
         let word;
         (word, self.0) = self.0.split_at(self.0.iter().position(|&byte| is_space(byte)).unwrap_or(self.0.len()));
         Some(word)
+    }
+}
+
+/// A character that the user cannot see is the likelier cause of a fault in its line.
+#[cold]
+pub fn explained(error: Error, line: &[u8]) -> Error {
+    let text = line.iter().skip_while(|&&byte| byte == b'%').take_while(|byte| !matches!(byte, b'%' | b'#'));
+    match text.copied().all(|byte| byte.is_ascii_graphic() || is_space(byte)) {
+        false if error.status == Status::File => {
+            fault("the line has a character that is not plain ASCII text, such as a no-break space")
+        }
+        _ => error,
     }
 }

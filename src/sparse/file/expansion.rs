@@ -1,0 +1,46 @@
+//! How far a compressed file may expand, so that a small one cannot take much time or memory.
+
+use super::fault;
+use crate::error::Result;
+
+/// Allows `floor`, or `per_byte` for each compressed byte so far if that is more.
+pub struct Limit {
+    floor: u64,
+    per_byte: u64,
+    cause: &'static str,
+}
+
+/// Bytes of text. Lists of entries shrink to between a half and a thirtieth, at any size. An array of zeros shrinks as
+/// far as gzip can, to a thousandth, so only the floor admits it.
+pub const TEXT: Limit = Limit {
+    floor: 600_000_000,
+    per_byte: 100,
+    cause: "the gzip stream expands past the limit of {} bytes, or {} for each compressed byte; unpack it first",
+};
+
+/// Lines, which take the time when they are short. The floor admits an array of 10000 x 10000 cells.
+pub const LINES: Limit = Limit {
+    floor: 101_000_000,
+    per_byte: 50,
+    cause: "the gzip stream expands past the limit of {} lines, or {} for each compressed byte; unpack it first",
+};
+
+/// Stored entries of a list. A line with a new pair of indices takes more than a compressed byte, and stores up to two.
+/// This floor and the next are just below powers of two, at which the list of entries doubles its memory.
+pub const LISTED_ENTRIES: Limit = Limit { floor: 4_000_000, per_byte: 4, cause: TOO_MANY_ENTRIES };
+
+/// Stored entries of an array. Random signs take a bit each, and a symmetric file stores them twice.
+pub const ARRAY_ENTRIES: Limit = Limit { floor: 16_000_000, per_byte: 16, cause: TOO_MANY_ENTRIES };
+
+const TOO_MANY_ENTRIES: &str =
+    "the gzip stream expands past the limit of {} nonzero entries, or {} for each compressed byte; unpack it first";
+
+impl Limit {
+    #[inline]
+    pub fn check(&self, amount: u64, compressed_bytes: u64) -> Result<()> {
+        if amount > self.floor && amount > compressed_bytes.saturating_mul(self.per_byte) {
+            return Err(fault(self.cause).with([self.floor, self.per_byte]));
+        }
+        Ok(())
+    }
+}
