@@ -10,7 +10,7 @@ pub struct Limit {
     cause: &'static str,
 }
 
-/// Bytes of text. Lists of entries shrink to between a half and a thirtieth, at any size. An array of zeros shrinks as
+/// Bytes of text. Lists of entries shrink to between a third and a twelfth, or so. An array of zeros shrinks as
 /// far as gzip can, to a thousandth, so only the floor admits it.
 pub const TEXT: Limit = Limit {
     floor: 600_000_000,
@@ -25,15 +25,20 @@ pub const LINES: Limit = Limit {
     cause: "the gzip stream expands past the limit of {} lines, or {} for each compressed byte; unpack it first",
 };
 
-/// Stored entries of a list. A line with a new pair of indices takes more than a compressed byte, and stores up to two.
-/// This floor and the next are just below powers of two, at which the list of entries doubles its memory.
-pub const LISTED_ENTRIES: Limit = Limit { floor: 4_000_000, per_byte: 4, cause: TOO_MANY_ENTRIES };
+/// Entries of a list. A line with a new pair of indices takes about two compressed bytes, and gives up to two entries.
+/// This floor and the next are just below powers of two, at which the entries' memory doubles.
+pub const LISTED_ENTRIES: Limit = Limit {
+    floor: 4_000_000,
+    per_byte: 4,
+    cause: "the gzip stream expands past the limit of {} entries, or {} for each compressed byte; unpack it first",
+};
 
-/// Stored entries of an array. Random signs take a bit each, and a symmetric file stores them twice.
-pub const ARRAY_ENTRIES: Limit = Limit { floor: 16_000_000, per_byte: 16, cause: TOO_MANY_ENTRIES };
-
-const TOO_MANY_ENTRIES: &str =
-    "the gzip stream expands past the limit of {} nonzero entries, or {} for each compressed byte; unpack it first";
+/// Nonzero cells of an array. Random signs take a bit each, and a symmetric file gives two cells for one.
+pub const ARRAY_ENTRIES: Limit = Limit {
+    floor: 16_000_000,
+    per_byte: 16,
+    cause: "the gzip stream expands past the limit of {} nonzeros, or {} for each compressed byte; unpack it first",
+};
 
 impl Limit {
     #[inline]

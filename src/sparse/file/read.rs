@@ -19,8 +19,8 @@ struct Body {
     header: Header,
     /// The entries read so far.
     listed: u64,
-    /// Those that are not 0 mod p, with their mirror images.
-    stored: u64,
+    /// Those that count towards the limit: mirror images too, but not the zeros of an array.
+    counted: u64,
     /// Whether the closing line of SMS has come.
     closed: bool,
     /// The next cell of an array.
@@ -55,7 +55,7 @@ impl Body {
             modulus: *modulus,
             header,
             listed: 0,
-            stored: 0,
+            counted: 0,
             closed: false,
             next,
             side: Ordering::Equal,
@@ -128,7 +128,7 @@ impl Body {
 
     #[inline]
     fn store(&mut self, i: usize, j: usize, value: u64) -> Result<()> {
-        self.stored += u64::from(value != 0);
+        self.counted += u64::from(value != 0 || self.header.kind.format != Format::Array);
         self.assembly.add(i, j, value)
     }
 
@@ -160,7 +160,7 @@ fn entries(modulus: &Modulus, lines: &mut Lines) -> Result<Assembly> {
         }
         body.entry(words).map_err(|error| explained(error, line))?;
         if let Some(compressed_bytes) = lines.source.compressed_bytes() {
-            limit.check(body.stored, compressed_bytes)?;
+            limit.check(body.counted, compressed_bytes)?;
         }
     }
     body.finish()
