@@ -1,5 +1,6 @@
-//! The file readers: any bytes give a well-formed matrix or an error with a line, however they arrive, and a matrix
-//! survives writing in both formats. fuzz/seeds has a file of each kind to start from.
+//! The file readers: any bytes give a well-formed matrix or an error that says where, however they arrive and
+//! whether or not gzip wraps them, and a matrix survives writing in both formats. fuzz/seeds has a file of each kind to
+//! start from.
 #![no_main]
 
 use libfuzzer_sys::fuzz_target;
@@ -9,6 +10,9 @@ use mblas::runtime::Context;
 use mblas::sparse::{Sparse, file};
 use std::ffi::CString;
 use std::io::Read;
+use zlib_rs::{DeflateConfig, ReturnCode};
+
+const GZIP_MAGIC: &[u8] = &[0x1f, 0x8b];
 
 /// Hands out a few bytes at a time, as a pipe may.
 struct Trickle<'a>(&'a [u8]);
@@ -28,10 +32,29 @@ fn contents(matrix: &Sparse) -> Contents {
     (matrix.shape(), cells.collect())
 }
 
+/// The byte at which damage to gzip shows depends on how the stream arrives, so the values of an error are left out.
+fn outcome(result: &Result<Sparse>) -> std::result::Result<Contents, (&'static str, u64)> {
+    result.as_ref().map(contents).map_err(|error| (error.cause, error.line))
+}
+
+fn gzip(text: &[u8]) -> Vec<u8> {
+    let mut room = vec![0; 2 * text.len() + 64];
+    let config = DeflateConfig { window_bits: 16 + 9, mem_level: 1, ..DeflateConfig::default() };
+    let (packed, code) = zlib_rs::compress_slice(&mut room, text, config);
+    assert_eq!(code, ReturnCode::Ok);
+    packed.to_vec()
+}
+
 fn check(cx: &Context, modulus: &Modulus, text: &[u8]) -> Result<()> {
     let whole = file::parse(cx, modulus, &mut { text });
     let trickled = file::parse(cx, modulus, &mut Trickle(text));
-    assert_eq!(whole.as_ref().map(contents), trickled.as_ref().map(contents));
+    assert_eq!(outcome(&whole), outcome(&trickled));
+    // Few mutations of a gzip seed keep its checksum right, so whole streams are made here, of two members.
+    if !text.starts_with(GZIP_MAGIC) {
+        let (head, tail) = text.split_at(text.len() / 3);
+        let packed = [gzip(head), gzip(tail)].concat();
+        assert_eq!(outcome(&whole), outcome(&file::parse(cx, modulus, &mut Trickle(&packed))));
+    }
     let matrix = whole?;
     let found @ ((m, n, count), cells) = &contents(&matrix);
     assert!(cells.len() == *count && cells.is_sorted_by(|a, b| (a.0, a.1) < (b.0, b.1)));
@@ -49,6 +72,7 @@ fn check(cx: &Context, modulus: &Modulus, text: &[u8]) -> Result<()> {
 fuzz_target!(|text: &[u8]| {
     let modulus = Modulus::new([2, 7, 65521, 1 << 32][text.len() % 4]).unwrap();
     if let Err(error) = Context::run(|cx| check(cx, &modulus, text)) {
-        assert!(error.status == Status::File && error.line > 0, "{error}");
+        let is_damage = text.starts_with(GZIP_MAGIC) && error.cause.starts_with("the gzip stream is");
+        assert!(error.status == Status::File && (error.line > 0 || is_damage), "{error}");
     }
 });

@@ -12,6 +12,7 @@ use std::fs;
 use std::io::{self, Read};
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::Path;
+use zlib_rs::{DeflateConfig, ReturnCode};
 
 const P: u64 = 9001;
 const SMS: &str = "2 3 M\n1 1 5\n2 3 -1\n1 2 12\n0 0 0\n";
@@ -30,10 +31,29 @@ impl Read for Trickle<'_> {
     }
 }
 
-fn cells(text: &str) -> Vec<Vec<u64>> {
-    let table = Table::of(&parse(text.as_bytes()).unwrap_or_else(|error| panic!("{error} in {text:?}")));
-    assert_eq!(table, Table::of(&parse(Trickle(text.as_bytes())).unwrap()));
+fn cells(file: impl AsRef<[u8]>) -> Vec<Vec<u64>> {
+    let bytes = file.as_ref();
+    let table = Table::of(&parse(bytes).unwrap_or_else(|error| panic!("{error} in {}", bytes.escape_ascii())));
+    assert_eq!(table, Table::of(&parse(Trickle(bytes)).unwrap()));
     table.rows
+}
+
+fn refusal(file: impl AsRef<[u8]>) -> String {
+    let error = parse(file.as_ref()).err().expect("the file was read");
+    assert_eq!(error.status, Status::File, "{error}");
+    error.to_string()
+}
+
+fn gzip_at(level: i32, text: impl AsRef<[u8]>) -> Vec<u8> {
+    let mut room = vec![0; 2 * text.as_ref().len() + 64];
+    let config = DeflateConfig { level, window_bits: 16 + 15, ..DeflateConfig::default() };
+    let (packed, code) = zlib_rs::compress_slice(&mut room, text.as_ref(), config);
+    assert_eq!(code, ReturnCode::Ok);
+    packed.to_vec()
+}
+
+fn gzip(text: impl AsRef<[u8]>) -> Vec<u8> {
+    gzip_at(6, text)
 }
 
 fn market(kind: &str, body: &str) -> String {
@@ -63,12 +83,30 @@ fn every_kind_of_matrix_market_file_is_read() {
         ("coordinate integer skew-symmetric", "3 3 4;2 1 1;3 1 2;3 2 3;2 2 0", skew),
         ("coordinate integer skew-symmetric", "3 3 3;1 2 -1;1 3 -2;2 3 -3", skew),
         ("coordinate integer symmetric", "3 3 6;1 1 1;2 1 2;3 1 3;2 2 4;3 2 5;3 3 6", symmetric),
+        ("coordinate real hermitian", "3 3 6;1 1 1;2 1 2;3 1 3;2 2 4;3 2 5;3 3 6e0", symmetric),
+        ("array integer hermitian", "3 3;1;2;3;4;5;6", symmetric),
+        ("array unsigned-integer symmetric", "3 3;1;2;3;4;5;6", symmetric),
+        ("array double skew-symmetric", "3 3;1.0;2;3E0", skew),
         ("coordinate pattern symmetric", "3 3 2;1 1;3 1", [[1, 0, 1], [0, 0, 0], [1, 0, 0]]),
         ("coordinate integer general", "3 3 4;1 1 2;2 2 1;1 1 3;2 2 -1", [[5, 0, 0], [0; 3], [0; 3]]),
     ] {
-        assert_eq!(cells(&market(kind, body)), want, "{kind}");
+        assert_eq!(cells(market(kind, body)), want, "{kind}");
     }
-    assert!(cells(&market("array integer skew-symmetric", "0 0")).is_empty());
+    assert!(cells(market("array integer skew-symmetric", "0 0")).is_empty());
+}
+
+#[test]
+fn a_vector_is_one_column() {
+    for rest in ["array integer general\n3\n4\n0\n5", "coordinate double general\n3 2\n3 5.0\n1 4"] {
+        assert_eq!(cells(format!("%%MatrixMarket vector {rest}")), [[4], [0], [5]]);
+    }
+}
+
+#[test]
+fn the_ring_in_an_sms_header_does_not_change_the_values() {
+    for ring in ["9001", "65521", "2", "0", "-1", "340282366920938463463374607431768211507"] {
+        assert_eq!(cells(format!("2 2 {ring}\n1 2 65520\n2 1 -3\n0 0 0\n")), [[0, 65520 % P], [P - 3, 0]], "{ring}");
+    }
 }
 
 #[test]
@@ -80,6 +118,7 @@ fn values_are_exact_at_any_length() {
         ("-18446744073709551616", P - (u64::MAX % P + 1)),
         ("9007199254740993.0", 9007199254740993 % P),
         ("1.250000000000000e+02", 125),
+        ("1.152921504606847E18", 1152921504606847000 % P),
         ("-12500E-2", P - 125),
         (".05d2", 5),
         ("7.", 7),
@@ -87,7 +126,7 @@ fn values_are_exact_at_any_length() {
         ("1e400", power(400)),
         (&long, power(200_000)),
     ] {
-        assert_eq!(cells(&market("array real general", &format!("1 1;{text}"))), [[want]], "{text}");
+        assert_eq!(cells(market("array real general", &format!("1 1;{text}"))), [[want]], "{text}");
     }
 }
 
@@ -97,7 +136,8 @@ fn a_fault_is_reported_with_its_line_and_cause() {
         (|body| market("coordinate integer general", body), |body| market("array real general", body));
     for (text, line, cause) in [
         (String::new(), 1, "empty"),
-        ("2 2 1\n1 1 1\n".into(), 1, "banner"),
+        ("2 2 1\n1 1 1\n".into(), 2, "banner"),
+        ("2 2 S\n0 0 0\n".into(), 1, "banner"),
         ("\u{0}2\u{0} ".into(), 1, "UTF-16"),
         (MARKET.replace(' ', "\u{a0}"), 1, "no-break"),
         (SMS.replace("-1", "\u{2212}1"), 3, "ASCII"),
@@ -127,7 +167,9 @@ fn a_fault_is_reported_with_its_line_and_cause() {
         (real("1 1;1e"), 3, "decimal"),
         (real("1 1;1e99999999999999999999"), 3, "exponent"),
         (market("coordinate complex general", "1 1 0"), 1, "field"),
-        (market("coordinate real hermitian", "1 1 0"), 1, "symmetry"),
+        (market("coordinate complex hermitian", "1 1 0"), 1, "field"),
+        (market("coordinate real diagonal", "1 1 0"), 1, "symmetry"),
+        (market("array unsigned-integer skew-symmetric", "2 2;255"), 1, "unsigned"),
         (market("array pattern general", "1 1"), 1, "pattern"),
         (market("coordinate pattern symmetric", "2 3 0"), 2, "square"),
         (market("coordinate pattern symmetric", "2 2 2;1 2;2 1"), 4, "one triangle"),
@@ -136,6 +178,122 @@ fn a_fault_is_reported_with_its_line_and_cause() {
         let error = parse(text.as_bytes()).err().unwrap_or_else(|| panic!("{text:?} was read"));
         assert!((error.status, error.line) == (Status::File, line) && error.cause.contains(cause), "{error}: {text:?}");
     }
+}
+
+#[test]
+fn a_fault_names_its_values() {
+    for (body, ending) in [
+        ("2 3 1;7 1 1", "the row index is out of range: it is 7, and the last row is 2"),
+        ("2 3 1;1 4 1", "the column index is out of range: it is 4, and the last column is 3"),
+        ("2 3 1;1 0 1", "the column is 0 of 3"),
+        ("2 3 1;99999999999999999999 1 1", "it has 20 digits or more, and the last row is 2"),
+        ("2 3 5;1 1 1", "1 of 5"),
+        ("2 3 1;1 1 1;1 2 1", "which is 1"),
+        ("2 4294967296 0", "one is 4294967296"),
+    ] {
+        let message = refusal(market("coordinate integer general", body));
+        assert!(message.ends_with(ending), "{message}");
+    }
+}
+
+#[test]
+fn gzip_is_read_in_every_framing() {
+    assert_eq!(cells(gzip("1 2 M\n1 2 7\n0 0 0\n")), [[0, 7]]);
+    for text in [SMS, MARKET] {
+        let plain = gzip(text);
+        // Flags for an extra field, a name and a comment, which follow the first ten bytes.
+        let labelled =
+            [&plain[..3], &[4 | 8 | 16], &plain[4..10], b"\x04\0AB\0\0a.mtx\0remark\0", &plain[10..]].concat();
+        let members = [gzip(&text[..9]), gzip(""), gzip_at(0, &text[9..]), gzip("")].concat();
+        let padded = [1, 100_000].map(|zeros| [plain.clone(), vec![0; zeros]].concat());
+        for file in [plain, labelled, members].iter().chain(&padded) {
+            assert_eq!(cells(file), [[5, 12, 0], [0, 0, P - 1]]);
+        }
+    }
+    assert_eq!(refusal(gzip(SMS.replace("-1", "x"))), "path: line 3: the value is not a decimal number");
+}
+
+#[test]
+fn a_cut_or_damaged_gzip_stream_is_named_as_such() {
+    /// The header's time and system, which no checksum covers, end here.
+    const HEADER_BYTES: usize = 10;
+    let whole = gzip(MARKET);
+    for len in 2..whole.len() {
+        assert_eq!(refusal(&whole[..len]), format!("path: the gzip stream is truncated after {len} bytes"));
+    }
+    // Every bit of a stored block counts, but for the padding of its first byte.
+    let stored = gzip_at(0, SMS);
+    for place in HEADER_BYTES..stored.len() {
+        let mut damaged = stored.clone();
+        damaged[place] ^= 2;
+        assert!(refusal(damaged).starts_with("path: the gzip stream is"), "{place}");
+    }
+    for rest in [&b"x"[..], b"\0\0\n", &whole[..1], &whole[..20]] {
+        assert!(refusal([&whole, rest].concat()).starts_with("path: the gzip stream is"), "{rest:?}");
+    }
+    // The text fails long before the checksum is reached.
+    let mut long = gzip_at(0, format!("{SMS}{}", "\n".repeat(1 << 20)));
+    long[20] = b'?';
+    assert!(refusal(long).contains("damaged"));
+}
+
+#[test]
+fn other_compressions_and_archives_are_named() {
+    let tar = |signature: &[u8]| [b"a/a.mtx", &[0; 250][..], signature, &[0; 247], MARKET.as_bytes()].concat();
+    for (start, name) in [
+        (&b"\xfd7zXZ\0"[..], "with xz"),
+        (b"BZh91AY&SY", "with bzip2"),
+        (b"\x28\xb5\x2f\xfd", "with zstd"),
+        (b"\x04\x22\x4d\x18", "with lz4"),
+        (b"\x1f\x9d\x90", "with compress"),
+        (b"\x5d\0\0\x80\0", "with lzma"),
+        (b"LZIP\x01", "with lzip"),
+        (b"\x89LZO\0\r\n", "with lzop"),
+        (b"\x78\x9c", "with zlib"),
+        (b"PK\x03\x04", "zip archive"),
+        (b"7z\xbc\xaf\x27\x1c", "7z archive"),
+        (b"Rar!\x1a\x07", "rar archive"),
+        (&tar(b"ustar\x0000"), "tar archive"),
+        (&gzip(tar(b"ustar  \0")), "tar archive"),
+        (&gzip(gzip(SMS)), "gzip twice"),
+    ] {
+        let message = refusal(start);
+        assert!(message.contains(name), "{message}");
+    }
+}
+
+/// `head`, and then `line` so many million times.
+fn repeated(head: &str, line: &str, millions: usize) -> Vec<u8> {
+    [gzip(head), gzip(line.repeat(1_000_000)).repeat(millions)].concat()
+}
+
+#[test]
+fn a_gzip_bomb_is_refused_with_the_limit() {
+    let array = market("array real general", "1000000 1000000");
+    for (head, line, limit) in [
+        ("", "\n", "101000000 lines, or 50 for each"),
+        (SMS, "% a remark of some length\n", "600000000 bytes, or 100 for each"),
+        (&array, "1\n", "16000000 nonzeros, or 16 for each"),
+        ("2 2 M\n", "1 1 1\n", "4000000 entries, or 4 for each"),
+        ("2 2 M\n", "1 1 0\n", "4000000 entries"),
+    ] {
+        let message = refusal(repeated(head, line, 200));
+        assert!(message.contains(&format!("expands past the limit of {limit}")), "{message}");
+    }
+}
+
+#[test]
+fn the_most_regular_matrices_are_within_the_limits() {
+    let entries = |file: Vec<u8>| parse(&file[..]).unwrap().shape().2;
+    assert_eq!(entries(repeated(&market("array integer general", "5000 5000"), "0\n", 25)), 0);
+    assert_eq!(entries(repeated(&market("array integer general", "3000 2000"), "1\n", 6)), 6_000_000);
+    // More entries than the floor allows, with the least that a line can say.
+    let n = 2100;
+    let mut full = market("coordinate pattern symmetric", &format!("{n} {n} {}", n * (n + 1) / 2));
+    for j in 1..=n {
+        full.extend((j..=n).map(|i| format!("{i} {j}\n")));
+    }
+    assert_eq!(entries(gzip(full)), n * n);
 }
 
 #[test]
