@@ -267,8 +267,8 @@ MBStatus MB_get_num_threads(size_t *count);
 
 /**
  * Sets the progress callback for this thread's calls; NULL removes it. It runs on this thread only, about every 0.2 s
- * of a long call, with done in 0..1. It must return (no longjmp, no exception); nonzero cancels the call, which then
- * gives MB_ECANCELLED. Never fails.
+ * of a long call, with done in 0..1, and with the caller's floating-point environment and signal mask. It must return
+ * (no longjmp, no exception); nonzero cancels the call, which then gives MB_ECANCELLED. Never fails.
  */
 MBStatus MB_set_progress(int (*report)(void *user, double done), void *user);
 
@@ -328,7 +328,7 @@ MBStatus MB_rationals_get_f64(double *value, const struct MBRationals *X, size_t
 /**
  * text = entry (i, j) in lowest terms, as "-3/7" or "5", and *len = its length without the NUL. `room` is the size of
  * text; 0 only asks for the length. Errors: MB_ENULL; MB_EARGUMENT for an index out of range; MB_ESIZE if
- * 0 < room <= the length; MB_ESTRIDE if len lies in text; MB_ENOMEM.
+ * 0 < room <= the length, with the room needed in MB_last_error(); MB_ESTRIDE if len lies in text; MB_ENOMEM.
  */
 MBStatus MB_rationals_get_str(size_t *len, char *text, size_t room, const struct MBRationals *X, size_t i, size_t j);
 

@@ -190,7 +190,7 @@ fn large_product<E: Element>(p: u64, (m, n, k): (usize, usize, usize), recursion
     for (run, modulus) in rings(p).enumerate() {
         set_local_threads(1 + run % 3);
         for scalars in [Scalars::PLAIN, Scalars { alpha: p - 1, beta: p / 2 }] {
-            let mut c = blas::copy_of(before.view()).unwrap();
+            let mut c = Context::run(|cx| blas::copy_of(cx, before.view())).unwrap();
             let mut c = c.view_mut().transposed_if(turned[2]);
             Context::run(|cx| blas::multiply_with(cx, (&modulus, None), recursion, c.reborrow(), a, b, scalars))
                 .unwrap();
@@ -275,7 +275,8 @@ fn threads_recurse_on_slabs_of_their_own() {
         let (product, old) = (plain_product(p, a.view(), b.view()), cells_of(before.view()));
         for (threads, beta) in [(2, 0), (2, 1), (3, 0), (4, 9)] {
             set_local_threads(threads);
-            let (mut c, scalars) = (blas::copy_of(before.view()).unwrap(), Scalars { alpha: 5, beta });
+            let (mut c, scalars) =
+                (Context::run(|cx| blas::copy_of(cx, before.view())).unwrap(), Scalars { alpha: 5, beta });
             let method = (&modulus, Some(&reducer));
             Context::run(|cx| {
                 blas::multiply_with(cx, method, Recursion::Auto, c.view_mut(), a.view(), b.view(), scalars)
