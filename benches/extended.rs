@@ -3,8 +3,8 @@
 use dashu_int::IBig;
 use dashu_int::ops::Abs;
 use mblas::blas::winograd::Variant;
+use mblas::cpu::Cpu;
 use mblas::extended::{self, Method};
-use mblas::isa::Isa;
 use mblas::runtime::{Context, set_local_threads};
 use mblas::view::{Mat, MatMut};
 use std::time::Instant;
@@ -25,7 +25,7 @@ fn times(mut call: impl FnMut(usize, Method)) -> [f64; 3] {
     let mut best = [f64::INFINITY; 3];
     for (which, recursion) in METHODS.into_iter().enumerate().cycle().take(9) {
         let start = Instant::now();
-        call(which, Method { isa: Isa::chosen(), recursion });
+        call(which, Method { cpu: Cpu::chosen(), recursion });
         best[which] = best[which].min(start.elapsed().as_secs_f64() * 1e3);
     }
     best

@@ -2,8 +2,10 @@
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use mblas::blas;
+use mblas::blas::Word;
 use mblas::element::Element;
 use mblas::modulus::Modulus;
+use mblas::ring::Ring;
 use mblas::runtime::{Context, set_local_threads};
 use mblas::view::Matrix;
 
@@ -25,19 +27,20 @@ fn width<E: Element>(criterion: &mut Criterion, p: u64) {
 
     let n = 16384;
     let (x, mut y) = (random::<E>(p, 1, n), random::<E>(p, 1, n));
-    time("level1/axpy".into(), n, &mut |_| blas::axpy(modulus, y.view_mut(), p / 3, x.view()));
-    time("level1/dot".into(), n, &mut |_| _ = std::hint::black_box(blas::dot(modulus, x.view(), y.view())));
+    time("level1/axpy".into(), n, &mut |_| blas::axpy(&Word::new(modulus), y.view_mut(), p / 3, x.view()));
+    time("level1/dot".into(), n, &mut |_| _ = std::hint::black_box(blas::dot(&Word::new(modulus), x.view(), y.view())));
 
     let n = 2048;
     let (a, x, mut z) = (random::<E>(p, n, n), random(p, 1, n), random(p, 1, n));
     for (layout, a) in [("rows", a.view()), ("columns", a.view().transposed())] {
-        let call = &mut |cx: &Context| blas::matrix_vector(cx, modulus, z.view_mut(), a, x.view(), None).unwrap();
+        let call =
+            &mut |cx: &Context| blas::matrix_vector(cx, &Word::new(modulus), z.view_mut(), a, x.view(), None).unwrap();
         time(format!("level2/{layout}"), n * n, call);
     }
 
     for n in [64, 256, 1024] {
         let (a, mut c) = (random::<E>(p, n, n), random(p, n, n));
-        let call = &mut |cx: &Context| blas::multiply(cx, modulus, c.view_mut(), a.view(), a.view()).unwrap();
+        let call = &mut |cx: &Context| Word::new(modulus).multiply(cx, c.view_mut(), a.view(), a.view()).unwrap();
         time(format!("level3/{n}"), n * n * n, call);
     }
 }

@@ -3,12 +3,14 @@
 //! `cargo bench --bench polynomials -- [words] [factoring] [matrices] [large]` prints the best of many runs, in µs.
 
 use mblas::bigpoly::{self, BigModulus};
-use mblas::isa::Isa;
+use mblas::blas::Word;
+use mblas::cpu::Cpu;
+use mblas::error::Result;
 use mblas::modulus::Modulus;
 use mblas::poly::{self, Factoring, Method};
+use mblas::ring::Ring;
 use mblas::runtime::{Context, set_local_threads};
 use mblas::view::{Mat, MatMut};
-use mblas::{blas, error::Result};
 use std::time::{Duration, Instant};
 
 #[path = "../tests/common/mod.rs"]
@@ -53,7 +55,12 @@ fn words(rng: &mut Rng) {
     {
         let (modulus, f, g) = (Modulus::new(p).unwrap(), residues(p, len, rng), residues(p, len, rng));
         let mut h = vec![0; 2 * len - 1];
-        row(p, len, METHODS.map(|method| microseconds(|cx| poly::multiply_by(cx, &modulus, method, &mut h, &f, &g))));
+        row(
+            p,
+            len,
+            METHODS
+                .map(|method| microseconds(|cx| poly::multiply_by(cx, &Word::new(&modulus), method, &mut h, &f, &g))),
+        );
     }
 }
 
@@ -62,8 +69,11 @@ fn factoring(rng: &mut Rng) {
     heading(&["p", "degree", "Berlekamp", "distinct degrees", "chosen"]);
     for (p, n) in [2, 251, 65521, (1 << 31) - 1].into_iter().flat_map(|p| [50, 250, 500, 1000, 2000].map(|n| (p, n))) {
         let (modulus, inputs) = (Modulus::new(p).unwrap(), [(); 4].map(|()| residues(p, n + 1, rng)));
-        let time =
-            |method| microseconds(|cx| inputs.iter().try_for_each(|f| poly::factor(cx, &modulus, method, f).map(drop)));
+        let time = |method| {
+            microseconds(|cx| {
+                inputs.iter().try_for_each(|f| poly::factor(cx, &Word::new(&modulus), method, f).map(drop))
+            })
+        };
         row(
             p,
             n,
@@ -83,12 +93,12 @@ fn matrices(rng: &mut Rng) {
             c.fill(0);
             (0..len).flat_map(|i| (0..len).map(move |j| (i * n * n, j * n * n))).try_for_each(|(i, j)| {
                 let (a, b) = (Mat::row_major(&a[i..], n, n, n), Mat::row_major(&b[j..], n, n, n));
-                blas::subtract_product(cx, modulus, MatMut::row_major(&mut c[i + j..], n, n, n), a, b)
+                Word::new(modulus).subtract_product(cx, MatMut::row_major(&mut c[i + j..], n, n, n), a, b)
             })
         });
         let times = METHODS.map(|method| match method {
             Some(Method::Transform) if n > 16 => SKIPPED,
-            _ => microseconds(|cx| poly::multiply_matrices(cx, modulus, method, [n; 3], &mut c, &a, &b)),
+            _ => microseconds(|cx| poly::multiply_matrices(cx, &Word::new(modulus), method, [n; 3], &mut c, &a, &b)),
         });
         row(n as u64, len, [double_loop].into_iter().chain(times).chain([double_loop / times[3]]));
     }
@@ -99,7 +109,7 @@ fn large(rng: &mut Rng) {
     for (limbs, n) in [2, 3, 4].into_iter().flat_map(|limbs| [7, 15, 20, 30, 50, 100, 200].map(|n| (limbs, n))) {
         let mut p = vec![!0; limbs];
         p[0] = rng.bits() | 1;
-        let (modulus, len) = (&BigModulus::new(&p, Isa::chosen()).unwrap(), (n + 1) * limbs);
+        let (modulus, len) = (&BigModulus::new(&p, Cpu::chosen()).unwrap(), (n + 1) * limbs);
         let [f, g] = [(); 2].map(|()| (0..len).map(|_| rng.bits()).collect::<Vec<_>>());
         let mut h = vec![0; 2 * len - limbs];
         let time = |method| microseconds(|cx| bigpoly::multiply(cx, modulus, method, &mut h, &f, &g));

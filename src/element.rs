@@ -19,7 +19,7 @@ pub trait Lane: sealed::Sealed + Pod + Ord + Default + Debug + Send + Sync {
     fn widen(self) -> u64;
 }
 
-/// A type that stores residues: the `E` of the C interface.
+/// A type that stores residues mod p ≤ 2^32, and that the kernels for such moduli are written for.
 pub trait Element: Lane {
     /// The lane of twice the width.
     type Double: Lane;
@@ -47,14 +47,30 @@ macro_rules! lanes {
 }
 lanes!(u8, u16, u32, u64);
 
-impl Element for u8 {
-    type Double = u16;
-}
+macro_rules! elements {
+    ($($t:ty: $double:ty),*) => {
+        $(impl Element for $t {
+            type Double = $double;
+        })*
 
-impl Element for u16 {
-    type Double = u32;
+        /// A bit for the width of each element.
+        pub(crate) const WIDTHS: u32 = $(<$t>::BITS)|*;
+    };
 }
+elements!(u8: u16, u16: u32, u32: u64);
 
-impl Element for u32 {
-    type Double = u64;
+/// `by_width!(E: 8 => x, 16 | 32 => y)` is the arm for the width of the element `E`, and compiles no other. Every width
+/// must have an arm, so a new element does not compile until each such choice is made for it.
+macro_rules! by_width {
+    ($E:ident: $($($bits:literal)|+ => $value:expr),+ $(,)?) => {{
+        const _: () = assert!($($($bits)|+)|+ == $crate::element::WIDTHS, "a width has no arm");
+        $(if const { matches!(<$E as $crate::element::Lane>::BITS, $($bits)|+) } { $value } else)+ { unreachable!() }
+    }};
+}
+pub(crate) use by_width;
+
+/// Whether all cells are 0. Without an early end, the test is vectorised.
+#[inline]
+pub(crate) fn is_zero<L: Lane>(cells: &[L]) -> bool {
+    cells.iter().fold(L::ZERO, |any, cell| L::truncate(any.widen() | cell.widen())) == L::ZERO
 }

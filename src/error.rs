@@ -41,6 +41,7 @@ pub struct Error {
 impl Error {
     pub const NO_MEMORY: Self = Self::new(Status::NoMemory, "workspace", "out of memory");
     pub const CANCELLED: Self = Self::new(Status::Cancelled, "progress", "cancelled by the callback");
+    pub const SINGULAR: Self = Self::new(Status::Singular, "A", "the matrix is singular");
     pub const PANIC: Self = Self::new(Status::Internal, "library", "internal fault; please report it");
 
     pub const fn new(status: Status, argument: &'static str, cause: &'static str) -> Self {

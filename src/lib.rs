@@ -1,19 +1,21 @@
 //! MBLAS: a BLAS over Z/pZ, shipped as a C library.
 //!
-//! The stable interface is `include/mblas.h`. The Rust modules are public for the tests and benchmarks and may change.
+//! The stable interface is `include/mblas.h`, whose functions [`ffi`] offers to Rust too. The other modules are public
+//! only as far as the tests and benchmarks need them, and may change.
 //! Each module calls only those listed before it.
+#![deny(clippy::disallowed_macros, clippy::disallowed_methods, clippy::disallowed_types)]
 
 pub mod error;
 
 pub mod element;
 
 #[allow(unsafe_code)]
-pub mod os;
+mod os;
 
 #[allow(unsafe_code)]
 pub mod runtime;
 
-pub mod isa;
+pub mod cpu;
 
 pub mod modulus;
 
@@ -25,11 +27,17 @@ pub mod kernels;
 
 pub mod blas;
 
-pub mod poly;
+mod residues;
 
-pub mod bigpoly;
+pub mod ring;
 
 pub mod dense;
+
+pub mod poly;
+
+pub mod forms;
+
+pub mod bigpoly;
 
 pub mod exact;
 

@@ -3,10 +3,10 @@
 
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
 use libfuzzer_sys::fuzz_target;
+use mblas::cpu::Cpu;
 use mblas::element::Lane;
 use mblas::ffi::modulus::MBModInfo;
 use mblas::ffi::status::{MB_ESIZE, MB_ESTRIDE, MB_OK};
-use mblas::isa::Isa;
 use mblas::modulus::Modulus;
 use std::collections::HashSet;
 
@@ -65,8 +65,8 @@ macro_rules! width {
         fn $name(input: &mut Unstructured) -> Result<()> {
             use mblas::ffi::$name::*;
             let p = input.int_in_range(2..=1_u64 << E::BITS)?;
-            let isa = *input.choose(&Isa::available().collect::<Vec<_>>())?;
-            let info = &MBModInfo::new(Modulus::new(p).unwrap().with_isa(isa), input.int_in_range(0..=3)?).unwrap();
+            let cpu = *input.choose(&Cpu::available().collect::<Vec<_>>())?;
+            let info = &MBModInfo::new(Modulus::new(p).unwrap().with_cpu(cpu), input.int_in_range(0..=3)?).unwrap();
             let (form, alpha, beta, mut state): (u8, i64, i64, u64) = input.arbitrary()?;
             let (m, n, k) = (input.int_in_range(0..=70)?, input.int_in_range(0..=70)?, input.int_in_range(0..=40)?);
             let shapes = match form % 5 {
@@ -117,7 +117,7 @@ macro_rules! width {
             };
             assert!(
                 status == expected && cells == after,
-                "status {status}, form {form}, p = {p}, {isa:?}, {c:?} {a:?} {b:?}"
+                "status {status}, form {form}, p = {p}, {cpu:?}, {c:?} {a:?} {b:?}"
             );
             Ok(())
         }

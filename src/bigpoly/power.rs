@@ -3,12 +3,12 @@
 //! Each bit of the exponent takes s = a² or a²·x, the quotient of s from its top half and a reciprocal of f, and the
 //! remainder s − quotient·f.
 
-use super::BigModulus;
-use super::primes::{Digits, LONGEST, Transforms};
+use super::modulus::BigModulus;
 use super::product::product;
 use crate::error::Result;
-use crate::kernels::poly::ntt::Pointwise;
+use crate::kernels::residues::ntt::Pointwise;
 use crate::poly::Method;
+use crate::residues::large::{Digits, LONGEST, Transforms};
 use crate::runtime::{Buffer, Context};
 
 pub struct Powering<'a> {
@@ -67,8 +67,8 @@ impl<'a> Powering<'a> {
     /// are just those, so the low half of the square is never formed.
     fn by_transforms(&self, a: &mut [u64], bits: &mut dyn Iterator<Item = bool>) -> Result<()> {
         let (ring, n) = (&self.modulus.ring, a.len() / self.modulus.limbs());
-        let whole = Transforms::new(self.cx, self.modulus, 2 * n)?;
-        let wrapped = Transforms::new(self.cx, self.modulus, n.next_power_of_two())?;
+        let whole = Transforms::new(self.cx, &self.modulus.primes, 2 * n)?;
+        let wrapped = Transforms::new(self.cx, &self.modulus.primes, n.next_power_of_two())?;
         let (mut digits, size) = (Digits::new(self.cx, ring, n + 1)?, wrapped.shape.size);
         let (mut rows, mut reciprocal) = (whole.new_rows()?, whole.new_rows()?);
         let (mut remainder, mut minus_f) = (wrapped.new_rows()?, wrapped.new_rows()?);

@@ -1,11 +1,11 @@
 //! Choosing a method for a product.
 
-use super::BigModulus;
-use super::primes::{Digits, LONGEST, Transforms};
+use super::modulus::BigModulus;
 use crate::error::Result;
-use crate::kernels::poly::ntt::Pointwise;
-use crate::poly::karatsuba::{self, Coefficients};
+use crate::kernels::residues::ntt::Pointwise;
+use crate::poly::karatsuba::{self, Terms};
 use crate::poly::{Method, product_len};
+use crate::residues::large::{Digits, LONGEST, Transforms};
 use crate::runtime::{Buffer, Context};
 
 /// A factor that is more than this many times as long as the other is halved before it is transformed.
@@ -21,14 +21,15 @@ impl BigModulus {
         }
     }
 
-    /// A product of coefficients takes limbs² steps and a sum only limbs, so more limbs make splitting pay earlier.
     fn karatsuba_from(&self) -> usize {
-        (72 / self.limbs()).clamp(4, 40)
+        let [limbs, least, most] = self.primes.cpu().tuning.large_karatsuba_from;
+        (limbs / self.limbs()).min(most).max(least).max(2)
     }
 
-    /// The same holds for transforms, but narrow vectors put them off.
     pub(super) fn transforms_from(&self) -> usize {
-        (52 / self.limbs()).clamp(5, 24) * (8 / self.primes.lanes()).max(1)
+        let cpu = self.primes.cpu();
+        let [limbs, least, most] = cpu.tuning.large_transforms_from;
+        (limbs / self.limbs()).min(most).max(least) * (8 / cpu.features.words()).max(1)
     }
 }
 
@@ -39,7 +40,7 @@ struct Products<'a> {
     transforms: bool,
 }
 
-impl Coefficients for Products<'_> {
+impl Terms for Products<'_> {
     type Cell = u64;
 
     fn widths(&self) -> [usize; 3] {
@@ -67,7 +68,8 @@ impl Coefficients for Products<'_> {
             });
         }
         let len = h.len() / limbs;
-        let (transforms, mut digits) = (Transforms::new(self.cx, self.modulus, len)?, Digits::new(self.cx, ring, len)?);
+        let (transforms, mut digits) =
+            (Transforms::new(self.cx, &self.modulus.primes, len)?, Digits::new(self.cx, ring, len)?);
         let mut transform = |f| {
             let mut rows = transforms.new_rows()?;
             digits.load(self.cx, ring, f)?;

@@ -2,9 +2,11 @@
 //! They exist to be compared; the automatic method never calls them.
 
 use super::traverse::for_each_run;
-use super::{Op, Scalars};
+use super::word::Word;
+use super::{cells, level1};
 use crate::element::{Element, Lane};
 use crate::error::Result;
+use crate::kernels::blas::op::{Op, Scalars};
 use crate::modulus::Reducer;
 use crate::view::{Mat, MatMut, Source};
 
@@ -26,12 +28,12 @@ pub fn reduce<E: Element, X: Lane>(reducer: &Reducer, signed: bool, z: MatMut<E>
     map(z, [x, x], |x, _| modulus.sub(reducer.reduce(x ^ sign, X::BITS), excess));
 }
 
-/// As [`super::apply`]. Sums and differences need no method.
+/// As [`level1::apply`]. Sums and differences need no method.
 pub fn apply<E: Element>(reducer: &Reducer, op: Op, z: MatMut<E>, x: Source<Mat<E>>, y: Source<Mat<E>>) {
     match op {
         Op::Scale(alpha) => map(z, [x, x], |x, _| reducer.reduce(alpha * x, 2 * E::BITS)),
         Op::ScaleAdd(alpha) => map(z, [x, y], |x, y| reducer.reduce(alpha * x + y, 2 * E::BITS)),
-        _ => super::apply(reducer.modulus(), op, z, x, y),
+        _ => level1::apply(&Word::new(reducer.modulus()), op, z, x, y),
     }
 }
 
@@ -42,7 +44,7 @@ pub(super) fn multiply<E: Element>(
     for i in 0..c.rows() {
         let mut row = c.block(i..=i, ..);
         match scalars.beta {
-            0 => super::fill(row.reborrow(), E::ZERO),
+            0 => cells::fill(row.reborrow(), E::ZERO),
             beta => apply(reducer, Op::Scale(beta), row.reborrow(), Source::Output, Source::Output),
         }
         for l in 0..a.cols() {

@@ -3,7 +3,7 @@
 use super::traverse::for_each_run;
 use crate::element::{Element, Lane};
 use crate::error::{Error, Result, Status};
-use crate::kernels::convert::{expand, reduce_integers};
+use crate::kernels::blas::convert::{expand, reduce_integers};
 use crate::modulus::Modulus;
 use crate::runtime::Context;
 use crate::view::{Mat, MatMut, Source};

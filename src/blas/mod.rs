@@ -3,22 +3,28 @@
 //! Routines without a [`Context`](crate::runtime::Context) never allocate. Those with one use its threads, report
 //! progress, and fail for want of memory only before their first write.
 
-pub mod classic;
-pub mod convert;
+mod arithmetic;
+mod cells;
+pub(crate) mod classic;
+pub(crate) mod convert;
 mod leaves;
 mod level1;
 mod level2;
+mod plan;
 mod product;
 mod traverse;
 pub mod winograd;
+mod word;
 
-pub use crate::kernels::elementwise::Op;
-pub use crate::kernels::product::{Scalars, SmallProduct};
-pub use crate::kernels::transpose::copy;
-pub use level1::{
-    apply, axpy, copy_in_steps, copy_of, dot, dot_in_pieces, fill, fill_in_steps, scale, similar_add, similar_scale,
-    similar_swap, swap, swap_in_pieces,
-};
-pub use level2::{add_matrix_vector, matrix_vector, outer_product};
-pub use product::{Recursion, add_product, multiply, multiply_with, subtract_product};
-pub use traverse::{Piece, in_pieces, in_steps};
+pub use crate::kernels::blas::op::{Op, Scalars};
+pub use crate::kernels::blas::transpose::copy;
+pub use arithmetic::Arithmetic;
+pub use cells::copy_of;
+pub(crate) use cells::{copy_in_steps, fill_in_steps, similar_swap, swap, swap_columns, swap_in_pieces, swap_rows};
+pub use level1::{apply, axpy, dot};
+pub(crate) use level1::{dot_in_pieces, reduced_copy, scale, similar_add, similar_scale};
+pub use level2::matrix_vector;
+pub(crate) use level2::{add_matrix_vector, multiply_by_vectors, outer_product};
+pub use plan::Recursion;
+pub(crate) use traverse::{Piece, in_pieces, in_steps};
+pub use word::Word;

@@ -1,8 +1,8 @@
 //! Walking over views of any layout in contiguous runs, and in pieces for threads.
 
-use super::copy;
 use crate::element::Lane;
 use crate::error::Result;
+use crate::kernels::blas::transpose::copy;
 use crate::kernels::simd::prefetch;
 use crate::runtime::{Context, STEP};
 use crate::view::{Layout, Mat, MatMut, Source};
@@ -17,6 +17,7 @@ pub const LONG_RUN: usize = 2048;
 const SHORT_RUN: usize = 64;
 
 /// Applies `kernel` to all corresponding cells, which it sees in no particular order.
+#[inline(never)]
 pub fn for_each_run<Z: Lane, X: Lane>(z: MatMut<Z>, inputs: [Source<Mat<X>>; 2], kernel: RunKernel<Z, X>) {
     for_each_block(z, inputs, kernel, &|mut z, inputs| {
         for i in 0..z.rows() {
@@ -51,9 +52,9 @@ pub fn for_each_block<Z: Lane, X: Lane>(
     } else if layouts().all(|layout| layout.has_contiguous_rows()) {
         by_rows(z, inputs);
     } else if z.rows() * z.cols() <= SHORT_RUN {
-        through_buffers::<Z, X, SHORT_RUN>(z, inputs, kernel);
+        through_buffers(z, inputs, kernel, &mut [Z::ZERO; SHORT_RUN], &mut [X::ZERO; 2 * SHORT_RUN]);
     } else {
-        through_buffers::<Z, X, LONG_RUN>(z, inputs, kernel);
+        through_long_buffers(z, inputs, kernel);
     }
 }
 
@@ -71,6 +72,7 @@ pub fn tile_shape(rows: usize, cols: usize, cells: usize) -> (usize, usize) {
 }
 
 /// Copies `x` to the start of `buffer`, row after row.
+#[inline(never)]
 pub fn gather<'a, T: Copy>(buffer: &'a mut [T], x: Mat<T>) -> &'a mut [T] {
     let cells = &mut buffer[..x.rows() * x.cols()];
     copy(MatMut::row_major(cells, x.rows(), x.cols(), x.cols()), x);
@@ -78,17 +80,23 @@ pub fn gather<'a, T: Copy>(buffer: &'a mut [T], x: Mat<T>) -> &'a mut [T] {
 }
 
 #[inline(never)]
-fn through_buffers<Z: Lane, X: Lane, const N: usize>(
-    z: MatMut<Z>, inputs: [Source<Mat<X>>; 2], kernel: RunKernel<Z, X>,
+fn through_long_buffers<Z: Lane, X: Lane>(z: MatMut<Z>, inputs: [Source<Mat<X>>; 2], kernel: RunKernel<Z, X>) {
+    through_buffers(z, inputs, kernel, &mut [Z::ZERO; LONG_RUN], &mut [X::ZERO; 2 * LONG_RUN])
+}
+
+/// `staging` is twice as long as `out`.
+#[inline(never)]
+fn through_buffers<Z: Lane, X: Lane>(
+    z: MatMut<Z>, inputs: [Source<Mat<X>>; 2], kernel: RunKernel<Z, X>, out: &mut [Z], staging: &mut [X],
 ) {
-    let (mut out, mut first, mut second) = ([Z::ZERO; N], [X::ZERO; N], [X::ZERO; N]);
+    let (first, second) = staging.split_at_mut(out.len());
     let reads_output = inputs.iter().any(|x| x.other().is_none());
-    let (height, width) = tile_shape(z.rows(), z.cols(), N);
+    let (height, width) = tile_shape(z.rows(), z.cols(), out.len());
     for (i, j, tile) in z.tiles(height, width) {
         let piece = Piece::of(i, j, &tile);
-        let x = inputs[0].map(|x| &*gather(&mut first, piece.cut(x)));
-        let y = inputs[1].map(|y| &*gather(&mut second, piece.cut(y)));
-        let out = if reads_output { gather(&mut out, tile.view()) } else { &mut out[..piece.rows * piece.cols] };
+        let x = inputs[0].map(|x| &*gather(first, piece.cut(x)));
+        let y = inputs[1].map(|y| &*gather(second, piece.cut(y)));
+        let out = if reads_output { gather(out, tile.view()) } else { &mut out[..piece.rows * piece.cols] };
         kernel(out, x, y);
         copy(tile, Mat::row_major(out, piece.rows, piece.cols, piece.cols));
     }
@@ -109,6 +117,7 @@ impl Piece {
     }
 
     /// The block of `x` in this place.
+    #[inline(never)]
     pub fn cut<T: Copy>(self, x: Mat<T>) -> Mat<T> {
         x.block(self.i..self.i + self.rows, self.j..self.j + self.cols)
     }
@@ -120,10 +129,11 @@ pub const BYTES_PER_NANOSECOND: f64 = 24.0;
 pub const MAX_PIECE: usize = 1 << 20;
 
 /// Runs an element-wise `task` over blocks of `z`, on as many threads as pay, reporting progress.
+#[inline(never)]
 pub fn in_pieces<T: Copy + Send + Sync>(
     cx: &Context, z: MatMut<T>, task: &(dyn Fn(MatMut<T>, Piece) + Sync),
 ) -> Result<()> {
-    let (threads, height, width) = plan_pieces(cx, &z);
+    let (threads, height, width) = plan_pieces(cx, z.layout(), size_of::<T>());
     cx.for_each(threads, z.tiles(height, width), |cx, (i, j, block)| {
         let piece = Piece::of(i, j, &block);
         task(block, piece);
@@ -132,22 +142,23 @@ pub fn in_pieces<T: Copy + Send + Sync>(
 }
 
 /// The threads, and the height and width of the pieces, for an element-wise pass over `z`.
-pub fn plan_pieces<T: Copy>(cx: &Context, z: &MatMut<T>) -> (usize, usize, usize) {
-    let cells = z.rows() * z.cols();
+#[inline(never)]
+pub fn plan_pieces(cx: &Context, z: Layout, cell_bytes: usize) -> (usize, usize, usize) {
+    let cells = z.rows * z.cols;
     cx.plan(cells as f64);
-    let threads = cx.threads_for(cells as f64 * size_of::<T>() as f64 / BYTES_PER_NANOSECOND);
+    let threads = cx.threads_for(cells as f64 * cell_bytes as f64 / BYTES_PER_NANOSECOND);
     // Cells that lie far apart may each be in a fresh page.
-    let along = z.layout().transposed_if(z.layout().is_column_major()).col_stride;
+    let along = z.transposed_if(z.is_column_major()).col_stride;
     let size = cells.div_ceil(threads).min(if along.unsigned_abs() > MAX_PIECE / STEP { STEP } else { MAX_PIECE });
-    match z.layout().is_column_major() {
-        _ if size == cells => (threads, z.rows(), z.cols()),
-        true => (threads, size, size.div_ceil(z.rows())),
-        false => (threads, size.div_ceil(z.cols()), size),
+    match z.is_column_major() {
+        _ if size == cells => (threads, z.rows, z.cols),
+        true => (threads, size, size.div_ceil(z.rows)),
+        false => (threads, size.div_ceil(z.cols), size),
     }
 }
 
 /// Runs `pass` over blocks of `z` on this thread. It counts no work, but heeds the host.
-#[inline]
+#[inline(never)]
 pub fn in_steps<T: Copy>(cx: &Context, z: MatMut<T>, pass: &mut dyn FnMut(MatMut<T>, Piece)) -> Result<()> {
     if z.rows() * z.cols() <= STEP {
         let piece = Piece::of(0, 0, &z);

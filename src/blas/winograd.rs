@@ -1,6 +1,7 @@
 //! Strassen's recursion and Winograd's form of it, for any shape and any ring.
 
 use crate::error::Result;
+use crate::kernels::blas::transpose::copy;
 use crate::view::{Mat, MatMut, Source};
 
 /// The sizes (m, n, k) of a product: C is m × n and A is m × k.
@@ -25,8 +26,8 @@ impl Update {
     }
 }
 
-/// The arithmetic that the recursion runs on.
-pub trait Ring<T> {
+/// The arithmetic on blocks that the recursion runs on.
+pub trait Blocks<T> {
     /// z = x + y, or x − y if `subtract`.
     fn combine(&mut self, z: MatMut<T>, x: Source<Mat<T>>, y: Source<Mat<T>>, subtract: bool) -> Result<()>;
     /// Updates C by A·B without recursing. No size is 0.
@@ -55,12 +56,12 @@ pub enum Variant {
 
 /// A number of steps of one variant.
 #[derive(Clone, Copy, Debug)]
-pub struct Plan {
+pub struct Steps {
     pub variant: Variant,
     pub levels: u32,
 }
 
-impl Plan {
+impl Steps {
     /// Whether a step needs room for a block of the product.
     fn holds_product(self, update: Update) -> bool {
         self.variant == Variant::Strassen || update != Update::Set
@@ -82,7 +83,7 @@ impl Plan {
 
     /// Updates C by A·B. Every size is at least 2^levels.
     pub fn multiply<T: Copy>(
-        self, ring: &mut dyn Ring<T>, c: MatMut<T>, a: Mat<T>, b: Mat<T>, update: Update, mut workspace: &mut [T],
+        self, ring: &mut dyn Blocks<T>, c: MatMut<T>, a: Mat<T>, b: Mat<T>, update: Update, mut workspace: &mut [T],
     ) -> Result<()> {
         if self.levels == 0 {
             return ring.multiply(c, a, b, update);
@@ -94,11 +95,11 @@ impl Plan {
         let (a_core, b_core) = (a.block(..2 * m, ..2 * k).quarters(m, k), b.block(..2 * k, ..2 * n).quarters(k, n));
         let (x, y) = (temporary(&mut workspace, m, k, a), temporary(&mut workspace, k, n, b));
         let z = self.holds_product(update).then(|| temporary(&mut workspace, m, n, core.view()));
-        let (mut step, c_core) = (Step { ring, plan: self.rest(), workspace }, core.reborrow().quarters(m, n));
+        let (mut step, mut c_core) = (Step { ring, rest: self.rest(), workspace }, core.reborrow().quarters(m, n));
         match (self.variant, z) {
-            (_, None) => step.overwrite(c_core, a_core, b_core, [x, y])?,
-            (Variant::Winograd, Some(z)) => step.accumulate(c_core, a_core, b_core, [x, y, z], update)?,
-            (Variant::Strassen, Some(z)) => step.strassen(c_core, a_core, b_core, [x, y, z], update)?,
+            (_, None) => step.overwrite(&mut c_core, &a_core, &b_core, [x, y])?,
+            (Variant::Winograd, Some(z)) => step.accumulate(&mut c_core, &a_core, &b_core, [x, y, z], update)?,
+            (Variant::Strassen, Some(z)) => step.strassen(&mut c_core, &a_core, &b_core, [x, y, z], update)?,
         }
 
         if a.cols() > 2 * k {
@@ -115,6 +116,7 @@ impl Plan {
 }
 
 /// A matrix off the front of `workspace`, oriented as `like` is, so that sums with its blocks are contiguous.
+#[inline(never)]
 fn temporary<'a, T: Copy>(workspace: &mut &'a mut [T], rows: usize, cols: usize, like: Mat<T>) -> MatMut<'a, T> {
     let cells = workspace.split_off_mut(..rows * cols).expect("enough workspace");
     match like.layout().is_column_major() {
@@ -132,30 +134,34 @@ fn temporary<'a, T: Copy>(workspace: &mut &'a mut [T], rows: usize, cols: usize,
 ///
 /// With U = P1 + P6, the product is [P1 + P2, U + P5 + P3; U + P7 − P4, U + P7 + P5].
 struct Step<'a, T> {
-    ring: &'a mut dyn Ring<T>,
-    plan: Plan,
+    ring: &'a mut dyn Blocks<T>,
+    rest: Steps,
     workspace: &'a mut [T],
 }
 
 impl<T: Copy> Step<'_, T> {
-    fn add(&mut self, z: &mut MatMut<T>, x: Source<Mat<T>>, y: Source<Mat<T>>) -> Result<()> {
-        self.ring.combine(z.reborrow(), x, y, false)
+    #[inline(never)]
+    fn add(&mut self, z: &mut MatMut<T>, x: Source<&Mat<T>>, y: Source<&Mat<T>>) -> Result<()> {
+        self.ring.combine(z.reborrow(), x.map(|x| *x), y.map(|y| *y), false)
     }
 
-    fn sub(&mut self, z: &mut MatMut<T>, x: Source<Mat<T>>, y: Source<Mat<T>>) -> Result<()> {
-        self.ring.combine(z.reborrow(), x, y, true)
+    #[inline(never)]
+    fn sub(&mut self, z: &mut MatMut<T>, x: Source<&Mat<T>>, y: Source<&Mat<T>>) -> Result<()> {
+        self.ring.combine(z.reborrow(), x.map(|x| *x), y.map(|y| *y), true)
     }
 
+    #[inline(never)]
     fn fold(&mut self, z: &mut MatMut<T>, x: &MatMut<T>, update: Update) -> Result<()> {
         self.ring.combine(z.reborrow(), Source::Output, x.view().into(), update == Update::Subtract)
     }
 
-    fn product(&mut self, c: &mut MatMut<T>, a: Mat<T>, b: Mat<T>, update: Update) -> Result<()> {
-        self.plan.multiply(self.ring, c.reborrow(), a, b, update, self.workspace)
+    #[inline(never)]
+    fn product(&mut self, c: &mut MatMut<T>, a: &Mat<T>, b: &Mat<T>, update: Update) -> Result<()> {
+        self.rest.multiply(self.ring, c.reborrow(), *a, *b, update, self.workspace)
     }
 
     fn strassen(
-        &mut self, mut c: [MatMut<T>; 4], a: [Mat<T>; 4], b: [Mat<T>; 4], spare: [MatMut<T>; 3], update: Update,
+        &mut self, c: &mut [MatMut<T>; 4], a: &[Mat<T>; 4], b: &[Mat<T>; 4], spare: [MatMut<T>; 3], update: Update,
     ) -> Result<()> {
         /// A sum of one or two blocks, numbered 1 to 4 in reading order. A negative number subtracts, and 0 is none.
         type Terms = [i8; 2];
@@ -182,10 +188,10 @@ impl<T: Copy> Step<'_, T> {
                     *factor = sum.view();
                 }
             }
-            self.product(&mut z, factors[0], factors[1], Update::Set)?;
+            self.product(&mut z, &factors[0], &factors[1], Update::Set)?;
             for term in of_c.into_iter().filter(|&term| term != 0) {
                 match std::mem::replace(&mut updates[index(term)], update.continued()) {
-                    Update::Set => super::copy(c[index(term)].reborrow(), z.view()),
+                    Update::Set => copy(c[index(term)].reborrow(), z.view()),
                     update => self.fold(&mut c[index(term)], &z, if term < 0 { update.negated() } else { update })?,
                 }
             }
@@ -193,57 +199,59 @@ impl<T: Copy> Step<'_, T> {
         Ok(())
     }
 
-    fn overwrite(&mut self, c: [MatMut<T>; 4], a: [Mat<T>; 4], b: [Mat<T>; 4], spare: [MatMut<T>; 2]) -> Result<()> {
+    fn overwrite(
+        &mut self, c: &mut [MatMut<T>; 4], a: &[Mat<T>; 4], b: &[Mat<T>; 4], spare: [MatMut<T>; 2],
+    ) -> Result<()> {
         use {Source::Output, Update::*};
-        let ([mut c11, mut c12, mut c21, mut c22], [mut x, mut y]) = (c, spare);
+        let ([c11, c12, c21, c22], [mut x, mut y]) = (c, spare);
         let ([a11, a12, a21, a22], [b11, b12, b21, b22]) = (a, b);
         self.sub(&mut x, a11.into(), a21.into())?;
         self.sub(&mut y, b22.into(), b12.into())?;
-        self.product(&mut c21, x.view(), y.view(), Set)?; // P7
+        self.product(c21, &x.view(), &y.view(), Set)?; // P7
         self.add(&mut x, a21.into(), a22.into())?;
         self.sub(&mut y, b12.into(), b11.into())?;
-        self.product(&mut c22, x.view(), y.view(), Set)?; // P5
+        self.product(c22, &x.view(), &y.view(), Set)?; // P5
         self.sub(&mut x, Output, a11.into())?;
         self.sub(&mut y, b22.into(), Output)?;
-        self.product(&mut c12, x.view(), y.view(), Set)?; // P6
-        self.product(&mut c11, a11, b11, Set)?; // P1
-        self.fold(&mut c12, &c11, Add)?; // U
-        self.fold(&mut c21, &c12, Add)?; // U + P7
-        self.fold(&mut c12, &c22, Add)?; // U + P5
-        self.fold(&mut c22, &c21, Add)?;
-        self.product(&mut c11, a12, b21, Add)?; // P2
+        self.product(c12, &x.view(), &y.view(), Set)?; // P6
+        self.product(c11, a11, b11, Set)?; // P1
+        self.fold(c12, c11, Add)?; // U
+        self.fold(c21, c12, Add)?; // U + P7
+        self.fold(c12, c22, Add)?; // U + P5
+        self.fold(c22, c21, Add)?;
+        self.product(c11, a12, b21, Add)?; // P2
         self.sub(&mut x, a12.into(), Output)?;
-        self.product(&mut c12, x.view(), b22, Add)?; // P3
+        self.product(c12, &x.view(), b22, Add)?; // P3
         self.sub(&mut y, b21.into(), Output)?;
-        self.product(&mut c21, a22, y.view(), Add) // −P4
+        self.product(c21, a22, &y.view(), Add) // −P4
     }
 
     fn accumulate(
-        &mut self, c: [MatMut<T>; 4], a: [Mat<T>; 4], b: [Mat<T>; 4], spare: [MatMut<T>; 3], update: Update,
+        &mut self, c: &mut [MatMut<T>; 4], a: &[Mat<T>; 4], b: &[Mat<T>; 4], spare: [MatMut<T>; 3], update: Update,
     ) -> Result<()> {
         use {Source::Output, Update::*};
-        let ([mut c11, mut c12, mut c21, mut c22], [mut x, mut y, mut z]) = (c, spare);
+        let ([c11, c12, c21, c22], [mut x, mut y, mut z]) = (c, spare);
         let ([a11, a12, a21, a22], [b11, b12, b21, b22]) = (a, b);
         self.add(&mut x, a21.into(), a22.into())?;
         self.sub(&mut y, b12.into(), b11.into())?;
-        self.product(&mut z, x.view(), y.view(), Set)?; // P5
-        self.fold(&mut c12, &z, update)?;
-        self.fold(&mut c22, &z, update)?;
+        self.product(&mut z, &x.view(), &y.view(), Set)?; // P5
+        self.fold(c12, &z, update)?;
+        self.fold(c22, &z, update)?;
         self.product(&mut z, a11, b11, Set)?; // P1
-        self.fold(&mut c11, &z, update)?;
-        self.product(&mut c11, a12, b21, update)?; // P2
+        self.fold(c11, &z, update)?;
+        self.product(c11, a12, b21, update)?; // P2
         self.sub(&mut x, Output, a11.into())?;
         self.sub(&mut y, b22.into(), Output)?;
-        self.product(&mut z, x.view(), y.view(), Add)?; // U
-        self.fold(&mut c12, &z, update)?;
+        self.product(&mut z, &x.view(), &y.view(), Add)?; // U
+        self.fold(c12, &z, update)?;
         self.sub(&mut x, a12.into(), Output)?;
-        self.product(&mut c12, x.view(), b22, update)?; // P3
+        self.product(c12, &x.view(), b22, update)?; // P3
         self.sub(&mut y, Output, b21.into())?;
-        self.product(&mut c21, a22, y.view(), update.negated())?; // P4
+        self.product(c21, a22, &y.view(), update.negated())?; // P4
         self.sub(&mut x, a11.into(), a21.into())?;
         self.sub(&mut y, b22.into(), b12.into())?;
-        self.product(&mut z, x.view(), y.view(), Add)?; // U + P7
-        self.fold(&mut c21, &z, update)?;
-        self.fold(&mut c22, &z, update)
+        self.product(&mut z, &x.view(), &y.view(), Add)?; // U + P7
+        self.fold(c21, &z, update)?;
+        self.fold(c22, &z, update)
     }
 }

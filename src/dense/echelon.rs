@@ -1,54 +1,55 @@
 //! The reduced row echelon form and the nullspace.
 
-use super::pluq::{Pluq, factoring_work, sample};
+use super::factors::Pluq;
+use super::pluq::{factoring_work, sample};
 use super::triangle::{Blocks, Triangle};
 use crate::blas;
-use crate::element::Element;
+use crate::element::Lane;
 use crate::error::Result;
-use crate::modulus::Modulus;
+use crate::ring::Field;
 use crate::runtime::{Context, STEP};
 use crate::view::{Mat, MatMut, Matrix};
 
 /// A reduced row echelon form, held as the cells outside its pivot columns.
-pub struct Echelon<E> {
+pub struct Echelon<F: Field> {
     /// U₁₂ has become U₁₁⁻¹·U₁₂.
-    factors: Pluq<E>,
+    factors: Pluq<F>,
 }
 
-impl<E: Element> Pluq<E> {
-    pub fn into_echelon(mut self, cx: &Context) -> Result<Echelon<E>> {
+impl<F: Field> Pluq<F> {
+    pub fn into_echelon(mut self, cx: &Context) -> Result<Echelon<F>> {
         let rank = self.rank();
         let [u11, u12, ..] = self.cells.view_mut().quarters(rank, rank);
         let blocks = Blocks::new(&self.bounds, &self.upper_inverses);
-        Triangle { cells: u11.view(), upper: true, blocks }.solve_left(cx, &self.modulus, u12)?;
+        Triangle { cells: u11.view(), upper: true, blocks }.solve_left(cx, &self.field, u12)?;
         Ok(Echelon { factors: self })
     }
 }
 
 /// The multiply-adds to find the form of `a` at full rank, with a pass over it.
-fn echelon_work<E: Element>(a: Mat<E>) -> f64 {
+fn echelon_work<T: Copy>(a: Mat<T>) -> f64 {
     let (most, cols) = (a.rows().min(a.cols()) as f64, a.cols() as f64);
     factoring_work(a) + most * most * (cols - most) / 2.0 + a.rows() as f64 * cols
 }
 
-impl<E: Element> Echelon<E> {
-    pub fn of(cx: &Context, modulus: &Modulus, a: Mat<E>) -> Result<Self> {
+impl<F: Field> Echelon<F> {
+    pub fn of(cx: &Context, field: &F, a: Mat<F::Cell>) -> Result<Self> {
         cx.plan(echelon_work(a) + a.rows().min(a.cols()) as f64 * a.cols() as f64);
         // Once every column has a pivot, further rows change nothing.
         if let Some(top) = sample(a).filter(|top| top.cols() == a.cols()) {
-            let factors = Pluq::of(cx, modulus, top)?;
+            let factors = Pluq::of(cx, field, top)?;
             if factors.rank() == a.cols() {
                 return factors.into_echelon(cx);
             }
         }
-        Pluq::of(cx, modulus, a)?.into_echelon(cx)
+        Pluq::of(cx, field, a)?.into_echelon(cx)
     }
 
     /// As [`Self::of`], counting the writing of a nullspace into the progress.
-    pub fn for_nullspace(cx: &Context, modulus: &Modulus, a: Mat<E>) -> Result<Self> {
+    pub fn for_nullspace(cx: &Context, field: &F, a: Mat<F::Cell>) -> Result<Self> {
         let writing = |nullity: usize| nullity as f64 * a.cols() as f64;
         cx.plan(echelon_work(a) + writing(a.cols().saturating_sub(a.rows())));
-        let echelon = Self::of(cx, modulus, a)?;
+        let echelon = Self::of(cx, field, a)?;
         cx.revise(|| writing(echelon.nullity()));
         Ok(echelon)
     }
@@ -67,26 +68,27 @@ impl<E: Element> Echelon<E> {
     }
 
     /// Writes the form to `z`, which has at least `rank` rows. The others become zero.
-    pub fn write_rows(&self, cx: &Context, z: MatMut<E>) -> Result<()> {
+    pub fn write_rows(&self, cx: &Context, z: MatMut<F::Cell>) -> Result<()> {
         let (rank, Pluq { cells, columns, places, .. }) = (self.rank(), &self.factors);
         let (top, rest) = z.split_rows(rank);
-        write_lines(cx, top, places.iter().filter(|&&i| i < rank).map(|&i| (i, columns[i])), |i, row| {
+        let lines = &mut places.iter().filter(|&&i| i < rank).map(|&i| (i, columns[i]));
+        write_lines(cx, top, lines, &|i, row| {
             cx.in_steps(row.len() - rank, STEP, |run| {
                 let free = columns[rank..][run.clone()].iter().zip(&cells.row(i)[rank..][run]);
                 free.for_each(|(&j, &cell)| row[j] = cell);
             })
         })?;
-        blas::fill_in_steps(cx, rest, E::ZERO)
+        blas::fill_in_steps(cx, rest, F::Cell::ZERO)
     }
 
     /// Writes a basis of A·row = 0 to the first `nullity` rows of `z`. Row t has 1 in the t-th free column, and 0 in the
     /// other free columns.
-    pub fn write_nullspace(&self, cx: &Context, z: MatMut<E>) -> Result<()> {
-        let (rank, Pluq { modulus, cells, columns, places, .. }) = (self.rank(), &self.factors);
-        let lines = places.iter().filter(|&&free| free >= rank).map(|&free| (free, columns[free]));
-        write_lines(cx, z.into_block(..self.nullity(), ..), lines, |free, row| {
+    pub fn write_nullspace(&self, cx: &Context, z: MatMut<F::Cell>) -> Result<()> {
+        let (rank, Pluq { field, cells, columns, places, .. }) = (self.rank(), &self.factors);
+        let lines = &mut places.iter().filter(|&&free| free >= rank).map(|&free| (free, columns[free]));
+        write_lines(cx, z.into_block(..self.nullity(), ..), lines, &|free, row| {
             for (i, &j) in columns[..rank].iter().enumerate() {
-                row[j] = E::truncate(modulus.neg(cells.row(i)[free].widen()));
+                row[j] = F::Cell::truncate(field.neg(cells.row(i)[free].widen()));
             }
             Ok(())
         })
@@ -95,9 +97,9 @@ impl<E: Element> Echelon<E> {
 
 /// Writes a row of `z` for each of `lines`, which gives a key and the column of a 1. `fill` gets the key, and writes the
 /// same other cells of every row. The rest are zero. Memory runs out only before the first write.
-fn write_lines<E: Element>(
-    cx: &Context, z: MatMut<E>, mut lines: impl Iterator<Item = (usize, usize)>,
-    fill: impl Fn(usize, &mut [E]) -> Result<()>,
+fn write_lines<E: Lane>(
+    cx: &Context, z: MatMut<E>, lines: &mut dyn Iterator<Item = (usize, usize)>,
+    fill: &dyn Fn(usize, &mut [E]) -> Result<()>,
 ) -> Result<()> {
     /// Rows that fill a cache line in each column of a column-major result.
     const TOGETHER: usize = 64;
@@ -106,7 +108,7 @@ fn write_lines<E: Element>(
     let mut ones = [0; TOGETHER];
     for (_, _, block) in z.tiles(together, staged.cols()) {
         let count = block.rows();
-        for (t, (key, one)) in (0..count).zip(&mut lines) {
+        for (t, (key, one)) in (0..count).zip(&mut *lines) {
             fill(key, staged.row_mut(t))?;
             (staged.row_mut(t)[one], ones[t]) = (E::ONE, one);
         }
@@ -118,15 +120,15 @@ fn write_lines<E: Element>(
 }
 
 /// Replaces `a` by its reduced row echelon form. The result tells the rank and the pivot columns.
-pub fn rref<E: Element>(cx: &Context, modulus: &Modulus, a: MatMut<E>) -> Result<Echelon<E>> {
-    let echelon = Echelon::of(cx, modulus, a.view())?;
+pub fn rref<F: Field>(cx: &Context, field: &F, a: MatMut<F::Cell>) -> Result<Echelon<F>> {
+    let echelon = Echelon::of(cx, field, a.view())?;
     echelon.write_rows(cx, a)?;
     Ok(echelon)
 }
 
 /// As [`Echelon::write_nullspace`]. Returns the nullity.
-pub fn nullspace<E: Element>(cx: &Context, modulus: &Modulus, z: MatMut<E>, a: Mat<E>) -> Result<usize> {
-    let echelon = Echelon::for_nullspace(cx, modulus, a)?;
+pub fn nullspace<F: Field>(cx: &Context, field: &F, z: MatMut<F::Cell>, a: Mat<F::Cell>) -> Result<usize> {
+    let echelon = Echelon::for_nullspace(cx, field, a)?;
     echelon.write_nullspace(cx, z)?;
     Ok(echelon.nullity())
 }

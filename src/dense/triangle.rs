@@ -1,13 +1,14 @@
 //! Triangular systems. The diagonal blocks are inverted beforehand, so that all the work is in products.
 
-use super::begin;
+use super::start::begin;
 use crate::blas;
-use crate::element::Element;
+use crate::element::Lane;
 use crate::error::{Error, Result, Status};
-use crate::kernels::eliminate::{Line, MAX_BLOCK, invert_triangle};
-use crate::modulus::Modulus;
+use crate::kernels::ring::window::{Line, MAX_BLOCK};
+use crate::ring::Field;
 use crate::runtime::{Buffer, Context, try_collect};
 use crate::view::{Mat, MatMut, Matrix};
+use bytemuck::Zeroable;
 
 /// Right sides pass through a buffer of this size on the stack, since a product cannot overwrite its operand.
 const STAGED_BYTES: usize = 32 << 10;
@@ -19,7 +20,8 @@ pub(super) const SHARE_GRAIN: usize = 64;
 /// The most rows in a diagonal block: two cache lines of each, where the kernels allow. It decides the order of the
 /// pivots, so it must not depend on the CPU.
 pub(super) const fn block_size<E>() -> usize {
-    if size_of::<E>() == 4 { MAX_BLOCK / 2 } else { MAX_BLOCK }
+    let two_lines = 128 / size_of::<E>();
+    if two_lines < MAX_BLOCK { two_lines } else { MAX_BLOCK }
 }
 
 /// Roughly one thread's time for `work` multiply-adds in products.
@@ -45,7 +47,7 @@ pub(super) struct Blocks<'a, E> {
     transposed: bool,
 }
 
-impl<'a, E: Element> Blocks<'a, E> {
+impl<'a, E: Lane> Blocks<'a, E> {
     pub fn new(bounds: &'a [usize], inverses: &'a Matrix<E>) -> Self {
         Self { bounds, inverses: inverses.view(), transposed: false }
     }
@@ -67,46 +69,56 @@ impl<'a, E: Element> Blocks<'a, E> {
     }
 }
 
-/// Writes the inverse of one diagonal block to the first columns of `z`. The rest is as for [`invert_triangle`].
-pub(super) fn invert_block<E: Element>(
-    modulus: &Modulus, mut z: MatMut<E>, block: Mat<E>, upper: bool, diagonal: Option<&[E]>, lines: &mut [Line],
+/// Writes the inverse of one diagonal block to the first columns of `z`. The rest is as for [`Field::invert_triangle`].
+pub(super) fn invert_block<F: Field>(
+    field: &F, mut z: MatMut<F::Cell>, block: Mat<F::Cell>, upper: bool, diagonal: Option<&[F::Cell]>,
+    lines: &mut [Line],
 ) {
     let size = block.rows();
-    invert_triangle(modulus, &mut lines[..size], block, upper, diagonal);
+    for (i, line) in lines[..size].iter_mut().enumerate() {
+        *line = Line::zeroed();
+        line.cells_mut()[i] = F::Cell::ONE;
+    }
+    field.invert_triangle(&mut lines[..size], block, upper, diagonal);
     for (i, line) in lines[..size].iter().enumerate() {
         z.row_mut(i)[..size].copy_from_slice(&line.cells()[..size]);
     }
 }
 
-impl<E: Element> Triangle<'_, E> {
+impl<E: Lane> Triangle<'_, E> {
     /// B = T⁻¹·B
-    pub fn solve_left(self, cx: &Context, modulus: &Modulus, b: MatMut<E>) -> Result<()> {
+    #[inline(never)]
+    pub fn solve_left<F: Field<Cell = E>>(self, cx: &Context, field: &F, b: MatMut<E>) -> Result<()> {
         let (n, sides) = (b.rows(), b.cols());
         if b.layout().is_empty() {
             return Ok(());
         }
         // One block is so little work for each cell that moving it to another core costs more.
         if n <= block_size::<E>() {
-            return self.substitute(cx, modulus, b);
+            return self.substitute(cx, field, b);
         }
         // Threads take whole right sides, and so meet only once. With few of those they share each product instead.
         let work = n as f64 * (n + block_size::<E>()) as f64 / 2.0 * sides as f64;
         let threads = cx.threads_for(nanoseconds::<E>(work)).min(sides / SHARE_GRAIN).max(1);
         let width = sides.div_ceil(threads).next_multiple_of(SHARE_GRAIN);
-        cx.for_each(threads, b.tiles(n, width), |cx, (_, _, b)| self.substitute(cx, modulus, b))
+        cx.for_each(threads, b.tiles(n, width), |cx, (_, _, b)| self.substitute(cx, field, b))
     }
 
     /// B = B·T⁻¹
-    pub fn solve_right(self, cx: &Context, modulus: &Modulus, b: MatMut<E>) -> Result<()> {
+    #[inline(never)]
+    pub fn solve_right<F: Field<Cell = E>>(self, cx: &Context, field: &F, b: MatMut<E>) -> Result<()> {
         let blocks = Blocks { transposed: !self.blocks.transposed, ..self.blocks };
-        Self { cells: self.cells.transposed(), upper: !self.upper, blocks }.solve_left(cx, modulus, b.transposed())
+        Self { cells: self.cells.transposed(), upper: !self.upper, blocks }.solve_left(cx, field, b.transposed())
     }
 
-    fn substitute(self, cx: &Context, modulus: &Modulus, b: MatMut<E>) -> Result<()> {
+    fn substitute<F: Field<Cell = E>>(self, cx: &Context, field: &F, mut b: MatMut<E>) -> Result<()> {
         let Some([first, second]) = self.blocks.halves() else {
-            return match b.rows() * b.cols() * size_of::<E>() <= FEW_STAGED_BYTES {
-                true => multiply_in_place::<E, { FEW_STAGED_BYTES / 8 }>(cx, modulus, self.blocks.inverse(), b),
-                false => multiply_in_place::<E, { STAGED_BYTES / 8 }>(cx, modulus, self.blocks.inverse(), b),
+            let is_few = b.rows() * b.cols() * size_of::<E>() <= FEW_STAGED_BYTES;
+            let multiply =
+                &mut |words: &mut [u64]| multiply_in_place(cx, field, self.blocks.inverse(), b.reborrow(), words);
+            return match is_few {
+                true => with_staging::<{ FEW_STAGED_BYTES / 8 }>(multiply),
+                false => with_staging::<{ STAGED_BYTES / 8 }>(multiply),
             };
         };
         let [t11, t12, t21, t22] = self.cells.quarters(first.size(), first.size());
@@ -115,47 +127,51 @@ impl<E: Element> Triangle<'_, E> {
         let bottom = (Self { cells: t22, blocks: second, ..self }, b2);
         let ((early, mut known), (late, mut unknown), link) =
             if self.upper { (bottom, top, t12) } else { (top, bottom, t21) };
-        early.substitute(cx, modulus, known.reborrow())?;
-        blas::subtract_product(cx, modulus, unknown.reborrow(), link, known.view())?;
-        late.substitute(cx, modulus, unknown)
+        early.substitute(cx, field, known.reborrow())?;
+        field.subtract_product(cx, unknown.reborrow(), link, known.view())?;
+        late.substitute(cx, field, unknown)
     }
 }
 
-/// B = A·B for a small square A.
+/// Lends `body` this many words of the stack.
 #[inline(never)]
-fn multiply_in_place<E: Element, const WORDS: usize>(
-    cx: &Context, modulus: &Modulus, a: Mat<E>, b: MatMut<E>,
+fn with_staging<const WORDS: usize>(body: &mut dyn FnMut(&mut [u64]) -> Result<()>) -> Result<()> {
+    body(&mut [0; WORDS])
+}
+
+/// B = A·B for a small square A.
+fn multiply_in_place<F: Field>(
+    cx: &Context, field: &F, a: Mat<F::Cell>, b: MatMut<F::Cell>, staging: &mut [u64],
 ) -> Result<()> {
-    let mut words = [0_u64; WORDS];
-    let staging: &mut [E] = bytemuck::cast_slice_mut(&mut words);
+    let staging: &mut [F::Cell] = bytemuck::cast_slice_mut(staging);
     let (n, turn) = (b.rows(), b.layout().is_column_major());
     b.tiles(n, staging.len() / n).try_for_each(|(_, _, b)| {
         let (rows, cols) = if turn { (b.cols(), n) } else { (n, b.cols()) };
         let mut staged = MatMut::row_major(staging, rows, cols, cols).transposed_if(turn);
         blas::copy(staged.reborrow(), b.view());
-        blas::multiply(cx, modulus, b, a, staged.view())
+        field.multiply(cx, b, a, staged.view())
     })
 }
 
 /// B = A⁻¹·B, reading only the upper or the lower triangle of A, and not its diagonal if that is `unit`.
-pub fn solve_triangular<E: Element>(
-    cx: &Context, modulus: &Modulus, b: MatMut<E>, a: Mat<E>, upper: bool, unit: bool,
+pub fn solve_triangular<F: Field>(
+    cx: &Context, field: &F, b: MatMut<F::Cell>, a: Mat<F::Cell>, upper: bool, unit: bool,
 ) -> Result<()> {
-    let (n, size) = (a.rows(), block_size::<E>());
-    let mut x = begin(cx, modulus, b.view(), n as f64 * n as f64 * b.cols() as f64 / 2.0)?;
+    let (n, size) = (a.rows(), block_size::<F::Cell>());
+    let mut x = begin(cx, field, b.view(), n as f64 * n as f64 * b.cols() as f64 / 2.0)?;
     let mut inverses = Matrix::zeroed(n, size.min(n))?;
     let mut lines = Buffer::zeroed(size.min(n))?;
     let bounds = try_collect((0..n).step_by(size).chain([n]))?;
     for ends in bounds.windows(2) {
         cx.advance(0)?;
-        let (block, mut diagonal) = (a.block(ends[0]..ends[1], ends[0]..ends[1]), [E::ZERO; MAX_BLOCK]);
+        let (block, mut diagonal) = (a.block(ends[0]..ends[1], ends[0]..ends[1]), [F::Cell::ZERO; MAX_BLOCK]);
         for (i, inverse) in diagonal[..if unit { 0 } else { block.rows() }].iter_mut().enumerate() {
             let zero = Error::new(Status::Singular, "A", "the diagonal is zero in row {}").with([(ends[0] + i) as u64]);
-            *inverse = E::truncate(modulus.inv(modulus.reduce(block.get(i, i).widen())).ok_or(zero)?);
+            *inverse = F::Cell::truncate(field.inv(field.reduce(block.get(i, i).widen())).ok_or(zero)?);
         }
         let z = inverses.view_mut().into_block(ends[0].., ..);
-        invert_block(modulus, z, block, upper, (!unit).then_some(&diagonal), &mut lines);
+        invert_block(field, z, block, upper, (!unit).then_some(&diagonal), &mut lines);
     }
-    Triangle { cells: a, upper, blocks: Blocks::new(&bounds, &inverses) }.solve_left(cx, modulus, x.view_mut())?;
+    Triangle { cells: a, upper, blocks: Blocks::new(&bounds, &inverses) }.solve_left(cx, field, x.view_mut())?;
     blas::copy_in_steps(cx, b, x.view())
 }

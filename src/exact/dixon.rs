@@ -1,11 +1,12 @@
 //! Dixon's p-adic lifting. With the residual r, the next digit is x = A⁻¹·r mod p, and r becomes (r − A·x)/p.
 
-use super::Regular;
-use super::digits::Digits;
 use super::integers::Integers;
-use crate::blas;
+use crate::blas::{self, Word};
 use crate::error::Result;
-use crate::kernels::sums::exact_row_dots;
+use crate::kernels::exact::exact_row_dots;
+use crate::modulus::Modulus;
+use crate::residues::mixed_radix::MixedRadix;
+use crate::ring::Ring;
 use crate::runtime::{Buffer, Context, try_collect, try_filled};
 use crate::view::{MatMut, Matrix};
 use dashu_int::ops::UnsignedAbs;
@@ -19,6 +20,13 @@ fn plane_bits(n: usize) -> usize {
 /// How many planes A is split into.
 pub fn planes(a: &Integers) -> usize {
     a.bits().div_ceil(plane_bits(a.cols())).max(1)
+}
+
+/// A matrix with its inverse modulo a prime at which it is invertible.
+pub struct Regular<'a> {
+    pub a: &'a Integers,
+    pub modulus: Modulus,
+    pub inverse: Matrix<u32>,
 }
 
 pub struct Lifting<'a> {
@@ -59,11 +67,16 @@ impl<'a> Lifting<'a> {
     }
 
     /// Adds digits until the power of p reaches 2^bits.
-    pub fn extend(&mut self, cx: &Context, digits: &mut Digits, bits: usize) -> Result<()> {
+    pub fn extend(&mut self, cx: &Context, digits: &mut MixedRadix, bits: usize) -> Result<()> {
         let (modulus, sides, n) = (&self.regular.modulus, self.residues.rows(), self.residues.cols());
         let mut x = Matrix::<u32>::zeroed(sides, n)?;
         while let missing @ 1.. = digits.len_for(bits).saturating_sub(digits.len()) {
-            blas::multiply(cx, modulus, x.view_mut(), self.residues.view(), self.regular.inverse.view().transposed())?;
+            Word::new(modulus).multiply(
+                cx,
+                x.view_mut(),
+                self.residues.view(),
+                self.regular.inverse.view().transposed(),
+            )?;
             let row = digits.spare_rows(missing)?.next().unwrap_or_default();
             blas::copy(MatMut::row_major(row, sides, n, n), x.view());
             digits.accept(modulus.p(), 0)?;
@@ -85,7 +98,7 @@ impl<'a> Lifting<'a> {
         cx.for_each(threads, rows.enumerate(), |cx, (piece, (residuals, residues))| {
             let lines = piece * share * count..(piece * share + residuals.len()) * count;
             let mut sums = Buffer::zeroed(lines.len())?;
-            exact_row_dots(modulus.isa(), &mut sums, planes.block(lines.clone(), ..), x);
+            exact_row_dots(modulus.cpu(), &mut sums, planes.block(lines.clone(), ..), x);
             sums.iter_mut().zip(&offsets[lines]).for_each(|(sum, offset)| *sum += offset);
             for ((residual, residue), sums) in residuals.iter_mut().zip(residues).zip(sums.chunks(count)) {
                 let product = sums.iter().rfold(IBig::ZERO, |product, &sum| (product << width) + sum);

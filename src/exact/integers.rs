@@ -1,7 +1,8 @@
 //! Integer matrices whose entries are a 64-bit number times a power of two, and how an input is scaled to one.
 
-use crate::blas;
 use crate::blas::convert::{self, Format};
+use crate::blas::{self, Word};
+use crate::dense::Pluq;
 use crate::error::Result;
 use crate::modulus::Modulus;
 use crate::runtime::{Buffer, Context, require_memory, try_filled};
@@ -161,6 +162,11 @@ impl Integers {
     pub fn get(&self, i: usize, j: usize) -> IBig {
         let (m, shift) = self.parts(i, j);
         IBig::from(m) << shift
+    }
+
+    /// The factorisation modulo a prime.
+    pub fn factors(&self, cx: &Context, modulus: &Modulus) -> Result<Pluq<Word<u32>>> {
+        Pluq::new(cx, &Word::new(modulus), self.residues(cx, modulus)?)
     }
 
     pub fn residues(&self, cx: &Context, modulus: &Modulus) -> Result<Matrix<u32>> {

@@ -1,12 +1,10 @@
 //! The route over many primes: one dense elimination for each, spread over the threads.
 
-use super::digits::Digits;
 use super::integers::Integers;
-use crate::blas;
-use crate::dense::Pluq;
+use crate::blas::{self, Word};
 use crate::error::{Error, Result, Status};
-use crate::isa::Isa;
-use crate::modulus::{Modulus, is_prime};
+use crate::modulus::Modulus;
+use crate::residues::mixed_radix::MixedRadix;
 use crate::runtime::{Context, TryVec, try_collect};
 use crate::view::MatMut;
 use dashu_int::UBig;
@@ -16,17 +14,12 @@ pub(super) const EXHAUSTED: Error = Error::new(Status::Size, "A", "the answer ne
 /// Primes for each thread between two conversions to digits.
 const BATCH: usize = 16;
 
-/// The solver's primes, in the order of use: those of 32 bits, falling.
-pub fn primes(isa: Isa) -> impl Iterator<Item = Modulus> {
-    (1 << 31..1 << 32).rev().filter(|&p| is_prime(p)).filter_map(move |p| Some(Modulus::new(p).ok()?.with_isa(isa)))
-}
-
 /// Writes the residues of all numbers modulo one prime, and returns whether the prime serves.
 type Image<'a> = &'a (dyn Fn(&Context, &Modulus, &mut [u32]) -> Result<bool> + Sync);
 
 /// Adds digits until their radices' product reaches 2^bits. An image takes about `nanoseconds`.
 fn extend(
-    cx: &Context, supply: &mut dyn Iterator<Item = Modulus>, digits: &mut Digits, bits: usize, nanoseconds: f64,
+    cx: &Context, supply: &mut dyn Iterator<Item = Modulus>, digits: &mut MixedRadix, bits: usize, nanoseconds: f64,
     image: Image,
 ) -> Result<()> {
     while let missing @ 1.. = digits.len_for(bits).saturating_sub(digits.len()) {
@@ -55,29 +48,29 @@ fn elimination_time(n: usize, sides: usize) -> f64 {
 
 /// The digits of `scale` times the solutions, one after another. Primes that divide the determinant are dropped.
 pub(super) fn extend_solution(
-    cx: &Context, supply: &mut dyn Iterator<Item = Modulus>, digits: &mut Digits, bits: usize,
+    cx: &Context, supply: &mut dyn Iterator<Item = Modulus>, digits: &mut MixedRadix, bits: usize,
     (a, sides): (&Integers, &Integers), scale: &UBig,
 ) -> Result<()> {
     extend(cx, supply, digits, bits, elimination_time(a.rows(), sides.rows()), &|cx, modulus, row| {
-        let factors = Pluq::new(cx, modulus, a.residues(cx, modulus)?)?;
+        let factors = a.factors(cx, modulus)?;
         if factors.rank() < a.rows() {
             return Ok(false);
         }
         let solution = MatMut::row_major(row, sides.rows(), a.rows(), a.rows()).transposed();
         factors.solve(cx, solution, sides.residues(cx, modulus)?.view().transposed())?;
-        blas::scale(modulus, MatMut::vector(row), scale % modulus.p());
+        blas::scale(&Word::new(modulus), MatMut::vector(row), scale % modulus.p());
         Ok(true)
     })
 }
 
 /// The digits of det A divided by `divisor`, a factor of it.
 pub(super) fn extend_determinant(
-    cx: &Context, supply: &mut dyn Iterator<Item = Modulus>, digits: &mut Digits, bits: usize, a: &Integers,
+    cx: &Context, supply: &mut dyn Iterator<Item = Modulus>, digits: &mut MixedRadix, bits: usize, a: &Integers,
     divisor: &UBig,
 ) -> Result<()> {
     extend(cx, supply, digits, bits, elimination_time(a.rows(), 0), &|cx, modulus, row| {
         let Some(inverse) = modulus.inv(divisor % modulus.p()) else { return Ok(false) };
-        row[0] = modulus.mul(Pluq::new(cx, modulus, a.residues(cx, modulus)?)?.determinant(), inverse) as u32;
+        row[0] = modulus.mul(a.factors(cx, modulus)?.determinant(), inverse) as u32;
         Ok(true)
     })
 }

@@ -97,6 +97,7 @@ fn append_decimal(text: &mut Vec<u8>, x: UBig) -> Result<()> {
 const WORD_DIGITS: u32 = 19;
 
 /// Appends 19·2^len digits, for which there is room.
+#[expect(clippy::disallowed_methods, reason = "the room is reserved")]
 fn append_padded(text: &mut Vec<u8>, x: UBig, powers: &[UBig]) {
     if let Some((power, smaller)) = powers.split_last() {
         let (high, low) = x.div_rem(power);

@@ -4,9 +4,9 @@
 //! so small that it is also less than M in size, it is zero, and y/e is the solution. Nothing else needs to be right:
 //! all the rest only guesses e.
 
-use super::digits::{Digits, Reader};
 use super::integers::Integers;
 use crate::error::Result;
+use crate::residues::mixed_radix::{MixedRadix, Reader};
 use crate::runtime::{Context, TryVec, try_collect};
 use dashu_int::ops::{BitTest, DivRem, UnsignedAbs};
 use dashu_int::{IBig, UBig};
@@ -158,7 +158,7 @@ fn leading_steps(a: &UBig, b: &UBig) -> (usize, [[u64; 2]; 2]) {
 }
 
 /// The solutions, of n entries each, if the digits so far prove them.
-pub fn attempt(cx: &Context, digits: &Digits, n: usize, bounds: &Bounds) -> Result<Option<Vec<Column>>> {
+pub fn attempt(cx: &Context, digits: &MixedRadix, n: usize, bounds: &Bounds) -> Result<Option<Vec<Column>>> {
     let (all, numbers) = (digits.reader(digits.len())?, digits.numbers());
     let probes = (0..PROBES).map(|probe| probe * (numbers - 1) / (PROBES - 1));
     let Some(probed) = Column::guess(cx, &all, probes, &UBig::ONE)? else { return Ok(None) };

@@ -1,9 +1,9 @@
 //! Solving by LU with partial pivoting, blocked recursively so that nearly all the work is in products.
 
-use super::{Blocked, Method, Number, require_finite, update};
+use super::product::{Blocked, Method, Number, require_finite, update};
 use crate::blas::{self, winograd::Update};
 use crate::error::{Error, Result, Status};
-use crate::kernels::expansion::{LANES, Op};
+use crate::kernels::extended::expansion::{LANES, Op};
 use crate::runtime::Context;
 use crate::view::{Mat, MatMut, Matrix, Source};
 use std::ops::Range;
@@ -48,7 +48,7 @@ impl Solver<'_> {
 
     fn divide<const N: usize>(&self, x: MatMut<Number<N>>, divisor: Number<N>) -> Result<()> {
         let divisors = Mat::repeated(&divisor, x.rows(), x.cols());
-        Blocked { cx: self.cx, isa: self.method.isa }.apply(Op::Divide, x, [Source::Output, divisors.into()])
+        Blocked { cx: self.cx, cpu: self.method.cpu }.apply(Op::Divide, x, [Source::Output, divisors.into()])
     }
 
     /// Factors these columns from their diagonal down. Rows are exchanged whole.

@@ -3,7 +3,8 @@
 use super::operand::{Operand, construct, handle, release, vector};
 use super::status::{MBStatus, call};
 use crate::bigpoly::{self, BigModulus};
-use crate::isa::Isa;
+use crate::cpu::Cpu;
+use crate::modulus::large::require_limbs;
 use crate::poly::product_len;
 
 /// An odd modulus of up to 1024 bits with its precomputed constants. A number modulo it is `limbs` 64-bit words, least
@@ -22,9 +23,9 @@ pub unsafe extern "C" fn MB_bigmod_new(r#mod: *mut *mut MBBigMod, p: *const u64,
     // SAFETY: the C caller's contract. Too many limbs are refused without a read.
     call("MB_bigmod_new", |cx| unsafe {
         construct("mod", r#mod, || {
-            bigpoly::require_limbs(limbs)?;
+            require_limbs(limbs)?;
             let p = vector("p", p, limbs, 1).input(cx, &[])?;
-            BigModulus::new(p.view().row(0), Isa::chosen()).map(MBBigMod)
+            BigModulus::new(p.view().row(0), Cpu::chosen()).map(MBBigMod)
         })
     })
 }

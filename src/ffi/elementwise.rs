@@ -6,7 +6,7 @@ use super::status::{MB_OK, MBStatus, call, guarded};
 use crate::blas::convert::{self, Format};
 use crate::blas::{self, Op, classic, in_pieces};
 use crate::element::{Element, Lane};
-use crate::kernels::elementwise;
+use crate::kernels::blas::elementwise;
 use crate::modulus::Modulus;
 use crate::view::Source;
 use std::slice;
@@ -57,7 +57,7 @@ unsafe fn general_arithmetic<E: Element>(
             let (x, y) = (x.map(|x| piece.cut(x)), y.map(|y| piece.cut(y)));
             match &info.reducer {
                 Some(reducer) => classic::apply(reducer, op, z, x, y),
-                None => blas::apply(&info.modulus, op, z, x, y),
+                None => blas::apply(info.ring(), op, z, x, y),
             }
         })
     })

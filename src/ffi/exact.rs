@@ -2,9 +2,9 @@
 
 use super::operand::{Operand, Place, construct, handle, matrix, release, vector};
 use super::status::{MBStatus, call};
+use crate::cpu::Cpu;
 use crate::error::{Error, Status};
 use crate::exact::{Dyadic, Rationals, Route, Solver};
-use crate::isa::Isa;
 use std::ffi::c_char;
 
 /// An immutable matrix of exact fractions.
@@ -17,7 +17,7 @@ unsafe fn solve<T: Dyadic>(
     // SAFETY: the C caller's contract. The handle is stored after the last read.
     call(function, |cx| unsafe {
         construct(name, out, || {
-            let (solver, A) = (Solver { cx, isa: Isa::chosen(), route: Route::Auto }, A.input(cx, &[])?);
+            let (solver, A) = (Solver { cx, cpu: Cpu::chosen(), route: Route::Auto }, A.input(cx, &[])?);
             let result = match B {
                 Some(B) => solver.solve(A.view(), B.input(cx, &[])?.view()),
                 None => solver.determinant(A.view()),

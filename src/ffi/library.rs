@@ -2,7 +2,7 @@
 
 use super::operand::Place;
 use super::status::{MB_OK, MBStatus, guarded, short_call};
-use crate::isa::Isa;
+use crate::cpu::Cpu;
 use crate::runtime::{self, Callback};
 use std::ffi::{c_char, c_int, c_void};
 
@@ -16,7 +16,7 @@ pub extern "C" fn MB_version() -> *const c_char {
 /// environment variable MBLAS_KERNEL names a lower one when the library is first used.
 #[unsafe(no_mangle)]
 pub extern "C" fn MB_kernel_name() -> *const c_char {
-    runtime::catch(|| Isa::chosen().name()).unwrap_or(c"portable").as_ptr()
+    runtime::catch(|| Cpu::chosen().features.name()).unwrap_or(c"portable").as_ptr()
 }
 
 /// Sets the most threads that a call may use, for the whole process. 0 means MBLAS_NUM_THREADS, else OMP_NUM_THREADS,

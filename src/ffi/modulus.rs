@@ -2,6 +2,7 @@
 
 use super::operand::{Place, construct, handle, release};
 use super::status::{MBStatus, short_call};
+use crate::blas::{Arithmetic, Word};
 use crate::element::Element;
 use crate::error::{Error, Result, Status};
 use crate::modulus::{Method, Modulus, Reducer, is_prime, previous_prime};
@@ -53,6 +54,13 @@ impl MBModInfo {
         // SAFETY: the caller's obligation.
         let info = unsafe { handle("mod", ptr) }?;
         info.modulus.require_fit::<E>("mod").map(|()| info)
+    }
+
+    /// The ring in cells of a width that the modulus fits.
+    #[inline(always)]
+    pub(super) fn ring<E: Element>(&self) -> &Word<E> {
+        // SAFETY: `Word` is a transparent wrapper. A copy would cost a short call more than its checks do.
+        unsafe { &*(&raw const self.modulus).cast() }
     }
 }
 
@@ -106,7 +114,7 @@ pub unsafe extern "C" fn MB_mod_get(p: *mut u64, r#mod: *const MBModInfo) -> MBS
 /// *inverse = 1/a mod p. Errors: MB_ENULL; MB_ESINGULAR if a has no inverse.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn MB_invmod(r#mod: *const MBModInfo, inverse: *mut u64, a: i64) -> MBStatus {
-    let invert = |m: &Modulus| m.require_inverse("a", m.reduce_signed(a));
+    let invert = |m: &Modulus| Word::<u32>::new(m).require_inverse("a", m.reduce_signed(a));
     // SAFETY: the C caller's contract.
     unsafe { scalar("MB_invmod", r#mod, ("inverse", inverse), invert) }
 }

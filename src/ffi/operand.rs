@@ -95,7 +95,7 @@ impl<T: Pod> Operand<T> {
     }
 
     /// The bytes that the operand covers, if its sizes and pointer are valid.
-    #[inline(always)]
+    #[inline(never)]
     pub fn region(self) -> Result<Region> {
         if !self.layout.fits_address_space(size_of::<T>()) {
             let cause = "{} x {} cells with these strides overflow ptrdiff_t";
@@ -113,13 +113,13 @@ impl<T: Pod> Operand<T> {
     ///
     /// # Safety
     /// The cells must be writable for `'a`. All other views of the call must be made with this one's region.
-    #[inline(always)]
+    #[inline(never)]
     pub unsafe fn output<'a>(self, earlier: &[Region]) -> Result<MatMut<'a, T>> {
         let region = self.region()?;
         if self.layout.repeats_a_cell() {
             return Err(self.repeated_cell());
         }
-        if region.meets_any(earlier) {
+        if !earlier.is_empty() && region.meets_any(earlier) {
             return Err(Error::new(Status::Stride, self.name, "shares a cell with another output"));
         }
         // SAFETY: the cells are distinct and aligned, and the rest is the caller's obligation.
@@ -141,19 +141,19 @@ impl<T: Pod> Operand<T> {
     ///
     /// # Safety
     /// The cells must be readable for `'a`, and nothing but `outputs` may be written while the result is in use.
-    #[inline(always)]
+    #[inline(never)]
     pub unsafe fn input<'a>(self, cx: &Context, outputs: &[Region]) -> Result<Input<'a, T>> {
         let region = self.region()?;
         // SAFETY: the caller's obligation. A view that overlaps an output is only read here, before any write.
         let view = unsafe { Mat::from_raw(self.ptr, self.layout) };
-        if region.meets_any(outputs) { Input::copy(cx, view) } else { Ok(Input::Borrowed(view)) }
+        if !outputs.is_empty() && region.meets_any(outputs) { Input::copy(cx, view) } else { Ok(Input::Borrowed(view)) }
     }
 
     /// The same for an element-wise routine, which can read its one output in place.
     ///
     /// # Safety
     /// As for [`Self::input`].
-    #[inline(always)]
+    #[inline(never)]
     pub unsafe fn source<'a>(self, cx: &Context, output: Region) -> Result<Source<Input<'a, T>>> {
         // SAFETY: the caller's obligation.
         Ok(if self.region()? == output { Source::Output } else { Source::Other(unsafe { self.input(cx, &[output]) }?) })

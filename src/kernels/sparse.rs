@@ -2,7 +2,7 @@
 
 use super::simd::{Simd, dispatch};
 use super::zp::{Factor, Zp};
-use crate::element::Element;
+use crate::element::{Element, by_width};
 use crate::modulus::Modulus;
 
 /// A cell of a sparse row. Its value is reduced.
@@ -24,10 +24,10 @@ const SPAN: usize = 1 << 15;
 #[inline(always)]
 pub fn dot<E: Element>(modulus: &Modulus, row: &[Entry], x: impl Fn(usize) -> E) -> E {
     let products = row.iter().map(|entry| u64::from(entry.value) * x(entry.column as usize).widen());
-    if E::BITS <= 16 {
-        return E::truncate(modulus.reduce(products.sum()));
-    }
-    E::truncate(modulus.reduce_long(products.map(u128::from).sum()))
+    E::truncate(by_width!(E:
+        8 | 16 => modulus.reduce(products.sum()),
+        32 => modulus.reduce_long(products.map(u128::from).sum()),
+    ))
 }
 
 /// An exact sum of fewer than B = 2^w products of w-bit lanes. For the even and the odd lanes, in lanes of 2w bits, it
@@ -41,10 +41,11 @@ struct Sum<S: Simd> {
 impl<S: Simd> Sum<S> {
     #[inline(always)]
     fn add<E: Element>(&mut self, s: S, x: S::V, factor: S::V) {
-        let products = match E::BITS {
+        let products = by_width!(E:
+            8 => unreachable!("slots hold no bytes"),
+            16 => [s.mul_lo::<u32>(s.and(x, s.splat(0xffff_u32)), factor), s.mul_lo::<u32>(s.shr::<u32>(x, 16), factor)],
             32 => [s.mul_even_u32(x, factor), s.mul_even_u32(s.odd_words(x), factor)],
-            _ => [s.mul_lo::<u32>(s.and(x, s.splat(0xffff_u32)), factor), s.mul_lo::<u32>(s.shr::<u32>(x, 16), factor)],
-        };
+        );
         for k in 0..2 {
             self.wrapped[k] = s.add::<E::Double>(self.wrapped[k], products[k]);
             self.high[k] = s.add::<E::Double>(self.high[k], s.shr::<E::Double>(products[k], E::BITS));
@@ -67,11 +68,14 @@ impl<S: Simd> Sum<S> {
 /// The low halves of double lanes, alternating, and their high halves.
 #[inline(always)]
 fn halves<S: Simd, E: Element>(s: S, [even, odd]: [S::V; 2]) -> [S::V; 2] {
-    if E::BITS == 32 {
-        return s.interleave_halves(even, odd);
-    }
-    let low = s.or(s.and(even, s.splat(0xffff_u32)), s.shl::<u32>(odd, 16));
-    [low, s.or(s.shr::<u32>(even, 16), s.and(odd, s.splat(0xffff_0000_u32)))]
+    by_width!(E:
+        8 => unreachable!("slots hold no bytes"),
+        16 => {
+            let low = s.or(s.and(even, s.splat(0xffff_u32)), s.shl::<u32>(odd, 16));
+            [low, s.or(s.shr::<u32>(even, 16), s.and(odd, s.splat(0xffff_0000_u32)))]
+        },
+        32 => s.interleave_halves(even, odd),
+    )
 }
 
 #[inline(always)]
@@ -93,8 +97,8 @@ pub struct Steps<'a> {
 
 /// For each row in turn, its slot becomes Σ value·slots[column]. The lanes are reduced, and have 16 or 32 bits.
 pub fn sweep<E: Element>(modulus: &Modulus, steps: Steps, slots: &mut [Slot]) {
-    assert!(E::BITS >= 16 && modulus.fits::<E>());
-    dispatch!(modulus.isa(), |s| sweep_on::<_, E>(s, modulus, steps, slots));
+    assert!(modulus.fits::<E>());
+    dispatch!(modulus.cpu(), |s| sweep_on::<_, E>(s, modulus, steps, slots));
 }
 
 #[inline(always)]

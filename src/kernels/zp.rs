@@ -1,7 +1,7 @@
 //! Arithmetic mod p in vector lanes, for every p up to 2^w in lanes of w bits.
 
 use super::simd::Lanes;
-use crate::element::Lane;
+use crate::element::{Element, by_width};
 use crate::modulus::Modulus;
 use std::marker::PhantomData;
 
@@ -30,17 +30,17 @@ pub struct Factor<S: Lanes> {
 impl<S: Lanes> Factor<S> {
     /// `quotient` is `Modulus::quotient(w)`.
     #[inline(always)]
-    pub fn new<L: Lane>(s: S, w: u64, quotient: u32) -> Self {
-        let quotient = match L::BITS {
+    pub fn new<L: Element>(s: S, w: u64, quotient: u32) -> Self {
+        let quotient = by_width!(L:
             8 => s.splat((quotient >> 16) as u16 + 1),
             16 => s.splat((quotient >> 16) as u16),
-            _ => s.splat(quotient),
-        };
+            32 => s.splat(quotient),
+        );
         Self { w: s.splat(L::truncate(w)), quotient }
     }
 }
 
-impl<S: Lanes, L: Lane> Zp<S, L> {
+impl<S: Lanes, L: Element> Zp<S, L> {
     #[inline(always)]
     pub fn new(s: S, modulus: &Modulus) -> Self {
         let p = modulus.p();
@@ -64,14 +64,16 @@ impl<S: Lanes, L: Lane> Zp<S, L> {
     #[inline(always)]
     pub fn mul(self, x: S::V, factor: Factor<S>) -> S::V {
         let s = self.s;
-        if L::BITS == 8 {
-            // The quotient exceeds w·2^16/p by at most 1, so the low half of x times it exceeds the fraction
-            // (x·w mod p)·2^16/p by less than 2^8 ≤ 2^16/p. Times p, its high half is the residue (Lemire).
-            let even = s.mul_lo::<u16>(s.and(x, s.splat(0xff_u16)), factor.quotient);
-            let odd = s.mul_lo::<u16>(s.shr::<u16>(x, 8), factor.quotient);
-            return s.or(s.mul_hi_u16(even, self.p16), s.shl::<u16>(s.mul_hi_u16(odd, self.p16), 8));
-        }
-        self.remainder(s.mul_lo::<L>(x, factor.w), x, factor)
+        by_width!(L:
+            8 => {
+                // The quotient exceeds w·2^16/p by at most 1, so the low half of x times it exceeds the fraction
+                // (x·w mod p)·2^16/p by less than 2^8 ≤ 2^16/p. Times p, its high half is the residue (Lemire).
+                let even = s.mul_lo::<u16>(s.and(x, s.splat(0xff_u16)), factor.quotient);
+                let odd = s.mul_lo::<u16>(s.shr::<u16>(x, 8), factor.quotient);
+                s.or(s.mul_hi_u16(even, self.p16), s.shl::<u16>(s.mul_hi_u16(odd, self.p16), 8))
+            },
+            16 | 32 => self.remainder(s.mul_lo::<L>(x, factor.w), x, factor),
+        )
     }
 
     /// With B = 2^w and x·quotient = q·B + f, Shoup's r = x·w − q·p lies in [f·p/B, f·p/B + p). It may not fit a lane,
@@ -108,7 +110,7 @@ impl<S: Lanes, L: Lane> Zp<S, L> {
     /// x mod p, for any bits in x.
     #[inline(always)]
     pub fn reduce(self, x: S::V) -> S::V {
-        if L::BITS == 8 { self.mul(x, self.one) } else { self.remainder(x, x, self.one) }
+        by_width!(L: 8 => self.mul(x, self.one), 16 | 32 => self.remainder(x, x, self.one))
     }
 
     /// The same as [`Self::reduce`], and faster when x is usually reduced already.
@@ -143,7 +145,7 @@ pub struct Centre<S: Lanes, L> {
     lane: PhantomData<L>,
 }
 
-impl<S: Lanes, L: Lane> Centre<S, L> {
+impl<S: Lanes, L: Element> Centre<S, L> {
     #[inline(always)]
     pub fn new(s: S, p: u64) -> Self {
         let (half, minus_p) = (s.splat(L::truncate((p - 1) / 2)), s.splat(L::truncate(p.wrapping_neg())));

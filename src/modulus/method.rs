@@ -1,6 +1,6 @@
 //! The scalar reduction methods that a caller can ask for by name. The automatic method uses none of this.
 
-use super::Modulus;
+use super::word::Modulus;
 use crate::error::Result;
 use crate::runtime::Buffer;
 

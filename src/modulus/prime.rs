@@ -1,6 +1,6 @@
 //! Deterministic primality for 64-bit numbers.
 
-use super::power;
+use super::integers::power;
 
 /// Also Miller-Rabin bases that no composite below 3·10^23 passes (Sorenson and Webster).
 const SMALL_PRIMES: [u64; 12] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37];

@@ -1,21 +1,8 @@
-//! Products by transforms, of whichever kind is faster.
+//! What a ring's products by transforms offer to the algorithms.
 
-use super::Ring;
-use super::fourier::{Fourier, digits_for};
-use super::multiprime::{Multiprime, primes_for};
-use super::transform::Shape;
-use crate::element::Element;
+use crate::blas::Arithmetic;
 use crate::error::Result;
-use crate::isa::Isa;
-use crate::kernels::poly::floats::Digits;
-use crate::kernels::simd::words_of;
-use crate::modulus::Modulus;
-use crate::runtime::Buffer;
-
-/// The longest transform. The primes allow 2^22 vectors; the other limit keeps the workspace below 0.5 GB.
-pub fn longest(isa: Isa) -> usize {
-    (words_of(isa) << 22).min(1 << 24)
-}
+use crate::runtime::{Buffer, Context};
 
 /// A polynomial's transforms, end to end.
 pub type Spectrum = Buffer<u32>;
@@ -47,88 +34,76 @@ impl Sums {
     }
 }
 
-/// The kind of transforms for some results.
+/// What transforms for some results take.
 #[derive(Clone, Copy)]
-pub struct Choice {
-    shape: Shape,
-    /// For complex transforms.
-    digits: Option<Digits>,
+pub struct Cost {
     /// The progress that transforming one polynomial makes.
     pub work: usize,
-}
-
-impl Choice {
-    /// For results of the [`Shape`] of `len`.
-    pub fn new(modulus: &Modulus, len: usize, sums: Sums) -> Self {
-        let shape = Shape::new(modulus.isa(), len);
-        let by_primes = primes_for(modulus.p(), sums.terms) * shape.work();
-        // A product transforms each digit of its factors and of its result.
-        let by_digits = |digits: Digits| Fourier::row_work(shape.size) * (2 * digits.of_product() + 1) / 3;
-        let digits = digits_for(modulus, shape.size, sums).filter(|&digits| by_digits(digits) <= by_primes);
-        Self { shape, digits, work: digits.map_or(by_primes, by_digits) }
-    }
-
-    /// How many primes would take as long.
-    pub fn cost_in_primes(&self) -> f64 {
-        self.work as f64 / self.shape.work() as f64
-    }
-
+    /// How many transform primes would take as long.
+    pub in_primes: f64,
     /// Whether a result shorter than the size takes less time.
-    pub fn truncates(&self) -> bool {
-        self.digits.is_none()
-    }
+    pub truncates: bool,
 }
 
-pub struct Convolution<'a> {
-    pub choice: Choice,
-    method: Method<'a>,
-}
+/// Transforms of one size over the ring `R`. Factors may hold any bits.
+pub trait Convolution<R: Arithmetic>: Sized {
+    /// Transforms are fastest for two factors that are longer than this.
+    fn pays_above(ring: &R) -> usize;
+    /// The longest result.
+    fn longest(ring: &R) -> usize;
+    fn cost(ring: &R, len: usize, sums: Sums) -> Cost;
 
-enum Method<'a> {
-    Complex(Fourier<'a>),
-    Primes(Multiprime<'a>),
-}
-
-impl<'a> Convolution<'a> {
-    pub fn new(ring: Ring<'a>, len: usize, sums: Sums) -> Result<Self> {
-        let choice = Choice::new(ring.modulus, len, sums);
-        let method = match choice.digits {
-            Some(digits) => Method::Complex(Fourier { ring, size: choice.shape.size, digits }),
-            None => Method::Primes(Multiprime::new(ring, choice.shape, sums.terms)?),
-        };
-        Ok(Self { choice, method })
-    }
-
-    /// Where a result wraps around, if its [`Shape`] lets it.
-    pub fn size(&self) -> usize {
-        self.choice.shape.size
-    }
-
+    /// For results of up to `len` coefficients. If that is a power of two from 32 on, longer ones wrap around.
+    fn new(ring: &R, len: usize, sums: Sums) -> Result<Self>;
+    /// Where they wrap.
+    fn size(&self) -> usize;
     /// Whether x^size is then −1, and not 1.
-    pub fn wraps_negated(&self) -> bool {
-        matches!(self.method, Method::Complex(_))
-    }
+    fn wraps_negated(&self) -> bool;
 
-    pub fn spectrum<E: Element>(&self, side: Side, f: &[E]) -> Result<Spectrum> {
-        match &self.method {
-            Method::Complex(method) => method.spectrum(side, f),
-            Method::Primes(method) => method.spectrum(f),
-        }
-    }
-
+    fn spectrum(&self, cx: &Context, side: Side, f: &[R::Cell]) -> Result<Spectrum>;
     /// h = the coefficients of f·g from `from` on.
-    pub fn multiply<E: Element>(&self, h: &mut [E], from: usize, f: &[E], g: Operand<E>) -> Result<()> {
-        match &self.method {
-            Method::Complex(method) => method.multiply(h, from, f, g),
-            Method::Primes(method) => method.multiply(h, from, f, g),
-        }
+    fn multiply(&self, cx: &Context, h: &mut [R::Cell], from: usize, f: &[R::Cell], g: Operand<R::Cell>) -> Result<()>;
+    /// h = Σ f·g over the left spectra in `fs` and the right ones in `gs`.
+    fn dot(&self, cx: &Context, h: &mut [R::Cell], fs: &[Spectrum], gs: &[Spectrum]) -> Result<()>;
+}
+
+/// For a ring without transforms. Its long products take Karatsuba's steps.
+pub enum NoTransforms {}
+
+impl<R: Arithmetic> Convolution<R> for NoTransforms {
+    fn pays_above(_: &R) -> usize {
+        usize::MAX
     }
 
-    /// h = Σ f·g over the left spectra in `fs` and the right ones in `gs`.
-    pub fn dot<E: Element>(&self, h: &mut [E], fs: &[Spectrum], gs: &[Spectrum]) -> Result<()> {
-        match &self.method {
-            Method::Complex(method) => method.dot(h, fs, gs),
-            Method::Primes(method) => method.dot(h, fs, gs),
-        }
+    fn longest(_: &R) -> usize {
+        0
+    }
+
+    fn cost(_: &R, _: usize, _: Sums) -> Cost {
+        Cost { work: 0, in_primes: f64::INFINITY, truncates: false }
+    }
+
+    fn new(_: &R, _: usize, _: Sums) -> Result<Self> {
+        unreachable!("no result is short enough")
+    }
+
+    fn size(&self) -> usize {
+        match *self {}
+    }
+
+    fn wraps_negated(&self) -> bool {
+        match *self {}
+    }
+
+    fn spectrum(&self, _: &Context, _: Side, _: &[R::Cell]) -> Result<Spectrum> {
+        match *self {}
+    }
+
+    fn multiply(&self, _: &Context, _: &mut [R::Cell], _: usize, _: &[R::Cell], _: Operand<R::Cell>) -> Result<()> {
+        match *self {}
+    }
+
+    fn dot(&self, _: &Context, _: &mut [R::Cell], _: &[Spectrum], _: &[Spectrum]) -> Result<()> {
+        match *self {}
     }
 }

@@ -1,31 +1,33 @@
 //! Factoring degree by degree, in baby and giant steps (Kaltofen and Shoup), with traces to split equal degrees.
 
+use super::berlekamp::PrimeField;
+use super::coefficients::Working;
 use super::division::Divisor;
-use super::{Poly, Ring, copy_of, trim, trimmed, zeros};
-use crate::blas;
-use crate::dense::Draws;
+use super::polys::{Poly, Polys, copy_of, trim, trimmed};
+use crate::element::Lane;
 use crate::error::Result;
-use crate::runtime::{TryVec, try_collect};
+use crate::runtime::{Draws, TryVec, try_collect};
 use crate::view::{Mat, Matrix};
 
 /// The most cells in a table of powers.
 const TABLE_CELLS: usize = 1 << 26;
 
 /// Substitutes one polynomial h into others, modulo a divisor (Brent and Kung).
-struct Composer<'a> {
-    divisor: &'a Divisor<'a>,
+struct Composer<'a, R: Working> {
+    divisor: &'a Divisor<'a, R>,
     /// h^0, h^1, …
-    powers: Matrix<u32>,
+    powers: Matrix<R::Cell>,
     /// The first power that is not in the table.
-    stride: Poly,
+    stride: Poly<R>,
 }
 
-impl<'a> Composer<'a> {
+impl<'a, R: Working> Composer<'a, R> {
     /// The table is as long as to cost as much as its `uses`.
-    fn new(divisor: &'a Divisor, h: &[u32], uses: usize) -> Result<Self> {
+    #[inline(never)]
+    fn new(divisor: &'a Divisor<R>, h: &[R::Cell], uses: usize) -> Result<Self> {
         let n = divisor.degree();
         let mut powers = Matrix::zeroed((n * uses).isqrt().min(TABLE_CELLS / n).clamp(1, n), n)?;
-        let mut stride = copy_of(&[1])?;
+        let mut stride = copy_of(&[R::Cell::ONE])?;
         for i in 0..powers.rows() {
             powers.row_mut(i)[..stride.len()].copy_from_slice(&stride);
             stride = divisor.multiply(&stride, h)?;
@@ -34,22 +36,23 @@ impl<'a> Composer<'a> {
     }
 
     /// g(h)
-    fn apply(&self, g: &[u32]) -> Result<Poly> {
-        let (ring, width) = (self.divisor.ring, self.powers.rows());
+    #[inline(never)]
+    fn apply(&self, g: &[R::Cell]) -> Result<Poly<R>> {
+        let (polys, width) = (self.divisor.polys, self.powers.rows());
         let count = g.len().div_ceil(width);
-        let (mut pieces, mut values) = (zeros(count * width)?, Matrix::zeroed(count, self.powers.cols())?);
+        let (mut pieces, mut values) = (polys.zeros(count * width)?, Matrix::zeroed(count, self.powers.cols())?);
         pieces[..g.len()].copy_from_slice(g);
         let pieces = Mat::row_major(&pieces, count, width, width);
-        blas::multiply(ring.cx, ring.modulus, values.view_mut(), pieces, self.powers.view())?;
-        (0..count).rev().try_fold(Poly::new(), |sum, i| {
+        polys.ring.multiply(polys.cx, values.view_mut(), pieces, self.powers.view())?;
+        (0..count).rev().try_fold(Vec::new(), |sum, i| {
             let mut sum = self.divisor.multiply(&sum, &self.stride)?;
-            ring.add_shifted(&mut sum, trimmed(values.row(i)), 0, false)?;
+            polys.add_shifted(&mut sum, trimmed(values.row(i)), 0, false)?;
             Ok(sum)
         })
     }
 }
 
-impl Ring<'_> {
+impl<R: PrimeField> Polys<'_, R> {
     /// Roughly the progress of the search beyond degree `done` in a polynomial of this length, if it lasts to the end:
     /// two products mod f for each degree up to half the length, and the compositions' matrices.
     pub(super) fn search_work(self, len: usize, done: usize) -> f64 {
@@ -58,8 +61,8 @@ impl Ring<'_> {
 
     /// The same for splitting products of factors of one degree. Each round halves the pieces by a power and a gcd, and
     /// a trace lasts until they have taken all its values.
-    fn splitting_work(self, parts: &[(Poly, usize)]) -> f64 {
-        let p = self.modulus.p();
+    fn splitting_work(self, parts: &[(Poly<R>, usize)]) -> f64 {
+        let p = self.ring.order();
         let round = |len: usize, degree: usize, halvings: u32| {
             let piece = (len >> halvings) + 1;
             let trace =
@@ -68,7 +71,7 @@ impl Ring<'_> {
             (2.0 * products as f64 * self.product_work(piece, piece) + self.gcd_work(piece))
                 * (1_u64 << halvings) as f64
         };
-        let all_rounds = |(f, degree): &(Poly, usize)| -> f64 {
+        let all_rounds = |(f, degree): &(Poly<R>, usize)| -> f64 {
             let rounds = ((f.len() - 1) / degree).next_power_of_two().ilog2();
             (0..rounds).map(|halvings| round(f.len(), *degree, halvings)).sum()
         };
@@ -77,7 +80,7 @@ impl Ring<'_> {
 
     /// The irreducible factors of a monic square-free f. Products of factors of one degree go to Berlekamp's algorithm
     /// if they have at most `berlekamp_limit` coefficients. The call has `later` work to do after this.
-    pub(super) fn by_degrees(self, f: Poly, berlekamp_limit: usize, later: f64) -> Result<Vec<Poly>> {
+    pub(super) fn by_degrees(self, f: Poly<R>, berlekamp_limit: usize, later: f64) -> Result<Vec<Poly<R>>> {
         let (mut factors, draws) = (Vec::new(), &mut Draws::default());
         let parts = self.distinct_degrees(f, later)?;
         self.cx.revise(|| self.splitting_work(&parts) + later);
@@ -98,8 +101,8 @@ impl Ring<'_> {
     }
 
     /// x^(p^i) for i up to `last`, or until that is x again: then the degrees of all factors divide i.
-    fn baby_steps(self, divisor: &Divisor, last: usize) -> Result<Vec<Poly>> {
-        let (p, x) = (self.modulus.p(), divisor.multiply(&[0, 1], &[1])?);
+    fn baby_steps(self, divisor: &Divisor<R>, last: usize) -> Result<Vec<Poly<R>>> {
+        let (p, x) = (self.ring.order(), divisor.multiply(&[R::Cell::ZERO, R::Cell::ONE], &[R::Cell::ONE])?);
         let first = divisor.power(&x, p)?;
         // Both sides count products: those of a p-th power, and those of a composition with its share of the table.
         let by_powers = (p.ilog2() + p.count_ones()) as usize <= 2 * (divisor.degree() / last).isqrt();
@@ -117,7 +120,7 @@ impl Ring<'_> {
     /// The products of the factors of each degree, with that degree.
     ///
     /// An irreducible polynomial divides x^(p^j) − x^(p^i) just when its degree divides j − i.
-    fn distinct_degrees(self, mut rest: Poly, later: f64) -> Result<Vec<(Poly, usize)>> {
+    fn distinct_degrees(self, mut rest: Poly<R>, later: f64) -> Result<Vec<(Poly<R>, usize)>> {
         let whole = Divisor::for_products(self, &rest)?;
         let (mut babies, mut parts) = (self.baby_steps(&whole, (rest.len() / 2).isqrt())?, Vec::new());
         let width = babies.len() - 1;
@@ -139,8 +142,9 @@ impl Ring<'_> {
                 let mut difference = copy_of(&reduced)?;
                 self.add_shifted(&mut difference, baby, 0, true).map(|()| difference)
             });
-            let product =
-                differences.clone().try_fold(copy_of(&[1])?, |product, next| divisor.multiply(&product, &next?))?;
+            let product = differences
+                .clone()
+                .try_fold(copy_of(&[R::Cell::ONE])?, |product, next| divisor.multiply(&product, &next?))?;
             let found = self.gcd(copy_of(&rest)?, product)?;
             if found.len() > 1 {
                 rest = self.quotient(rest, &found)?;
@@ -161,7 +165,8 @@ impl Ring<'_> {
 
     /// Takes `found` apart. Each of the rising degrees comes with a multiple of the factors of that degree.
     fn sort_by_degree(
-        self, parts: &mut Vec<(Poly, usize)>, mut found: Poly, multiples: impl Iterator<Item = (usize, Result<Poly>)>,
+        self, parts: &mut Vec<(Poly<R>, usize)>, mut found: Poly<R>,
+        multiples: impl Iterator<Item = (usize, Result<Poly<R>>)>,
     ) -> Result<()> {
         for (degree, multiple) in multiples {
             if found.len() <= 2 * degree {
@@ -179,16 +184,16 @@ impl Ring<'_> {
     }
 
     /// Σ a^(p^i) mod f over i < `degree`, for a random a. It is fixed if all factors of f have that degree.
-    fn random_trace(self, f: &[u32], degree: usize, draws: &mut Draws) -> Result<Poly> {
-        let mut a = zeros(f.len() - 1)?;
-        draws.fill(self.modulus, &mut a);
+    fn random_trace(self, f: &[R::Cell], degree: usize, draws: &mut Draws) -> Result<Poly<R>> {
+        let mut a = self.zeros(f.len() - 1)?;
+        draws.fill(self.ring.order(), &mut a);
         trim(&mut a);
         if degree == 1 {
             return Ok(a);
         }
         let divisor = Divisor::for_products(self, f)?;
         // The sum has k terms, and `image` is x^(p^k), for k the leading bits of the degree.
-        let (mut sum, mut image) = (copy_of(&a)?, divisor.power(&[0, 1], self.modulus.p())?);
+        let (mut sum, mut image) = (copy_of(&a)?, divisor.power(&[R::Cell::ZERO, R::Cell::ONE], self.ring.order())?);
         let one_step = Composer::new(&divisor, &image, 2 * degree.count_ones() as usize - 2)?;
         for bit in (0..degree.ilog2()).rev() {
             let k_steps = Composer::new(&divisor, &image, 2)?;

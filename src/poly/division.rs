@@ -1,45 +1,40 @@
 //! Division with remainder: by row operations for short quotients, else by a reciprocal from Newton's iteration.
 
-use super::convolution::{Convolution, Operand, Side, Spectrum, Sums, longest};
-use super::{Poly, Ring, accumulate, copy_of, trim};
+use super::coefficients::Working;
+use super::convolution::{Convolution, Operand, Side, Spectrum, Sums};
+use super::polys::{Poly, Polys, copy_of, trim};
 use crate::blas;
+use crate::element::Lane;
 use crate::error::{Error, Result, Status};
 use crate::view::{Mat, MatMut};
 
-/// Quotients of up to this many coefficients take one row operation for each.
-const SHORT_QUOTIENT: usize = 12;
-/// Newton's iteration starts from up to this many coefficients, which are found one by one.
-const SHORT_RECIPROCAL: usize = 20;
-/// The fewest quotient coefficients that are found at once; fewer would not pay for the calls.
-const MIN_BLOCK: usize = 64;
-
-impl Ring<'_> {
+impl<R: Working> Polys<'_, R> {
     /// The inverse of the leading coefficient.
-    pub(super) fn leading_inverse(self, g: &[u32]) -> Result<u64> {
+    pub(super) fn leading_inverse(self, g: &[R::Cell]) -> Result<u64> {
         let lead = g.last().ok_or(Error::new(Status::Singular, "g", "division by zero"))?;
         let error = Error::new(Status::Singular, "g", "the leading coefficient {} has no inverse mod {}");
-        self.modulus.inv((*lead).into()).ok_or(error.with([(*lead).into(), self.modulus.p()]))
+        self.ring.inv(lead.widen()).ok_or(error.with([lead.widen(), self.ring.order()]))
     }
 
     /// Replaces f with f mod g, and returns the quotient. Neither has leading zeros.
-    pub(super) fn divide(self, f: &mut Poly, g: &[u32]) -> Result<Poly> {
+    pub(super) fn divide(self, f: &mut Poly<R>, g: &[R::Cell]) -> Result<Poly<R>> {
         let inverse = self.leading_inverse(g)?;
-        let mut quotient = self.cx.filled(0, (f.len() + 1).saturating_sub(g.len()))?;
+        let mut quotient = self.zeros((f.len() + 1).saturating_sub(g.len()))?;
         if g.len() == 1 {
             quotient.copy_from_slice(f);
-            blas::scale(self.modulus, MatMut::vector(&mut quotient), inverse);
+            blas::scale(self.ring, MatMut::vector(&mut quotient), inverse);
             f.clear();
-        } else if quotient.len() <= SHORT_QUOTIENT {
+        } else if quotient.len() <= self.ring.tuning().short_quotient {
             for (i, digit) in quotient.iter_mut().enumerate().rev() {
-                *digit = self.modulus.mul(f[i + g.len() - 1].into(), inverse) as u32;
+                *digit = Lane::truncate(self.ring.mul(f[i + g.len() - 1].widen(), inverse));
                 let row = MatMut::vector(&mut f[i..i + g.len()]);
-                blas::axpy(self.modulus, row, self.modulus.neg((*digit).into()), Mat::vector(g));
+                blas::axpy(self.ring, row, self.ring.neg(digit.widen()), Mat::vector(g));
                 self.cx.advance(g.len())?;
             }
             trim(f);
         } else {
             // Blocks of equal length, at most as long as g: the reciprocal is the dearest part.
-            let blocks = quotient.len().div_ceil((g.len() - 1).max(MIN_BLOCK));
+            let blocks = quotient.len().div_ceil((g.len() - 1).max(self.ring.tuning().least_quotient_block));
             let blocks = if 2 * quotient.len() >= g.len() && self.prefers_transforms(quotient.len() / 2) {
                 blocks.max(2)
             } else {
@@ -50,21 +45,33 @@ impl Ring<'_> {
         Ok(quotient)
     }
 
+    /// f/g, where g divides f.
+    #[inline(never)]
+    pub(crate) fn quotient(self, mut f: Poly<R>, g: &[R::Cell]) -> Result<Poly<R>> {
+        self.divide(&mut f, g)
+    }
+
+    #[inline(never)]
+    pub(super) fn remainder(self, f: &[R::Cell], g: &[R::Cell]) -> Result<Poly<R>> {
+        let mut rest = copy_of(f)?;
+        self.divide(&mut rest, g)?;
+        Ok(rest)
+    }
+
     /// The `len` coefficients of ⌊x^(deg g + len − 1) / g⌋.
-    fn reciprocal(self, g: &[u32], len: usize) -> Result<Poly> {
-        let (mut reciprocal, mut space) = (self.cx.filled(0, len)?, self.cx.filled(0, len + len / 2)?);
+    fn reciprocal(self, g: &[R::Cell], len: usize) -> Result<Poly<R>> {
+        let (mut reciprocal, mut space) = (self.zeros(len)?, self.zeros(len + len / 2)?);
         let (top, error) = space.split_at_mut(len);
         top[len.saturating_sub(g.len())..].copy_from_slice(&g[g.len().saturating_sub(len)..]);
         // The iteration inverts g made monic.
-        let (modulus, inverse) = (self.modulus, self.leading_inverse(g)?);
-        blas::scale(modulus, MatMut::vector(top), modulus.neg(inverse));
-        let steps = len.div_ceil(SHORT_RECIPROCAL).next_power_of_two().ilog2();
-        reciprocal[len - 1] = 1;
+        let (ring, inverse) = (self.ring, self.leading_inverse(g)?);
+        blas::scale(ring, MatMut::vector(top), ring.neg(inverse));
+        let steps = len.div_ceil(self.ring.tuning().short_reciprocal.max(1)).next_power_of_two().ilog2();
+        reciprocal[len - 1] = R::Cell::ONE;
         for i in (len - len.div_ceil(1 << steps)..len - 1).rev() {
             // The newest coefficient comes last, so that the other terms need not wait for it.
             let terms = reciprocal[i + 1..].iter().rev().zip(&top[i..len - 1]);
-            let sum = terms.map(|(&x, &y)| u128::from(u64::from(x) * u64::from(y))).sum();
-            reciprocal[i] = modulus.reduce_sum(sum) as u32;
+            reciprocal[i] = Lane::truncate(ring.sum_of_products(terms.map(|(&x, &y)| (x, y))));
         }
         for halvings in (0..steps).rev() {
             // The top `known` coefficients of g times the reciprocal are 1, 0, 0, …, and the next ones its error.
@@ -74,40 +81,43 @@ impl Ring<'_> {
             self.window(error, known - 1, &top[len - wanted..], old)?;
             self.window(fresh, error.len() - 1, error, &old[known - error.len()..])?;
         }
-        blas::scale(modulus, MatMut::vector(&mut reciprocal), inverse);
+        blas::scale(ring, MatMut::vector(&mut reciprocal), inverse);
         Ok(reciprocal)
     }
 }
 
 /// A polynomial of positive degree, prepared for many divisions.
-pub struct Divisor<'a> {
-    pub ring: Ring<'a>,
-    g: Poly,
-    reciprocal: Poly,
+pub struct Divisor<'a, R: Working> {
+    pub polys: Polys<'a, R>,
+    g: Poly<R>,
+    reciprocal: Poly<R>,
     /// Those of the reciprocal, and of g modulo x^n ± 1 for the least power of two n that holds a remainder.
-    transforms: Option<[(Convolution<'a>, Spectrum); 2]>,
+    transforms: Option<[(R::Convolution, Spectrum); 2]>,
 }
 
-impl<'a> Divisor<'a> {
+impl<'a, R: Working> Divisor<'a, R> {
     /// Finds `block` coefficients of a quotient at a time.
-    pub fn new(ring: Ring<'a>, g: &[u32], block: usize) -> Result<Self> {
-        let (reciprocal, degree) = (ring.reciprocal(g, block)?, g.len() - 1);
+    pub fn new(polys: Polys<'a, R>, g: &[R::Cell], block: usize) -> Result<Self> {
+        let (reciprocal, degree) = (polys.reciprocal(g, block)?, g.len() - 1);
         let mut transforms = None;
         // With one factor transformed already, transforms pay earlier.
-        if block <= degree && ring.prefers_transforms(block + block / 2) && 2 * degree <= longest(ring.modulus.isa()) {
-            let quotient = Convolution::new(ring, 2 * block - 1, Sums::one_product(block))?;
-            let remainder = Convolution::new(ring, degree.next_power_of_two(), Sums::one_product(block))?;
+        if block <= degree && polys.prefers_transforms(block + block / 2) && 2 * degree <= polys.longest_transform() {
+            let quotient = R::Convolution::new(polys.ring, 2 * block - 1, Sums::one_product(block))?;
+            let remainder = R::Convolution::new(polys.ring, degree.next_power_of_two(), Sums::one_product(block))?;
             let mut folded = copy_of(g)?;
-            let folded = fold(ring, &mut folded, &remainder);
-            let spectra = (quotient.spectrum(Side::Right, &reciprocal[..])?, remainder.spectrum(Side::Right, folded)?);
+            let folded = fold(polys, &mut folded, &remainder);
+            let spectra = (
+                quotient.spectrum(polys.cx, Side::Right, &reciprocal[..])?,
+                remainder.spectrum(polys.cx, Side::Right, folded)?,
+            );
             transforms = Some([(quotient, spectra.0), (remainder, spectra.1)]);
         }
-        Ok(Self { ring, g: copy_of(g)?, reciprocal, transforms })
+        Ok(Self { polys, g: copy_of(g)?, reciprocal, transforms })
     }
 
     /// Reduces a product of two remainders in one step.
-    pub fn for_products(ring: Ring<'a>, g: &[u32]) -> Result<Self> {
-        Self::new(ring, g, g.len() - 1)
+    pub fn for_products(polys: Polys<'a, R>, g: &[R::Cell]) -> Result<Self> {
+        Self::new(polys, g, g.len() - 1)
     }
 
     pub fn degree(&self) -> usize {
@@ -115,23 +125,23 @@ impl<'a> Divisor<'a> {
     }
 
     /// Replaces f with f mod g, and fills in the quotient if it is wanted.
-    pub fn divide(&self, f: &mut Poly, mut quotient: Option<&mut [u32]>) -> Result<()> {
-        let (ring, degree, block) = (self.ring, self.degree(), self.reciprocal.len());
-        let mut space = ring.cx.filled(0, block + degree)?;
+    pub fn divide(&self, f: &mut Poly<R>, mut quotient: Option<&mut [R::Cell]>) -> Result<()> {
+        let (polys, degree, block) = (self.polys, self.degree(), self.reciprocal.len());
+        let mut space = polys.zeros(block + degree)?;
         let (digits, multiple) = space.split_at_mut(block);
         while f.len() > degree {
             let start = (f.len() - degree).saturating_sub(block);
             let part = &mut f[start..];
             let digits = &mut digits[..part.len() - degree];
             if let Some([(first, reciprocal), (second, g)]) = &self.transforms {
-                first.multiply(digits, block - 1, &part[degree..], Operand::Spectrum(reciprocal))?;
-                second.multiply(multiple, 0, digits, Operand::Spectrum(g))?;
-                fold(ring, part, second);
+                first.multiply(polys.cx, digits, block - 1, &part[degree..], Operand::Spectrum(reciprocal))?;
+                second.multiply(polys.cx, multiple, 0, digits, Operand::Spectrum(g))?;
+                fold(polys, part, second);
             } else {
-                ring.window(digits, block - 1, &part[degree..], &self.reciprocal)?;
-                ring.window(multiple, 0, digits, &self.g)?;
+                polys.window(digits, block - 1, &part[degree..], &self.reciprocal)?;
+                polys.window(multiple, 0, digits, &self.g)?;
             }
-            accumulate(ring.modulus, part, multiple, true);
+            polys.accumulate(part, multiple, true);
             if let Some(quotient) = &mut quotient {
                 quotient[start..][..digits.len()].copy_from_slice(digits);
             }
@@ -142,30 +152,31 @@ impl<'a> Divisor<'a> {
     }
 
     /// a·b mod g
-    pub fn multiply(&self, a: &[u32], b: &[u32]) -> Result<Poly> {
-        let mut product = self.ring.product(a, b)?;
+    #[inline(never)]
+    pub fn multiply(&self, a: &[R::Cell], b: &[R::Cell]) -> Result<Poly<R>> {
+        let mut product = self.polys.product(a, b)?;
         self.divide(&mut product, None)?;
         Ok(product)
     }
 
     /// A remainder to a positive power, mod g.
-    pub fn power(&self, base: &[u32], exponent: u64) -> Result<Poly> {
+    pub fn power(&self, base: &[R::Cell], exponent: u64) -> Result<Poly<R>> {
         raise(base, exponent, &|a, b| self.multiply(a, b))
     }
 }
 
 /// Wraps f around in place as `convolution` does, at most once.
-fn fold<'f>(ring: Ring, f: &'f mut [u32], convolution: &Convolution) -> &'f [u32] {
+fn fold<'f, R: Working>(polys: Polys<R>, f: &'f mut [R::Cell], convolution: &R::Convolution) -> &'f [R::Cell] {
     let (low, high) = f.split_at_mut(convolution.size().min(f.len()));
-    accumulate(ring.modulus, low, high, convolution.wraps_negated());
+    polys.accumulate(low, high, convolution.wraps_negated());
     low
 }
 
 /// A product of two polynomials, in some ring.
-type Multiply<'a> = dyn Fn(&[u32], &[u32]) -> Result<Poly> + 'a;
+type Multiply<'a, L> = dyn Fn(&[L], &[L]) -> Result<Vec<L>> + 'a;
 
 /// `base` to a positive power.
-pub fn raise(base: &[u32], exponent: u64, multiply: &Multiply) -> Result<Poly> {
+pub fn raise<L: Lane>(base: &[L], exponent: u64, multiply: &Multiply<L>) -> Result<Vec<L>> {
     (0..exponent.ilog2()).rev().try_fold(copy_of(base)?, |power, bit| {
         let square = multiply(&power, &power)?;
         if exponent >> bit & 1 == 1 { multiply(&square, base) } else { Ok(square) }

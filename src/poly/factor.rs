@@ -1,16 +1,11 @@
-//! Factoring over a prime field: square-free parts, and splitting them with elements that Frobenius' map fixes.
-//!
-//! Such an element is a constant modulo each irreducible factor. The number of factors is always known beforehand, so
-//! chance decides only how long the splitting takes.
+//! Factoring over a prime field: square-free parts, and the choice of a method for each.
 
-use super::division::{Divisor, raise};
-use super::{Poly, Ring, copy_of, trim};
-use crate::dense::Draws;
+use super::berlekamp::PrimeField;
+use super::division::raise;
+use super::polys::{Poly, Polys, copy_of, trim};
+use crate::element::Lane;
 use crate::error::Result;
 use crate::runtime::{TryVec, try_collect};
-
-/// Below this length, matrices are too small for their kernels.
-const BERLEKAMP_FROM: usize = 128;
 
 /// How the factors of a square-free polynomial are found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,24 +17,17 @@ pub enum Factoring {
 }
 
 /// A monic irreducible factor, with its multiplicity.
-pub struct Factor {
-    pub coefficients: Poly,
+pub struct Factor<L> {
+    pub coefficients: Vec<L>,
     pub power: usize,
 }
 
-impl Ring<'_> {
-    /// Up to this length Berlekamp's n³ operations win, since they run at the speed of the matrix product.
-    fn berlekamp_limit(self) -> usize {
-        match self.modulus.p() {
-            0..256 => 1000,
-            256..65536 => 750,
-            _ => 400,
-        }
-    }
-
+impl<R: PrimeField> Polys<'_, R> {
     /// The factors of a monic f, by degree and then by coefficients from the top.
-    pub(super) fn factor(self, method: Option<Factoring>, f: Poly) -> Result<Vec<Factor>> {
-        let mut factors = Vec::new();
+    pub(super) fn factor(self, method: Option<Factoring>, f: Poly<R>) -> Result<Vec<Factor<R::Cell>>> {
+        let (mut factors, tuning) = (Vec::new(), self.ring.tuning());
+        let width_class = [1 << 8, 1 << 16, 1 << 32].iter().filter(|&&bound| self.ring.order() >= bound).count();
+        let berlekamp_limit = tuning.berlekamp_up_to[width_class];
         let parts = self.square_free_parts(f)?;
         let mut later: f64 = parts.iter().map(|(part, _)| self.search_work(part.len(), 0)).sum();
         for (part, power) in parts {
@@ -47,8 +35,8 @@ impl Ring<'_> {
             later -= self.search_work(part.len(), 0);
             let irreducibles = match method {
                 Some(Factoring::Berlekamp) => self.berlekamp(&part),
-                None if (BERLEKAMP_FROM..=self.berlekamp_limit()).contains(&part.len()) => self.berlekamp(&part),
-                _ => self.by_degrees(part, if method.is_none() { self.berlekamp_limit() } else { 0 }, later),
+                None if (tuning.berlekamp_from..=berlekamp_limit).contains(&part.len()) => self.berlekamp(&part),
+                _ => self.by_degrees(part, if method.is_none() { berlekamp_limit } else { 0 }, later),
             };
             factors.try_extend(irreducibles?.into_iter().map(|coefficients| Factor { coefficients, power }))?;
         }
@@ -63,19 +51,8 @@ impl Ring<'_> {
         Ok(factors)
     }
 
-    /// f/g, where g divides f.
-    pub(super) fn quotient(self, mut f: Poly, g: &[u32]) -> Result<Poly> {
-        self.divide(&mut f, g)
-    }
-
-    pub(super) fn remainder(self, f: &[u32], g: &[u32]) -> Result<Poly> {
-        let mut rest = copy_of(f)?;
-        self.divide(&mut rest, g)?;
-        Ok(rest)
-    }
-
-    fn derivative(self, f: &[u32]) -> Result<Poly> {
-        let term = |(i, &c): (usize, &u32)| self.modulus.mul(self.modulus.reduce(i as u64), c.into()) as u32;
+    fn derivative(self, f: &[R::Cell]) -> Result<Poly<R>> {
+        let term = |(i, c): (usize, &R::Cell)| Lane::truncate(self.ring.mul(self.ring.reduce(i as u64), c.widen()));
         let mut derivative = try_collect(f.iter().enumerate().skip(1).map(term))?;
         trim(&mut derivative);
         Ok(derivative)
@@ -85,7 +62,7 @@ impl Ring<'_> {
     ///
     /// Yun's algorithm sorts the factors by their multiplicity mod p. What it leaves is a p-th power, so each round
     /// finds one digit of the multiplicities in base p.
-    fn square_free_parts(self, mut f: Poly) -> Result<Vec<(Poly, usize)>> {
+    fn square_free_parts(self, mut f: Poly<R>) -> Result<Vec<(Poly<R>, usize)>> {
         let (mut parts, mut digit_value) = (Vec::new(), 1);
         loop {
             let (first, derivative) = (parts.len(), self.derivative(&f)?);
@@ -108,42 +85,8 @@ impl Ring<'_> {
             for (part, power) in &parts[first..] {
                 f = self.quotient(f, &raise(part, (power / digit_value) as u64, &|a, b| self.product(a, b))?)?;
             }
-            f = try_collect(f.into_iter().step_by(self.modulus.p() as usize))?;
-            digit_value *= self.modulus.p() as usize;
-        }
-    }
-
-    /// Splits f until `fixed`, a fixed element modulo f, is constant modulo each piece. Appends them to `pieces`.
-    pub(super) fn split(self, pieces: &mut Vec<Poly>, f: Poly, fixed: &[u32], draws: &mut Draws) -> Result<()> {
-        let mut pending = try_collect([(self.remainder(fixed, &f)?, f)])?;
-        while let Some((fixed, g)) = pending.pop() {
-            if fixed.len() <= 1 {
-                pieces.try_push(g)?;
-                continue;
-            }
-            let part = self.proper_factor(&g, copy_of(&fixed)?, draws)?;
-            for piece in [self.quotient(g, &part)?, part] {
-                pending.try_push((self.remainder(&fixed, &piece)?, piece))?;
-            }
-        }
-        Ok(())
-    }
-
-    /// A proper factor of g, from a fixed element that is not constant. Mod 2 it is 0 modulo some factors and 1 modulo
-    /// the others. Otherwise a random shift of it is a square modulo about half of them (Cantor and Zassenhaus).
-    fn proper_factor(self, g: &[u32], mut fixed: Poly, draws: &mut Draws) -> Result<Poly> {
-        if self.modulus.p() == 2 {
-            return self.gcd(copy_of(g)?, fixed);
-        }
-        let divisor = Divisor::for_products(self, g)?;
-        loop {
-            draws.fill(self.modulus, &mut fixed[..1]);
-            let mut character = divisor.power(&fixed, self.modulus.p() / 2)?;
-            self.add_shifted(&mut character, &[1], 0, true)?;
-            let part = self.gcd(copy_of(g)?, character)?;
-            if part.len() > 1 && part.len() < g.len() {
-                return Ok(part);
-            }
+            f = try_collect(f.into_iter().step_by(self.ring.order() as usize))?;
+            digit_value *= self.ring.order() as usize;
         }
     }
 }

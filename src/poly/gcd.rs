@@ -1,52 +1,50 @@
-//! Remainder sequences over a prime field: the half-gcd, the gcd, and minimal recurrences.
+//! Remainder sequences over a field: the half-gcd, the gcd, and minimal recurrences.
 //!
 //! Remainders are found only up to a unit, which spares an inversion for each.
 
-use super::convolution::{Convolution, Side, Sums, longest};
+use super::coefficients::Working;
+use super::convolution::{Convolution, Side, Sums};
+use super::polys::{Poly, Polys, copy_of, trim, trimmed};
 use super::product::product_len;
-use super::{Poly, Ring, accumulate, copy_of, trim};
 use crate::blas;
+use crate::cpu::Tuning;
+use crate::element::Lane;
 use crate::error::Result;
-use crate::kernels::poly::euclid::{self, PADDING, Padded};
-use crate::runtime::{Buffer, TryVec};
+use crate::kernels::poly::euclid::{PADDING, Padded};
+use crate::runtime::Buffer;
 use crate::view::MatMut;
 use std::mem::{swap, take};
 
-/// Up to this length the half-gcd runs Euclid's algorithm.
-const HALF_GCD_FROM: usize = 300;
-/// Up to this length the gcd does, which needs no cofactors.
-const GCD_FROM: usize = 1500;
-/// Euclid's kernel takes on quotients up to this long; a division is faster for longer ones.
-const LONGEST_QUOTIENT: usize = 32;
-
 /// Two consecutive remainders, or their cofactors of one input.
-type Pair = [Poly; 2];
+type Pair<R> = [Poly<R>; 2];
 /// The cofactors of the first and of the second input: the columns of the matrix that leads to two remainders.
-type Cofactors = [Pair; 2];
+type Cofactors<R> = [Pair<R>; 2];
 
-impl Ring<'_> {
+impl<R: Working> Polys<'_, R> {
     /// Roughly the progress that a gcd makes.
     pub(super) fn gcd_work(self, len: usize) -> f64 {
-        2.0 * self.product_work(len, len) * f64::from((len / HALF_GCD_FROM + 2).ilog2())
+        2.0 * self.product_work(len, len) * f64::from((len / self.ring.tuning().half_gcd_above.max(1) + 2).ilog2())
     }
 
-    pub(super) fn make_monic(self, f: &mut [u32]) -> Result<()> {
+    pub(super) fn make_monic(self, f: &mut [R::Cell]) -> Result<()> {
         if !f.is_empty() {
             let inverse = self.leading_inverse(f)?;
-            blas::scale(self.modulus, MatMut::vector(f), inverse);
+            blas::scale(self.ring, MatMut::vector(f), inverse);
         }
         Ok(())
     }
 
     /// The monic gcd of polynomials without leading zeros.
-    pub(super) fn gcd(self, f: Poly, g: Poly) -> Result<Poly> {
+    #[inline(never)]
+    pub(crate) fn gcd(self, f: Poly<R>, g: Poly<R>) -> Result<Poly<R>> {
+        let Tuning { gcd_above, long_quotient, .. } = *self.ring.tuning();
         let mut pair = if f.len() >= g.len() { [f, g] } else { [g, f] };
         while !pair[1].is_empty() {
-            if pair[0].len() <= GCD_FROM && pair[0].len() - pair[1].len() < LONGEST_QUOTIENT {
+            if pair[0].len() <= gcd_above && pair[0].len() - pair[1].len() < long_quotient {
                 self.euclid(&mut pair, 0, None)?;
             } else {
                 self.division_step(&mut pair, &mut [])?;
-                if pair[0].len() > GCD_FROM {
+                if pair[0].len() > gcd_above {
                     self.half_gcd(&mut pair, None)?;
                 }
             }
@@ -59,12 +57,12 @@ impl Ring<'_> {
     ///
     /// With S the sequence reversed, that says that f·S mod x^n has a lower degree than f. The first cofactor of S in
     /// the remainder sequence of x^n and S that does so is the least.
-    pub(super) fn minimal_recurrence(self, mut sequence: Poly) -> Result<Poly> {
-        let mut power = self.cx.filled(0, sequence.len() + 1)?;
-        power[sequence.len()] = 1;
+    pub(super) fn minimal_recurrence(self, mut sequence: Poly<R>) -> Result<Poly<R>> {
+        let mut power = self.zeros(sequence.len() + 1)?;
+        power[sequence.len()] = R::Cell::ONE;
         sequence.reverse();
         trim(&mut sequence);
-        let (mut pair, mut cofactors) = ([power, sequence], Cofactors::default());
+        let (mut pair, mut cofactors) = ([power, sequence], Cofactors::<R>::default());
         self.half_gcd(&mut pair, Some(&mut cofactors))?;
         while pair[1].len() >= cofactors[1][1].len() {
             self.division_step(&mut pair, &mut cofactors[1..])?;
@@ -74,7 +72,7 @@ impl Ring<'_> {
     }
 
     /// Moves on by one remainder.
-    fn division_step(self, pair: &mut Pair, cofactors: &mut [Pair]) -> Result<()> {
+    fn division_step(self, pair: &mut Pair<R>, cofactors: &mut [Pair<R>]) -> Result<()> {
         let [a, b] = pair;
         let quotient = self.divide(a, b)?;
         swap(a, b);
@@ -86,13 +84,13 @@ impl Ring<'_> {
     }
 
     /// Moves on from a pair of falling degrees n > m to the first pair whose second degree is below n/2.
-    fn half_gcd(self, pair: &mut Pair, mut cofactors: Option<&mut Cofactors>) -> Result<()> {
+    fn half_gcd(self, pair: &mut Pair<R>, mut cofactors: Option<&mut Cofactors<R>>) -> Result<()> {
         let stop = pair[0].len() / 2;
-        if pair[1].len() <= stop || pair[0].len() <= HALF_GCD_FROM {
+        if pair[1].len() <= stop || pair[0].len() <= self.ring.tuning().half_gcd_above {
             return self.euclid(pair, stop, cofactors);
         }
         let first = self.advance_by_top(pair, stop, &mut [])?;
-        let columns: &mut [Pair] = match &mut cofactors {
+        let columns: &mut [Pair<R>] = match &mut cofactors {
             Some(cofactors) => {
                 **cofactors = first;
                 &mut cofactors[..]
@@ -109,9 +107,9 @@ impl Ring<'_> {
     }
 
     /// Takes the steps that the half-gcd finds from the coefficients from `cut` on, and returns their matrix.
-    fn advance_by_top(self, pair: &mut Pair, cut: usize, cofactors: &mut [Pair]) -> Result<Cofactors> {
+    fn advance_by_top(self, pair: &mut Pair<R>, cut: usize, cofactors: &mut [Pair<R>]) -> Result<Cofactors<R>> {
         self.cx.advance(0)?;
-        let (mut top, mut matrix) = ([copy_of(&pair[0][cut..])?, copy_of(&pair[1][cut..])?], Cofactors::default());
+        let (mut top, mut matrix) = ([copy_of(&pair[0][cut..])?, copy_of(&pair[1][cut..])?], Cofactors::<R>::default());
         self.half_gcd(&mut top, Some(&mut matrix))?;
         pair.iter_mut().for_each(|low| low.truncate(cut));
         self.apply(&matrix, pair, cofactors)?;
@@ -122,13 +120,13 @@ impl Ring<'_> {
     }
 
     /// Multiplies `pair` and each of `others` by the matrix.
-    fn apply(self, matrix: &Cofactors, pair: &mut Pair, others: &mut [Pair]) -> Result<()> {
-        let longest_of = |pairs: &[Pair]| pairs.as_flattened().iter().map(Vec::len).max().unwrap_or(0);
+    fn apply(self, matrix: &Cofactors<R>, pair: &mut Pair<R>, others: &mut [Pair<R>]) -> Result<()> {
+        let longest_of = |pairs: &[Pair<R>]| pairs.as_flattened().iter().map(Vec::len).max().unwrap_or(0);
         let (entry_len, column_len) = (longest_of(matrix), longest_of(others).max(pair[0].len()));
         let (len, short) = (product_len(entry_len, column_len), entry_len.min(column_len));
         let mut columns = std::iter::once(pair).chain(others);
         // Each transform serves at least two products.
-        if !self.prefers_transforms(short + short / 2) || len > longest(self.modulus.isa()) {
+        if !self.prefers_transforms(short + short / 2) || len > self.longest_transform() {
             return columns.try_for_each(|column| {
                 let [a, b] = take(column);
                 for (row, result) in column.iter_mut().enumerate() {
@@ -138,53 +136,46 @@ impl Ring<'_> {
                 Ok(())
             });
         }
-        let convolution = Convolution::new(self, len, Sums { terms: 2 * short, pairs: 2 })?;
-        let spectra =
-            |side, a: &[u32], b: &[u32]| Result::Ok([convolution.spectrum(side, a)?, convolution.spectrum(side, b)?]);
+        let convolution = R::Convolution::new(self.ring, len, Sums { terms: 2 * short, pairs: 2 })?;
+        let spectra = |side, a: &[R::Cell], b: &[R::Cell]| {
+            Result::Ok([convolution.spectrum(self.cx, side, a)?, convolution.spectrum(self.cx, side, b)?])
+        };
         let rows =
             [spectra(Side::Left, &matrix[0][0], &matrix[1][0])?, spectra(Side::Left, &matrix[0][1], &matrix[1][1])?];
         columns.try_for_each(|column| {
             let transformed = spectra(Side::Right, &column[0], &column[1])?;
             for (result, row) in column.iter_mut().zip(&rows) {
-                *result = self.cx.filled(0, len)?;
-                convolution.dot(result, row, &transformed)?;
+                *result = self.zeros(len)?;
+                convolution.dot(self.cx, result, row, &transformed)?;
                 trim(result);
             }
             Ok(())
         })
     }
 
-    /// f ± g·x^shift, without leading zeros.
-    pub(super) fn add_shifted(self, f: &mut Poly, g: &[u32], shift: usize, subtract: bool) -> Result<()> {
-        f.try_extend(std::iter::repeat_n(0, (shift + g.len()).saturating_sub(f.len())))?;
-        accumulate(self.modulus, &mut f[shift..], g, subtract);
-        trim(f);
-        Ok(())
-    }
-
     /// Moves on until the second remainder has at most `stop` coefficients.
     ///
     /// The cofactors ride below the remainders, as u·x^k + v for a k that they do not reach, so one pass updates all.
-    fn euclid(self, pair: &mut Pair, stop: usize, mut cofactors: Option<&mut Cofactors>) -> Result<()> {
+    fn euclid(self, pair: &mut Pair<R>, stop: usize, mut cofactors: Option<&mut Cofactors<R>>) -> Result<()> {
         if pair[1].len() <= stop {
             if let Some(cofactors) = cofactors {
-                *cofactors = [[copy_of(&[1])?, Poly::new()], [Poly::new(), copy_of(&[1])?]];
+                *cofactors = [[copy_of(&[R::Cell::ONE])?, Vec::new()], [Vec::new(), copy_of(&[R::Cell::ONE])?]];
             }
             return Ok(());
         }
         let k = if cofactors.is_some() { pair[0].len() - stop } else { 0 };
         let room = (2 * k + pair[0].len()).next_multiple_of(PADDING) + 2 * PADDING;
-        let mut cells = Buffer::<u32>::zeroed(2 * room)?;
+        let mut cells = Buffer::<R::Cell>::zeroed(2 * room)?;
         let (first, second) = cells.split_at_mut(room);
         let [mut a, mut b] = [(first, &pair[0], k), (second, &pair[1], 0)].map(|(cells, remainder, one)| {
-            cells[PADDING + one] = 1;
+            cells[PADDING + one] = R::Cell::ONE;
             cells[PADDING + 2 * k..][..remainder.len()].copy_from_slice(remainder);
             Padded { cells, len: 2 * k + remainder.len() }
         });
         self.cx.advance(a.len * (pair[0].len() - stop))?;
-        euclid::run(self.modulus, &mut a, &mut b, 2 * k + stop);
+        self.ring.euclid(&mut a, &mut b, 2 * k + stop);
         for (row, Padded { cells, len }) in [a, b].into_iter().enumerate() {
-            let part = |start: usize, end: usize| copy_of(super::trimmed(&cells[PADDING..][start..end]));
+            let part = |start: usize, end: usize| copy_of(trimmed(&cells[PADDING..][start..end]));
             pair[row] = part(2 * k, len.max(2 * k))?;
             if let Some([u, v]) = &mut cofactors {
                 (u[row], v[row]) = (part(k, 2 * k)?, part(0, k)?);

@@ -1,12 +1,13 @@
 //! Choosing a method for a product.
 
-use super::convolution::{Choice, Convolution, Operand, Side, Sums, longest};
-use super::karatsuba::{self, Coefficients};
-use super::transform::MIN_SIZE;
-use super::{Poly, Ring, accumulate};
-use crate::element::Element;
+use super::coefficients::{Coefficients, Working};
+use super::convolution::{Convolution, Operand, Side, Sums};
+use super::karatsuba::{self, Terms};
+use super::polys::{Poly, Polys};
+use crate::element::Lane;
 use crate::error::Result;
-use crate::kernels::poly::schoolbook::{self, MAX_SHORT};
+use crate::kernels::poly::schoolbook::MAX_SHORT;
+use crate::residues::transform::MIN_SIZE;
 use crate::runtime::Buffer;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,9 +18,6 @@ pub enum Method {
     Transform,
 }
 
-/// Transforms win for factors of equal length above these: for p up to 2^12, up to 2^16 and above. The second row is
-/// for cores with one integer multiplier.
-const TRANSFORMS_ABOVE: [[usize; 3]; 2] = [[352, 352, 160], [352, 180, 100]];
 /// A long factor is cut so that the transforms are this many times as long as the short one.
 const BLOCK_RATIO: usize = 8;
 /// Wrapping around beats doubling the size, and truncation, for an excess of up to these fractions of the size.
@@ -27,11 +25,14 @@ const WRAP_RATIOS: [usize; 2] = [4, 8];
 /// Coefficients of a schoolbook product between two progress reports.
 const STEP: usize = 1 << 16;
 
-impl Ring<'_> {
+impl<R: Coefficients> Polys<'_, R> {
     /// Whether transforms are fastest for two factors of this length.
     pub(super) fn prefers_transforms(self, len: usize) -> bool {
-        let (p, one_multiplier) = (self.modulus.p(), self.modulus.isa().has_one_multiplier());
-        len > TRANSFORMS_ABOVE[usize::from(one_multiplier)][usize::from(p > 1 << 12) + usize::from(p > 1 << 16)]
+        len > R::Convolution::pays_above(self.ring)
+    }
+
+    pub(super) fn longest_transform(self) -> usize {
+        R::Convolution::longest(self.ring)
     }
 
     /// The fastest method for `len` coefficients of a product.
@@ -42,7 +43,7 @@ impl Ring<'_> {
         let like = if total > BLOCK_RATIO * short { 2 * short } else { short };
         if !self.prefers_transforms(like) && short <= MAX_SHORT {
             Method::Schoolbook
-        } else if !self.prefers_transforms(like) && len == total || 2 * short > longest(self.modulus.isa()) {
+        } else if !self.prefers_transforms(like) && len == total || 2 * short > self.longest_transform() {
             Method::Karatsuba
         } else {
             Method::Transform
@@ -50,59 +51,53 @@ impl Ring<'_> {
     }
 
     /// Roughly the progress that a product makes.
+    #[inline(never)]
     pub(super) fn product_work(self, flen: usize, glen: usize) -> f64 {
         let short = flen.min(glen);
-        let work = || Choice::new(self.modulus, flen + glen, Sums::one_product(short)).work;
+        let work = || R::Convolution::cost(self.ring, flen + glen, Sums::one_product(short)).work;
         if self.prefers_transforms(short) { 3.0 * work() as f64 } else { flen as f64 * glen as f64 }
     }
 
-    pub(super) fn product(self, f: &[u32], g: &[u32]) -> Result<Poly> {
-        let mut h = self.cx.filled(0, product_len(f.len(), g.len()))?;
-        self.window(&mut h, 0, f, g)?;
-        Ok(h)
-    }
-
-    /// h = the coefficients of f·g from `from` on, which must exist.
-    pub(super) fn window(self, h: &mut [u32], from: usize, f: &[u32], g: &[u32]) -> Result<()> {
-        self.window_by(None, h, from, f, g)
-    }
-
-    /// The same by `method`, if one is given.
-    pub(super) fn window_by(
-        self, method: Option<Method>, h: &mut [u32], from: usize, f: &[u32], g: &[u32],
+    /// h = f·g by `method`, if one is given. The factors may hold any bits.
+    pub(super) fn multiply(
+        self, method: Option<Method>, h: &mut [R::Cell], f: &[R::Cell], g: &[R::Cell],
     ) -> Result<()> {
+        /// Products of up to this many coefficients allocate nothing.
+        const ON_STACK: usize = 144;
+        assert!(h.len() == product_len(f.len(), g.len()));
         if h.is_empty() {
             return Ok(());
         }
-        let end = from + h.len();
-        let (f, g) = (&f[..f.len().min(end)], &g[..g.len().min(end)]);
-        let (f, g) = if f.len() >= g.len() { (f, g) } else { (g, f) };
-        match method.unwrap_or_else(|| self.method_for(h.len(), f.len(), g.len())) {
-            Method::Schoolbook if g.len() <= MAX_SHORT => h.chunks_mut(STEP).enumerate().try_for_each(|(i, h)| {
-                schoolbook::multiply(self.modulus, h, from + i * STEP, f, g);
-                self.cx.advance(h.len() * g.len())
-            }),
-            Method::Transform => self.by_transforms(h, from, f, g),
-            _ if h.len() == product_len(f.len(), g.len()) => karatsuba::step(&self, h, f, g),
-            _ => {
-                let mut whole = self.cx.filled(0, end.max(product_len(f.len(), g.len())))?;
-                karatsuba::step(&self, &mut whole[..product_len(f.len(), g.len())], f, g)?;
-                h.copy_from_slice(&whole[from..end]);
-                Ok(())
-            }
+        let method = method.unwrap_or_else(|| self.method_for(h.len(), f.len(), g.len()));
+        if h.len() > ON_STACK {
+            self.cx.plan(self.product_work(f.len(), g.len()));
         }
+        if method == Method::Transform {
+            return self.by_transforms(h, 0, f, g);
+        }
+        let working = self.ring.working();
+        let (polys, mut stack) = (Polys::new(self.cx, &working), [Lane::ZERO; 2 * ON_STACK + 1]);
+        let mut heap =
+            if h.len() > ON_STACK { polys.zeros(h.len().saturating_mul(2).saturating_add(1))? } else { Vec::new() };
+        let (wide_f, rest) = if heap.is_empty() { &mut stack[..] } else { &mut heap }.split_at_mut(f.len());
+        let (wide_g, wide_h) = rest[..g.len() + h.len()].split_at_mut(g.len());
+        self.widen(wide_f, f)?;
+        self.widen(wide_g, g)?;
+        polys.window_by(Some(method), wide_h, 0, wide_f, if std::ptr::eq(f, g) { wide_f } else { wide_g })?;
+        self.deliver(h, wide_h).map(drop)
     }
 
     /// The factors may hold any bits. Memory runs out only before the first write.
-    pub(super) fn by_transforms<E: Element>(self, h: &mut [E], from: usize, f: &[E], g: &[E]) -> Result<()> {
+    #[inline(never)]
+    fn by_transforms(self, h: &mut [R::Cell], from: usize, f: &[R::Cell], g: &[R::Cell]) -> Result<()> {
         let (f, g) = if f.len() >= g.len() { (f, g) } else { (g, f) };
         // Coefficients may wrap around onto those below the window.
         let (total, end) = (product_len(f.len(), g.len()), from + h.len());
         let len = total.max(end).min(end.max(total.saturating_sub(from)).next_power_of_two());
-        let block = (BLOCK_RATIO * g.len()).next_power_of_two().min(longest(self.modulus.isa()));
+        let block = (BLOCK_RATIO * g.len()).next_power_of_two().min(self.longest_transform());
         // A product just past a power of two wraps around, and its top is found apart.
         let (size, sums) = (1 << total.ilog2(), Sums::one_product(g.len()));
-        let most_excess = || size / WRAP_RATIOS[usize::from(Choice::new(self.modulus, total, sums).truncates())];
+        let most_excess = || size / WRAP_RATIOS[usize::from(R::Convolution::cost(self.ring, total, sums).truncates)];
         if h.len() == total
             && total <= block
             && f.len() <= size
@@ -112,23 +107,24 @@ impl Ring<'_> {
         {
             let (excess, (low, high)) = (total - size, h.split_at_mut(size));
             let mut top = Buffer::zeroed(2 * excess - 1)?;
-            super::multiply(self.cx, self.modulus, &mut top, &f[f.len() - excess..], &g[g.len() - excess..])?;
-            let convolution = Convolution::new(self, size, sums)?;
-            convolution.multiply(low, 0, f, Operand::Coefficients(g))?;
+            self.multiply(None, &mut top, &f[f.len() - excess..], &g[g.len() - excess..])?;
+            let convolution = R::Convolution::new(self.ring, size, sums)?;
+            convolution.multiply(self.cx, low, 0, f, Operand::Coefficients(g))?;
             high.copy_from_slice(&top[excess - 1..]);
-            accumulate(self.modulus, low, high, !convolution.wraps_negated());
+            self.accumulate(low, high, !convolution.wraps_negated());
             return Ok(());
         }
-        let convolution = Convolution::new(self, len.min(block), sums)?;
+        let convolution = R::Convolution::new(self.ring, len.min(block), sums)?;
         if len <= block {
-            return convolution.multiply(h, from, f, Operand::Coefficients(g));
+            return convolution.multiply(self.cx, h, from, f, Operand::Coefficients(g));
         }
-        let spectrum = convolution.spectrum(Side::Right, g)?;
+        let spectrum = convolution.spectrum(self.cx, Side::Right, g)?;
         let stride = block - (g.len() - 1);
         h.chunks_mut(stride).enumerate().try_for_each(|(i, h)| {
             let first = from + i * stride;
             let start = first.saturating_sub(g.len() - 1);
             convolution.multiply(
+                self.cx,
                 h,
                 first - start,
                 &f[start..f.len().min(first + h.len())],
@@ -138,12 +134,53 @@ impl Ring<'_> {
     }
 }
 
+impl<R: Working> Polys<'_, R> {
+    #[inline(never)]
+    pub(crate) fn product(self, f: &[R::Cell], g: &[R::Cell]) -> Result<Poly<R>> {
+        let mut h = self.zeros(product_len(f.len(), g.len()))?;
+        self.window(&mut h, 0, f, g)?;
+        Ok(h)
+    }
+
+    /// h = the coefficients of f·g from `from` on, which must exist.
+    pub(super) fn window(self, h: &mut [R::Cell], from: usize, f: &[R::Cell], g: &[R::Cell]) -> Result<()> {
+        self.window_by(None, h, from, f, g)
+    }
+
+    /// The same by `method`, if one is given.
+    #[inline(never)]
+    fn window_by(
+        self, method: Option<Method>, h: &mut [R::Cell], from: usize, f: &[R::Cell], g: &[R::Cell],
+    ) -> Result<()> {
+        if h.is_empty() {
+            return Ok(());
+        }
+        let end = from + h.len();
+        let (f, g) = (&f[..f.len().min(end)], &g[..g.len().min(end)]);
+        let (f, g) = if f.len() >= g.len() { (f, g) } else { (g, f) };
+        match method.unwrap_or_else(|| self.method_for(h.len(), f.len(), g.len())) {
+            Method::Schoolbook if g.len() <= MAX_SHORT => h.chunks_mut(STEP).enumerate().try_for_each(|(i, h)| {
+                self.ring.schoolbook(h, from + i * STEP, f, g);
+                self.cx.advance(h.len() * g.len())
+            }),
+            Method::Transform => self.by_transforms(h, from, f, g),
+            _ if h.len() == product_len(f.len(), g.len()) => karatsuba::step(&self, h, f, g),
+            _ => {
+                let mut whole = self.zeros(end.max(product_len(f.len(), g.len())))?;
+                karatsuba::step(&self, &mut whole[..product_len(f.len(), g.len())], f, g)?;
+                h.copy_from_slice(&whole[from..end]);
+                Ok(())
+            }
+        }
+    }
+}
+
 pub fn product_len(flen: usize, glen: usize) -> usize {
     if flen == 0 || glen == 0 { 0 } else { flen.saturating_add(glen - 1) }
 }
 
-impl Coefficients for Ring<'_> {
-    type Cell = u32;
+impl<R: Working> Terms for Polys<'_, R> {
+    type Cell = R::Cell;
 
     fn widths(&self) -> [usize; 3] {
         [1; 3]
@@ -153,12 +190,12 @@ impl Coefficients for Ring<'_> {
         false
     }
 
-    fn multiply(&self, h: &mut [u32], f: &[u32], g: &[u32]) -> Result<()> {
+    fn multiply(&self, h: &mut [R::Cell], f: &[R::Cell], g: &[R::Cell]) -> Result<()> {
         self.cx.advance(0)?;
         self.window(h, 0, f, g)
     }
 
-    fn accumulate(&self, z: &mut [u32], x: &[u32], subtract: bool) {
-        accumulate(self.modulus, z, x, subtract);
+    fn accumulate(&self, z: &mut [R::Cell], x: &[R::Cell], subtract: bool) {
+        Polys::accumulate(*self, z, x, subtract);
     }
 }

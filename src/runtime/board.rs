@@ -2,7 +2,7 @@
 //!
 //! The board is all that a worker touches outside a job or while it is halted. It is not on the leader's stack.
 
-use super::contain;
+use super::panics::contain;
 use crate::error::{Error, Result};
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicUsize};
@@ -174,6 +174,7 @@ impl Board {
         if state.dismissed {
             drop(state);
             // What the job borrows is gone. Unwinding runs only the destructors of what this thread owns.
+            #[expect(clippy::disallowed_methods, reason = "an empty box allocates nothing")]
             std::panic::resume_unwind(Box::new(()));
         }
     }

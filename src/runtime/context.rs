@@ -2,8 +2,9 @@
 
 use super::board::{Board, lock};
 use super::caller::Caller;
+use super::memory::Buffer;
+use super::panics::contain;
 use super::progress::Tally;
-use super::{Buffer, contain};
 use crate::error::{Error, Result, Status};
 use crate::os::float;
 use bytemuck::Pod;
@@ -21,6 +22,9 @@ const WORK_PER_RUNNING_THREAD: f64 = 10e3;
 const WORK_PER_LOOK: i64 = 1 << 12;
 /// The same before a call's first look, which short calls never reach.
 const WORK_BEFORE_LOOKING: i64 = 1 << 16;
+
+type Supply<'a, T> = &'a mut (dyn FnMut() -> Option<T> + Send);
+type Task<'a, S, T> = &'a (dyn Fn(&Context, &mut S, T) -> Result<()> + Sync);
 
 /// Which thread a context belongs to.
 #[derive(Clone, Copy)]
@@ -174,15 +178,28 @@ impl<'a> Context<'a> {
         &self, mut states: S, mut items: I, task: impl Fn(&Context, &mut S::Item, I::Item) -> Result<()> + Sync,
     ) -> Result<()> {
         let threads = states.len().min(items.size_hint().1.unwrap_or(usize::MAX));
+        self.hand_out(threads, &mut || states.next(), &mut || items.next(), &task)
+    }
+
+    /// The loop itself, which is compiled once for each kind of state and item.
+    #[inline(never)]
+    fn hand_out<S, T>(&self, threads: usize, states: Supply<S>, items: Supply<T>, task: Task<S, T>) -> Result<()> {
         let Some((caller, board)) = (threads > 1).then(|| self.open_board()).flatten() else {
-            let mut state = states.next();
-            return items.try_for_each(|item| task(self, state.as_mut().ok_or(Error::PANIC)?, item));
+            let mut state = states();
+            while let Some(item) = items() {
+                task(self, state.as_mut().ok_or(Error::PANIC)?, item)?;
+            }
+            return Ok(());
         };
         let (states, items) = (Mutex::new(states), Mutex::new(items));
         self.share(caller, board, threads, &|cx| {
-            let Some(mut state) = lock(&states).next() else { return Ok(()) };
-            let next = || if board.has_failed() { None } else { lock(&items).next() };
-            std::iter::from_fn(next).try_for_each(|item| task(cx, &mut state, item).and_then(|()| cx.advance(0)))
+            let Some(mut state) = lock(&states)() else { return Ok(()) };
+            let next = || if board.has_failed() { None } else { lock(&items)() };
+            while let Some(item) = next() {
+                task(cx, &mut state, item)?;
+                cx.advance(0)?;
+            }
+            Ok(())
         })
     }
 
@@ -209,6 +226,7 @@ impl<'a> Context<'a> {
     }
 
     /// Workspace of `bytes` bytes with arbitrary contents. When dropped it is kept for the next request.
+    #[inline(never)]
     pub fn scratch(&self, bytes: usize) -> Result<Scratch<'_>> {
         let words = bytes.div_ceil(size_of::<u64>());
         let mut buffer = self.spare.take();

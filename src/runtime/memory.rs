@@ -48,6 +48,7 @@ impl<T: Pod> Buffer<T> {
         Self::zeroed(len)
     }
 
+    #[inline(never)]
     fn new(len: usize, allocate: unsafe fn(Layout) -> *mut u8) -> Result<Self> {
         const { assert!(align_of::<T>() <= CACHE_LINE) };
         if len == 0 {
@@ -124,6 +125,7 @@ pub fn try_box<T>(value: T) -> Result<Box<T>> {
 }
 
 /// `vec![value; len]`
+#[expect(clippy::disallowed_methods, reason = "the room is reserved")]
 pub fn try_filled<T: Copy>(value: T, len: usize) -> Result<Vec<T>> {
     let mut items = Vec::new();
     items.try_reserve_exact(len)?;
@@ -132,6 +134,7 @@ pub fn try_filled<T: Copy>(value: T, len: usize) -> Result<Vec<T>> {
 }
 
 /// `items.collect()`
+#[inline(never)]
 pub fn try_collect<T>(items: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
     let mut collected = Vec::new();
     collected.try_extend(items)?;
@@ -144,6 +147,7 @@ pub trait TryVec<T> {
     fn try_extend(&mut self, items: impl IntoIterator<Item = T>) -> Result<()>;
 }
 
+#[expect(clippy::disallowed_methods, reason = "the room is reserved")]
 impl<T> TryVec<T> for Vec<T> {
     #[inline]
     fn try_push(&mut self, item: T) -> Result<()> {

@@ -8,12 +8,14 @@ mod memory;
 mod panics;
 mod passes;
 mod progress;
+mod random;
 mod settings;
 mod team;
 
 pub use context::{Context, Scratch};
 pub use memory::{Buffer, TryVec, require_memory, try_box, try_collect, try_filled};
 pub use panics::{catch, contain};
-pub use passes::STEP;
+pub(crate) use passes::{STEP, sort_indices};
 pub use progress::{Callback, set_progress};
+pub(crate) use random::{Draws, draw};
 pub use settings::{level2_cache_bytes, set_local_threads, set_process_threads, thread_count};

@@ -43,6 +43,7 @@ fn is_ours(info: &PanicHookInfo) -> bool {
 /// Silences our own panics and leaves those of a Rust host to its hook. Boxing a closure without captures does not
 /// allocate, and no caller waits for another, so this is safe without memory and after `fork`.
 #[cold]
+#[expect(clippy::disallowed_methods, reason = "an empty box allocates nothing")]
 fn install_hook() {
     if std::thread::panicking() || HOOKED.swap(true, Relaxed) {
         return;

@@ -2,7 +2,8 @@
 //!
 //! Even writing fresh memory takes seconds for each gigabyte on some machines.
 
-use super::{Context, TryVec, try_collect, try_filled};
+use super::context::Context;
+use super::memory::{TryVec, try_collect, try_filled};
 use crate::error::Result;
 use std::ops::Range;
 
@@ -39,7 +40,8 @@ impl Context<'_> {
     }
 
     /// `vec![value; len]`
-    #[inline]
+    #[inline(never)]
+    #[expect(clippy::disallowed_methods, reason = "the room is reserved")]
     pub fn filled<T: Copy>(&self, value: T, len: usize) -> Result<Vec<T>> {
         if len <= STEP {
             return try_filled(value, len);
@@ -64,6 +66,7 @@ impl Context<'_> {
     }
 
     /// `list.extend_from_slice(items)`
+    #[expect(clippy::disallowed_methods, reason = "the room is reserved")]
     pub fn append<T: Copy>(&self, list: &mut Vec<T>, items: &[T]) -> Result<()> {
         list.try_reserve(items.len())?;
         self.in_steps(items.len(), STEP, |run| list.extend_from_slice(&items[run]))
@@ -87,4 +90,10 @@ impl Context<'_> {
         self.sort(first, bit, key)?;
         self.sort(second, bit, key)
     }
+}
+
+/// Sorts a short list of indices by their keys. Each use of the standard sort with a new closure costs 10 KB of code.
+#[inline(never)]
+pub fn sort_indices(indices: &mut [usize], keys: &[usize]) {
+    indices.sort_unstable_by_key(|&i| keys[i]);
 }

@@ -5,7 +5,7 @@
 //! thread's next long call finds that the stack has moved past theirs, and ends them.
 
 use super::board::Board;
-use super::try_box;
+use super::memory::try_box;
 use crate::error::{Error, Result, Status};
 use crate::os::cores::Cores;
 use crate::os::threads::{self, Refusal, Thread};
@@ -59,6 +59,7 @@ impl Crew {
             let cores = cores.as_ref().filter(|_| self.may_place.get());
             // SAFETY: see `worker`.
             match unsafe { Thread::spawn(worker, board, cores) } {
+                #[expect(clippy::disallowed_methods, reason = "the room is reserved")]
                 Ok(thread) => workers.push(thread),
                 Err(Refusal::Settings) if cores.is_some() => self.may_place.set(false),
                 Err(_) => return,

@@ -1,9 +1,11 @@
 //! Building a matrix from entries in any order.
 
+use super::matrix::Sparse;
 use super::rows::{INDICES_PER_ENTRY, Rows};
-use super::{Entry, MAX_DIMENSION, Sparse};
+use super::units::MAX_DIMENSION;
 use crate::element::Element;
 use crate::error::{Error, Result, Status};
+use crate::kernels::sparse::Entry;
 use crate::modulus::Modulus;
 use crate::runtime::{Context, TryVec};
 

@@ -2,9 +2,10 @@
 
 use super::circuit::Circuit;
 use super::rows::{Rows, in_groups, workspaces};
-use super::{Entry, spend};
+use super::units::spend;
 use crate::element::Element;
 use crate::error::Result;
+use crate::kernels::sparse::Entry;
 use crate::kernels::sparse::{SLOT_BYTES, Slot, Steps, sweep};
 use crate::modulus::Modulus;
 use crate::runtime::{Buffer, Context, try_collect};

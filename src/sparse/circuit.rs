@@ -6,8 +6,9 @@
 
 use super::pivots::Pivot;
 use super::rows::Rows;
-use super::{Entry, MAX_DIMENSION, NONE};
+use super::units::{MAX_DIMENSION, NONE};
 use crate::error::{Error, Result};
+use crate::kernels::sparse::Entry;
 use crate::modulus::Modulus;
 use crate::runtime::Context;
 

@@ -4,16 +4,15 @@
 //! the dense code finishes.
 
 use super::circuit::Circuit;
+use super::matrix::Sparse;
 use super::pivots::{self, Pivot};
 use super::rows::Rows;
 use super::substitute::Forecast;
-use super::{Entry, NONE, Sparse, WORK_PER_NANOSECOND};
+use super::units::{NONE, WORK_PER_NANOSECOND};
 use crate::error::{Error, Result, Status};
+use crate::kernels::sparse::Entry;
 use crate::runtime::{Context, STEP, TryVec, require_memory};
 
-/// From this share of entries on, a complement takes about as much memory as sparse rows, in the several copies of a
-/// round, as it does dense; and the next round would fill it anyway.
-const DENSE_SHARE: f64 = 1.0 / 32.0;
 /// A complement with fewer rows or columns is done in as many rounds, and would leave a block's lanes idle.
 const LEAST_DENSE_SIDE: usize = 3;
 /// A sparse round counts as no more than one of this many in the progress, since the later ones tend to fill in.
@@ -174,7 +173,8 @@ impl Sparse {
 
             let (forecast, height, width) = (circuit.forecast(cx)?, circuit.outputs(), circuit.inputs);
             let side = height.min(width);
-            let is_dense = side >= LEAST_DENSE_SIDE && forecast.entries >= DENSE_SHARE * height as f64 * width as f64;
+            let is_dense = side >= LEAST_DENSE_SIDE
+                && forecast.entries >= self.modulus.tuning().dense_share * height as f64 * width as f64;
             if strategy.sparse_rounds.map_or(is_dense, |most| rounds >= most) {
                 cx.revise(|| stages * circuit.dense_work(triangle.is_some()));
                 let Some(triangle) = triangle else { return Ok(rank + circuit.dense_rank(cx, strategy.spare_rows)?) };

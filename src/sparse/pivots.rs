@@ -2,8 +2,8 @@
 //!
 //! A list of pivots is in solving order: the row of each has no entry in the columns of those after it.
 
-use super::NONE;
 use super::rows::Rows;
+use super::units::NONE;
 use crate::error::Result;
 use crate::runtime::{Context, TryVec};
 use std::cmp::Reverse;

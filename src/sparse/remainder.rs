@@ -6,13 +6,14 @@
 use super::block::{is_zero, lanes, with_lane};
 use super::circuit::Circuit;
 use super::rows::Rows;
-use super::{Entry, WORK_PER_NANOSECOND, draw};
-use crate::blas::{self, Op};
+use super::units::WORK_PER_NANOSECOND;
+use crate::blas::{self, Op, Word};
 use crate::dense::{self, Pluq};
 use crate::element::Element;
 use crate::error::{Error, Result};
+use crate::kernels::sparse::Entry;
 use crate::kernels::sparse::Slot;
-use crate::runtime::{Context, TryVec, try_collect};
+use crate::runtime::{Context, Draws, TryVec, sort_indices, try_collect};
 use crate::view::{Mat, MatMut, Matrix, Source};
 use bytemuck::{cast_slice, cast_slice_mut};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -31,12 +32,12 @@ struct Form<E> {
 }
 
 impl<E: Element> Form<E> {
-    fn new(cx: &Context, circuit: &Circuit, factors: Pluq<E>) -> Result<Self> {
+    fn new(cx: &Context, circuit: &Circuit, factors: Pluq<Word<E>>) -> Result<Self> {
         let (rank, (_, columns)) = (factors.rank(), factors.permutations());
         let [triangle, rest, ..] = factors.packed().quarters(rank, rank);
         let mut cells = blas::copy_of(cx, rest)?;
         if !rest.layout().is_empty() {
-            dense::solve_triangular(cx, &circuit.modulus, cells.view_mut(), triangle, true, false)?;
+            dense::solve_triangular(cx, &Word::new(&circuit.modulus), cells.view_mut(), triangle, true, false)?;
         }
         let list = |columns: &[usize]| try_collect(columns.iter().copied());
         Ok(Self { pivots: list(&columns[..rank])?, free: list(&columns[rank..])?, cells })
@@ -64,7 +65,7 @@ impl<E: Element> Form<E> {
     /// Each row starts at its pivot, as these are the column rank profile.
     fn rows(&self, cx: &Context, width: usize) -> Result<Rows> {
         let mut order = try_collect(0..self.free.len())?;
-        order.sort_unstable_by_key(|&k| self.free[k]);
+        sort_indices(&mut order, &self.free);
         let mut rows = Rows::new(width)?;
         for (i, &pivot) in self.pivots.iter().enumerate() {
             let cells = self.cells.row(i);
@@ -90,11 +91,10 @@ fn sample<E: Element>(cx: &Context, transposed: &Circuit, count: usize) -> Resul
                 weights.as_flattened_mut().fill(0);
                 (0..rows.rows()).for_each(|lane| cast_slice_mut(&mut weights[first + lane])[lane] = E::ONE);
             } else {
-                let seed = draw((count as u64) << 32 | first as u64);
-                let words = cast_slice_mut::<Slot, u64>(weights).iter_mut();
-                words.enumerate().for_each(|(k, word)| *word = draw(seed.wrapping_add(k as u64)));
+                let mut draws = Draws::seeded((count as u64) << 32 | first as u64);
+                cast_slice_mut::<Slot, u64>(weights).fill_with(|| draws.word());
                 let cells = MatMut::<E>::vector(cast_slice_mut(weights));
-                blas::apply(&transposed.modulus, Op::Reduce, cells, Source::Output, Source::Output);
+                blas::apply(&Word::new(&transposed.modulus), Op::Reduce, cells, Source::Output, Source::Output);
             }
             let images =
                 Mat::row_major(cast_slice(transposed.apply::<E>(cx, block)?), width, rows.rows(), lanes::<E>());
@@ -116,7 +116,7 @@ fn row_space<E: Element>(
     }
     let mut count = most / shrink;
     loop {
-        let factors = Pluq::new(cx, &circuit.modulus, sample::<E>(cx, transposed, count)?)?;
+        let factors = Pluq::new(cx, &Word::new(&circuit.modulus), sample::<E>(cx, transposed, count)?)?;
         let rank = factors.rank();
         let certain = count == height || rank == width;
         if certain && !rows_wanted {

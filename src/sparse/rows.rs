@@ -1,8 +1,9 @@
 //! Compressed rows, the working form of every algorithm here.
 
-use super::{Entry, NONE, spend};
+use super::units::{NONE, spend};
 use crate::element::Element;
 use crate::error::Result;
+use crate::kernels::sparse::Entry;
 use crate::kernels::sparse::dot;
 use crate::modulus::Modulus;
 use crate::runtime::{Context, STEP, TryVec, try_filled};
@@ -54,6 +55,7 @@ impl Rows {
         let mut all = Self::with_room(width, rows, entries)?;
         for part in parts {
             let before = all.entries.len();
+            #[expect(clippy::disallowed_methods, reason = "the room is reserved")]
             cx.walk(&part.starts[1..], |end| all.starts.push(before + end))?;
             cx.append(&mut all.entries, &part.entries)?;
         }

@@ -2,9 +2,11 @@
 
 use super::circuit::Circuit;
 use super::rows::{Rows, in_groups, workspaces};
-use super::{Entry, draw, spend};
+use super::units::spend;
 use crate::error::Result;
+use crate::kernels::sparse::Entry;
 use crate::modulus::Modulus;
+use crate::runtime::draw;
 use crate::runtime::{Buffer, Context, TryVec};
 
 /// About the time to add one entry to an [`Accumulator`], with its share of taking it out again.

@@ -5,15 +5,16 @@
 //! f. Projecting on a coordinate in which y is not zero gives deg f ≥ 1, so an invertible A is solved in any field.
 
 use super::block::with_lane;
+use super::matrix::Sparse;
 use super::rows::Rows;
-use super::{Entry, Sparse, WORK_PER_NANOSECOND, draw};
-use crate::blas::{self, Op};
-use crate::dense::Draws;
+use super::units::WORK_PER_NANOSECOND;
+use crate::blas::{self, Op, Word};
 use crate::element::Element;
 use crate::error::{Error, Result, Status};
+use crate::kernels::sparse::Entry;
 use crate::modulus::Modulus;
 use crate::poly;
-use crate::runtime::{Context, TryVec, require_memory};
+use crate::runtime::{Context, Draws, TryVec, require_memory};
 use crate::view::{Mat, MatMut, Matrix, Source};
 
 /// Evenly spaced vectors Aⁱ·y that are kept. They divide the products in f(A)·y by their number.
@@ -75,7 +76,7 @@ impl System<'_> {
                 self.step(&mut v, &mut spare)?;
             }
             let mut f = self.cx.filled(E::ZERO, goal + 1)?;
-            let len = poly::berlekamp_massey(self.cx, self.modulus, &mut f, Mat::vector(&sequence))?;
+            let len = poly::berlekamp_massey(self.cx, &Word::new(self.modulus), &mut f, Mat::vector(&sequence))?;
             f.truncate(len);
             if goal == 2 * bound || f[0] != E::ZERO && 2 * len + CONFIRMING_TERMS <= goal {
                 return Ok((f, goal == 2 * bound));
@@ -90,7 +91,12 @@ impl System<'_> {
         for i in (0..spacing.min(g.len())).rev() {
             self.step(&mut sum, &mut spare)?;
             for (j, weight) in g[i..].iter().step_by(spacing).enumerate() {
-                blas::axpy(self.modulus, MatMut::vector(&mut sum), weight.widen(), Mat::vector(kept.row(j)));
+                blas::axpy(
+                    &Word::new(self.modulus),
+                    MatMut::vector(&mut sum),
+                    weight.widen(),
+                    Mat::vector(kept.row(j)),
+                );
             }
         }
         Ok(sum)
@@ -105,14 +111,14 @@ impl System<'_> {
         for round in 0.. {
             let mut y = self.cx.collect(x.iter().copied())?;
             self.times(self.matrix, &mut y, &mut spare)?;
-            blas::apply(modulus, Op::Sub, MatMut::vector(&mut y), Mat::vector(b).into(), Source::Output);
+            blas::apply(&Word::new(modulus), Op::Sub, MatMut::vector(&mut y), Mat::vector(b).into(), Source::Output);
             let Some(coordinate) = y.iter().position(|&cell| cell != E::ZERO) else { break };
 
             if round < DENSE_PROJECTIONS {
-                draws.fill(modulus, &mut weights);
+                draws.fill(modulus.p(), &mut weights);
             }
             let project = |v: &[E]| match round < DENSE_PROJECTIONS {
-                true => E::truncate(blas::dot(modulus, Mat::vector(&weights), Mat::vector(v))),
+                true => E::truncate(blas::dot(&Word::new(modulus), Mat::vector(&weights), Mat::vector(v))),
                 false => v[coordinate],
             };
             // A wrong guess does no harm but may gain nothing, so guessing ends when right ones would have sufficed.
@@ -120,7 +126,7 @@ impl System<'_> {
             let Some(inverse) = modulus.inv(f[0].widen()) else { return Ok(None) };
             let mut change = self.evaluate(&f[1..], bound.div_ceil(CHECKPOINTS), &kept)?;
             self.layers.iter().try_for_each(|layer| self.times(layer, &mut change, &mut spare))?;
-            blas::axpy(modulus, MatMut::vector(&mut x), modulus.neg(inverse), Mat::vector(&change));
+            blas::axpy(&Word::new(modulus), MatMut::vector(&mut x), modulus.neg(inverse), Mat::vector(&change));
             bound -= if certain { f.len() - 1 } else { 0 };
         }
         Ok(Some(x))
@@ -129,8 +135,8 @@ impl System<'_> {
     /// Whether a random u with A·u = 0 was found that is not orthogonal to b.
     fn refutes<E: Element>(&self, b: &[E], draws: &mut Draws) -> Result<bool> {
         let (mut w, mut spare) = (self.cx.filled(E::ZERO, b.len())?, self.cx.filled(E::ZERO, b.len())?);
-        draws.fill(self.modulus, &mut w);
-        let dot = |v: &[E]| blas::dot(self.modulus, Mat::vector(v), Mat::vector(b));
+        draws.fill(self.modulus.p(), &mut w);
+        let dot = |v: &[E]| blas::dot(&Word::new(self.modulus), Mat::vector(v), Mat::vector(b));
         let of_w = dot(&w);
         self.times(self.matrix, &mut w, &mut spare)?;
         // u = w − z, where A·z = A·w.
@@ -140,13 +146,14 @@ impl System<'_> {
 
 /// A random invertible matrix: a bidiagonal one with its columns shuffled.
 fn layer(cx: &Context, modulus: &Modulus, n: usize, seed: u64) -> Result<Rows> {
-    let mut words = (0..).map(|k| draw(draw(seed).wrapping_add(k)));
-    let mut below = |bound: u64| words.next().unwrap_or(0) % bound;
+    let mut draws = Draws::seeded(seed);
     let (mut order, mut rows) = (cx.collect(0..n as u32)?, Rows::with_room(n, n, 2 * n)?);
-    (1..n).for_each(|i| order.swap(i, below(i as u64 + 1) as usize));
+    (1..n).for_each(|i| order.swap(i, draws.below(i as u64 + 1) as usize));
     for i in 0..n {
         rows.push(
-            order[i..n.min(i + 2)].iter().map(|&column| Entry { column, value: 1 + below(modulus.p() - 1) as u32 }),
+            order[i..n.min(i + 2)]
+                .iter()
+                .map(|&column| Entry { column, value: 1 + draws.below(modulus.p() - 1) as u32 }),
         )?;
     }
     Ok(rows)

@@ -1,6 +1,6 @@
 //! Refusing values in an input, such as NaN and infinity.
 
-use super::Mat;
+use super::strided::Mat;
 use crate::error::{Error, Result, Status};
 use crate::runtime::{Context, STEP};
 

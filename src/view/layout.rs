@@ -150,18 +150,13 @@ impl Region {
         }
     }
 
-    #[inline(always)]
-    pub fn meets_any(self, others: &[Self]) -> bool {
-        // An iterator's closure would not be inlined, and passing it the regions costs more than comparing them.
-        for &other in others {
-            if self.overlap(other) != Overlap::Disjoint {
-                return true;
-            }
-        }
-        false
+    #[inline(never)]
+    pub fn meets_any(&self, others: &[Self]) -> bool {
+        others.iter().any(|&other| self.overlap(other) != Overlap::Disjoint)
     }
 
     /// Whether steps up from our first byte and down from the other's last, `distance` away, can meet.
+    #[inline(never)]
     fn reaches(self, other: Self, distance: usize) -> bool {
         // Moving within the two cells is a fifth term, in units that divide every address and step.
         let unit = 1 << (self.address | other.address | self.element_bytes | other.element_bytes).trailing_zeros();
@@ -175,7 +170,10 @@ impl Region {
                 None => (terms[count], count) = (term, count + 1),
             }
         }
-        terms[..count].sort_unstable_by_key(|term| term.most);
+        for first in 0..count {
+            let shortest = (first..count).min_by_key(|&t| terms[t].most).unwrap_or(first);
+            terms.swap(first, shortest);
+        }
         can_sum_to(&terms[..count], distance as i128 + 1 - unit)
     }
 }

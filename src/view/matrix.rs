@@ -1,6 +1,6 @@
 //! A matrix that owns its cells.
 
-use super::{Mat, MatMut};
+use super::strided::{Mat, MatMut};
 use crate::error::{Error, Result};
 use crate::runtime::Buffer;
 use bytemuck::Pod;
@@ -14,6 +14,7 @@ pub struct Matrix<T> {
 }
 
 impl<T: Pod> Matrix<T> {
+    #[inline(never)]
     pub fn zeroed(rows: usize, cols: usize) -> Result<Self> {
         let stride = Self::stride_for(cols);
         let cells = Buffer::zeroed(rows.checked_mul(stride).ok_or(Error::NO_MEMORY)?)?;

@@ -1,19 +1,23 @@
 //! Long sums of the worst values, and products large enough for every level of blocking, recursion and threads.
 
-use crate::common::{Rng, cells_of, isas, matrix_of, plain_product, rings};
+use crate::common::{Rng, cells_of, cpus, matrix_of, plain_product, rings};
 use crate::moduli;
-use mblas::blas::{self, Op, Recursion, Scalars};
+use mblas::blas::{self, Op, Recursion, Scalars, Word};
 use mblas::element::Element;
-use mblas::isa::Level;
-use mblas::kernels::product::{Kind, PAIRED_FROM, Product, Scheme};
+use mblas::kernels::blas::product::{Bound, Kind, Product};
 use mblas::modulus::{Method, Modulus, Reducer};
+use mblas::ring::Ring;
 use mblas::runtime::{Context, set_local_threads};
 use mblas::view::{Mat, MatMut, Matrix, Source};
 
+/// Every core that pairs does so from this size.
+const LONG_LINES: usize = 128;
+
 /// The scheme for short lines, and the one for long lines if it differs, each with the fewest lines that take it.
-fn schemes(modulus: &Modulus) -> Vec<(usize, Scheme)> {
-    let mut both = [1, PAIRED_FROM].map(|n| (n, Product::for_shape(modulus, (n, n, n)).scheme())).to_vec();
-    both.dedup_by_key(|(_, scheme)| (scheme.kind, scheme.paired));
+fn schemes(modulus: &Modulus) -> Vec<(usize, Kind, Bound)> {
+    let products = [1, LONG_LINES].map(|n| (n, Product::new(modulus, (n, n, n))));
+    let mut both = products.map(|(n, product)| (n, product.kind(), product.bound())).to_vec();
+    both.dedup_by_key(|(_, kind, bound)| (*kind, bound.paired));
     both
 }
 
@@ -23,7 +27,8 @@ fn the_moduli_lie_on_both_sides_of_every_change_of_kernel() {
     for pair in all.windows(2) {
         for (low, high) in rings(pair[0]).zip(rings(pair[1])) {
             let kinds = [low, high].map(|modulus| {
-                let traits = |(_, it): (_, Scheme)| (it.kind, it.paired, it.kind == Kind::CarriedShorts && it.span > 1);
+                let traits =
+                    |(_, kind, it): (_, Kind, Bound)| (kind, it.paired, kind == Kind::CarriedShorts && it.span > 1);
                 schemes(&modulus).into_iter().map(traits).collect::<Vec<_>>()
             });
             assert!(kinds[0] == kinds[1] || pair[0] + 1 == pair[1], "{kinds:?} meet somewhere in {pair:?}");
@@ -34,19 +39,19 @@ fn the_moduli_lie_on_both_sides_of_every_change_of_kernel() {
 /// Row i of A and column j of B are constant, so every sum takes the same extreme term as often as the depth allows.
 fn constant_lines<E: Element>() {
     let all = moduli::<E>().into_iter().flat_map(rings);
-    for (modulus, (lines, scheme)) in all.flat_map(|it| schemes(&it).into_iter().map(move |scheme| (it, scheme))) {
+    for (modulus, (lines, kind, bound)) in all.flat_map(|it| schemes(&it).into_iter().map(move |scheme| (it, scheme))) {
         let p = modulus.p();
         let mut sizes = vec![1, p / 2, (p - 1) / 2];
-        if scheme.kind == Kind::Digits {
+        if kind == Kind::Digits {
             sizes.extend([2047, 2048, 2049].map(|low| ((p / 2) & !4095) - low));
         }
-        if scheme.kind == Kind::Toom {
+        if kind == Kind::Toom {
             // The two low digits are −1024 or 1023, under the largest top digit.
             let below = |low: u64| ((p / 2 - low) & !((1 << 22) - 1)) + low;
             sizes.extend([1023, 1024, 1025].into_iter().flat_map(|low| [1023, 1024].map(|mid| below(mid << 11 | low))));
         }
         // Those that the estimates round worst: halfway between the last two multiples of the scale.
-        let scale = scheme.scale_squared.sqrt();
+        let scale = bound.scale_squared.sqrt();
         if scale > 0.0 {
             let halfway = (((p / 2) as f64 / scale).round() - 0.5) * scale;
             sizes.extend([-256.0, -1.0, 0.0, 1.0, 256.0].map(|nudge| (halfway + nudge).abs() as u64));
@@ -56,9 +61,9 @@ fn constant_lines<E: Element>() {
             sizes.iter().flat_map(|&size| [size % p, (p - size % p) % p]).chain([all_bits]).collect();
         let n = values.len().max(lines);
         let values: Vec<u64> = values.into_iter().cycle().take(n).collect();
-        for k in [scheme.depth, 2 * scheme.depth + 1] {
+        for k in [bound.kc, 2 * bound.kc + 1] {
             let (a, mut c) = (matrix_of::<E>(n, k, |i, _| values[i]), Matrix::zeroed(n, n).unwrap());
-            Context::run(|cx| blas::multiply(cx, &modulus, c.view_mut(), a.view(), a.view().transposed())).unwrap();
+            Context::run(|cx| Word::new(&modulus).multiply(cx, c.view_mut(), a.view(), a.view().transposed())).unwrap();
             let expected = matrix_of::<E>(n, n, |i, j| values[i] * values[j] % p * k as u64 % p);
             assert_eq!(cells_of(c.view()), cells_of(expected.view()), "{modulus:?}, k = {k}");
         }
@@ -81,10 +86,11 @@ fn long_sums<E: Element>() {
         let expected = value.widen() * value.widen() % p * LEN as u64 % p;
         let cells = vec![value; 3 * LEN];
         let x = Mat::vector(&cells[..LEN]);
-        assert_eq!(blas::dot(&modulus, x, x), expected);
+        assert_eq!(blas::dot(&Word::new(&modulus), x, x), expected);
         for matrix in [Mat::row_major(&cells, 3, LEN, LEN), Mat::row_major(&cells, LEN, 3, 3).transposed()] {
             let mut z = [E::truncate(expected + 1); 3];
-            Context::run(|cx| blas::matrix_vector(cx, &modulus, MatMut::vector(&mut z), matrix, x, None)).unwrap();
+            Context::run(|cx| blas::matrix_vector(cx, &Word::new(&modulus), MatMut::vector(&mut z), matrix, x, None))
+                .unwrap();
             assert_eq!(z.map(E::widen), [expected; 3], "{modulus:?}");
         }
     }
@@ -99,7 +105,8 @@ fn small_products<E: Element>() {
             let (sum, old) = (plain_product(p, a.view(), b.view())[0], b.view().get(0, 0).widen() % p);
             for scalars in [Scalars::PLAIN, Scalars { alpha: p - 1, beta: p - 1 }] {
                 let mut c = matrix_of::<E>(m, n, |_, _| u64::MAX);
-                Context::run(|cx| blas::add_product(cx, &modulus, c.view_mut(), a.view(), b.view(), scalars)).unwrap();
+                Context::run(|cx| Word::new(&modulus).add_product(cx, c.view_mut(), a.view(), b.view(), scalars))
+                    .unwrap();
                 let expected = (sum * scalars.alpha % p + old * scalars.beta % p) % p;
                 assert_eq!(cells_of(c.view()), vec![expected; m * n], "{modulus:?}, {scalars:?}");
             }
@@ -117,8 +124,10 @@ fn short_rows<E: Element>() {
             let matrix = matrix_of::<E>(rows, cols, cell);
             for x in [0, 2].map(|i| matrix.view().block(i..i + 1, ..)) {
                 let mut z = vec![E::ZERO; rows];
-                Context::run(|cx| blas::matrix_vector(cx, &modulus, MatMut::vector(&mut z), matrix.view(), x, None))
-                    .unwrap();
+                Context::run(|cx| {
+                    blas::matrix_vector(cx, &Word::new(&modulus), MatMut::vector(&mut z), matrix.view(), x, None)
+                })
+                .unwrap();
                 let expected = plain_product(modulus.p(), x, matrix.view().transposed());
                 assert_eq!(cells_of(Mat::vector(&z)), expected, "{modulus:?}, {rows}×{cols}");
             }
@@ -149,8 +158,10 @@ fn the_largest_digits_of_weights_do_not_overflow() {
         for weight in [127, 128, p.wrapping_sub(128), p / 2, p / 2 + 1, 32640, 0xffff] {
             let (x, mut z) = (matrix_of::<u16>(1, LEN, |_, _| weight % 65536), [0; 3]);
             let matrix = cells.view().transposed();
-            Context::run(|cx| blas::matrix_vector(cx, &modulus, MatMut::vector(&mut z), matrix, x.view(), None))
-                .unwrap();
+            Context::run(|cx| {
+                blas::matrix_vector(cx, &Word::new(&modulus), MatMut::vector(&mut z), matrix, x.view(), None)
+            })
+            .unwrap();
             assert_eq!(cells_of(Mat::vector(&z)), plain_product(p, x.view(), cells.view()), "{modulus:?}, {weight}");
         }
     }
@@ -168,9 +179,9 @@ fn scale_everything<E: Element>(p: u64, factors: impl Iterator<Item = u64> + Clo
     for (modulus, alpha) in rings(p).flat_map(|modulus| factors.clone().map(move |alpha| (modulus, alpha))) {
         let y = |x: &E| if x.widen().is_multiple_of(2) { p - 1 } else { x.widen() % p };
         let (mut z, mut sum) = (x.clone(), x.iter().map(y).map(E::truncate).collect::<Vec<_>>());
-        blas::apply(&modulus, Op::Scale(alpha), MatMut::vector(&mut z), Source::Output, Source::Output);
+        blas::apply(&Word::new(&modulus), Op::Scale(alpha), MatMut::vector(&mut z), Source::Output, Source::Output);
         assert!(z.iter().zip(&x).all(|(z, x)| z.widen() == x.widen() * alpha % p), "{modulus:?} by {alpha}");
-        blas::axpy(&modulus, MatMut::vector(&mut sum), alpha, Mat::vector(&x));
+        blas::axpy(&Word::new(&modulus), MatMut::vector(&mut sum), alpha, Mat::vector(&x));
         assert!(sum.iter().zip(&x).all(|(z, x)| z.widen() == (x.widen() * alpha + y(x)) % p), "{modulus:?} by {alpha}");
     }
 }
@@ -192,7 +203,7 @@ fn large_product<E: Element>(p: u64, (m, n, k): (usize, usize, usize), recursion
         for scalars in [Scalars::PLAIN, Scalars { alpha: p - 1, beta: p / 2 }] {
             let mut c = Context::run(|cx| blas::copy_of(cx, before.view())).unwrap();
             let mut c = c.view_mut().transposed_if(turned[2]);
-            Context::run(|cx| blas::multiply_with(cx, (&modulus, None), recursion, c.reborrow(), a, b, scalars))
+            Context::run(|cx| Word::new(&modulus).multiply_with(cx, (None, recursion), c.reborrow(), a, b, scalars))
                 .unwrap();
             let expected = product.iter().zip(&old).map(|(x, y)| (x * scalars.alpha % p + y * scalars.beta % p) % p);
             assert!(expected.eq(cells_of(c.view())), "{modulus:?}, {m}×{n}×{k}, {recursion:?}, {scalars:?}");
@@ -221,17 +232,17 @@ fn products_span_several_blocks_and_threads() {
     large_product::<u32>((1 << 31) - 1, (520, 515, 530), Recursion::Auto, rng);
 }
 
-/// Only CPUs with IFMA have schemes for long lines; the others take their usual ones.
+/// Only Zen 4 has schemes for long lines; the others take their usual ones.
 /// The depths leave an odd and an even number of steps of bytes, and the last tile has one vector.
 #[test]
 fn schemes_for_long_lines_on_random_operands() {
     let rng = &mut Rng(7);
-    for isa in isas() {
-        let has_one = |p| schemes(&Modulus::new(p).unwrap().with_isa(isa)).len() > 1;
-        assert_eq!(moduli::<u32>().into_iter().any(has_one), isa.level() == Level::Avx512Ifma, "{isa:?}");
+    for cpu in cpus() {
+        let has_one = |p| schemes(&Modulus::new(p).unwrap().with_cpu(cpu)).len() > 1;
+        assert_eq!(moduli::<u32>().into_iter().any(has_one), cpu.tuning.name == "Zen 4", "{cpu:?}");
     }
     for p in moduli::<u32>() {
-        let shape = (PAIRED_FROM + 3, PAIRED_FROM + 9, PAIRED_FROM / 2 + rng.pick(&[1, 6]));
+        let shape = (LONG_LINES + 3, LONG_LINES + 9, LONG_LINES / 2 + rng.pick(&[1, 6]));
         match p {
             ..=256 => large_product::<u8>(p, shape, Recursion::Auto, rng),
             257..=65536 => large_product::<u16>(p, shape, Recursion::Auto, rng),
@@ -277,11 +288,9 @@ fn threads_recurse_on_slabs_of_their_own() {
             set_local_threads(threads);
             let (mut c, scalars) =
                 (Context::run(|cx| blas::copy_of(cx, before.view())).unwrap(), Scalars { alpha: 5, beta });
-            let method = (&modulus, Some(&reducer));
-            Context::run(|cx| {
-                blas::multiply_with(cx, method, Recursion::Auto, c.view_mut(), a.view(), b.view(), scalars)
-            })
-            .unwrap();
+            let method = (Some(&reducer), Recursion::Auto);
+            Context::run(|cx| Word::new(&modulus).multiply_with(cx, method, c.view_mut(), a.view(), b.view(), scalars))
+                .unwrap();
             let expected = product.iter().zip(&old).map(|(x, y)| (5 * x + beta * y) % p);
             assert!(expected.eq(cells_of(c.view())), "{m}×{n}×{k} on {threads} threads, β = {beta}");
         }

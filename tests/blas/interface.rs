@@ -15,7 +15,7 @@ fn check(p: u64, seed: u64, before: &[E], after: &[E], call: impl Fn(*const MBMo
     for (modulus, method) in rings(p).map(|modulus| (modulus, 0)).chain([named]) {
         let mut cells = before.to_vec();
         assert_eq!(call(&MBModInfo::new(modulus, method).unwrap(), cells.as_mut_ptr()), 0);
-        assert!(cells == after, "{:?}, method {method}", modulus.isa());
+        assert!(cells == after, "{:?}, method {method}", modulus.cpu());
     }
 }
 

@@ -8,7 +8,7 @@ mod arena;
 mod extremes;
 mod scalars;
 
-use mblas::isa::Isa;
+use mblas::cpu::Cpu;
 
 macro_rules! width {
     ($module:ident) => {
@@ -84,8 +84,8 @@ fn a_call_that_runs_out_of_memory_on_many_threads_is_tried_with_fewer() {
 
 #[test]
 fn the_chosen_kernel_is_tested() {
-    assert!(Isa::available().any(|isa| isa == Isa::chosen()));
+    assert!(Cpu::available().any(|cpu| cpu == Cpu::chosen()));
     if let Ok(expected) = std::env::var("MBLAS_EXPECT_KERNEL") {
-        assert_eq!(Isa::chosen().name().to_str().unwrap(), expected);
+        assert_eq!(Cpu::chosen().features.name().to_str().unwrap(), expected);
     }
 }

@@ -1,23 +1,58 @@
 //! What the Rust tests share: seeded randomness, moduli on every instruction set, and a plain product.
 #![allow(dead_code)]
 
+use mblas::cpu::{Cpu, Tuning};
 use mblas::element::Lane;
 use mblas::error::{Result, Status};
-use mblas::isa::Isa;
 use mblas::modulus::Modulus;
 use mblas::runtime::{Callback, Context, set_progress};
 use mblas::view::{Mat, Matrix};
 use proptest::test_runner::{Config, RngSeed};
 use std::ffi::{c_int, c_void};
+use std::sync::LazyLock;
 
 /// For a very slow emulator: a tenth of the random cases, and only the chosen family of kernels.
 fn is_brief() -> bool {
     std::env::var_os("MBLAS_BRIEF").is_some()
 }
 
-/// Each instruction set of this CPU.
-pub fn isas() -> impl Iterator<Item = Isa> {
-    Isa::available().filter(|isa| !is_brief() || isa.name() == Isa::chosen().name())
+/// Cut-offs so low that small inputs reach the methods for large ones.
+static SHRUNK: LazyLock<Tuning> = LazyLock::new(|| Tuning {
+    name: "shrunk",
+    raw_byte_steps: [64; 2],
+    raw_short_steps: [64; 2],
+    raw_word_steps: 64,
+    long_line: 16,
+    bits_from: 8,
+    prefetch_from_bytes: 0,
+    block_sixteenths: 1,
+    winograd_from: 66,
+    winograd_per_rate: 0.0,
+    window_up_to: 2,
+    bit_rows_up_to: 2,
+    bit_tables_from: 6,
+    krylov_from: 3,
+    krylov_order: 2,
+    transforms_above: [20; 3],
+    short_quotient: 2,
+    short_reciprocal: 2,
+    least_quotient_block: 4,
+    half_gcd_above: 12,
+    gcd_above: 20,
+    long_quotient: 4,
+    berlekamp_from: 8,
+    berlekamp_up_to: [24; 4],
+    evaluation_pieces_from: 4,
+    matrix_karatsuba_from: [8, 4],
+    large_karatsuba_from: [2; 3],
+    large_transforms_from: [6; 3],
+    ..*Cpu::chosen().tuning
+});
+
+/// Each kind of core that this CPU can act as, and then the chosen one with shrunk cut-offs.
+pub fn cpus() -> impl Iterator<Item = Cpu> {
+    let real = Cpu::available().filter(|cpu| !is_brief() || cpu.features.name() == Cpu::chosen().features.name());
+    real.chain((!is_brief()).then(|| Cpu { tuning: &SHRUNK, ..Cpu::chosen() }))
 }
 
 /// A fixed seed, and no files of past failures.
@@ -26,10 +61,10 @@ pub fn config(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(0x4d42), failure_persistence: None, ..Config::default() }
 }
 
-/// Z/pZ on each instruction set of this CPU.
+/// Z/pZ on each of those.
 pub fn rings(p: u64) -> impl Iterator<Item = Modulus> {
     let modulus = Modulus::new(p).unwrap();
-    isas().map(move |isa| modulus.with_isa(isa))
+    cpus().map(move |cpu| modulus.with_cpu(cpu))
 }
 
 /// SplitMix64.

@@ -3,6 +3,7 @@
 use crate::common::{Rng, cells_of, config, matrix_of, plain_product, rings};
 use crate::plain::Plain;
 use crate::{field, with_width};
+use mblas::blas::Word;
 use mblas::dense::{self, Pluq};
 use mblas::element::Element;
 use mblas::error::Status;
@@ -32,7 +33,8 @@ fn pivots_of<E: Element>(rng: &mut Rng, a: &Plain) -> Vec<(usize, usize)> {
         set_local_threads(threads);
         let (mut cells, mut rows, mut columns) = (a.unreduced::<E>(rng), vec![0; m], vec![0; n]);
         let (row_view, column_view) = (MatMut::vector(&mut rows), MatMut::vector(&mut columns));
-        let rank = Context::run(|cx| dense::pluq(cx, &modulus, row_view, column_view, cells.view_mut())).unwrap();
+        let rank =
+            Context::run(|cx| dense::pluq(cx, &Word::new(&modulus), row_view, column_view, cells.view_mut())).unwrap();
         (rank, rows, columns, Plain::read(p, cells.view()))
     });
     let first = outcomes.next().unwrap();
@@ -63,9 +65,17 @@ fn check_echelon<E: Element>(rng: &mut Rng, p: u64, m: usize, n: usize) {
     for modulus in rings(p) {
         let (mut cells, mut basis) = (a.transposed().unreduced::<E>(rng), blank::<E>(n, n));
         Context::run(|cx| {
-            assert_eq!(dense::rank(cx, &modulus, cells.view()), Ok(pivots.len()));
-            assert_eq!(dense::nullspace(cx, &modulus, basis.view_mut(), cells.view().transposed()), Ok(free.len()));
-            assert!(dense::rref(cx, &modulus, cells.view_mut().transposed()).unwrap().pivots().eq(pivots.clone()));
+            assert_eq!(dense::rank(cx, &Word::new(&modulus), cells.view()), Ok(pivots.len()));
+            assert_eq!(
+                dense::nullspace(cx, &Word::new(&modulus), basis.view_mut(), cells.view().transposed()),
+                Ok(free.len())
+            );
+            assert!(
+                dense::rref(cx, &Word::new(&modulus), cells.view_mut().transposed())
+                    .unwrap()
+                    .pivots()
+                    .eq(pivots.clone())
+            );
         });
         assert!(Plain::read(p, cells.view().transposed()) == form);
         assert!((free.len()..n).all(|i| basis.row(i) == blank::<E>(1, n).row(0)));
@@ -80,8 +90,8 @@ fn check_inverse<E: Element>(rng: &mut Rng, p: u64, n: usize) {
     let determinant = a.echelon().2;
     for modulus in rings(p) {
         let (cells, mut x) = (a.unreduced::<E>(rng), blank::<E>(n, n));
-        assert_eq!(Context::run(|cx| dense::determinant(cx, &modulus, cells.view())), Ok(determinant));
-        match Context::run(|cx| dense::inverse(cx, &modulus, x.view_mut(), cells.view())) {
+        assert_eq!(Context::run(|cx| dense::determinant(cx, &Word::new(&modulus), cells.view())), Ok(determinant));
+        match Context::run(|cx| dense::inverse(cx, &Word::new(&modulus), x.view_mut(), cells.view())) {
             Ok(()) => assert!(a.times(&Plain::read(p, x.view())) == Plain::identity(p, n)),
             Err(error) => {
                 assert_eq!((error.status, determinant), (Status::Singular, 0));
@@ -105,7 +115,7 @@ fn check_solve<E: Element>(rng: &mut Rng, p: u64, m: usize, n: usize, r: usize) 
     };
     for modulus in rings(p) {
         let (a, b, mut x) = (a.unreduced::<E>(rng), b.unreduced::<E>(rng), blank::<E>(n, r));
-        let outcome = Context::run(|cx| dense::solve(cx, &modulus, x.view_mut(), a.view(), b.view()));
+        let outcome = Context::run(|cx| dense::solve(cx, &Word::new(&modulus), x.view_mut(), a.view(), b.view()));
         assert!(outcome.map(|()| Plain::read(p, x.view())).map_err(|error| error.status) == expected);
     }
 }
@@ -119,7 +129,8 @@ fn check_triangular<E: Element>(rng: &mut Rng, p: u64, n: usize, r: usize, upper
     let x = Plain::any(rng, p, n, r);
     for modulus in rings(p) {
         let (a, mut b) = (full.unreduced::<E>(rng), triangle.times(&x).unreduced::<E>(rng));
-        Context::run(|cx| dense::solve_triangular(cx, &modulus, b.view_mut(), a.view(), upper, unit)).unwrap();
+        Context::run(|cx| dense::solve_triangular(cx, &Word::new(&modulus), b.view_mut(), a.view(), upper, unit))
+            .unwrap();
         assert!(Plain::read(p, b.view()) == x);
     }
 }
@@ -169,7 +180,7 @@ fn one_factorisation_serves_many_right_sides() {
     let (rng, modulus) = (&mut Rng(4), rings(251).last().unwrap());
     let a = Plain::with_profile(rng, 251, 200, 200, 200).0;
     Context::run(|cx| {
-        let factors = Pluq::<u8>::new(cx, &modulus, matrix_of(200, 200, |i, j| a.rows[i][j])).unwrap();
+        let factors = Pluq::new(cx, &Word::<u8>::new(&modulus), matrix_of(200, 200, |i, j| a.rows[i][j])).unwrap();
         assert_eq!((factors.rank(), factors.determinant()), (200, a.echelon().2));
         assert!(sorted(factors.pivot_rows()).into_iter().eq(0..200));
         assert!(sorted(factors.pivot_columns()).into_iter().eq(0..200));
@@ -205,9 +216,10 @@ fn packed_bits_across_strips() {
         let cells = Plain::with_profile(rng, 2, m, n, rank).0.unreduced::<u16>(rng);
         for (modulus, a) in rings(2).flat_map(|modulus| [(modulus, cells.view()), (modulus, cells.view().transposed())])
         {
-            assert_eq!(Context::run(|cx| dense::rank(cx, &modulus, a)), Ok(rank));
+            assert_eq!(Context::run(|cx| dense::rank(cx, &Word::new(&modulus), a)), Ok(rank));
             if m == n {
-                let inverse = Context::run(|cx| dense::inverted(cx, &modulus, a)).map_err(|error| error.status);
+                let inverse =
+                    Context::run(|cx| dense::inverted(cx, &Word::new(&modulus), a)).map_err(|error| error.status);
                 let expected = if rank == n { Ok(true) } else { Err(Status::Singular) };
                 assert_eq!(inverse.map(|x| undoes(rng, x.view(), a)), expected);
             }
@@ -220,7 +232,7 @@ fn a_long_reversal_mod_2_exchanges_every_row_on_several_threads() {
     let (n, modulus, rng) = (2100, rings(2).last().unwrap(), &mut Rng(7));
     let a = matrix_of::<u8>(n, n, |i, j| u64::from(i + j == n - 1 || (i + j >= n && rng.below(9) == 0)));
     set_local_threads(3);
-    assert_eq!(Context::run(|cx| dense::rank(cx, &modulus, a.view())), Ok(n));
-    let inverse = Context::run(|cx| dense::inverted(cx, &modulus, a.view())).unwrap();
+    assert_eq!(Context::run(|cx| dense::rank(cx, &Word::new(&modulus), a.view())), Ok(n));
+    let inverse = Context::run(|cx| dense::inverted(cx, &Word::new(&modulus), a.view())).unwrap();
     assert!(undoes(rng, inverse.view(), a.view()));
 }

@@ -3,8 +3,9 @@
 use crate::common::{Rng, config, rings};
 use crate::plain::{Plain, shuffled};
 use crate::{field, with_width};
-use mblas::dense;
+use mblas::blas::Word;
 use mblas::element::Element;
+use mblas::forms;
 use mblas::runtime::Context;
 use proptest::prelude::*;
 
@@ -67,9 +68,12 @@ fn check_factors<E: Element>(rng: &mut Rng, p: u64, n: usize, growth: usize) {
         Context::run(|cx| {
             // The second round sees the Hessenberg form.
             for _ in 0..2 {
-                assert_eq!(widened(dense::characteristic_polynomial(cx, &modulus, cells.view())), characteristic);
-                assert_eq!(widened(dense::minimal_polynomial(cx, &modulus, cells.view())), minimal);
-                dense::hessenberg(cx, &modulus, cells.view_mut()).unwrap();
+                assert_eq!(
+                    widened(forms::characteristic_polynomial(cx, &Word::new(&modulus), cells.view())),
+                    characteristic
+                );
+                assert_eq!(widened(forms::minimal_polynomial(cx, &Word::new(&modulus), cells.view())), minimal);
+                forms::hessenberg(cx, &Word::new(&modulus), cells.view_mut()).unwrap();
             }
         });
         Plain::read(p, cells.view())
@@ -91,8 +95,9 @@ fn evaluate(f: &[u64], a: &Plain) -> Plain {
 fn check_any<E: Element>(rng: &mut Rng, p: u64, n: usize) {
     let (a, x, modulus) = (Plain::any(rng, p, n, n), rng.below(p), rings(p).last().unwrap());
     let cells = a.unreduced::<E>(rng);
-    let characteristic = widened(Context::run(|cx| dense::characteristic_polynomial(cx, &modulus, cells.view())));
-    let minimal = widened(Context::run(|cx| dense::minimal_polynomial(cx, &modulus, cells.view())));
+    let characteristic =
+        widened(Context::run(|cx| forms::characteristic_polynomial(cx, &Word::new(&modulus), cells.view())));
+    let minimal = widened(Context::run(|cx| forms::minimal_polynomial(cx, &Word::new(&modulus), cells.view())));
     assert!(evaluate(&characteristic, &a).is_zero() && evaluate(&minimal, &a).is_zero());
     let shifted = Plain::new(p, n, n, |i, j| x * u64::from(i == j) + p - a.rows[i][j]);
     assert_eq!(characteristic.iter().rfold(0, |sum, c| (sum * x + c) % p), shifted.echelon().2);

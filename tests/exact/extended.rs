@@ -1,11 +1,11 @@
-use crate::common::{Rng, config, isas};
+use crate::common::{Rng, config, cpus};
 use crate::{UNIT, fixed};
 use dashu_int::IBig;
 use dashu_int::ops::Abs;
 use mblas::blas::winograd::Variant;
+use mblas::cpu::Cpu;
 use mblas::error::Status;
 use mblas::extended::{self, Method};
-use mblas::isa::Isa;
 use mblas::runtime::{Context, set_local_threads};
 use mblas::view::{Mat, MatMut};
 use proptest::prelude::*;
@@ -58,12 +58,12 @@ fn check_products<const N: usize>(shape @ (m, n, k): (usize, usize, usize), spre
     let terms = |t: usize| big_a[t / n * k..][..k].iter().zip(&big_b[t % n * k..][..k]).map(|(x, y)| x * y);
     let cells: Vec<(IBig, IBig)> = (0..m * n).map(|t| (terms(t).sum(), terms(t).map(Abs::abs).sum())).collect();
     let scale = largest(&big_a) * largest(&big_b) * (k + 6).pow(2);
-    for isa in isas() {
+    for cpu in cpus() {
         for (recursion, growth) in [(None, 0), (Some(Variant::Strassen), 12), (Some(Variant::Winograd), 18)] {
-            let c = product(Method { isa, recursion }, shape, &a, &b);
+            let c = product(Method { cpu, recursion }, shape, &a, &b);
             for ((got, parts), (sum, size)) in exact(&c).into_iter().zip(&c).zip(&cells) {
                 let bound = if recursion.is_none() { size * k } else { &scale * growth / 4 };
-                assert!(((got << UNIT) - sum).abs() << precision::<N>() <= bound, "{isa:?} {recursion:?} {shape:?}");
+                assert!(((got << UNIT) - sum).abs() << precision::<N>() <= bound, "{cpu:?} {recursion:?} {shape:?}");
                 assert!(parts.windows(2).all(|pair| pair[1].abs() <= pair[0].abs() * f64::EPSILON), "{parts:?}");
             }
         }
@@ -76,16 +76,16 @@ fn check_solution<const N: usize>(n: usize, sides: usize, seed: u64) {
     // Without pivoting this would lose every digit.
     a[0] = std::array::from_fn(|part| if n > 1 { [1e-70, 0.0][part.min(1)] } else { a[0][part] });
     let (big_a, big_b) = (exact(&a), exact(&b));
-    for isa in isas() {
+    for cpu in cpus() {
         let mut x = vec![[f64::NAN; N]; n * sides];
         let out = MatMut::row_major(&mut x, n, sides, sides);
         let (a, b) = (Mat::row_major(&a, n, n, n), Mat::row_major(&b, n, sides, sides));
-        Context::run(|cx| extended::solve(cx, Method { isa, recursion: None }, out, a, b)).unwrap();
+        Context::run(|cx| extended::solve(cx, Method { cpu, recursion: None }, out, a, b)).unwrap();
         let big_x = exact(&x);
         let bound = largest(&big_a) * largest(&big_x) * n * n;
         for (t, b) in big_b.iter().enumerate() {
             let sum: IBig = (0..n).map(|j| &big_a[t / sides * n + j] * &big_x[j * sides + t % sides]).sum();
-            assert!((sum - (b << UNIT)).abs() << precision::<N>() <= bound, "{isa:?}");
+            assert!((sum - (b << UNIT)).abs() << precision::<N>() <= bound, "{cpu:?}");
         }
     }
 }
@@ -109,10 +109,10 @@ proptest! {
 
 #[test]
 fn the_low_part_survives_on_every_kernel() {
-    for isa in isas() {
+    for cpu in cpus() {
         let x = [[1.0 + 2_f64.powi(-30), 0.0]];
         assert_eq!(
-            product(Method { isa, recursion: None }, (1, 1, 1), &x, &x),
+            product(Method { cpu, recursion: None }, (1, 1, 1), &x, &x),
             [[1.0 + 2_f64.powi(-29), 2_f64.powi(-60)]]
         );
     }
@@ -126,10 +126,10 @@ fn check_whole_numbers<const N: usize>(shape @ (m, n, k): (usize, usize, usize),
             .map(|&x| std::array::from_fn(|part| [x, x / 2_f64.powi(60), 0.0][part.min(2)]))
             .collect::<Vec<[f64; N]>>()
     });
-    for isa in isas() {
-        for (t, cell) in product(Method { isa, recursion: None }, shape, &wide_a, &wide_b).iter().enumerate() {
+    for cpu in cpus() {
+        for (t, cell) in product(Method { cpu, recursion: None }, shape, &wide_a, &wide_b).iter().enumerate() {
             let sum: f64 = a[t / n * k..][..k].iter().zip(&b[t % n * k..][..k]).map(|(x, y)| x * y).sum();
-            assert!((cell[0] - sum + cell[1] - sum / 2_f64.powi(59)).abs() < 1e-20, "{isa:?} {shape:?} {cell:?}");
+            assert!((cell[0] - sum + cell[1] - sum / 2_f64.powi(59)).abs() < 1e-20, "{cpu:?} {shape:?} {cell:?}");
         }
     }
 }
@@ -147,21 +147,21 @@ fn sums_just_short_of_overflow_are_finite() {
     let (n, large) = (64, 2_f64.powi(1022));
     let a: Vec<_> =
         (0..n * n).map(|t| [if t % 2 == 0 { large } else { -large / 2.0 } * f64::from(t % n < 6), 0.0]).collect();
-    for isa in isas() {
-        let c = product(Method { isa, recursion: None }, (n, n, n), &a, &vec![[1.0, 0.0]; n * n]);
-        assert!(c.iter().all(|&cell| cell == [1.5 * large, 0.0]), "{isa:?}");
+    for cpu in cpus() {
+        let c = product(Method { cpu, recursion: None }, (n, n, n), &a, &vec![[1.0, 0.0]; n * n]);
+        assert!(c.iter().all(|&cell| cell == [1.5 * large, 0.0]), "{cpu:?}");
     }
 }
 
 #[test]
 fn several_steps_agree_with_the_blocked_product_on_any_threads() {
-    let (n, rng, isa) = (501, &mut Rng(9), Isa::chosen());
+    let (n, rng, cpu) = (501, &mut Rng(9), Cpu::chosen());
     let (a, b) = (numbers::<4>(rng, n * n, 0, false), numbers::<4>(rng, n * n, 0, false));
-    let blocked = product(Method { isa, recursion: None }, (n, n, n), &a, &b);
+    let blocked = product(Method { cpu, recursion: None }, (n, n, n), &a, &b);
     for (variant, growth) in [(Variant::Strassen, 12.0), (Variant::Winograd, 18.0)] {
         let [one, three] = [1, 3].map(|threads| {
             set_local_threads(threads);
-            product(Method { isa, recursion: Some(variant) }, (n, n, n), &a, &b)
+            product(Method { cpu, recursion: Some(variant) }, (n, n, n), &a, &b)
         });
         assert!(one == three && one != blocked);
         let bound = fixed(4.0 * (growth / 4.0 * (n as f64 + 12.0)).powi(2) * 2_f64.powi(-192));
@@ -173,10 +173,10 @@ fn several_steps_agree_with_the_blocked_product_on_any_threads() {
 
 #[test]
 fn equal_rows_are_singular() {
-    for isa in isas() {
+    for cpu in cpus() {
         let (a, mut x) = ([[3.0, 1e-17], [0.7, 0.0], [3.0, 1e-17], [0.7, 0.0]], [[5.0, 0.0]; 2]);
         let (out, a) = (MatMut::row_major(&mut x, 2, 1, 1), Mat::row_major(&a, 2, 2, 2));
-        let result = Context::run(|cx| extended::solve(cx, Method { isa, recursion: None }, out, a, a.block(.., ..1)));
+        let result = Context::run(|cx| extended::solve(cx, Method { cpu, recursion: None }, out, a, a.block(.., ..1)));
         assert_eq!((result.unwrap_err().status, x), (Status::Singular, [[5.0, 0.0]; 2]));
     }
 }

@@ -1,27 +1,27 @@
-use crate::common::{Rng, assert_cancellable, config, isas};
+use crate::common::{Rng, assert_cancellable, config, cpus};
 use crate::{UNIT, fixed};
 use dashu_int::IBig;
 use dashu_int::ops::Gcd;
+use mblas::cpu::Cpu;
 use mblas::error::{Result, Status};
 use mblas::exact::{Dyadic, Rationals, Route, Solver, primes};
-use mblas::isa::Isa;
 use mblas::runtime::{Context, set_local_threads};
 use mblas::view::Mat;
 use proptest::prelude::*;
 
 const ROUTES: [Route; 3] = [Route::Auto, Route::Lifting, Route::ManyPrimes];
 
-fn solve_by<T: Dyadic>(isa: Isa, route: Route, n: usize, a: &[T], b: &[T]) -> Result<Rationals> {
+fn solve_by<T: Dyadic>(cpu: Cpu, route: Route, n: usize, a: &[T], b: &[T]) -> Result<Rationals> {
     let (a, b) = (Mat::row_major(a, n, n, n), Mat::row_major(b, n, b.len() / n, b.len() / n));
-    Context::run(|cx| Solver { cx, isa, route }.solve(a, b))
+    Context::run(|cx| Solver { cx, cpu, route }.solve(a, b))
 }
 
 /// The entries as text, which every route and instruction set must agree on.
 fn solve<T: Dyadic>(n: usize, a: &[T], b: &[T]) -> std::result::Result<Vec<String>, Status> {
     let sides = b.len() / n;
     let mut answers =
-        isas().zip(ROUTES.into_iter().cycle()).chain(ROUTES.map(|route| (Isa::chosen(), route))).map(|(isa, route)| {
-            let x = solve_by(isa, route, n, a, b).map_err(|error| error.status)?;
+        cpus().zip(ROUTES.into_iter().cycle()).chain(ROUTES.map(|route| (Cpu::chosen(), route))).map(|(cpu, route)| {
+            let x = solve_by(cpu, route, n, a, b).map_err(|error| error.status)?;
             Ok((0..b.len()).map(|t| String::from_utf8(x.to_text(t / sides, t % sides).unwrap()).unwrap()).collect())
         });
     let first = answers.next().unwrap();
@@ -31,7 +31,7 @@ fn solve<T: Dyadic>(n: usize, a: &[T], b: &[T]) -> std::result::Result<Vec<Strin
 
 fn determinant<T: Dyadic>(n: usize, a: &[T]) -> String {
     let [auto, lifting, many] = ROUTES.map(|route| {
-        let det = Context::run(|cx| Solver { cx, isa: Isa::chosen(), route }.determinant(Mat::row_major(a, n, n, n)));
+        let det = Context::run(|cx| Solver { cx, cpu: Cpu::chosen(), route }.determinant(Mat::row_major(a, n, n, n)));
         String::from_utf8(det.unwrap().to_text(0, 0).unwrap()).unwrap()
     });
     assert_eq!([&auto, &auto], [&lifting, &many]);
@@ -127,14 +127,14 @@ proptest! {
             let with = |bits: u64, exponent: u64| f64::from_bits(bits & !(0x7ff << 52) | exponent << 52);
             let gap = if x % 3 == 0 { -1020 - (y % 60) as i64 } else { gap };
             let (a, b) = (with(x | 1, exponent), with(y, exponent.saturating_add_signed(gap).min(2046)));
-            prop_assert_eq!(solve_by(Isa::chosen(), Route::Auto, 1, &[a], &[b]).unwrap().to_f64(0, 0), Ok(b / a));
+            prop_assert_eq!(solve_by(Cpu::chosen(), Route::Auto, 1, &[a], &[b]).unwrap().to_f64(0, 0), Ok(b / a));
         }
     }
 }
 
 #[test]
 fn ties_go_to_even() {
-    let value = |a: f64, b: f64| solve_by(Isa::chosen(), Route::Auto, 1, &[a], &[b]).unwrap().to_f64(0, 0).unwrap();
+    let value = |a: f64, b: f64| solve_by(Cpu::chosen(), Route::Auto, 1, &[a], &[b]).unwrap().to_f64(0, 0).unwrap();
     let least = f64::from_bits(1);
     assert_eq!([1.0, 3.0, 5.0].map(|k| value(2.0, k * least)), [0.0, 2.0 * least, 2.0 * least]);
     assert_eq!(
@@ -176,7 +176,7 @@ fn hilbert_and_pascal_have_their_known_inverses() {
 #[test]
 fn the_first_primes_divide_the_determinant() {
     // Triangular with the solver's primes on the diagonal, skipping one, so that good and bad primes alternate.
-    let diagonal: Vec<i64> = primes(Isa::chosen()).map(|modulus| modulus.p() as i64).take(7).collect();
+    let diagonal: Vec<i64> = primes(Cpu::chosen()).map(|modulus| modulus.p() as i64).take(7).collect();
     let n = diagonal.len();
     let mut a: Vec<i64> = (0..n * n)
         .map(|t| if t / n == t % n && t / n != 3 { diagonal[t / n] } else { i64::from(t / n <= t % n) })
@@ -190,8 +190,8 @@ fn the_first_primes_divide_the_determinant() {
 /// Modulo the first few primes the solution looks like 1, which only the bound can tell from the truth.
 #[test]
 fn a_short_residue_is_not_taken_for_the_solution() {
-    let first = primes(Isa::chosen()).next().unwrap().p() as i64;
-    for factors in [vec![first; 12], primes(Isa::chosen()).map(|modulus| modulus.p() as i64).take(12).collect()] {
+    let first = primes(Cpu::chosen()).next().unwrap().p() as i64;
+    for factors in [vec![first; 12], primes(Cpu::chosen()).map(|modulus| modulus.p() as i64).take(12).collect()] {
         // x[0] = 1, x[i] = factor·x[i−1], and the last is 1 + the product of all the factors.
         let n = factors.len() + 1;
         let (mut a, mut b) = (identity(n), vec![0; n]);
@@ -217,5 +217,5 @@ fn many_sides_on_several_threads() {
 #[test]
 fn reading_the_inputs_can_be_cancelled() {
     let a = Mat::row_major(&[1.0, 2.0, 3.0, f64::NAN], 2, 2, 2);
-    assert_cancellable(&[&|cx| Solver { cx, isa: Isa::chosen(), route: Route::Auto }.determinant(a).map(drop)]);
+    assert_cancellable(&[&|cx| Solver { cx, cpu: Cpu::chosen(), route: Route::Auto }.determinant(a).map(drop)]);
 }

@@ -2,7 +2,8 @@
 
 use crate::common::{Rng, config, rings};
 use crate::{PRIMES, plain};
-use mblas::isa::Isa;
+use mblas::blas::Word;
+use mblas::cpu::Cpu;
 use mblas::modulus::Modulus;
 use mblas::poly::{self, Factoring};
 use mblas::runtime::Context;
@@ -14,7 +15,7 @@ type Factors = Vec<(Vec<u32>, usize)>;
 const METHODS: [Option<Factoring>; 3] = [None, Some(Factoring::Berlekamp), Some(Factoring::DistinctDegrees)];
 
 fn factor(modulus: &Modulus, method: Option<Factoring>, f: &[u32]) -> Factors {
-    let (lead, factors) = Context::run(|cx| poly::factor(cx, modulus, method, f)).unwrap();
+    let (lead, factors) = Context::run(|cx| poly::factor(cx, &Word::new(modulus), method, f)).unwrap();
     assert_eq!(lead, u64::from(f[f.len() - 1]));
     factors.into_iter().map(|factor| (factor.coefficients, factor.power)).collect()
 }
@@ -51,7 +52,7 @@ fn agreed(p: u64, f: &[u32]) -> Factors {
     assert!(factors.iter().all(|(f, power)| f.len() > 1 && f.last() == Some(&1) && *power > 0));
     let key = |f: &[u32]| (f.len(), f.iter().rev().copied().collect::<Vec<_>>());
     assert!(factors.is_sorted_by(|a, b| key(&a.0) < key(&b.0)));
-    for modulus in rings(p).filter(|modulus| f.len() < 400 || modulus.isa() == Isa::chosen()) {
+    for modulus in rings(p).filter(|modulus| f.len() < 400 || modulus.cpu() == Cpu::chosen()) {
         METHODS.iter().for_each(|&method| assert!(factor(&modulus, method, f) == factors, "{modulus:?} {method:?}"));
     }
     factors

@@ -1,6 +1,6 @@
 //! Polynomials over large moduli, against an independent library of big integers.
 
-use crate::common::{Rng, config, isas};
+use crate::common::{Rng, config, cpus};
 use crate::products::METHODS;
 use mblas::bigpoly::{self, BigModulus};
 use mblas::error::Status;
@@ -32,7 +32,7 @@ impl Ring {
     }
 
     fn moduli(&self) -> impl Iterator<Item = BigModulus> {
-        isas().map(|isa| BigModulus::new(&self.words(std::slice::from_ref(&self.p)), isa).unwrap())
+        cpus().map(|cpu| BigModulus::new(&self.words(std::slice::from_ref(&self.p)), cpu).unwrap())
     }
 
     /// All p − 1, all ones, any bits, or residues.
@@ -137,7 +137,7 @@ fn the_largest_sums() {
     for (limbs, len, only_fastest) in [(16, 2100, false), (1, 1 << 18, false), (2, (1 << 18) + 1, true)] {
         let ring = Ring { p: number(&vec![!0; limbs]), limbs };
         let f = ring.words(&[&ring.p - 1_u8]).repeat(len);
-        for modulus in ring.moduli().skip(if only_fastest { isas().count() - 1 } else { 0 }) {
+        for modulus in ring.moduli().skip(if only_fastest { cpus().count() - 1 } else { 0 }) {
             let mut h = vec![1; (2 * len - 1) * limbs];
             Context::run(|cx| bigpoly::multiply(cx, &modulus, None, &mut h, &f, &f)).unwrap();
             let counts =

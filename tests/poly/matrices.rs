@@ -3,6 +3,7 @@
 use crate::common::{Rng, config, plain_product, rings};
 use crate::products::METHODS;
 use crate::{MODULI, plain};
+use mblas::blas::Word;
 use mblas::poly::{self, product_len};
 use mblas::runtime::Context;
 use mblas::view::{Mat, MatMut};
@@ -19,7 +20,8 @@ fn check(p: u64, [m, n, k]: [usize; 3], [alen, blen]: [usize; 2], rng: &mut Rng)
     for modulus in rings(p) {
         for method in METHODS {
             let mut c = vec![1; expected.len()];
-            Context::run(|cx| poly::multiply_matrices(cx, &modulus, method, [m, n, k], &mut c, &a, &b)).unwrap();
+            Context::run(|cx| poly::multiply_matrices(cx, &Word::new(&modulus), method, [m, n, k], &mut c, &a, &b))
+                .unwrap();
             assert!(c == expected, "{modulus:?} {method:?}");
         }
     }
@@ -41,7 +43,7 @@ proptest! {
         let expected: Vec<u32> = x.iter().map(|&x| plain::value(p, &reduced, x.into()) as u32).collect();
         for modulus in rings(p) {
             let mut z = vec![1; n];
-            Context::run(|cx| poly::evaluate(cx, &modulus, MatMut::vector(&mut z), &f, Mat::vector(&x))).unwrap();
+            Context::run(|cx| poly::evaluate(cx, &Word::new(&modulus), MatMut::vector(&mut z), &f, Mat::vector(&x))).unwrap();
             prop_assert!(z == expected, "{modulus:?}");
         }
     }

@@ -2,6 +2,7 @@
 
 use crate::common::{Rng, config, rings};
 use crate::{MODULI, plain};
+use mblas::blas::Word;
 use mblas::element::Element;
 use mblas::kernels::poly::{fourier, roots};
 use mblas::modulus::Modulus;
@@ -16,7 +17,7 @@ pub const METHODS: [Option<Method>; 4] =
 
 fn product<E: Element>(modulus: &Modulus, method: Option<Method>, f: &[E], g: &[E]) -> Vec<u32> {
     let mut h = vec![E::ONE; product_len(f.len(), g.len())];
-    Context::run(|cx| poly::multiply_by(cx, modulus, method, &mut h, f, g)).unwrap();
+    Context::run(|cx| poly::multiply_by(cx, &Word::new(modulus), method, &mut h, f, g)).unwrap();
     plain::residues(1 << 32, &h)
 }
 

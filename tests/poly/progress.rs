@@ -3,17 +3,18 @@
 use crate::common::{Rng, assert_cancellable, watched};
 use crate::plain;
 use mblas::bigpoly::{self, BigModulus};
-use mblas::isa::Isa;
+use mblas::blas::Word;
+use mblas::cpu::Cpu;
 use mblas::modulus::Modulus;
 use mblas::poly;
 
 /// These calls are over once they have read their inputs, which may be long.
 #[test]
 fn reading_the_inputs_can_be_cancelled() {
-    let (small, large) = (Modulus::new(7).unwrap(), BigModulus::new(&[7], Isa::chosen()).unwrap());
+    let (small, large) = (Modulus::new(7).unwrap(), BigModulus::new(&[7], Cpu::chosen()).unwrap());
     assert_cancellable(&[
-        &|cx| poly::gcd::<u32>(cx, &small, &mut [0; 2], &[1, 2], &[]).map(drop),
-        &|cx| poly::divide::<u32>(cx, &small, &mut [0; 2], &mut [0], &[1, 2], &[3]).map(drop),
+        &|cx| poly::gcd(cx, &Word::<u32>::new(&small), &mut [0; 2], &[1, 2], &[]).map(drop),
+        &|cx| poly::divide(cx, &Word::<u32>::new(&small), &mut [0; 2], &mut [0], &[1, 2], &[3]).map(drop),
         &|cx| bigpoly::multiply(cx, &large, None, &mut [], &[1, 2], &[]),
         &|cx| bigpoly::power_of_x(cx, &large, None, &mut [0], &[], &[1, 2]),
     ]);
@@ -32,7 +33,7 @@ fn factoring_ends_near_its_estimate() {
     let fractions =
         [field(4099, 4099), field(3, 6561), field(2, 4096), (65521, random), (65521, power)].map(|(p, f)| {
             let modulus = Modulus::new(p).unwrap();
-            watched(0, |cx| poly::factor(cx, &modulus, None, &f).map(|_| cx.fraction())).unwrap()
+            watched(0, |cx| poly::factor(cx, &Word::new(&modulus), None, &f).map(|_| cx.fraction())).unwrap()
         });
     // No estimate leaves 0, and one that is several times too small leaves nearly 1.
     assert!(fractions.iter().all(|done| (0.5..0.97).contains(done)), "{fractions:?}");

@@ -2,6 +2,7 @@
 
 use crate::common::{Rng, config, rings};
 use crate::{MODULI, PRIMES, plain};
+use mblas::blas::Word;
 use mblas::modulus::Modulus;
 use mblas::poly;
 use mblas::runtime::Context;
@@ -11,13 +12,13 @@ use proptest::sample::select;
 
 fn gcd(modulus: &Modulus, f: &[u32], g: &[u32]) -> Vec<u32> {
     let mut h = vec![0; f.len().max(g.len())];
-    let len = Context::run(|cx| poly::gcd(cx, modulus, &mut h, f, g)).unwrap();
+    let len = Context::run(|cx| poly::gcd(cx, &Word::new(modulus), &mut h, f, g)).unwrap();
     h[..len].to_vec()
 }
 
 fn recurrence(modulus: &Modulus, s: &[u32]) -> Vec<u32> {
     let mut f = vec![0; s.len() + 1];
-    let len = Context::run(|cx| poly::berlekamp_massey(cx, modulus, &mut f, Mat::vector(s))).unwrap();
+    let len = Context::run(|cx| poly::berlekamp_massey(cx, &Word::new(modulus), &mut f, Mat::vector(s))).unwrap();
     f[..len].to_vec()
 }
 
@@ -45,7 +46,7 @@ proptest! {
         g.push(0);
         for modulus in rings(p) {
             let (mut quotient, mut rest) = (vec![0; f.len()], vec![0; g.len()]);
-            let (qlen, rlen) = Context::run(|cx| poly::divide(cx, &modulus, &mut quotient, &mut rest, &f, &g)).unwrap();
+            let (qlen, rlen) = Context::run(|cx| poly::divide(cx, &Word::new(&modulus), &mut quotient, &mut rest, &f, &g)).unwrap();
             prop_assert!(quotient[..qlen] == q && rest[..rlen] == r, "{modulus:?}");
         }
     }

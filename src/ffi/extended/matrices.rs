@@ -2,11 +2,11 @@
 
 use super::E;
 use crate::blas::winograd::Variant;
+use crate::cpu::Cpu;
 use crate::error::Result;
 use crate::extended::{self, Method, Number};
 use crate::ffi::operand::{Operand, matrix};
 use crate::ffi::status::{MBStatus, call};
-use crate::isa::Isa;
 use crate::runtime::Context;
 use crate::view::{Mat, MatMut};
 
@@ -21,7 +21,7 @@ unsafe fn run(
     call(function, |cx| {
         // SAFETY: the C caller's contract; there is one output.
         let (out, A, B) = unsafe { (out.output(&[])?, A.input(cx, &[out.region()?])?, B.input(cx, &[out.region()?])?) };
-        routine(cx, Method { isa: Isa::chosen(), recursion }, out, A.view(), B.view())
+        routine(cx, Method { cpu: Cpu::chosen(), recursion }, out, A.view(), B.view())
     })
 }
 

@@ -4,7 +4,7 @@
 //! the last read, so an input that overlaps it needs no copy.
 
 use super::E;
-use crate::blas;
+use crate::blas::{self, Word};
 use crate::dense::{self, Echelon, Pluq};
 use crate::element::Lane;
 use crate::error::{Error, Result, Status};
@@ -12,20 +12,21 @@ use crate::ffi::flags::{MB_UNIT, MB_UPPER};
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::{Operand, Place, matrix, vector};
 use crate::ffi::status::{MBStatus, call};
-use crate::modulus::Modulus;
+use crate::forms;
+use crate::ring::Field;
 use crate::runtime::Context;
 use crate::view::{Mat, Region};
 use std::ffi::c_int;
 
 /// Runs the body of the exported `function`, which needs a prime modulus.
 pub(super) unsafe fn in_field(
-    function: &'static str, info: *const MBModInfo, body: impl Fn(&Context, &Modulus) -> Result<()>,
+    function: &'static str, info: *const MBModInfo, body: impl Fn(&Context, &Word<E>) -> Result<()>,
 ) -> MBStatus {
     call(function, |cx| {
         // SAFETY: the C caller's contract.
-        let modulus = unsafe { &MBModInfo::for_width::<E>(info)?.modulus };
-        modulus.require_prime()?;
-        body(cx, modulus)
+        let ring = unsafe { MBModInfo::for_width::<E>(info)?.ring::<E>() };
+        ring.require_field()?;
+        body(cx, ring)
     })
 }
 
@@ -48,9 +49,9 @@ pub unsafe extern "C" fn rank(
 ) -> MBStatus {
     // SAFETY: the C caller's contract. The result is set after the last read.
     unsafe {
-        in_field(name!("_rank"), r#mod, |cx, modulus| {
+        in_field(name!("_rank"), r#mod, |cx, ring| {
             let (rank, A) = (Place::new("rank", rank)?, matrix("A", A, m, n, rsA, csA).input(cx, &[])?);
-            dense::rank(cx, modulus, A.view()).map(|found| rank.set(found))
+            dense::rank(cx, ring, A.view()).map(|found| rank.set(found))
         })
     }
 }
@@ -62,9 +63,9 @@ pub unsafe extern "C" fn det(
 ) -> MBStatus {
     // SAFETY: the C caller's contract. The result is set after the last read.
     unsafe {
-        in_field(name!("_det"), r#mod, |cx, modulus| {
+        in_field(name!("_det"), r#mod, |cx, ring| {
             let (det, A) = (Place::new("det", det)?, matrix("A", A, n, n, rsA, csA).input(cx, &[])?);
-            dense::determinant(cx, modulus, A.view()).map(|found| det.set(E::truncate(found)))
+            dense::determinant(cx, ring, A.view()).map(|found| det.set(E::truncate(found)))
         })
     }
 }
@@ -77,11 +78,11 @@ pub unsafe extern "C" fn inv(
     let (X, A) = (matrix("X", X, n, n, rsX, csX), matrix("A", A, n, n, rsA, csA));
     // SAFETY: the C caller's contract. X is written after the last read.
     unsafe {
-        in_field(name!("_inv"), r#mod, |cx, modulus| {
+        in_field(name!("_inv"), r#mod, |cx, ring| {
             check_output(X)?;
             // The inverse of the transpose is the transpose of the inverse.
             let turn = rsA.unsigned_abs() < csA.unsigned_abs();
-            let inverse = dense::inverted(cx, modulus, A.input(cx, &[])?.view().transposed_if(turn))?;
+            let inverse = dense::inverted(cx, ring, A.input(cx, &[])?.view().transposed_if(turn))?;
             blas::copy_in_steps(cx, X.output(&[])?, inverse.view().transposed_if(turn))
         })
     }
@@ -97,10 +98,10 @@ pub unsafe extern "C" fn solve(
     let (X, A, B) = (matrix("X", X, n, r, rsX, csX), matrix("A", A, m, n, rsA, csA), matrix("B", B, m, r, rsB, csB));
     // SAFETY: the C caller's contract. X is written after the last read.
     unsafe {
-        in_field(name!("_solve"), r#mod, |cx, modulus| {
+        in_field(name!("_solve"), r#mod, |cx, ring| {
             check_output(X).and(A.region()).and(B.region())?;
             if r > 0 {
-                let factors = Pluq::for_system(cx, modulus, A.input(cx, &[])?.view(), r)?;
+                let factors = Pluq::for_system(cx, ring, A.input(cx, &[])?.view(), r)?;
                 let solved = factors.solve_for_pivots(cx, B.input(cx, &[])?.view())?;
                 factors.scatter(cx, X.output(&[])?, &solved)?;
             }
@@ -120,14 +121,14 @@ pub unsafe extern "C" fn rref_in_place(
     let pivots = vector("pivots", pivots, if pivots.is_null() { 0 } else { m.min(n) }, 1);
     // SAFETY: the C caller's contract. The outputs are checked to be apart.
     unsafe {
-        in_field(name!("rref"), r#mod, |cx, modulus| {
+        in_field(name!("rref"), r#mod, |cx, ring| {
             let (cells, mut list) = (A.output(&[])?, pivots.output(&[A.region()?])?);
             let rank = count_result("rank", rank, &[A.region()?, pivots.region()?])?;
             if cells.layout().is_empty() {
                 rank.set(0);
                 return Ok(());
             }
-            let echelon = dense::rref(cx, modulus, cells)?;
+            let echelon = dense::rref(cx, ring, cells)?;
             echelon.pivots().zip(0..list.cols()).for_each(|(j, t)| list.set(0, t, j));
             rank.set(echelon.rank());
             Ok(())
@@ -146,9 +147,9 @@ pub unsafe extern "C" fn nullspace(
     let (N, A) = (matrix("N", N, n, n, rsN, csN), matrix("A", A, m, n, rsA, csA));
     // SAFETY: the C caller's contract. The outputs are apart, and written after the last read.
     unsafe {
-        in_field(name!("_nullspace"), r#mod, |cx, modulus| {
+        in_field(name!("_nullspace"), r#mod, |cx, ring| {
             let nullity = count_result("nullity", nullity, &[check_output(N)?])?;
-            let echelon = Echelon::for_nullspace(cx, modulus, A.input(cx, &[])?.view())?;
+            let echelon = Echelon::for_nullspace(cx, ring, A.input(cx, &[])?.view())?;
             echelon.write_nullspace(cx, N.output(&[])?)?;
             nullity.set(echelon.nullity());
             Ok(())
@@ -168,11 +169,11 @@ pub unsafe extern "C" fn pluq_in_place(
     let (P, Q, A) = (vector("P", P, m, 1), vector("Q", Q, n, 1), matrix("A", A, m, n, rsA, csA));
     // SAFETY: the C caller's contract. The outputs are checked to be apart.
     unsafe {
-        in_field(name!("pluq"), r#mod, |cx, modulus| {
+        in_field(name!("pluq"), r#mod, |cx, ring| {
             let regions = [A.region()?, P.region()?, Q.region()?];
             let rank = count_result("rank", rank, &regions)?;
             let (A, P, Q) = (A.output(&[])?, P.output(&regions[..1])?, Q.output(&regions[..2])?);
-            dense::pluq(cx, modulus, P, Q, A).map(|found| rank.set(found))
+            dense::pluq(cx, ring, P, Q, A).map(|found| rank.set(found))
         })
     }
 }
@@ -188,13 +189,13 @@ pub unsafe extern "C" fn trsm_in_place(
     let (B, A) = (matrix("B", B, n, r, rsB, csB), matrix("A", A, n, n, rsA, csA));
     // SAFETY: the C caller's contract; B is the only output.
     unsafe {
-        in_field(name!("trsm"), r#mod, |cx, modulus| {
+        in_field(name!("trsm"), r#mod, |cx, ring| {
             if flags & !(MB_UPPER | MB_UNIT) != 0 {
                 let cause = "{-} is no sum of MB_UPPER and MB_UNIT";
                 return Err(Error::new(Status::Argument, "flags", cause).with([flags as u64]));
             }
             let (out, A) = (B.output(&[])?, A.input(cx, &[B.region()?])?);
-            dense::solve_triangular(cx, modulus, out, A.view(), flags & MB_UPPER != 0, flags & MB_UNIT != 0)
+            dense::solve_triangular(cx, ring, out, A.view(), flags & MB_UPPER != 0, flags & MB_UNIT != 0)
         })
     }
 }
@@ -207,8 +208,8 @@ pub unsafe extern "C" fn hessenberg_in_place(
 ) -> MBStatus {
     // SAFETY: the C caller's contract; A is the only operand.
     unsafe {
-        in_field(name!("hessenberg"), r#mod, |cx, modulus| {
-            dense::hessenberg(cx, modulus, matrix("A", A, n, n, rsA, csA).output(&[])?)
+        in_field(name!("hessenberg"), r#mod, |cx, ring| {
+            forms::hessenberg(cx, ring, matrix("A", A, n, n, rsA, csA).output(&[])?)
         })
     }
 }
@@ -222,9 +223,9 @@ pub unsafe extern "C" fn charpoly(
     let (f, A) = (vector("f", f, n.saturating_add(1), 1), matrix("A", A, n, n, rsA, csA));
     // SAFETY: the C caller's contract. f is written after the last read.
     unsafe {
-        in_field(name!("_charpoly"), r#mod, |cx, modulus| {
+        in_field(name!("_charpoly"), r#mod, |cx, ring| {
             check_output(f)?;
-            let found = dense::characteristic_polynomial(cx, modulus, A.input(cx, &[])?.view())?;
+            let found = forms::characteristic_polynomial(cx, ring, A.input(cx, &[])?.view())?;
             f.output(&[]).map(|f| blas::copy(f, Mat::vector(&found)))
         })
     }
@@ -239,9 +240,9 @@ pub unsafe extern "C" fn minpoly(
     let (f, A) = (vector("f", f, n.saturating_add(1), 1), matrix("A", A, n, n, rsA, csA));
     // SAFETY: the C caller's contract. The outputs are apart, and written after the last read.
     unsafe {
-        in_field(name!("_minpoly"), r#mod, |cx, modulus| {
+        in_field(name!("_minpoly"), r#mod, |cx, ring| {
             let flen = count_result("flen", flen, &[check_output(f)?])?;
-            let found = dense::minimal_polynomial(cx, modulus, A.input(cx, &[])?.view())?;
+            let found = forms::minimal_polynomial(cx, ring, A.input(cx, &[])?.view())?;
             blas::copy(f.output(&[])?.into_block(.., ..found.len()), Mat::vector(&found));
             flen.set(found.len());
             Ok(())

@@ -279,7 +279,7 @@ pub unsafe extern "C" fn dotprod(
             && let Ok(result) = Place::new("result", result)
             && let (Some(x), Some(y)) = (x.plain_input(SHORT_CALL), y.plain_input(SHORT_CALL))
         {
-            result.set(E::truncate(blas::dot(&info.modulus, x, y)));
+            result.set(E::truncate(blas::dot(info.ring(), x, y)));
             return MB_OK;
         }
         general_dot(r#mod, result, x, y)
@@ -293,7 +293,7 @@ unsafe fn general_dot(r#mod: *const MBModInfo, result: *mut E, x: Operand<E>, y:
         let (info, result, x, y) = unsafe {
             (MBModInfo::for_width::<E>(r#mod)?, Place::new("result", result)?, x.input(cx, &[])?, y.input(cx, &[])?)
         };
-        result.set(E::truncate(blas::dot_in_pieces(cx, &info.modulus, x.view(), y.view())?));
+        result.set(E::truncate(blas::dot_in_pieces(cx, info.ring(), x.view(), y.view())?));
         Ok(())
     })
 }

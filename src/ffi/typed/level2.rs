@@ -15,7 +15,7 @@ unsafe fn outer(
         let (info, out, written) = (MBModInfo::for_width::<E>(info)?, M.output(&[])?, M.region()?);
         let (x, y) = (x.input(cx, &[written])?, y.input(cx, &[written])?);
         let addend = addend.map(|addend| addend.source(cx, written)).transpose()?;
-        blas::outer_product(cx, &info.modulus, out, x.view(), y.view(), addend.as_ref().map(|addend| addend.view()))
+        blas::outer_product(cx, info.ring(), out, x.view(), y.view(), addend.as_ref().map(|addend| addend.view()))
     })
 }
 
@@ -33,7 +33,7 @@ unsafe fn times_vector(
             && let (Some(z), Some(x)) = (z.as_mut_slice(), x.as_slice())
         {
             z.fill(0);
-            blas::add_matrix_vector(&info.modulus, z, M, x);
+            blas::add_matrix_vector(info.ring(), z, M, x);
             return MB_OK;
         }
         general_times_vector(function, info, [z, M, x], addend)
@@ -50,7 +50,7 @@ unsafe fn general_times_vector(
         let (M, x) = (M.input(cx, &[written])?, x.input(cx, &[written])?);
         let y = addend.map(|(_, y)| y.source(cx, written)).transpose()?;
         let addend = addend.zip(y.as_ref()).map(|((alpha, _), y)| (info.modulus.reduce_signed(alpha), y.view()));
-        blas::matrix_vector(cx, &info.modulus, out, M.view(), x.view(), addend)
+        blas::matrix_vector(cx, info.ring(), out, M.view(), x.view(), addend)
     })
 }
 

@@ -1,10 +1,11 @@
 //! Level 3: the matrix product.
 
 use super::E;
-use crate::blas::{self, Recursion, Scalars, SmallProduct};
+use crate::blas::{Recursion, Scalars};
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::{Operand, matrix};
 use crate::ffi::status::{MB_OK, MBStatus, call, guarded};
+use crate::kernels::blas::product::MAX_SMALL;
 
 /// C = α·A·B + β·C
 #[inline(always)]
@@ -14,13 +15,12 @@ unsafe fn product(
 ) -> MBStatus {
     // SAFETY: the C caller's contract; C is the only output.
     guarded(function, || unsafe {
-        if let (Recursion::Auto | Recursion::Never, Ok(MBModInfo { modulus, reducer: None })) =
+        if let (Recursion::Auto | Recursion::Never, Ok(info @ MBModInfo { modulus, reducer: None })) =
             (recursion, MBModInfo::for_width::<E>(info))
-            && let Some((c, [a, b])) = C.plain_views(A, B, SmallProduct::<E>::MAX_SIZE)
-            && let Some(small) = SmallProduct::new(c, a, b)
+            && let Some((c, [a, b])) = C.plain_views(A, B, MAX_SMALL)
+            && let scalars = (Scalars { alpha: modulus.reduce_signed(alpha), beta: modulus.reduce_signed(beta) })
+            && info.ring().multiply_small(c, a, b, scalars)
         {
-            let scalars = Scalars { alpha: modulus.reduce_signed(alpha), beta: modulus.reduce_signed(beta) };
-            small.run(modulus, scalars);
             return MB_OK;
         }
         general_product(function, info, recursion, [C, A, B], alpha, beta)
@@ -34,13 +34,13 @@ unsafe fn general_product(
 ) -> MBStatus {
     // SAFETY: the C caller's contract; C is the only output.
     call(function, |cx| unsafe {
-        let (MBModInfo { modulus, reducer }, out) = (MBModInfo::for_width::<E>(info)?, C.output(&[])?);
+        let (info @ MBModInfo { modulus, reducer }, out) = (MBModInfo::for_width::<E>(info)?, C.output(&[])?);
         // A square in place needs only one copy.
         let left = A.input(cx, &[C.region()?])?;
         let right = if B.region()? == A.region()? { None } else { Some(B.input(cx, &[C.region()?])?) };
         let scalars = Scalars { alpha: modulus.reduce_signed(alpha), beta: modulus.reduce_signed(beta) };
-        let method = (modulus, reducer.as_ref().filter(|_| recursion != Recursion::Auto));
-        blas::multiply_with(cx, method, recursion, out, left.view(), right.as_ref().unwrap_or(&left).view(), scalars)
+        let method = (reducer.as_ref().filter(|_| recursion != Recursion::Auto), recursion);
+        info.ring().multiply_with(cx, method, out, left.view(), right.as_ref().unwrap_or(&left).view(), scalars)
     })
 }
 

@@ -21,11 +21,11 @@ unsafe fn sum(
 ) -> MBStatus {
     // SAFETY: the C caller's contract. The length is set after the last read.
     call(function, |cx| unsafe {
-        let (modulus, out) = (&MBModInfo::for_width::<E>(info)?.modulus, h.output(&[])?.into_row(0));
+        let (ring, out) = (MBModInfo::for_width::<E>(info)?.ring::<E>(), h.output(&[])?.into_row(0));
         let (hlen, f, g) =
             (count_result("hlen", hlen, &[h.region()?])?, f.source(cx, h.region()?)?, g.source(cx, h.region()?)?);
         let [f, g]: [Source<&[E]>; 2] = [&f, &g].map(|input| input.view().map(|view| view.row(0)));
-        hlen.set(poly::add(cx, modulus, out, f, g, subtract)?);
+        hlen.set(poly::add(cx, ring, out, f, g, subtract)?);
         Ok(())
     })
 }
@@ -59,14 +59,8 @@ pub unsafe extern "C" fn poly_evalv(
     let (z, f, x) = (vector("z", z, n, incz), cells("f", f, flen), vector("x", x, n, incx));
     // SAFETY: the C caller's contract; z is the only output.
     call(name!("_poly_evalv"), |cx| unsafe {
-        let (modulus, out) = (&MBModInfo::for_width::<E>(r#mod)?.modulus, z.output(&[])?);
-        poly::evaluate(
-            cx,
-            modulus,
-            out,
-            f.input(cx, &[z.region()?])?.view().row(0),
-            x.input(cx, &[z.region()?])?.view(),
-        )
+        let (ring, out) = (MBModInfo::for_width::<E>(r#mod)?.ring::<E>(), z.output(&[])?);
+        poly::evaluate(cx, ring, out, f.input(cx, &[z.region()?])?.view().row(0), x.input(cx, &[z.region()?])?.view())
     })
 }
 
@@ -78,14 +72,14 @@ pub unsafe extern "C" fn poly_mul(
     let (h, f, g) = (cells("h", h, product_len(flen, glen)), cells("f", f, flen), cells("g", g, glen));
     // SAFETY: the C caller's contract; h is the only output.
     call(name!("_poly_mul"), |cx| unsafe {
-        let modulus = &MBModInfo::for_width::<E>(r#mod)?.modulus;
+        let ring = MBModInfo::for_width::<E>(r#mod)?.ring::<E>();
         if let Some((h, [f, g])) = h.plain_views(f, g, SHORT_CALL) {
-            return poly::multiply(cx, modulus, h.into_row(0), f.row(0), g.row(0));
+            return poly::multiply(cx, ring, h.into_row(0), f.row(0), g.row(0));
         }
         let (out, outputs) = (h.output(&[])?, [h.region()?]);
         poly::multiply(
             cx,
-            modulus,
+            ring,
             out.into_row(0),
             f.input(cx, &outputs)?.view().row(0),
             g.input(cx, &outputs)?.view().row(0),
@@ -103,18 +97,12 @@ pub unsafe extern "C" fn poly_divrem(
     let (q, r, f, g) = (cells("q", q, flen), cells("r", r, glen), cells("f", f, flen), cells("g", g, glen));
     // SAFETY: the C caller's contract. The lengths are set after the last read.
     call(name!("_poly_divrem"), |cx| unsafe {
-        let (modulus, outputs) = (&MBModInfo::for_width::<E>(r#mod)?.modulus, [q.region()?, r.region()?]);
+        let (ring, outputs) = (MBModInfo::for_width::<E>(r#mod)?.ring::<E>(), [q.region()?, r.region()?]);
         let (q, r) = (q.output(&[])?.into_row(0), r.output(&outputs[..1])?.into_row(0));
         let earlier = [outputs[0], outputs[1], cells("qlen", qlen, 1).region()?];
         let (qlen, rlen) = (count_result("qlen", qlen, &outputs)?, count_result("rlen", rlen, &earlier)?);
-        let lengths = poly::divide(
-            cx,
-            modulus,
-            q,
-            r,
-            f.input(cx, &outputs)?.view().row(0),
-            g.input(cx, &outputs)?.view().row(0),
-        )?;
+        let lengths =
+            poly::divide(cx, ring, q, r, f.input(cx, &outputs)?.view().row(0), g.input(cx, &outputs)?.view().row(0))?;
         qlen.set(lengths.0);
         rlen.set(lengths.1);
         Ok(())
@@ -130,10 +118,10 @@ pub unsafe extern "C" fn poly_gcd(
     let (h, f, g) = (cells("h", h, flen.max(glen)), cells("f", f, flen), cells("g", g, glen));
     // SAFETY: the C caller's contract. The length is set after the last read.
     unsafe {
-        in_field(name!("_poly_gcd"), r#mod, |cx, modulus| {
+        in_field(name!("_poly_gcd"), r#mod, |cx, ring| {
             let (out, outputs) = (h.output(&[])?.into_row(0), [h.region()?]);
             let (hlen, f, g) = (count_result("hlen", hlen, &outputs)?, f.input(cx, &outputs)?, g.input(cx, &outputs)?);
-            poly::gcd(cx, modulus, out, f.view().row(0), g.view().row(0)).map(|len| hlen.set(len))
+            poly::gcd(cx, ring, out, f.view().row(0), g.view().row(0)).map(|len| hlen.set(len))
         })
     }
 }
@@ -152,12 +140,12 @@ pub unsafe extern "C" fn poly_factor(
         (cells("count", count, 1), cells("degrees", degrees, flen), cells("powers", powers, flen));
     // SAFETY: the C caller's contract. Each output is checked against those before it, and f against all.
     unsafe {
-        in_field(name!("_poly_factor"), r#mod, |cx, modulus| {
+        in_field(name!("_poly_factor"), r#mod, |cx, ring| {
             let outputs = [lead.region()?, count.region()?, degrees.region()?, powers.region()?, coeffs.region()?];
             let (mut lead, mut count) = (lead.output(&[])?, count.output(&outputs[..1])?);
             let (mut degrees, mut powers) = (degrees.output(&outputs[..2])?, powers.output(&outputs[..3])?);
             let (coeffs, f) = (coeffs.output(&outputs[..4])?.into_row(0), cells("f", f, flen).input(cx, &outputs)?);
-            let (unit, factors) = poly::factor(cx, modulus, None, f.view().row(0))?;
+            let (unit, factors) = poly::factor(cx, ring, None, f.view().row(0))?;
             lead.set(0, 0, E::truncate(unit));
             count.set(0, 0, factors.len());
             for (i, factor) in factors.iter().enumerate() {
@@ -181,10 +169,10 @@ pub unsafe extern "C" fn berlekamp_massey(
     let (f, s) = (cells("f", f, n.saturating_add(1)), vector("s", s, n, incs));
     // SAFETY: the C caller's contract. The length is set after the last read.
     unsafe {
-        in_field(name!("_berlekamp_massey"), r#mod, |cx, modulus| {
+        in_field(name!("_berlekamp_massey"), r#mod, |cx, ring| {
             let (out, outputs) = (f.output(&[])?.into_row(0), [f.region()?]);
             let (flen, s) = (count_result("flen", flen, &outputs)?, s.input(cx, &outputs)?);
-            poly::berlekamp_massey(cx, modulus, out, s.view()).map(|len| flen.set(len))
+            poly::berlekamp_massey(cx, ring, out, s.view()).map(|len| flen.set(len))
         })
     }
 }
@@ -204,8 +192,8 @@ pub unsafe extern "C" fn polymat_mul(
     );
     // SAFETY: the C caller's contract; C is the only output.
     call(name!("_polymat_mul"), |cx| unsafe {
-        let (modulus, out) = (&MBModInfo::for_width::<E>(r#mod)?.modulus, C.output(&[])?.into_row(0));
+        let (ring, out) = (MBModInfo::for_width::<E>(r#mod)?.ring::<E>(), C.output(&[])?.into_row(0));
         let (A, B) = (A.input(cx, &[C.region()?])?, B.input(cx, &[C.region()?])?);
-        poly::multiply_matrices(cx, modulus, None, [m, n, k], out, A.view().row(0), B.view().row(0))
+        poly::multiply_matrices(cx, ring, None, [m, n, k], out, A.view().row(0), B.view().row(0))
     })
 }

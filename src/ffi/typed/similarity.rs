@@ -30,7 +30,7 @@ pub unsafe extern "C" fn simscal_in_place(
         // SAFETY: the C caller's contract.
         let (info, M) = unsafe { (MBModInfo::for_width::<E>(r#mod)?, matrix("M", M, n, n, rsM, csM).output(&[])?) };
         Error::check_index("j", j, n)?;
-        blas::similar_scale(&info.modulus, M, j, info.modulus.reduce_signed(alpha))
+        blas::similar_scale(info.ring(), M, j, info.modulus.reduce_signed(alpha))
     })
 }
 
@@ -47,7 +47,7 @@ pub unsafe extern "C" fn simaddscal_in_place(
         if j == k {
             return Err(Error::new(Status::Argument, "k", "must differ from j, and both are {}").with([k as u64]));
         }
-        blas::similar_add(&info.modulus, M, j, k, info.modulus.reduce_signed(alpha));
+        blas::similar_add(info.ring(), M, j, k, info.modulus.reduce_signed(alpha));
         Ok(())
     })
 }

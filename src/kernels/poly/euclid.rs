@@ -1,6 +1,7 @@
 //! Euclid's algorithm over a prime field, one pass over the coefficients for each remainder.
 
-use super::{Weight, WeightedSum};
+use super::weights::{Weight, WeightedSum};
+use crate::element::Lane;
 use crate::kernels::simd::{MAX_BYTES, Simd, dispatch};
 use crate::kernels::zp::Zp;
 use crate::modulus::Modulus;
@@ -9,14 +10,14 @@ use crate::modulus::Modulus;
 pub const PADDING: usize = MAX_BYTES / 4;
 
 /// A polynomial of `len` reduced coefficients, the last not zero, between two paddings.
-pub struct Padded<'a> {
-    pub cells: &'a mut [u32],
+pub struct Padded<'a, L> {
+    pub cells: &'a mut [L],
     pub len: usize,
 }
 
-/// Replaces (a, b) with multiples of (b, a mod b) by units, until b has at most `stop` coefficients.
-pub fn run<'a>(modulus: &Modulus, a: &mut Padded<'a>, b: &mut Padded<'a>, stop: usize) {
-    dispatch!(modulus.isa(), |s| {
+/// `Working::euclid` mod p.
+pub fn run<'a>(modulus: &Modulus, a: &mut Padded<'a, u32>, b: &mut Padded<'a, u32>, stop: usize) {
+    dispatch!(modulus.cpu(), |s| {
         while b.len > stop {
             let mut inverse = None;
             while a.len >= b.len {
@@ -35,16 +36,24 @@ pub fn run<'a>(modulus: &Modulus, a: &mut Padded<'a>, b: &mut Padded<'a>, stop: 
                 }
                 let shift = (a.len - b.len).saturating_sub(1);
                 combine(s, modulus, &mut a.cells[PADDING + shift..], b.cells, a.len - shift, weights);
-                while a.len > 0 && a.cells[PADDING + a.len - 1] == 0 {
-                    a.len -= 1;
-                }
+                a.trim();
             }
             std::mem::swap(a, b);
         }
     })
 }
 
-impl Padded<'_> {
+impl<L: Lane> Padded<'_, L> {
+    /// Drops leading zeros.
+    #[inline(always)]
+    pub fn trim(&mut self) {
+        while self.len > 0 && self.cells[PADDING + self.len - 1] == L::ZERO {
+            self.len -= 1;
+        }
+    }
+}
+
+impl Padded<'_, u32> {
     /// The leading coefficient and the one below.
     #[inline(always)]
     fn top(&self) -> (u64, u64) {

@@ -52,7 +52,7 @@ pub fn load<E: Element>(modulus: &Modulus, radix: f64, digit: Option<usize>, row
         }
     }
     assert!(f.len() <= row.len());
-    dispatch!(modulus.isa(), |s| on(s, modulus, radix, digit, row, f))
+    dispatch!(fused modulus.cpu(), |s| on(s, modulus, radix, digit, row, f))
 }
 
 /// The rows of a product, which hold its digits.
@@ -118,7 +118,7 @@ impl<S: Simd> Rows<'_, S> {
 /// h = the coefficients from `from` on, mod p, of a product whose digits are the first `rows` of `len` doubles.
 pub fn store<E: Element>(modulus: &Modulus, digits: Digits, h: &mut [E], from: usize, rows: &[f64], len: usize) {
     assert!(from + h.len() <= len && len >= SHORTEST);
-    dispatch!(modulus.isa(), |s| {
+    dispatch!(fused modulus.cpu(), |s| {
         let rows = Rows { s, p: modulus.p(), radix: digits.radix, vectors: cast_slice(rows), len };
         match digits.of_product() {
             1 => rows.store::<E, 1>(h, from),

@@ -1,11 +1,11 @@
 //! Complex transforms in double precision, for products of integer polynomials modulo x^n + 1.
 //!
 //! A polynomial becomes a complex one modulo x^(n/2) − i, with its upper half as the imaginary part. That is node 2 of
-//! the tree that [`super::ntt`] describes, and the descent likewise stops at leaves of one vector. A row is n doubles:
+//! the tree that `residues/ntt.rs` describes, and the descent likewise stops at leaves of one vector. A row is n doubles:
 //! for each leaf, a vector of real parts and one of imaginary parts.
 
 use super::roots::{self, Complex, twiddle};
-use crate::isa::Isa;
+use crate::cpu::Cpu;
 use crate::kernels::simd::{Lanes, MAX_BYTES, Simd, dispatch};
 use bytemuck::{cast_slice, cast_slice_mut};
 use std::mem::MaybeUninit;
@@ -88,20 +88,20 @@ impl<S: Simd> Complexes<S> {
 }
 
 /// Transforms a row, or with `UP` undoes that but for a factor of the number of leaves.
-pub fn transform<const UP: bool>(isa: Isa, row: &mut [f64]) {
-    subtree::<UP>(isa, row, 2);
+pub fn transform<const UP: bool>(cpu: Cpu, row: &mut [f64]) {
+    subtree::<UP>(cpu, row, 2);
 }
 
-fn subtree<const UP: bool>(isa: Isa, data: &mut [f64], node: usize) {
+fn subtree<const UP: bool>(cpu: Cpu, data: &mut [f64], node: usize) {
     if size_of_val(data) <= IN_CACHE_BYTES {
-        return dispatch!(isa, |s| walk::<_, UP>(Complexes(s), data, node, u32::MAX));
+        return dispatch!(fused cpu, |s| walk::<_, UP>(Complexes(s), data, node, u32::MAX));
     }
-    let top = |data: &mut [f64]| dispatch!(isa, |s| walk::<_, UP>(Complexes(s), data, node, 2));
+    let top = |data: &mut [f64]| dispatch!(fused cpu, |s| walk::<_, UP>(Complexes(s), data, node, 2));
     if !UP {
         top(data);
     }
     for (i, child) in data.chunks_mut(data.len() / 4).enumerate() {
-        subtree::<UP>(isa, child, 4 * node + i);
+        subtree::<UP>(cpu, child, 4 * node + i);
     }
     if UP {
         top(data);
@@ -188,8 +188,8 @@ const BATCH: usize = 8;
 struct Staging([MaybeUninit<u8>; BATCH * 8 * MAX_BYTES]);
 
 /// Multiplies transformed polynomials with these numbers of `digits`. The first rows of z get the product's.
-pub fn multiply(isa: Isa, digits: [usize; 2], len: usize, z: &mut [f64], factors: Factors) {
-    dispatch!(isa, |s| match digits {
+pub fn multiply(cpu: Cpu, digits: [usize; 2], len: usize, z: &mut [f64], factors: Factors) {
+    dispatch!(fused cpu, |s| match digits {
         [1, 1] => multiply_on::<_, 1, 1>(s, len, z, factors),
         [2, 1] => multiply_on::<_, 2, 1>(s, len, z, factors),
         [2, 2] => multiply_on::<_, 2, 2>(s, len, z, factors),

@@ -32,7 +32,7 @@ fn splits(p: u64, terms: usize) -> bool {
 /// h = the coefficients of f·g from `from` on, for reduced f and g.
 pub fn multiply(modulus: &Modulus, h: &mut [u32], from: usize, f: &[u32], g: &[u32]) {
     assert!(g.len() <= MAX_SHORT);
-    dispatch!(extended modulus.isa(), |s| match (modulus.p() <= 1 << 16, splits(modulus.p(), g.len())) {
+    dispatch!(extended modulus.cpu(), |s| match (modulus.p() <= 1 << 16, splits(modulus.p(), g.len())) {
         (true, false) => multiply_on::<_, true, 1>(s, modulus, h, from, f, g),
         (true, true) => multiply_on::<_, true, 2>(s, modulus, h, from, f, g),
         (false, false) => multiply_on::<_, false, 1>(s, modulus, h, from, f, g),

@@ -1,8 +1,8 @@
 //! Passes over coefficients: between the caller's width, 32-bit residues and the transform primes.
 
-use super::ntt::{Constant, Field, Prime};
-use super::{Weight, WeightedSum};
+use super::weights::{Weight, WeightedSum};
 use crate::element::Element;
+use crate::kernels::residues::ntt::{Constant, Prime, Spread};
 use crate::kernels::simd::{Simd, dispatch};
 use crate::kernels::zp::Zp;
 use crate::modulus::Modulus;
@@ -30,7 +30,7 @@ pub fn widen<E: Element>(modulus: &Modulus, z: &mut [u32], x: &[E]) {
         let (zp, x) = (Zp::<S, u32>::new(s, modulus), &x[..z.len()]);
         for_each_vector!(S, z.len(), |at| s.write(&mut z[at.clone()], zp.reduced(s.read_words(&x[at]))));
     }
-    dispatch!(modulus.isa(), |s| on(s, modulus, z, x))
+    dispatch!(modulus.cpu(), |s| on(s, modulus, z, x))
 }
 
 /// z = x
@@ -40,7 +40,7 @@ pub fn narrow<E: Element>(modulus: &Modulus, z: &mut [E], x: &[u32]) {
         let z = &mut z[..x.len()];
         for_each_vector!(S, x.len(), |at| s.write_words(&mut z[at.clone()], s.read(&x[at])));
     }
-    dispatch!(modulus.isa(), |s| on(s, z, x))
+    dispatch!(modulus.cpu(), |s| on(s, z, x))
 }
 
 /// z = the centred residues of x, modulo a prime above 2^31/3 and below 4q.
@@ -54,7 +54,7 @@ pub fn lift<E: Element>(modulus: &Modulus, prime: &Prime, z: &mut [u32], x: &[E]
             s.write(&mut z[at], s.add_if_less::<u32>(x, half, x, shift))
         });
     }
-    dispatch!(modulus.isa(), |s| on(s, modulus, prime.q, z, x))
+    dispatch!(modulus.cpu(), |s| on(s, modulus, prime.q, z, x))
 }
 
 /// One prime's part in Shoup's explicit Chinese remaindering, where M is the product of the primes.
@@ -81,10 +81,10 @@ pub fn recombine(modulus: &Modulus, rows: &mut [u32], places: Range<usize>, shar
         let (stride, end) = (rows.len() / N, places.end.div_ceil(S::WORDS));
         let minus_product = modulus.neg(modulus.mul(shares[0].cofactor, shares[0].prime.q.into()));
         let minus_product = Weight::new(s, modulus, minus_product);
-        let mut constants = [(Field::new(s, shares[0].prime), [p; 2], minus_product, 0.0); N];
+        let mut constants = [(Spread::new(s, shares[0].prime), [p; 2], minus_product, 0.0); N];
         for (constants, share) in constants.iter_mut().zip(shares) {
             let (field, reciprocal) =
-                (Field::new(s, share.prime), (1 << FRACTION_BITS) as f32 * share.prime.reciprocal);
+                (Spread::new(s, share.prime), (1 << FRACTION_BITS) as f32 * share.prime.reciprocal);
             *constants = (field, field.spread(&share.scale), Weight::new(s, modulus, share.cofactor), reciprocal);
         }
         assert!(end <= stride);
@@ -104,7 +104,7 @@ pub fn recombine(modulus: &Modulus, rows: &mut [u32], places: Range<usize>, shar
     fn alone<S: Simd>(
         s: S, modulus: &Modulus, row: &mut [u32], places: Range<usize>, Share { prime, scale, .. }: &Share,
     ) {
-        let (field, zp) = (Field::new(s, prime), Zp::<S, u32>::new(s, modulus));
+        let (field, zp) = (Spread::new(s, prime), Zp::<S, u32>::new(s, modulus));
         let (half, shift) = (s.splat(prime.q / 2), s.splat(modulus.neg(modulus.reduce(prime.q.into())) as u32));
         let scale = field.spread(scale);
         for value in &mut bytemuck::cast_slice_mut(row)[places.start / S::WORDS..places.end.div_ceil(S::WORDS)] {
@@ -113,7 +113,7 @@ pub fn recombine(modulus: &Modulus, rows: &mut [u32], places: Range<usize>, shar
         }
     }
 
-    dispatch!(modulus.isa(), |s| match *shares {
+    dispatch!(modulus.cpu(), |s| match *shares {
         [only] => alone(s, modulus, rows, places, &only),
         [a, b] => on(s, modulus, rows, places, &[a, b]),
         [a, b, c] => on(s, modulus, rows, places, &[a, b, c]),
@@ -133,5 +133,5 @@ pub fn horner_step(modulus: &Modulus, z: &mut [u32], x: &[u32], quotients: &[u32
             s.write(&mut z[at], value)
         });
     }
-    dispatch!(modulus.isa(), |s| on(s, modulus, z, [x, quotients, y]))
+    dispatch!(modulus.cpu(), |s| on(s, modulus, z, [x, quotients, y]))
 }

@@ -1,6 +1,8 @@
 //! AVX2 with FMA and BMI.
 
-use super::{ByteDot, Lanes, Simd, by_width, instruction, operations};
+use super::lanes::Lanes;
+use super::macros::{by_lane, instruction, operations};
+use super::vector::{ByteDot, Pairing, Simd};
 use crate::element::Lane;
 use bytemuck::cast;
 use std::arch::x86_64::*;
@@ -29,10 +31,15 @@ fn with_avx2<R>(body: impl FnOnce() -> R) -> R {
 }
 
 impl Avx2 {
+    #[inline(always)]
+    fn saturates<L: Lane>() -> bool {
+        by_lane!(L: 8 => true, 16 => true, 32 => false, 64 => false)
+    }
+
     operations! {
-        fn saturating_add<L>(self, a: V, b: V) -> V { by_width!(L: 8 => _mm256_adds_epu8(a, b), 16 => _mm256_adds_epu16(a, b)) }
+        fn saturating_add<L>(self, a: V, b: V) -> V { by_lane!(L: 8 => _mm256_adds_epu8(a, b), 16 => _mm256_adds_epu16(a, b)) }
         fn equal<L>(self, a: V, b: V) -> V {
-            by_width!(L: 8 => _mm256_cmpeq_epi8(a, b), 16 => _mm256_cmpeq_epi16(a, b), 32 => _mm256_cmpeq_epi32(a, b))
+            by_lane!(L: 8 => _mm256_cmpeq_epi8(a, b), 16 => _mm256_cmpeq_epi16(a, b), 32 => _mm256_cmpeq_epi32(a, b))
         }
     }
 }
@@ -43,22 +50,22 @@ impl Lanes for Avx2 {
     operations! {
         fn splat<L>(self, x: L) -> V {
             let x = x.widen();
-            by_width!(L: 8 => _mm256_set1_epi8(x as i8), 16 => _mm256_set1_epi16(x as i16),
+            by_lane!(L: 8 => _mm256_set1_epi8(x as i8), 16 => _mm256_set1_epi16(x as i16),
                 32 => _mm256_set1_epi32(x as i32), 64 => _mm256_set1_epi64x(x as i64))
         }
         fn add<L>(self, a: V, b: V) -> V {
-            by_width!(L: 8 => _mm256_add_epi8(a, b), 16 => _mm256_add_epi16(a, b),
+            by_lane!(L: 8 => _mm256_add_epi8(a, b), 16 => _mm256_add_epi16(a, b),
                 32 => _mm256_add_epi32(a, b), 64 => _mm256_add_epi64(a, b))
         }
         fn sub<L>(self, a: V, b: V) -> V {
-            by_width!(L: 8 => _mm256_sub_epi8(a, b), 16 => _mm256_sub_epi16(a, b),
+            by_lane!(L: 8 => _mm256_sub_epi8(a, b), 16 => _mm256_sub_epi16(a, b),
                 32 => _mm256_sub_epi32(a, b), 64 => _mm256_sub_epi64(a, b))
         }
         fn min<L>(self, a: V, b: V) -> V {
-            by_width!(L: 8 => _mm256_min_epu8(a, b), 16 => _mm256_min_epu16(a, b), 32 => _mm256_min_epu32(a, b))
+            by_lane!(L: 8 => _mm256_min_epu8(a, b), 16 => _mm256_min_epu16(a, b), 32 => _mm256_min_epu32(a, b))
         }
         fn max<L>(self, a: V, b: V) -> V {
-            by_width!(L: 8 => _mm256_max_epu8(a, b), 16 => _mm256_max_epu16(a, b), 32 => _mm256_max_epu32(a, b))
+            by_lane!(L: 8 => _mm256_max_epu8(a, b), 16 => _mm256_max_epu16(a, b), 32 => _mm256_max_epu32(a, b))
         }
         fn add_if_less<L>(self, r: V, a: V, b: V, c: V) -> V {
             self.add::<L>(r, _mm256_andnot_si256(self.equal::<L>(self.max::<L>(a, b), a), c))
@@ -71,16 +78,16 @@ impl Lanes for Avx2 {
         fn xor(self, a: V, b: V) -> V { _mm256_xor_si256(a, b) }
         fn shl<L>(self, a: V, bits: u32) -> V {
             let n = _mm_cvtsi32_si128(bits as i32);
-            by_width!(L: 16 => _mm256_sll_epi16(a, n), 32 => _mm256_sll_epi32(a, n), 64 => _mm256_sll_epi64(a, n))
+            by_lane!(L: 16 => _mm256_sll_epi16(a, n), 32 => _mm256_sll_epi32(a, n), 64 => _mm256_sll_epi64(a, n))
         }
         fn shr<L>(self, a: V, bits: u32) -> V {
             let n = _mm_cvtsi32_si128(bits as i32);
-            by_width!(L: 16 => _mm256_srl_epi16(a, n), 32 => _mm256_srl_epi32(a, n), 64 => _mm256_srl_epi64(a, n))
+            by_lane!(L: 16 => _mm256_srl_epi16(a, n), 32 => _mm256_srl_epi32(a, n), 64 => _mm256_srl_epi64(a, n))
         }
         fn shr_i32(self, a: V, bits: u32) -> V { _mm256_sra_epi32(a, _mm_cvtsi32_si128(bits as i32)) }
 
         fn mul_lo<L>(self, a: V, b: V) -> V {
-            by_width!(L: 16 => _mm256_mullo_epi16(a, b), 32 => _mm256_mullo_epi32(a, b))
+            by_lane!(L: 16 => _mm256_mullo_epi16(a, b), 32 => _mm256_mullo_epi32(a, b))
         }
         fn mul_hi_u16(self, a: V, b: V) -> V { vpmulhuw(a, b) }
         fn mul_even_u32(self, a: V, b: V) -> V { vpmuludq(a, b) }
@@ -104,26 +111,28 @@ impl Lanes for Avx2 {
     /// Of x − y wrapped and x + (p − y) saturated, the smaller is the residue.
     #[inline(always)]
     fn sub_mod<L: Lane>(self, x: V, y: V, p: V) -> V {
-        match (L::BITS, self.sub::<L>(x, y)) {
-            (32, difference) => self.add_if_less::<L>(difference, x, y, p),
-            (_, difference) => self.min::<L>(difference, self.saturating_add::<L>(x, self.sub::<L>(p, y))),
+        let difference = self.sub::<L>(x, y);
+        match Self::saturates::<L>() {
+            true => self.min::<L>(difference, self.saturating_add::<L>(x, self.sub::<L>(p, y))),
+            false => self.add_if_less::<L>(difference, x, y, p),
         }
     }
 
     #[inline(always)]
     fn add_mod<L: Lane>(self, x: V, y: V, p: V) -> V {
-        match (L::BITS, self.sub::<L>(p, y)) {
-            (32, negated) => self.sub_mod::<L>(x, negated, p),
-            (_, negated) => self.min::<L>(self.sub::<L>(x, negated), self.saturating_add::<L>(x, y)),
+        let negated = self.sub::<L>(p, y);
+        match Self::saturates::<L>() {
+            true => self.min::<L>(self.sub::<L>(x, negated), self.saturating_add::<L>(x, y)),
+            false => self.sub_mod::<L>(x, negated, p),
         }
     }
 }
 
-// SAFETY: only `Token::new` makes a value, from an `Isa` that has these instructions.
+// SAFETY: only `Token::new` makes a value, from features that include these instructions.
 unsafe impl Simd for Avx2 {
-    const TILE_ROWS: usize = 6;
+    const MR: usize = 6;
     const BYTE_DOT: ByteDot = ByteDot::Pairs;
-    const MAY_LACK_MULTIPLIERS: bool = true;
+    const PAIRING: Pairing = Pairing::Whole;
 
     #[inline(always)]
     fn enter<R>(self, body: impl FnOnce() -> R) -> R {
@@ -159,14 +168,14 @@ unsafe impl Simd for Avx2 {
 
         fn widen<L>(self, a: V) -> V {
             let low = _mm256_castsi256_si128(a);
-            by_width!(L: 8 => _mm256_cvtepu8_epi32(low), 16 => _mm256_cvtepu16_epi32(low), 32 => a)
+            by_lane!(L: 8 => _mm256_cvtepu8_epi32(low), 16 => _mm256_cvtepu16_epi32(low), 32 => a)
         }
         fn widen_to_shorts(self, a: V) -> V { _mm256_cvtepu8_epi16(_mm256_castsi256_si128(a)) }
         fn words_to_f64(self, a: V) -> [V; 2] {
             cast([_mm256_cvtepi32_pd(_mm256_castsi256_si128(a)), _mm256_cvtepi32_pd(_mm256_extracti128_si256::<1>(a))])
         }
         fn narrow<L>(self, a: V) -> V {
-            by_width!(L:
+            by_lane!(L:
                 8 => _mm256_permutevar8x32_epi32(_mm256_shuffle_epi8(a, self.splat(0x0c08_0400_u32)), self.splat(4_u64 << 32)),
                 16 => _mm256_permute4x64_epi64::<0x08>(_mm256_shuffle_epi8(a, self.splat(0x0d0c_0908_0504_0100_u64))),
                 32 => a)
@@ -178,7 +187,7 @@ unsafe impl Simd for Avx2 {
         // SAFETY: `self` proves the features, and the caller vouches for 16 elements.
         unsafe {
             let shorts = _mm256_packus_epi32(pair[0], pair[1]);
-            by_width!(L:
+            by_lane!(L:
                 8 => {
                     let order = _mm256_setr_epi32(0, 4, 1, 5, 0, 0, 0, 0);
                     let bytes = _mm256_permutevar8x32_epi32(_mm256_packus_epi16(shorts, shorts), order);

@@ -1,19 +1,22 @@
 //! AVX-512 F, BW, DQ and VL, optionally with VNNI and IFMA.
 
-use super::{ByteDot, Lanes, Simd, by_width, instruction, operations};
+use super::lanes::Lanes;
+use super::macros::{by_lane, instruction, operations};
+use super::vector::{ByteDot, Pairing, Simd};
+use crate::cpu::Ifma;
 use crate::element::Lane;
 use bytemuck::cast;
 use std::arch::x86_64::*;
 
 #[derive(Clone, Copy)]
-pub struct Avx512<const VNNI: bool, const IFMA: bool>(pub(super) ());
+pub struct Avx512<const VNNI: bool>(pub(super) ());
 
 type V = __m512i;
 
 instruction!(vpmuludq(a, b): V, zmm_reg, "avx512f");
 instruction!(vpmuldq(a, b): V, zmm_reg, "avx512f");
 instruction!(vpmulhuw(a, b): V, zmm_reg, "avx512bw");
-// The assembler needs no feature for these, and only the matching `VNNI` and `IFMA` reach them.
+// The assembler needs no feature for these, and only `VNNI`, or a proof of IFMA, reaches them.
 instruction!(vpdpbusd(sum, a, b): V, zmm_reg, "avx512f");
 instruction!(vpdpwssd(sum, a, b): V, zmm_reg, "avx512f");
 instruction!(vpmadd52luq(sum, a, b): V, zmm_reg, "avx512f");
@@ -24,36 +27,36 @@ fn with_avx512<R>(body: impl FnOnce() -> R) -> R {
     body()
 }
 
-impl<const VNNI: bool, const IFMA: bool> Lanes for Avx512<VNNI, IFMA> {
+impl<const VNNI: bool> Lanes for Avx512<VNNI> {
     type V = V;
 
     operations! {
         fn splat<L>(self, x: L) -> V {
             let x = x.widen();
-            by_width!(L: 8 => _mm512_set1_epi8(x as i8), 16 => _mm512_set1_epi16(x as i16),
+            by_lane!(L: 8 => _mm512_set1_epi8(x as i8), 16 => _mm512_set1_epi16(x as i16),
                 32 => _mm512_set1_epi32(x as i32), 64 => _mm512_set1_epi64(x as i64))
         }
         fn add<L>(self, a: V, b: V) -> V {
-            by_width!(L: 8 => _mm512_add_epi8(a, b), 16 => _mm512_add_epi16(a, b),
+            by_lane!(L: 8 => _mm512_add_epi8(a, b), 16 => _mm512_add_epi16(a, b),
                 32 => _mm512_add_epi32(a, b), 64 => _mm512_add_epi64(a, b))
         }
         fn sub<L>(self, a: V, b: V) -> V {
-            by_width!(L: 8 => _mm512_sub_epi8(a, b), 16 => _mm512_sub_epi16(a, b),
+            by_lane!(L: 8 => _mm512_sub_epi8(a, b), 16 => _mm512_sub_epi16(a, b),
                 32 => _mm512_sub_epi32(a, b), 64 => _mm512_sub_epi64(a, b))
         }
         fn min<L>(self, a: V, b: V) -> V {
-            by_width!(L: 8 => _mm512_min_epu8(a, b), 16 => _mm512_min_epu16(a, b), 32 => _mm512_min_epu32(a, b))
+            by_lane!(L: 8 => _mm512_min_epu8(a, b), 16 => _mm512_min_epu16(a, b), 32 => _mm512_min_epu32(a, b))
         }
         fn max<L>(self, a: V, b: V) -> V {
-            by_width!(L: 8 => _mm512_max_epu8(a, b), 16 => _mm512_max_epu16(a, b), 32 => _mm512_max_epu32(a, b))
+            by_lane!(L: 8 => _mm512_max_epu8(a, b), 16 => _mm512_max_epu16(a, b), 32 => _mm512_max_epu32(a, b))
         }
         fn add_if_less<L>(self, r: V, a: V, b: V, c: V) -> V {
-            by_width!(L: 8 => _mm512_mask_add_epi8(r, _mm512_cmplt_epu8_mask(a, b), r, c),
+            by_lane!(L: 8 => _mm512_mask_add_epi8(r, _mm512_cmplt_epu8_mask(a, b), r, c),
                 16 => _mm512_mask_add_epi16(r, _mm512_cmplt_epu16_mask(a, b), r, c),
                 32 => _mm512_mask_add_epi32(r, _mm512_cmplt_epu32_mask(a, b), r, c))
         }
         fn any_greater<L>(self, a: V, b: V) -> bool {
-            by_width!(L: 8 => _mm512_cmpgt_epu8_mask(a, b) != 0, 16 => _mm512_cmpgt_epu16_mask(a, b) != 0,
+            by_lane!(L: 8 => _mm512_cmpgt_epu8_mask(a, b) != 0, 16 => _mm512_cmpgt_epu16_mask(a, b) != 0,
                 32 => _mm512_cmpgt_epu32_mask(a, b) != 0)
         }
         fn and(self, a: V, b: V) -> V { _mm512_and_si512(a, b) }
@@ -61,16 +64,16 @@ impl<const VNNI: bool, const IFMA: bool> Lanes for Avx512<VNNI, IFMA> {
         fn xor(self, a: V, b: V) -> V { _mm512_xor_si512(a, b) }
         fn shl<L>(self, a: V, bits: u32) -> V {
             let n = _mm_cvtsi32_si128(bits as i32);
-            by_width!(L: 16 => _mm512_sll_epi16(a, n), 32 => _mm512_sll_epi32(a, n), 64 => _mm512_sll_epi64(a, n))
+            by_lane!(L: 16 => _mm512_sll_epi16(a, n), 32 => _mm512_sll_epi32(a, n), 64 => _mm512_sll_epi64(a, n))
         }
         fn shr<L>(self, a: V, bits: u32) -> V {
             let n = _mm_cvtsi32_si128(bits as i32);
-            by_width!(L: 16 => _mm512_srl_epi16(a, n), 32 => _mm512_srl_epi32(a, n), 64 => _mm512_srl_epi64(a, n))
+            by_lane!(L: 16 => _mm512_srl_epi16(a, n), 32 => _mm512_srl_epi32(a, n), 64 => _mm512_srl_epi64(a, n))
         }
         fn shr_i32(self, a: V, bits: u32) -> V { _mm512_sra_epi32(a, _mm_cvtsi32_si128(bits as i32)) }
 
         fn mul_lo<L>(self, a: V, b: V) -> V {
-            by_width!(L: 16 => _mm512_mullo_epi16(a, b), 32 => _mm512_mullo_epi32(a, b))
+            by_lane!(L: 16 => _mm512_mullo_epi16(a, b), 32 => _mm512_mullo_epi32(a, b))
         }
         fn mul_hi_u16(self, a: V, b: V) -> V { vpmulhuw(a, b) }
         fn mul_even_u32(self, a: V, b: V) -> V { vpmuludq(a, b) }
@@ -90,11 +93,11 @@ impl<const VNNI: bool, const IFMA: bool> Lanes for Avx512<VNNI, IFMA> {
     }
 }
 
-// SAFETY: only `Token::new` makes a value, from an `Isa` that has these instructions.
-unsafe impl<const VNNI: bool, const IFMA: bool> Simd for Avx512<VNNI, IFMA> {
-    const TILE_ROWS: usize = 8;
+// SAFETY: only `Token::new` makes a value, from features that include these instructions.
+unsafe impl<const VNNI: bool> Simd for Avx512<VNNI> {
+    const MR: usize = 8;
     const BYTE_DOT: ByteDot = if VNNI { ByteDot::UnsignedQuads } else { ByteDot::Pairs };
-    const SMALL_WORDS: bool = IFMA;
+    const PAIRING: Pairing = if VNNI { Pairing::Half } else { Pairing::None };
 
     #[inline(always)]
     fn enter<R>(self, body: impl FnOnce() -> R) -> R {
@@ -121,12 +124,10 @@ unsafe impl<const VNNI: bool, const IFMA: bool> Simd for Avx512<VNNI, IFMA> {
         fn dot_words(self, sum: [V; 2], a: V, b: V, b_odd: V) -> [V; 2] {
             [_mm512_add_epi64(sum[0], vpmuldq(a, b)), _mm512_add_epi64(sum[1], vpmuldq(a, b_odd))]
         }
-        fn dot_small_words(self, sum: V, a: V, b: V) -> V {
-            if IFMA { vpmadd52luq(sum, a, b) } else { _mm512_add_epi64(sum, vpmuludq(a, b)) }
-        }
+        fn dot_small_words(self, _proof: Ifma, sum: V, a: V, b: V) -> V { vpmadd52luq(sum, a, b) }
 
         fn widen<L>(self, a: V) -> V {
-            by_width!(L: 8 => _mm512_cvtepu8_epi32(_mm512_castsi512_si128(a)),
+            by_lane!(L: 8 => _mm512_cvtepu8_epi32(_mm512_castsi512_si128(a)),
                 16 => _mm512_cvtepu16_epi32(_mm512_castsi512_si256(a)), 32 => a)
         }
         fn zip_shorts(self, a: V, b: V) -> [V; 2] { [_mm512_unpacklo_epi16(a, b), _mm512_unpackhi_epi16(a, b)] }
@@ -136,7 +137,7 @@ unsafe impl<const VNNI: bool, const IFMA: bool> Simd for Avx512<VNNI, IFMA> {
             cast([_mm512_cvtepi32_pd(_mm512_castsi512_si256(a)), _mm512_cvtepi32_pd(_mm512_extracti64x4_epi64::<1>(a))])
         }
         fn narrow<L>(self, a: V) -> V {
-            by_width!(L: 8 => _mm512_castsi128_si512(_mm512_cvtepi32_epi8(a)),
+            by_lane!(L: 8 => _mm512_castsi128_si512(_mm512_cvtepi32_epi8(a)),
                 16 => _mm512_castsi256_si512(_mm512_cvtepi32_epi16(a)), 32 => a)
         }
     }

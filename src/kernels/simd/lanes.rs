@@ -1,5 +1,6 @@
 //! Arithmetic that stays within lanes, on one vector or on several in step.
 
+use super::macros::by_lane;
 use crate::element::Lane;
 use bytemuck::Pod;
 
@@ -60,10 +61,8 @@ pub trait Lanes: Copy + Send + Sync + 'static {
     /// The low and the high half of each product, for lanes of 16 or 32 bits. All lanes of `b` are equal.
     #[inline(always)]
     fn mul_wide<L: Lane>(self, a: Self::V, b: Self::V) -> [Self::V; 2] {
-        match L::BITS {
-            16 => [self.mul_lo::<u16>(a, b), self.mul_hi_u16(a, b)],
-            _ => self.interleave_halves(self.mul_even_u32(a, b), self.mul_even_u32(self.odd_words(a), b)),
-        }
+        by_lane!(L: 16 => [self.mul_lo::<u16>(a, b), self.mul_hi_u16(a, b)],
+            32 => self.interleave_halves(self.mul_even_u32(a, b), self.mul_even_u32(self.odd_words(a), b)))
     }
 
     #[inline(always)]

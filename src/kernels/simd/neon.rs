@@ -1,6 +1,9 @@
 //! NEON, optionally with the byte dot product.
 
-use super::{ByteDot, Lanes, Portable, Simd, by_width, operations};
+use super::lanes::Lanes;
+use super::macros::{by_lane, operations};
+use super::portable::Portable;
+use super::vector::{ByteDot, Simd};
 use crate::element::Lane;
 use bytemuck::cast;
 use std::arch::aarch64::*;
@@ -48,10 +51,10 @@ impl<const DOT: bool> Neon<DOT> {
     operations! {
         fn shift_left<L>(self, a: V, bits: i32) -> V {
             let n = self.splat(L::truncate(bits as u64));
-            by_width!(L: 16 => on!(vshlq_u16(a, n)), 32 => on!(vshlq_u32(a, n)), 64 => on!(vshlq_u64(a, n)))
+            by_lane!(L: 16 => on!(vshlq_u16(a, n)), 32 => on!(vshlq_u32(a, n)), 64 => on!(vshlq_u64(a, n)))
         }
         fn less<L>(self, a: V, b: V) -> V {
-            by_width!(L: 8 => vcltq_u8(a, b), 16 => on!(vcltq_u16(a, b)), 32 => on!(vcltq_u32(a, b)))
+            by_lane!(L: 8 => vcltq_u8(a, b), 16 => on!(vcltq_u16(a, b)), 32 => on!(vcltq_u32(a, b)))
         }
     }
 }
@@ -61,22 +64,22 @@ impl<const DOT: bool> Lanes for Neon<DOT> {
 
     operations! {
         fn splat<L>(self, x: L) -> V {
-            by_width!(L: 8 => on!(vdupq_n_u8(x)), 16 => on!(vdupq_n_u16(x)), 32 => on!(vdupq_n_u32(x)),
+            by_lane!(L: 8 => on!(vdupq_n_u8(x)), 16 => on!(vdupq_n_u16(x)), 32 => on!(vdupq_n_u32(x)),
                 64 => on!(vdupq_n_u64(x)))
         }
         fn add<L>(self, a: V, b: V) -> V {
-            by_width!(L: 8 => vaddq_u8(a, b), 16 => on!(vaddq_u16(a, b)), 32 => on!(vaddq_u32(a, b)),
+            by_lane!(L: 8 => vaddq_u8(a, b), 16 => on!(vaddq_u16(a, b)), 32 => on!(vaddq_u32(a, b)),
                 64 => on!(vaddq_u64(a, b)))
         }
         fn sub<L>(self, a: V, b: V) -> V {
-            by_width!(L: 8 => vsubq_u8(a, b), 16 => on!(vsubq_u16(a, b)), 32 => on!(vsubq_u32(a, b)),
+            by_lane!(L: 8 => vsubq_u8(a, b), 16 => on!(vsubq_u16(a, b)), 32 => on!(vsubq_u32(a, b)),
                 64 => on!(vsubq_u64(a, b)))
         }
         fn min<L>(self, a: V, b: V) -> V {
-            by_width!(L: 8 => vminq_u8(a, b), 16 => on!(vminq_u16(a, b)), 32 => on!(vminq_u32(a, b)))
+            by_lane!(L: 8 => vminq_u8(a, b), 16 => on!(vminq_u16(a, b)), 32 => on!(vminq_u32(a, b)))
         }
         fn max<L>(self, a: V, b: V) -> V {
-            by_width!(L: 8 => vmaxq_u8(a, b), 16 => on!(vmaxq_u16(a, b)), 32 => on!(vmaxq_u32(a, b)))
+            by_lane!(L: 8 => vmaxq_u8(a, b), 16 => on!(vmaxq_u16(a, b)), 32 => on!(vmaxq_u32(a, b)))
         }
         fn add_if_less<L>(self, r: V, a: V, b: V, c: V) -> V { self.add::<L>(r, vandq_u8(self.less::<L>(a, b), c)) }
         fn any_greater<L>(self, a: V, b: V) -> bool { vmaxvq_u32(cast(self.less::<L>(b, a))) != 0 }
@@ -85,7 +88,7 @@ impl<const DOT: bool> Lanes for Neon<DOT> {
         fn xor(self, a: V, b: V) -> V { veorq_u8(a, b) }
         fn shr_i32(self, a: V, bits: u32) -> V { on!(vshlq_s32(a, self.splat(bits.wrapping_neg()))) }
 
-        fn mul_lo<L>(self, a: V, b: V) -> V { by_width!(L: 16 => on!(vmulq_u16(a, b)), 32 => on!(vmulq_u32(a, b))) }
+        fn mul_lo<L>(self, a: V, b: V) -> V { by_lane!(L: 16 => on!(vmulq_u16(a, b)), 32 => on!(vmulq_u32(a, b))) }
         fn mul_hi_u16(self, a: V, b: V) -> V {
             on!(vuzp2q_u16(vmull_u16(cast(low(a)), cast(low(b))), vmull_high_u16(cast(a), cast(b))))
         }
@@ -99,7 +102,7 @@ impl<const DOT: bool> Lanes for Neon<DOT> {
         fn div_f64(self, a: V, b: V) -> V { on!(vdivq_f64(a, b)) }
         fn fma_f64(self, a: V, b: V, c: V) -> V { on!(vfmaq_f64(c, a, b)) }
         fn mul_wide<L>(self, a: V, b: V) -> [V; 2] {
-            by_width!(L: 16 => [self.mul_lo::<u16>(a, b), self.mul_hi_u16(a, b)],
+            by_lane!(L: 16 => [self.mul_lo::<u16>(a, b), self.mul_hi_u16(a, b)],
                 32 => self.separate_halves(on!(vmull_u32(low(a), low(b))), on!(vmull_high_u32(a, b))))
         }
     }
@@ -115,9 +118,9 @@ impl<const DOT: bool> Lanes for Neon<DOT> {
     }
 }
 
-// SAFETY: only `Token::new` makes a value, from an `Isa` that has these instructions.
+// SAFETY: only `Token::new` makes a value, from features that include these instructions.
 unsafe impl<const DOT: bool> Simd for Neon<DOT> {
-    const TILE_ROWS: usize = 6;
+    const MR: usize = 6;
     const BYTE_DOT: ByteDot = if DOT { ByteDot::SignedQuads } else { ByteDot::None };
 
     #[inline(always)]
@@ -144,14 +147,14 @@ unsafe impl<const DOT: bool> Simd for Neon<DOT> {
         }
 
         fn widen<L>(self, a: V) -> V {
-            by_width!(L: 8 => self.widen::<u16>(on!(vmovl_u8(low(a)))), 16 => on!(vmovl_u16(low(a))), 32 => a)
+            by_lane!(L: 8 => self.widen::<u16>(on!(vmovl_u8(low(a)))), 16 => on!(vmovl_u16(low(a))), 32 => a)
         }
         fn zip_shorts(self, a: V, b: V) -> [V; 2] { [on!(vtrn1q_u16(a, b)), on!(vtrn2q_u16(a, b))] }
         fn widen_to_shorts(self, a: V) -> V { on!(vmovl_u8(low(a))) }
         fn words_to_f64(self, a: V) -> [V; 2] { [on!(vcvtq_f64_s64(vmovl_s32(cast(low(a))))), on!(vcvtq_f64_s64(vmovl_high_s32(cast(a))))] }
         fn narrow<L>(self, a: V) -> V {
             let shorts = on!(vuzp1q_u16(a, a));
-            by_width!(L: 8 => vuzp1q_u8(shorts, shorts), 16 => shorts, 32 => a)
+            by_lane!(L: 8 => vuzp1q_u8(shorts, shorts), 16 => shorts, 32 => a)
         }
     }
 

@@ -1,6 +1,7 @@
 //! Plain Rust on one 64-bit word, for any CPU. It is also the definition of each operation.
 
-use super::{ByteDot, Lanes, MAGIC, Simd};
+use super::lanes::{Lanes, MAGIC};
+use super::vector::{ByteDot, Simd};
 use crate::element::Lane;
 
 const _: () = assert!(cfg!(target_endian = "little"), "lanes of different widths are packed little-endian");
@@ -90,7 +91,7 @@ impl Lanes for Portable {
 
 // SAFETY: every CPU runs plain Rust.
 unsafe impl Simd for Portable {
-    const TILE_ROWS: usize = 2;
+    const MR: usize = 2;
     const BYTE_DOT: ByteDot = ByteDot::None;
 
     #[inline(never)]

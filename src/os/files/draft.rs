@@ -1,7 +1,7 @@
 //! Replacing a file whole or not at all.
 
+use super::calls::{checked, open_with};
 use super::path::Path;
-use super::{checked, open_with};
 use std::fs::{File, Metadata};
 use std::io::{self, Write};
 use std::os::unix::fs::{MetadataExt, fchown};

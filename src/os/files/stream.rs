@@ -1,6 +1,6 @@
 //! Reading and writing a descriptor, which may be the host's.
 
-use super::checked;
+use super::calls::checked;
 use std::ffi::{c_int, c_short};
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Seek, Write};

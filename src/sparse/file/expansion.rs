@@ -1,6 +1,6 @@
 //! How far a compressed file may expand, so that a small one cannot take much time or memory.
 
-use super::fault;
+use super::common::fault;
 use crate::error::Result;
 
 /// Allows `floor`, or `per_byte` for each compressed byte so far if that is more.

@@ -1,7 +1,8 @@
 //! Unpacking gzip: one member or several, with any padding of zeros.
 
+use super::common::fault;
+use super::expansion;
 use super::input::Input;
-use super::{expansion, fault};
 use crate::error::{Error, Result};
 use zlib_rs::{Inflate, InflateFlush, Status};
 

@@ -1,10 +1,10 @@
 //! The lines before the entries: a Matrix Market banner with its sizes, or an SMS header.
 
-use super::fault;
+use super::common::fault;
 use super::lines::{Lines, Words, explained};
 use super::signatures::first_line;
 use crate::error::{Error, Result};
-use crate::sparse::MAX_DIMENSION;
+use crate::sparse::units::MAX_DIMENSION;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Format {

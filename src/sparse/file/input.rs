@@ -1,6 +1,6 @@
 //! A file's bytes as they are stored. Progress counts these.
 
-use super::CHUNK_BYTES;
+use super::common::CHUNK_BYTES;
 use crate::error::{Error, Result};
 use crate::runtime::{Context, try_filled};
 use std::io::{ErrorKind, Read};

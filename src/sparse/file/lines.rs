@@ -1,7 +1,8 @@
 //! Splitting a stream into lines, and a line into words.
 
+use super::common::{CHUNK_BYTES, fault};
+use super::expansion;
 use super::text::Text;
-use super::{CHUNK_BYTES, expansion, fault};
 use crate::error::{Error, Result, Status};
 use crate::runtime::try_filled;
 
@@ -58,6 +59,7 @@ impl<'a> Lines<'a> {
         }
         if self.end == self.buffer.len() {
             self.buffer.try_reserve_exact(self.end)?;
+            #[expect(clippy::disallowed_methods, reason = "the room is reserved")]
             self.buffer.resize(2 * self.end, 0);
         }
         if let Some(compressed_bytes) = self.source.compressed_bytes() {

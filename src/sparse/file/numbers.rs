@@ -1,6 +1,6 @@
 //! Decimal numbers of any length, read exactly.
 
-use super::fault;
+use super::common::fault;
 use super::lines::{Words, is_space};
 use crate::error::{Error, Result};
 use crate::modulus::Modulus;

@@ -1,14 +1,16 @@
 //! Reading the entries of SMS and Matrix Market files.
 
+use super::common::fault;
+use super::expansion;
 use super::header::{Field, Format, Header, Kind, Symmetry};
 use super::lines::{Lines, Words, explained};
 use super::text::Text;
-use super::{expansion, fault};
 use crate::error::{Error, Result, Status};
 use crate::modulus::Modulus;
 use crate::os::files;
 use crate::runtime::Context;
-use crate::sparse::{Assembly, Sparse};
+use crate::sparse::assemble::Assembly;
+use crate::sparse::matrix::Sparse;
 use std::cmp::Ordering;
 use std::ffi::CStr;
 use std::io::Read;

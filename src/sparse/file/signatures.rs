@@ -1,6 +1,6 @@
 //! Naming the files that are not text, by their first bytes.
 
-use super::fault;
+use super::common::fault;
 use crate::error::Result;
 
 /// Where a tar archive has its signature.

@@ -1,10 +1,10 @@
 //! Writing SMS and Matrix Market files.
 
-use super::CHUNK_BYTES;
+use super::common::CHUNK_BYTES;
 use crate::error::Result;
 use crate::os::files::{self, write_failure};
 use crate::runtime::{Buffer, Context};
-use crate::sparse::Sparse;
+use crate::sparse::matrix::Sparse;
 use std::ffi::CStr;
 use std::io::{Cursor, ErrorKind, Write};
 

@@ -1,0 +1,105 @@
+//! Z/pZ for p ≤ 2^32, in cells of one width.
+
+use super::arithmetic::Arithmetic;
+use crate::element::{Element, by_width};
+use crate::kernels::blas::op::Op;
+use crate::kernels::blas::{combination, elementwise, short_rows, sums};
+use crate::modulus::Modulus;
+use crate::view::{Mat, MatMut, Source};
+use std::marker::PhantomData;
+use std::ops::Deref;
+
+/// The ring of a modulus that fits `E`.
+#[derive(Clone, Copy, Debug)]
+#[repr(transparent)]
+pub struct Word<E>(Modulus, PhantomData<E>);
+
+impl<E: Element> Word<E> {
+    #[inline(always)]
+    pub fn new(modulus: &Modulus) -> Self {
+        debug_assert!(modulus.fits::<E>());
+        Self(*modulus, PhantomData)
+    }
+}
+
+impl<E> Deref for Word<E> {
+    type Target = Modulus;
+
+    #[inline(always)]
+    fn deref(&self) -> &Modulus {
+        &self.0
+    }
+}
+
+impl<E: Element> Arithmetic for Word<E> {
+    type Cell = E;
+
+    #[inline(always)]
+    fn order(&self) -> u64 {
+        self.0.p()
+    }
+
+    #[inline(always)]
+    fn reduce(&self, bits: u64) -> u64 {
+        self.0.reduce(bits)
+    }
+
+    #[inline(always)]
+    fn add(&self, a: u64, b: u64) -> u64 {
+        self.0.add(a, b)
+    }
+
+    #[inline(always)]
+    fn sub(&self, a: u64, b: u64) -> u64 {
+        self.0.sub(a, b)
+    }
+
+    #[inline(always)]
+    fn neg(&self, a: u64) -> u64 {
+        self.0.neg(a)
+    }
+
+    #[inline(always)]
+    fn mul(&self, a: u64, b: u64) -> u64 {
+        self.0.mul(a, b)
+    }
+
+    #[inline(always)]
+    fn inv(&self, a: u64) -> Option<u64> {
+        self.0.inv(a)
+    }
+
+    #[inline(always)]
+    fn sum_of_products(&self, terms: impl Iterator<Item = (E, E)>) -> u64 {
+        let products = terms.map(|(x, y)| x.widen() * y.widen());
+        by_width!(E: 8 | 16 => self.0.reduce(products.sum()), 32 => self.0.reduce_long(products.map(u128::from).sum()))
+    }
+
+    #[inline(always)]
+    fn apply(&self, op: Op, z: &mut [E], x: Source<&[E]>, y: Source<&[E]>) {
+        elementwise::apply(self, op, z, x, y)
+    }
+
+    #[inline(always)]
+    fn apply_by_rows(&self, op: Op, z: MatMut<E>, inputs: [Source<Mat<E>>; 2]) {
+        elementwise::apply_by_rows(self, op, z, inputs)
+    }
+
+    #[inline(always)]
+    fn dot(&self, x: &[E], y: &[E]) -> u64 {
+        sums::dot(self, x, y)
+    }
+
+    #[inline]
+    fn add_row_dots(&self, z: &mut [E], matrix: Mat<E>, x: &[E]) {
+        match short_rows::serves::<E>(z.len(), x.len()) {
+            true => short_rows::add_row_dots(self, z, matrix, x),
+            false => sums::add_row_dots(self, z, matrix, x),
+        }
+    }
+
+    #[inline(always)]
+    fn add_combination(&self, z: &mut [E], x: &[E], matrix: Mat<E>) {
+        combination::add_combination(self, z, x, matrix)
+    }
+}

@@ -1,0 +1,93 @@
+//! What a CPU can run.
+
+use std::ffi::CStr;
+
+/// Instruction sets. Within an architecture, each includes those before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    Portable,
+    Neon,
+    /// NEON with the byte dot product.
+    NeonDot,
+    /// AVX2 with FMA, BMI1 and BMI2.
+    Avx2,
+    /// AVX-512 F, BW, DQ and VL.
+    Avx512,
+    Avx512Vnni,
+    /// AVX-512 with both VNNI and IFMA.
+    Avx512Ifma,
+}
+
+impl Level {
+    pub(super) fn is_supported(self) -> bool {
+        #[cfg(target_arch = "aarch64")]
+        use std::arch::is_aarch64_feature_detected as has;
+        #[cfg(target_arch = "x86_64")]
+        use std::arch::is_x86_feature_detected as has;
+        match self {
+            Self::Portable => true,
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon => has!("neon"),
+            #[cfg(target_arch = "aarch64")]
+            Self::NeonDot => has!("neon") && has!("dotprod"),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => has!("avx2") && has!("fma") && has!("bmi1") && has!("bmi2"),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => {
+                Self::Avx2.is_supported() && has!("avx512f") && has!("avx512bw") && has!("avx512dq") && has!("avx512vl")
+            }
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512Vnni => Self::Avx512.is_supported() && has!("avx512vnni"),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512Ifma => Self::Avx512Vnni.is_supported() && has!("avx512ifma"),
+            _ => false,
+        }
+    }
+}
+
+/// An instruction set that this CPU is known to have. The kernels rely on that.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Features(pub(super) Level);
+
+/// A proof that this CPU has IFMA.
+#[derive(Clone, Copy)]
+pub struct Ifma(());
+
+impl Features {
+    #[inline(always)]
+    pub fn level(self) -> Level {
+        self.0
+    }
+
+    #[inline(always)]
+    pub fn ifma(self) -> Option<Ifma> {
+        (self.0 == Level::Avx512Ifma).then_some(Ifma(()))
+    }
+
+    /// Whether a fused multiply-add is one instruction.
+    #[inline(always)]
+    pub fn has_fma(self) -> bool {
+        self.0 != Level::Portable
+    }
+
+    /// The 32-bit lanes in a vector.
+    #[inline(always)]
+    pub fn words(self) -> usize {
+        match self.0 {
+            Level::Portable => 2,
+            Level::Neon | Level::NeonDot => 4,
+            Level::Avx2 => 8,
+            Level::Avx512 | Level::Avx512Vnni | Level::Avx512Ifma => 16,
+        }
+    }
+
+    /// The family's name, as `MBLAS_KERNEL` spells it.
+    pub fn name(self) -> &'static CStr {
+        match self.0 {
+            Level::Portable => c"portable",
+            Level::Neon | Level::NeonDot => c"neon",
+            Level::Avx2 => c"avx2",
+            Level::Avx512 | Level::Avx512Vnni | Level::Avx512Ifma => c"avx512",
+        }
+    }
+}

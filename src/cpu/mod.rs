@@ -1,0 +1,9 @@
+//! [`Features`] says what a CPU can run, and [`Tuning`] what is fast on it. No other file asks which core it runs on.
+
+mod cores;
+mod features;
+mod tuning;
+
+pub use cores::Cpu;
+pub use features::{Features, Ifma, Level};
+pub use tuning::Tuning;

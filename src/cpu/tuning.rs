@@ -1,0 +1,188 @@
+//! Every cut-off between two methods, with a row for each kind of core.
+//!
+//! A cut-off decides how long a result takes, so any row is right with any instructions, and a test may make its own.
+//! Each names in brackets the benchmark that set it: rows of `benches/peers/run`, or a table of `cargo bench`.
+
+/// For a method that never pays.
+const NEVER: usize = usize::MAX;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tuning {
+    pub name: &'static str,
+
+    // Level 1
+    /// Whether an axpy of bytes looks up their halves in tables, which spares the multiplier. [axpy]
+    pub byte_tables: bool,
+
+    // The product's schemes
+    /// Multiply-adds of bytes in a nanosecond, for each column of a tile. Other rates follow from it. [product]
+    pub rate_per_column: usize,
+    /// From this many rows and columns, and half as many terms, Winograd's inner product pays for its corrections. It
+    /// trades multiplications for additions, so it needs idle adders. [sweep-n]
+    pub paired_from: usize,
+    /// Whether doubles beat 12-bit digits, as where the floating-point multipliers outnumber the others. [sweep-bits]
+    pub doubles: bool,
+    /// Whether IFMA beats other products of words up to 2^26. [sweep-bits]
+    pub small_words: bool,
+    /// Above these moduli five planes of shorts beat one of words: without pairing, and with it. [sweep-bits]
+    pub toom_above: [u64; 2],
+
+    // The product's methods
+    /// Up to this many products of vectors, raw bytes beat packed ones: for p up to 64, and above. Packing pays late
+    /// or never where its planes save no multiplications. [sizes]
+    pub raw_byte_steps: [usize; 2],
+    /// The same for 16-bit elements: for p up to 2^13, and above. [sizes]
+    pub raw_short_steps: [usize; 2],
+    /// The same for 32-bit elements. [sizes]
+    pub raw_word_steps: usize,
+    /// The widest and deepest strip of raw products: of bytes that never pay for packing, and of 16-bit elements for p
+    /// above 2^13. [thin]
+    pub strip_widths: [usize; 2],
+    /// The raw kernel walks down columns, so longer rows than this would leave the L1 cache. [thin]
+    pub longest_strip_row: usize,
+    /// Up to the first number of rows or columns of C, matrix-vector products beat packing the large operand whatever
+    /// its size. Above the second they never do. [thin]
+    pub few_vectors: [usize; 2],
+    /// Bytes of the large operand that are packed in a nanosecond: of A, and of B. [thin]
+    pub packing_rates: [f64; 2],
+    /// Reducing a packed sum takes as long as this many row operations: where p leaves half the bits of a 32-bit
+    /// element unused, where it does so in a narrower one, and elsewhere. [thin]
+    pub few_terms: [usize; 3],
+    /// From this length, lines pay for the call that each takes in the methods for thin shapes. [thin]
+    pub long_line: usize,
+    /// From this size in every dimension, packing to bits beats the byte kernels mod 2. [sweep-n]
+    pub bits_from: usize,
+    /// Smaller operands are in the cache or soon will be, and prefetching them only costs time. [sweep-n]
+    pub prefetch_from_bytes: usize,
+    /// Sixteenths of the L2 cache for a packed block of B, at most 9. The rest holds the passing rows of A and C. [product]
+    pub block_sixteenths: usize,
+    /// The least size at which a Strassen-Winograd step pays. [sweep-n]
+    pub winograd_from: usize,
+    /// A step trades a product for additions, so it also needs this size for each unit of the kernel's rate, times one
+    /// more than the bytes of an element. [sweep-n]
+    pub winograd_per_rate: f64,
+    /// The least size for a step over a named reduction method, whose products are slow. [experiment]
+    pub classic_winograd_from: usize,
+
+    // Elimination and the forms
+    /// Up to this size, at most 24, allocating and packing for products takes as long as eliminating in one window. [rank]
+    pub window_up_to: usize,
+    /// Up to this size mod 2, plain row operations on bits beat tables of sums. [rank]
+    pub bit_rows_up_to: usize,
+    /// From this size mod 2, tables of sums of packed rows beat bytes. Each row takes a cache line. [rank, inverse]
+    pub bit_tables_from: usize,
+    /// From this size, a characteristic polynomial by products beats the reduction to chains. [charpoly]
+    pub krylov_from: usize,
+    /// That way fails for about 3/q of the random matrices over q elements, so it pays from this q. [charpoly]
+    pub krylov_order: u64,
+
+    // Polynomials
+    /// Transforms win for factors of equal length above these: for p up to 2^12, up to 2^16, and above. [words]
+    pub transforms_above: [usize; 3],
+    /// Quotients of up to this many coefficients take one row operation for each. [poly-divrem]
+    pub short_quotient: usize,
+    /// Newton's iteration starts from up to this many coefficients, which are found one by one. [poly-divrem]
+    pub short_reciprocal: usize,
+    /// The fewest coefficients of a quotient that are found at once. Fewer would not pay for the calls. [poly-divrem]
+    pub least_quotient_block: usize,
+    /// Up to this length the half-gcd runs Euclid's algorithm. [poly-gcd]
+    pub half_gcd_above: usize,
+    /// Up to this length the gcd does, which needs no cofactors. [poly-gcd]
+    pub gcd_above: usize,
+    /// Euclid's kernel takes on shorter quotients than this. A division is faster for the others. [poly-gcd]
+    pub long_quotient: usize,
+    /// Below this length, Berlekamp's matrices are too small for their kernels. [factoring]
+    pub berlekamp_from: usize,
+    /// Up to these lengths its n³ operations win, since they run at the speed of the matrix product: for p below 2^8,
+    /// below 2^16, below 2^32, and above. [factoring]
+    pub berlekamp_up_to: [usize; 4],
+    /// From this length, evaluating pieces by a matrix product pays for the powers of the points. [poly-eval]
+    pub evaluation_pieces_from: usize,
+    /// Karatsuba's step on matrices pays once the shorter length times the least dimension reaches the first of these,
+    /// or that length the second. [matrices]
+    pub matrix_karatsuba_from: [usize; 2],
+    /// For large primes, Karatsuba's step pays from the first of these over the limbs, held between the other two. A
+    /// product of coefficients takes limbs² steps and a sum only limbs, so more limbs make it pay earlier. [large]
+    pub large_karatsuba_from: [usize; 3],
+    /// The same for transforms on vectors of 8 words or more. Narrower ones put them off in proportion. [large]
+    pub large_transforms_from: [usize; 3],
+
+    // The others
+    /// The size from which a step of Strassen's recursion pays: for double-doubles, and for quad-doubles. [extended]
+    pub extended_recursion_from: [usize; 2],
+    /// From this share of entries on, a Schur complement takes about as much memory in the several sparse copies of a
+    /// round as it does dense, and the next round would fill it anyway. [sparse]
+    pub dense_share: f64,
+}
+
+/// AVX2 with two integer multipliers: AMD's cores from Zen 3 on, and Intel's.
+pub(super) const ZEN_3: Tuning = Tuning {
+    name: "Zen 3",
+    byte_tables: false,
+    rate_per_column: 12,
+    paired_from: NEVER,
+    doubles: false,
+    small_words: false,
+    toom_above: [u64::MAX; 2],
+    raw_byte_steps: [4096, NEVER],
+    raw_short_steps: [2048, 7000],
+    raw_word_steps: 1200,
+    strip_widths: [32, 16],
+    longest_strip_row: 512,
+    few_vectors: [2, 16],
+    packing_rates: [20.0, 25.0],
+    few_terms: [1, 2, 4],
+    long_line: 512,
+    bits_from: 192,
+    prefetch_from_bytes: 128 << 10,
+    block_sixteenths: 9,
+    winograd_from: 380,
+    winograd_per_rate: 3.25,
+    classic_winograd_from: 64,
+    window_up_to: 24,
+    bit_rows_up_to: 192,
+    bit_tables_from: 40,
+    krylov_from: 128,
+    krylov_order: 7,
+    transforms_above: [352, 352, 160],
+    short_quotient: 12,
+    short_reciprocal: 20,
+    least_quotient_block: 64,
+    half_gcd_above: 300,
+    gcd_above: 1500,
+    long_quotient: 32,
+    berlekamp_from: 128,
+    berlekamp_up_to: [1000, 750, 400, 400],
+    evaluation_pieces_from: 48,
+    matrix_karatsuba_from: [256, 32],
+    large_karatsuba_from: [72, 4, 40],
+    large_transforms_from: [52, 5, 24],
+    extended_recursion_from: [500, 250],
+    dense_share: 1.0 / 32.0,
+};
+
+/// AMD's cores before Zen 3 have one integer multiplier.
+pub(super) const ZEN_2: Tuning = Tuning {
+    name: "Zen 2",
+    byte_tables: true,
+    rate_per_column: 8,
+    paired_from: 0,
+    doubles: true,
+    transforms_above: [352, 180, 100],
+    ..ZEN_3
+};
+
+/// Vectors of up to 128 bits. No benchmark has run on such a core, so the figures are those of Zen 3.
+pub(super) const NARROW: Tuning = Tuning { name: "narrow", raw_byte_steps: [4096; 2], ..ZEN_3 };
+
+/// AVX-512 without VNNI.
+pub(super) const SKYLAKE: Tuning = Tuning { name: "Skylake", raw_word_steps: 600, ..ZEN_3 };
+
+/// Intel's cores with VNNI have two units for it and one for IFMA, and the additions after a product of words take the
+/// multipliers' turns.
+pub(super) const ICE_LAKE: Tuning =
+    Tuning { name: "Ice Lake", toom_above: [1 << 24; 2], raw_byte_steps: [NEVER; 2], ..SKYLAKE };
+
+/// AMD's cores with VNNI have two multipliers, which also accumulate, and two more adders.
+pub(super) const ZEN_4: Tuning =
+    Tuning { name: "Zen 4", paired_from: 128, small_words: true, toom_above: [u64::MAX, 619_925_131], ..ICE_LAKE };

@@ -1,0 +1,12 @@
+//! Inner loops of levels 1 to 3, for moduli up to 2^32.
+
+pub(crate) mod bits;
+pub(crate) mod combination;
+pub(crate) mod convert;
+pub(crate) mod elementwise;
+pub(crate) mod op;
+pub mod product;
+mod raw_sums;
+pub(crate) mod short_rows;
+pub(crate) mod sums;
+pub(crate) mod transpose;

@@ -1,0 +1,4 @@
+//! Inner loops on double-double and quad-double numbers.
+
+pub(crate) mod double_double;
+pub(crate) mod expansion;

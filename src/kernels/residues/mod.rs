@@ -1,0 +1,4 @@
+//! Inner loops modulo the transform primes, and the conversions to them.
+
+pub(crate) mod digits;
+pub(crate) mod ntt;

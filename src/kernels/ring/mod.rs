@@ -1,0 +1,5 @@
+//! Inner loops with which a field serves elimination.
+
+pub(crate) mod bit_rank;
+pub(crate) mod eliminate;
+pub(crate) mod window;

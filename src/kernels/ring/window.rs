@@ -1,0 +1,72 @@
+//! Windows: blocks so small that a field eliminates in them by row operations.
+
+use crate::element::Lane;
+use crate::kernels::simd::MAX_BYTES;
+use bytemuck::{cast_slice, cast_slice_mut};
+
+/// The most rows of a window, and the largest triangle to invert.
+pub const MAX_BLOCK: usize = 64;
+/// The length of a window's rows in memory.
+pub const WINDOW_BYTES: usize = 3 * MAX_BYTES;
+
+/// One row of a window, padded with cells that mean nothing.
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+pub struct Line(pub(super) [u8; WINDOW_BYTES]);
+
+// SAFETY: a line is an array of bytes without padding.
+unsafe impl bytemuck::Zeroable for Line {}
+// SAFETY: as for `Zeroable`.
+unsafe impl bytemuck::Pod for Line {}
+
+impl Line {
+    #[inline(always)]
+    pub fn cells<T: bytemuck::Pod>(&self) -> &[T] {
+        cast_slice(std::slice::from_ref(self))
+    }
+
+    #[inline(always)]
+    pub fn cells_mut<T: bytemuck::Pod>(&mut self) -> &mut [T] {
+        cast_slice_mut(std::slice::from_mut(self))
+    }
+}
+
+/// The pivots of a window.
+pub struct Pivots<E> {
+    pub count: usize,
+    /// The rows of the pivots, then the other rows in order.
+    pub rows: [u8; MAX_BLOCK],
+    /// The columns of the pivots, ascending.
+    pub columns: [u8; MAX_BLOCK],
+    pub inverses: [E; MAX_BLOCK],
+}
+
+impl<E: Lane> Pivots<E> {
+    pub fn none() -> Self {
+        let rows = std::array::from_fn(|i| i as u8);
+        Self { count: 0, rows, columns: [0; MAX_BLOCK], inverses: [E::ZERO; MAX_BLOCK] }
+    }
+
+    /// Takes the first unused row that is not zero in column j.
+    #[inline(always)]
+    pub fn take(&mut self, lines: &[Line], j: usize) -> Option<usize> {
+        let unused = &mut self.rows[self.count..lines.len()];
+        let found = unused.iter().position(|&i| lines[usize::from(i)].cells::<E>()[j] != E::ZERO)?;
+        let row = unused[found];
+        (0..found).rev().for_each(|t| unused.swap(t, t + 1));
+        self.columns[self.count] = j as u8;
+        self.count += 1;
+        Some(row.into())
+    }
+
+    /// The same, with the pivot's inverse.
+    #[inline(always)]
+    pub fn take_and_invert(
+        &mut self, lines: &[Line], j: usize, invert: impl Fn(u64) -> Option<u64>,
+    ) -> Option<(usize, u64)> {
+        let row = self.take(lines, j)?;
+        let inverse = invert(lines[row].cells::<E>()[j].widen()).expect("the ring is a field");
+        self.inverses[self.count - 1] = E::truncate(inverse);
+        Some((row, inverse))
+    }
+}

@@ -1,0 +1,66 @@
+//! What polynomials need of their ring, with plain defaults for all kernels.
+
+use super::convolution::Convolution;
+use crate::blas::{Arithmetic, Op};
+use crate::element::Lane;
+use crate::kernels::poly::euclid::{PADDING, Padded};
+use crate::ring::Ring;
+use crate::view::Source;
+
+/// The cells in which polynomials over `R` are worked on.
+pub type WorkingCell<R> = <<R as Coefficients>::Working as Arithmetic>::Cell;
+
+/// A ring whose cells can hold the coefficients of polynomials.
+pub trait Coefficients: Ring {
+    /// The same ring in the cells that suit the kernels. All widths of a ring share it, so the algorithms are compiled
+    /// once.
+    type Working: Working;
+    type Convolution: Convolution<Self>;
+
+    fn working(&self) -> Self::Working;
+
+    /// z = x reduced, as far as z reaches.
+    fn widen(&self, z: &mut [WorkingCell<Self>], x: &[Self::Cell]) {
+        z.iter_mut().zip(x).for_each(|(z, x)| *z = Lane::truncate(self.reduce(x.widen())));
+    }
+
+    /// Writes the reduced x to the start of z.
+    fn narrow(&self, z: &mut [Self::Cell], x: &[WorkingCell<Self>]) {
+        z.iter_mut().zip(x).for_each(|(z, x)| *z = Lane::truncate(x.widen()));
+    }
+}
+
+/// A ring in whose own cells polynomials are worked on. All operands are reduced.
+pub trait Working: Coefficients<Working = Self> {
+    /// h = the coefficients of f·g from `from` on, for a g of up to 256 coefficients.
+    fn schoolbook(&self, h: &mut [Self::Cell], from: usize, f: &[Self::Cell], g: &[Self::Cell]) {
+        for (i, h) in (from..).zip(h) {
+            let terms = (i + 1).saturating_sub(f.len())..g.len().min(i + 1);
+            *h = Lane::truncate(self.sum_of_products(terms.map(|j| (f[i - j], g[j]))));
+        }
+    }
+
+    /// Over a field, replaces (a, b) with multiples of (b, a mod b) by units, until b has at most `stop` coefficients.
+    fn euclid<'a>(&self, a: &mut Padded<'a, Self::Cell>, b: &mut Padded<'a, Self::Cell>, stop: usize) {
+        while b.len > stop {
+            let divisor = &b.cells[PADDING..][..b.len];
+            let factor = self.neg(self.inv(divisor[b.len - 1].widen()).expect("the ring is a field"));
+            while a.len >= b.len {
+                let top = &mut a.cells[PADDING + a.len - b.len..][..b.len];
+                self.apply(Op::ScaleAdd(self.mul(top[b.len - 1].widen(), factor)), top, divisor.into(), Source::Output);
+                a.trim();
+            }
+            std::mem::swap(a, b);
+        }
+    }
+
+    /// Prepares what [`Self::horner_step`] needs of each point.
+    fn prepare_points(&self, _prepared: &mut [Self::Cell], _x: &[Self::Cell]) {}
+
+    /// One step of Horner's rule at many points: z = z·x + y.
+    fn horner_step(&self, z: &mut [Self::Cell], x: &[Self::Cell], _prepared: &[Self::Cell], y: &[Self::Cell]) {
+        for ((z, x), y) in z.iter_mut().zip(x).zip(y) {
+            *z = Lane::truncate(self.add(self.mul(z.widen(), x.widen()), y.widen()));
+        }
+    }
+}

@@ -1,0 +1,6 @@
+//! Integers to many small moduli and back.
+
+pub(crate) mod large;
+pub(crate) mod mixed_radix;
+pub(crate) mod primes;
+pub(crate) mod transform;

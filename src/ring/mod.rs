@@ -1,0 +1,8 @@
+//! [`Ring`] and [`Field`], which work on blocks, and a folder for each ring. A ring supplies a few kernels and inherits
+//! every algorithm of the layers above.
+
+mod traits;
+mod word;
+
+pub use crate::kernels::ring::window::{Line, Pivots};
+pub use traits::{Field, Ring};

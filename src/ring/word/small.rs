@@ -1,0 +1,76 @@
+//! Short cuts for matrices so small that allocating, exchanging and packing for products would take as long as
+//! eliminating. Each gives `None` for a matrix that it does not serve.
+
+use crate::blas::{self, Op, Word};
+use crate::element::Element;
+use crate::error::{Error, Result};
+use crate::kernels::ring::bit_rank;
+use crate::kernels::ring::eliminate::{invert_window, triangulate_window};
+use crate::kernels::ring::window::{Line, WINDOW_BYTES};
+use crate::modulus::Modulus;
+use crate::runtime::Buffer;
+use crate::view::{Mat, MatMut, Matrix, Source};
+use bytemuck::{Zeroable, cast_slice_mut};
+
+/// The most rows and columns of a window on the stack.
+const MAX_SIZE: usize = 24;
+
+/// The rank, and the determinant if the matrix is square.
+pub fn rank_and_determinant<E: Element>(modulus: &Modulus, a: Mat<E>) -> Result<Option<(usize, u64)>> {
+    let (m, n) = (a.rows(), a.cols());
+    if a.layout().is_empty() {
+        return Ok(Some((0, 1)));
+    }
+    if modulus.p() == 2 && m.max(n) <= modulus.tuning().bit_rows_up_to && a.layout().has_contiguous_rows() {
+        const ON_STACK: usize = bit_rank::workspace_len(64, 64);
+        let rank = match bit_rank::workspace_len(m, n) {
+            ..=ON_STACK => bit_rank::rank(modulus.cpu(), a, &mut [[0; _]; ON_STACK]),
+            len => bit_rank::rank(modulus.cpu(), a, &mut Buffer::zeroed(len)?),
+        };
+        return Ok(Some((rank, (rank == n).into())));
+    }
+    Ok(in_window(modulus, a, |lines| {
+        let pivots = triangulate_window::<E>(modulus, lines, n);
+        if pivots.count < m.max(n) {
+            return (pivots.count, 0);
+        }
+        // Each row has been multiplied by the pivots before it.
+        let (mut diagonal, mut excess, mut passed, mut inversions) = (1, 1, 0_u32, 0);
+        for (j, &i) in pivots.rows[..n].iter().enumerate() {
+            excess = modulus.mul(excess, diagonal);
+            diagonal = modulus.mul(diagonal, lines[usize::from(i)].cells::<E>()[j].widen());
+            inversions += (passed >> i).count_ones();
+            passed |= 1 << i;
+        }
+        let determinant = modulus.mul(diagonal, modulus.inv(excess).expect("p is prime"));
+        (n, if inversions % 2 == 1 { modulus.neg(determinant) } else { determinant })
+    }))
+}
+
+pub fn inverse<E: Element>(modulus: &Modulus, a: Mat<E>) -> Option<Result<Matrix<E>>> {
+    in_window(modulus, a, |lines| {
+        let (n, pivots) = (lines.len(), invert_window::<E>(modulus, lines));
+        if pivots.count < n {
+            return Err(Error::SINGULAR);
+        }
+        let mut inverse = Matrix::zeroed(n, n)?;
+        for (j, &i) in pivots.rows[..n].iter().enumerate() {
+            let (row, cells) = (inverse.row_mut(j), lines[usize::from(i)].cells());
+            pivots.rows[..n].iter().zip(cells).for_each(|(&k, &cell)| row[usize::from(k)] = cell);
+        }
+        Ok(inverse)
+    })
+}
+
+/// Gives `body` the reduced rows of `a`.
+fn in_window<E: Element, T>(modulus: &Modulus, a: Mat<E>, body: impl FnOnce(&mut [Line]) -> T) -> Option<T> {
+    let (m, n) = (a.rows(), a.cols());
+    (m.max(n) <= modulus.tuning().window_up_to.min(MAX_SIZE)).then(|| {
+        // One reduction of adjacent cells is quicker than one for each row.
+        let (mut cells, mut lines) = ([E::ZERO; MAX_SIZE * MAX_SIZE], [Line::zeroed(); MAX_SIZE]);
+        let mut reduced = MatMut::row_major(&mut cells, m, n, n);
+        blas::apply(&Word::new(modulus), Op::Reduce, reduced.reborrow(), Source::Other(a), Source::Other(a));
+        blas::copy(MatMut::row_major(cast_slice_mut(&mut lines), m, n, WINDOW_BYTES / size_of::<E>()), reduced.view());
+        body(&mut lines[..m])
+    })
+}

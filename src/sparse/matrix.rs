@@ -1,0 +1,84 @@
+//! A sparse matrix as its user holds it.
+
+use super::rows::Rows;
+use super::units::WORK_PER_NANOSECOND;
+use crate::blas;
+use crate::element::Element;
+use crate::error::Result;
+use crate::kernels::sparse::Entry;
+use crate::modulus::Modulus;
+use crate::runtime::{Buffer, Context};
+use crate::view::{Mat, MatMut};
+
+/// A matrix held as its rows that are not zero, with columns ascending and no zero entries.
+pub struct Sparse {
+    pub(super) modulus: Modulus,
+    pub(super) height: usize,
+    /// The index of each stored row, ascending.
+    pub(super) labels: Vec<u32>,
+    pub(super) rows: Rows,
+}
+
+impl Sparse {
+    /// The matrix whose row `labels[i]` is row i of `rows`, which may be empty.
+    pub(super) fn labelled(
+        cx: &Context, modulus: &Modulus, height: usize, labels: impl Iterator<Item = u32>, mut rows: Rows,
+    ) -> Result<Self> {
+        let mut kept = Vec::new();
+        kept.try_reserve_exact(rows.len().min(rows.entries.len()))?;
+        #[expect(clippy::disallowed_methods, reason = "the room is reserved")]
+        cx.walk(labels.zip(rows.iter()), |(label, row)| kept.extend((!row.is_empty()).then_some(label)))?;
+        if kept.len() < rows.len() {
+            rows.drop_empty();
+        }
+        Ok(Self { modulus: *modulus, height, labels: kept, rows })
+    }
+
+    /// Fails unless the modulus is prime.
+    pub(super) fn require_field(&self) -> Result<()> {
+        self.modulus.require_prime().map_err(|error| error.blaming("S"))
+    }
+
+    pub fn modulus(&self) -> &Modulus {
+        &self.modulus
+    }
+
+    /// The numbers of rows, of columns and of entries.
+    pub fn shape(&self) -> (usize, usize, usize) {
+        (self.height, self.rows.width, self.rows.entries.len())
+    }
+
+    /// The rows that are not zero, each with its index.
+    pub fn stored_rows(&self) -> impl Iterator<Item = (usize, &[Entry])> {
+        self.labels.iter().map(|&label| label as usize).zip(self.rows.iter())
+    }
+
+    /// Where each row starts among the entries, then their number.
+    pub fn starts(&self) -> impl Iterator<Item = usize> {
+        (0..=self.height).scan(0, |stored, i| {
+            *stored += usize::from(self.labels.get(*stored).is_some_and(|&label| (label as usize) < i));
+            Some(self.rows.starts[*stored])
+        })
+    }
+
+    /// The entries, row by row.
+    pub fn entries(&self) -> &[Entry] {
+        &self.rows.entries
+    }
+
+    /// z = S·x, for any bits in x.
+    pub fn multiply<E: Element>(&self, cx: &Context, mut z: MatMut<E>, x: Mat<E>) -> Result<()> {
+        assert!(self.modulus.fits::<E>() && z.cols() == self.height && x.cols() == self.rows.width);
+        cx.plan(self.rows.product_nanoseconds() * WORK_PER_NANOSECOND);
+        let mut stored = Buffer::zeroed(self.labels.len())?;
+        match x.as_slice() {
+            Some(x) => self.rows.multiply(cx, &self.modulus, &mut stored, |j| x[j]),
+            None => self.rows.multiply(cx, &self.modulus, &mut stored, |j| x.get(0, j)),
+        }?;
+        if stored.len() == self.height {
+            return blas::copy_in_steps(cx, z, Mat::vector(&stored));
+        }
+        blas::fill_in_steps(cx, z.reborrow(), E::ZERO)?;
+        cx.walk(self.labels.iter().zip(&*stored), |(&i, &cell)| z.set(0, i as usize, cell))
+    }
+}
