@@ -4,8 +4,9 @@ use std::{fmt, io};
 
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// The kinds of failure; the values are the C status codes.
+/// The kinds of failure; the values are the C status codes. Padding in [`Error`] would double the code that copies it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u32)]
 pub enum Status {
     Null = 1,
     Modulus = 2,
@@ -40,8 +41,8 @@ pub struct Error {
 
 impl Error {
     pub const NO_MEMORY: Self = Self::new(Status::NoMemory, "workspace", "out of memory");
-    pub const CANCELLED: Self = Self::new(Status::Cancelled, "progress", "cancelled by the callback");
-    pub const SINGULAR: Self = Self::new(Status::Singular, "A", "the matrix is singular");
+    pub(crate) const CANCELLED: Self = Self::new(Status::Cancelled, "progress", "cancelled by the callback");
+    pub(crate) const SINGULAR: Self = Self::new(Status::Singular, "A", "the matrix is singular");
     pub const PANIC: Self = Self::new(Status::Internal, "library", "internal fault; please report it");
 
     pub const fn new(status: Status, argument: &'static str, cause: &'static str) -> Self {
@@ -56,13 +57,13 @@ impl Error {
     }
 
     /// Fails unless the `index` in `argument` is below `bound`.
-    pub fn check_index(argument: &'static str, index: usize, bound: usize) -> Result<()> {
+    pub(crate) fn check_index(argument: &'static str, index: usize, bound: usize) -> Result<()> {
         let error = Self::new(Status::Argument, argument, "the index {} is out of range: it must be below {}");
         if index < bound { Ok(()) } else { Err(error.with([index as u64, bound as u64])) }
     }
 
     /// The same fault in another argument.
-    pub fn blaming(self, argument: &'static str) -> Self {
+    pub(crate) fn blaming(self, argument: &'static str) -> Self {
         Self { argument, ..self }
     }
 

@@ -3,6 +3,7 @@
 //! The stable interface is `include/mblas.h`, whose functions [`ffi`] offers to Rust too. The other modules are public
 //! only as far as the tests and benchmarks need them, and may change.
 //! Each module calls only those listed before it.
+#![warn(unreachable_pub)]
 #![deny(clippy::disallowed_macros, clippy::disallowed_methods, clippy::disallowed_types)]
 
 pub mod error;

@@ -133,7 +133,8 @@ fn files_with(patterns: &[&str]) -> Vec<String> {
 
 #[test]
 fn only_the_exhaustive_macro_chooses_by_width() {
-    let comparisons = ["E::BITS ==", "E::BITS <", "E::BITS >", "E::BITS !=", "match E::BITS", "match (E::BITS"];
+    let comparisons =
+        ["E::BITS ==", "E::BITS < ", "E::BITS <=", "E::BITS >", "E::BITS !=", "match E::BITS", "match (E::BITS"];
     assert_eq!(files_with(&comparisons), [""; 0]);
 }
 

@@ -11,7 +11,7 @@ use crate::poly::Method;
 use crate::residues::large::{Digits, LONGEST, Transforms};
 use crate::runtime::{Buffer, Context};
 
-pub struct Powering<'a> {
+pub(super) struct Powering<'a> {
     cx: &'a Context<'a>,
     modulus: &'a BigModulus,
     minus_f: Buffer<u64>,
@@ -21,7 +21,7 @@ pub struct Powering<'a> {
 
 impl<'a> Powering<'a> {
     /// For a reduced, monic f of positive degree.
-    pub fn new(cx: &'a Context, modulus: &'a BigModulus, f: &[u64]) -> Result<Self> {
+    pub(super) fn new(cx: &'a Context, modulus: &'a BigModulus, f: &[u64]) -> Result<Self> {
         let (limbs, mut minus_f) = (modulus.limbs(), Buffer::zeroed(f.len())?);
         modulus.in_steps(cx, f.len(), |run| modulus.ring.accumulate(&mut minus_f[run.clone()], &f[run], true))?;
         let (n, mut reciprocal) = (f.len() / limbs - 1, Buffer::zeroed(f.len() - limbs)?);
@@ -38,7 +38,9 @@ impl<'a> Powering<'a> {
     }
 
     /// Appends `bits` to the exponent of the power a, by `method` if one is given.
-    pub fn run(&self, method: Option<Method>, a: &mut [u64], bits: &mut dyn Iterator<Item = bool>) -> Result<()> {
+    pub(super) fn run(
+        &self, method: Option<Method>, a: &mut [u64], bits: &mut dyn Iterator<Item = bool>,
+    ) -> Result<()> {
         let n = a.len() / self.modulus.limbs();
         // Transforms pay earlier than in a product, since those of f and its reciprocal are made once.
         match method.map_or(n >= (self.modulus.transforms_from() * 3 / 4).max(5), |method| method == Method::Transform)

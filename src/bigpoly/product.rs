@@ -87,7 +87,7 @@ impl Terms for Products<'_> {
 }
 
 /// f·g for reduced factors, by `method` if one is given.
-pub fn product(
+pub(super) fn product(
     cx: &Context, modulus: &BigModulus, method: Option<Method>, f: &[u64], g: &[u64],
 ) -> Result<Buffer<u64>> {
     let (flen, glen) = (f.len() / modulus.limbs(), g.len() / modulus.limbs());

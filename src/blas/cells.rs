@@ -8,7 +8,7 @@ use crate::runtime::{Context, STEP};
 use crate::view::{Mat, MatMut, Matrix};
 use bytemuck::Pod;
 
-pub fn fill<T: Copy>(z: MatMut<T>, value: T) {
+pub(super) fn fill<T: Copy>(z: MatMut<T>, value: T) {
     let turn = z.layout().is_column_major();
     let mut z = z.transposed_if(turn);
     for i in 0..if z.cols() == 0 { 0 } else { z.rows() } {
@@ -21,13 +21,13 @@ pub fn fill<T: Copy>(z: MatMut<T>, value: T) {
 
 /// [`fill`] for any size.
 #[inline(never)]
-pub fn fill_in_steps<T: Copy>(cx: &Context, z: MatMut<T>, value: T) -> Result<()> {
+pub(crate) fn fill_in_steps<T: Copy>(cx: &Context, z: MatMut<T>, value: T) -> Result<()> {
     in_steps(cx, z, &mut |z, _| fill(z, value))
 }
 
 /// [`copy`] for any size.
 #[inline(never)]
-pub fn copy_in_steps<T: Copy>(cx: &Context, z: MatMut<T>, x: Mat<T>) -> Result<()> {
+pub(crate) fn copy_in_steps<T: Copy>(cx: &Context, z: MatMut<T>, x: Mat<T>) -> Result<()> {
     assert!((z.rows(), z.cols()) == (x.rows(), x.cols()));
     in_steps(cx, z, &mut |z, piece| copy(z, piece.cut(x)))
 }
@@ -41,7 +41,7 @@ pub fn copy_of<T: Pod>(cx: &Context, x: Mat<T>) -> Result<Matrix<T>> {
 }
 
 #[inline(never)]
-pub fn swap<T: Copy>(x: MatMut<T>, y: MatMut<T>) {
+pub(crate) fn swap<T: Copy>(x: MatMut<T>, y: MatMut<T>) {
     assert!((x.rows(), x.cols()) == (y.rows(), y.cols()));
     let turn = x.layout().is_column_major();
     let (mut x, mut y) = (x.transposed_if(turn), y.transposed_if(turn));
@@ -64,7 +64,7 @@ pub fn swap<T: Copy>(x: MatMut<T>, y: MatMut<T>) {
     }
 }
 
-pub fn swap_in_pieces<E: Lane>(cx: &Context, x: MatMut<E>, y: MatMut<E>) -> Result<()> {
+pub(crate) fn swap_in_pieces<E: Lane>(cx: &Context, x: MatMut<E>, y: MatMut<E>) -> Result<()> {
     let (threads, height, width) = plan_pieces(cx, x.layout(), size_of::<E>());
     cx.for_each(threads, x.tiles(height, width).zip(y.tiles(height, width)), |cx, ((_, _, x), (_, _, y))| {
         let cells = x.rows() * x.cols();
@@ -74,7 +74,7 @@ pub fn swap_in_pieces<E: Lane>(cx: &Context, x: MatMut<E>, y: MatMut<E>) -> Resu
 }
 
 /// Exchanges rows j and k, then columns j and k.
-pub fn similar_swap<T: Copy>(mut matrix: MatMut<T>, j: usize, k: usize) {
+pub(crate) fn similar_swap<T: Copy>(mut matrix: MatMut<T>, j: usize, k: usize) {
     if j != k {
         for turn in [false, true] {
             let mut lines = matrix.reborrow().transposed_if(turn);
@@ -86,7 +86,7 @@ pub fn similar_swap<T: Copy>(mut matrix: MatMut<T>, j: usize, k: usize) {
 
 /// For contiguous rows, as is [`swap_columns`].
 #[inline(never)]
-pub fn swap_rows<E: Copy>(mut a: MatMut<E>, i: usize, j: usize) {
+pub(crate) fn swap_rows<E: Copy>(mut a: MatMut<E>, i: usize, j: usize) {
     if i != j {
         let (first, second) = a.two_rows(i, j);
         first.into_row(0).swap_with_slice(second.into_row(0));
@@ -95,7 +95,7 @@ pub fn swap_rows<E: Copy>(mut a: MatMut<E>, i: usize, j: usize) {
 
 /// Exchanges each pair of columns in turn, in one pass over the rows.
 #[inline(never)]
-pub fn swap_columns<E: Copy>(cx: &Context, mut a: MatMut<E>, pairs: &[(usize, usize)]) -> Result<()> {
+pub(crate) fn swap_columns<E: Copy>(cx: &Context, mut a: MatMut<E>, pairs: &[(usize, usize)]) -> Result<()> {
     let height = if pairs.is_empty() { 0 } else { a.rows() };
     cx.in_steps(height, STEP.div_ceil(pairs.len().max(1)), |rows| {
         for i in rows {

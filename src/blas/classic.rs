@@ -21,7 +21,7 @@ fn map<Z: Lane, X: Lane>(z: MatMut<Z>, inputs: [Source<Mat<X>>; 2], f: impl Fn(u
 }
 
 /// z = x mod p, where x holds two's-complement numbers if `signed`.
-pub fn reduce<E: Element, X: Lane>(reducer: &Reducer, signed: bool, z: MatMut<E>, x: Source<Mat<X>>) {
+pub(crate) fn reduce<E: Element, X: Lane>(reducer: &Reducer, signed: bool, z: MatMut<E>, x: Source<Mat<X>>) {
     // Flipping the sign bit adds its weight and leaves an unsigned number.
     let (modulus, sign) = (reducer.modulus(), u64::from(signed) << (X::BITS - 1));
     let excess = modulus.reduce(sign);
@@ -29,7 +29,7 @@ pub fn reduce<E: Element, X: Lane>(reducer: &Reducer, signed: bool, z: MatMut<E>
 }
 
 /// As [`level1::apply`]. Sums and differences need no method.
-pub fn apply<E: Element>(reducer: &Reducer, op: Op, z: MatMut<E>, x: Source<Mat<E>>, y: Source<Mat<E>>) {
+pub(crate) fn apply<E: Element>(reducer: &Reducer, op: Op, z: MatMut<E>, x: Source<Mat<E>>, y: Source<Mat<E>>) {
     match op {
         Op::Scale(alpha) => map(z, [x, x], |x, _| reducer.reduce(alpha * x, 2 * E::BITS)),
         Op::ScaleAdd(alpha) => map(z, [x, y], |x, y| reducer.reduce(alpha * x + y, 2 * E::BITS)),

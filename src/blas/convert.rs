@@ -10,7 +10,7 @@ use crate::view::{Mat, MatMut, Source};
 
 /// What the bits of a lane mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
+pub(crate) enum Format {
     Unsigned,
     Signed,
     Float,
@@ -22,7 +22,7 @@ fn as_float<X: Lane>(bits: X) -> f64 {
 }
 
 /// Fails unless every float in the argument `name` is finite and whole.
-pub fn require_integers<X: Lane>(cx: &Context, name: &'static str, x: Mat<X>) -> Result<()> {
+pub(crate) fn require_integers<X: Lane>(cx: &Context, name: &'static str, x: Mat<X>) -> Result<()> {
     const ALL_WHOLE_FROM: f64 = (1_u64 << 52) as f64;
     // Adding 2^52 rounds a smaller magnitude to an integer.
     let is_whole = |bits: X| {
@@ -38,7 +38,7 @@ pub fn require_integers<X: Lane>(cx: &Context, name: &'static str, x: Mat<X>) ->
 }
 
 /// z = x mod p. Floats must be whole.
-pub fn reduce<E: Element, X: Lane>(modulus: &Modulus, format: Format, z: MatMut<E>, x: Source<Mat<X>>) {
+pub(crate) fn reduce<E: Element, X: Lane>(modulus: &Modulus, format: Format, z: MatMut<E>, x: Source<Mat<X>>) {
     for_each_run(z, [x, x], &|z, x, _| match format {
         Format::Float => reduce_floats(modulus, z, x),
         _ => reduce_integers(modulus, format == Format::Signed, z, x),
@@ -68,7 +68,7 @@ fn congruent_integer(modulus: &Modulus, x: f64) -> i64 {
 }
 
 /// z[i] = row i of x mod p, where a row is a two's-complement number, least significant word first.
-pub fn reduce_limbs<E: Element>(modulus: &Modulus, mut z: MatMut<E>, x: Mat<u64>) {
+pub(crate) fn reduce_limbs<E: Element>(modulus: &Modulus, mut z: MatMut<E>, x: Mat<u64>) {
     // A set sign bit means that the number is 2^(64·limbs) less than its unsigned reading.
     let wrap = modulus.pow(modulus.reduce_words(&[0, 1]), x.cols() as u64);
     for i in 0..z.cols() {
@@ -78,7 +78,7 @@ pub fn reduce_limbs<E: Element>(modulus: &Modulus, mut z: MatMut<E>, x: Mat<u64>
 }
 
 /// z = x mod p: in −p/2 < z ≤ p/2 if signed, and in 0..p otherwise.
-pub fn export<E: Element>(modulus: &Modulus, format: Format, z: MatMut<u64>, x: Mat<E>) {
+pub(crate) fn export<E: Element>(modulus: &Modulus, format: Format, z: MatMut<u64>, x: Mat<E>) {
     let p = modulus.p();
     for_each_run(z, [x.into(), x.into()], &|z, x, _| {
         let x = x.other().unwrap_or_default();

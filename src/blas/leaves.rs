@@ -19,7 +19,7 @@ use crate::view::{Mat, MatMut, Source};
 const PIECE_NANOSECONDS: f64 = 4e6;
 
 /// The ring Z/pZ for the recursion. Every product is multiplied by α.
-pub struct Leaves<'a> {
+pub(super) struct Leaves<'a> {
     pub cx: &'a Context<'a>,
     pub modulus: &'a Modulus,
     pub kernel: Kernel<'a>,
@@ -32,7 +32,7 @@ pub struct Leaves<'a> {
 
 impl Leaves<'_> {
     /// C = α·A·B + β·C, without recursing.
-    pub fn run<E: Element>(&mut self, c: MatMut<E>, a: Mat<E>, b: Mat<E>, scalars: Scalars) -> Result<()> {
+    pub(super) fn run<E: Element>(&mut self, c: MatMut<E>, a: Mat<E>, b: Mat<E>, scalars: Scalars) -> Result<()> {
         let (kernel, cpu, (m, n)) = (&self.kernel, self.modulus.cpu(), (c.rows(), c.cols()));
         let multiply = |cx: &Context, slot: &mut [u8], c: MatMut<E>, a: Mat<E>, b: Mat<E>| {
             let advance = &|work| cx.advance(work);

@@ -21,13 +21,13 @@ pub fn axpy<R: Arithmetic>(ring: &R, y: MatMut<R::Cell>, alpha: u64, x: Mat<R::C
 }
 
 /// x *= α
-pub fn scale<R: Arithmetic>(ring: &R, x: MatMut<R::Cell>, alpha: u64) {
+pub(crate) fn scale<R: Arithmetic>(ring: &R, x: MatMut<R::Cell>, alpha: u64) {
     apply(ring, Op::Scale(alpha), x, Source::Output, Source::Output);
 }
 
 /// A row-major copy of `a`, reduced.
 #[inline(never)]
-pub fn reduced_copy<R: Arithmetic>(cx: &Context, ring: &R, a: Mat<R::Cell>) -> Result<Matrix<R::Cell>> {
+pub(crate) fn reduced_copy<R: Arithmetic>(cx: &Context, ring: &R, a: Mat<R::Cell>) -> Result<Matrix<R::Cell>> {
     let mut copy = Matrix::zeroed(a.rows(), a.cols())?;
     if !a.layout().is_empty() {
         in_pieces(cx, copy.view_mut(), &|z, piece| {
@@ -48,7 +48,7 @@ pub fn dot<R: Arithmetic>(ring: &R, x: Mat<R::Cell>, y: Mat<R::Cell>) -> u64 {
 }
 
 /// x·y, reporting progress.
-pub fn dot_in_pieces<R: Arithmetic>(cx: &Context, ring: &R, x: Mat<R::Cell>, y: Mat<R::Cell>) -> Result<u64> {
+pub(crate) fn dot_in_pieces<R: Arithmetic>(cx: &Context, ring: &R, x: Mat<R::Cell>, y: Mat<R::Cell>) -> Result<u64> {
     cx.plan(x.cols() as f64);
     (0..x.cols()).step_by(MAX_PIECE).try_fold(0, |sum, j| {
         let piece = j..x.cols().min(j + MAX_PIECE);
@@ -69,7 +69,7 @@ fn strided_dot<R: Arithmetic>(ring: &R, x: Mat<R::Cell>, y: Mat<R::Cell>) -> u64
 }
 
 /// Multiplies row j by α, and divides column j by it.
-pub fn similar_scale<R: Arithmetic>(ring: &R, mut matrix: MatMut<R::Cell>, j: usize, alpha: u64) -> Result<()> {
+pub(crate) fn similar_scale<R: Arithmetic>(ring: &R, mut matrix: MatMut<R::Cell>, j: usize, alpha: u64) -> Result<()> {
     let inverse = ring.require_inverse("alpha", alpha)?;
     scale(ring, matrix.block(j..=j, ..), alpha);
     scale(ring, matrix.block(.., j..=j), inverse);
@@ -77,7 +77,7 @@ pub fn similar_scale<R: Arithmetic>(ring: &R, mut matrix: MatMut<R::Cell>, j: us
 }
 
 /// Adds α·(row k) to row j, then subtracts α·(column j) from column k. Needs j ≠ k.
-pub fn similar_add<R: Arithmetic>(ring: &R, mut matrix: MatMut<R::Cell>, j: usize, k: usize, alpha: u64) {
+pub(crate) fn similar_add<R: Arithmetic>(ring: &R, mut matrix: MatMut<R::Cell>, j: usize, k: usize, alpha: u64) {
     let (row_j, row_k) = matrix.two_rows(j, k);
     axpy(ring, row_j, alpha, row_k.view());
     let mut columns = matrix.transposed();

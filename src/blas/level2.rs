@@ -31,7 +31,7 @@ pub fn matrix_vector<R: Arithmetic>(
 
 /// C = α·A·B + β·C by one matrix-vector product for each row of C, or for each column if those are fewer. It packs
 /// nothing, which suits very few of them.
-pub fn multiply_by_vectors<R: Arithmetic>(
+pub(crate) fn multiply_by_vectors<R: Arithmetic>(
     cx: &Context, ring: &R, c: MatMut<R::Cell>, a: Mat<R::Cell>, b: Mat<R::Cell>, scalars: Scalars,
 ) -> Result<()> {
     if c.layout().is_empty() {
@@ -50,7 +50,7 @@ pub fn multiply_by_vectors<R: Arithmetic>(
 }
 
 /// C = α·A·B + β·C by adding multiples of B's rows, which suits very few of them. C and B have contiguous rows.
-pub fn multiply_by_terms<R: Arithmetic>(
+pub(crate) fn multiply_by_terms<R: Arithmetic>(
     cx: &Context, ring: &R, c: MatMut<R::Cell>, a: Mat<R::Cell>, b: Mat<R::Cell>, Scalars { alpha, beta }: Scalars,
 ) -> Result<()> {
     in_pieces(cx, c, &|mut block, piece| {
@@ -133,7 +133,7 @@ fn add_products<R: Arithmetic>(
 
 /// z += M·x, for a reduced z.
 #[inline]
-pub fn add_matrix_vector<R: Arithmetic>(ring: &R, z: &mut [R::Cell], matrix: Mat<R::Cell>, x: &[R::Cell]) {
+pub(crate) fn add_matrix_vector<R: Arithmetic>(ring: &R, z: &mut [R::Cell], matrix: Mat<R::Cell>, x: &[R::Cell]) {
     let (layout, turned) = (matrix.layout(), matrix.layout().transposed());
     if turned.has_contiguous_rows() && layout.is_column_major() {
         ring.add_combination(z, x, matrix.transposed());
@@ -157,7 +157,7 @@ fn add_strided<R: Arithmetic>(ring: &R, z: &mut [R::Cell], matrix: Mat<R::Cell>,
 }
 
 /// M = x·yᵀ + addend
-pub fn outer_product<R: Arithmetic>(
+pub(crate) fn outer_product<R: Arithmetic>(
     cx: &Context, ring: &R, matrix: MatMut<R::Cell>, x: Mat<R::Cell>, y: Mat<R::Cell>,
     addend: Option<Source<Mat<R::Cell>>>,
 ) -> Result<()> {
@@ -192,6 +192,6 @@ pub fn outer_product<R: Arithmetic>(
 }
 
 /// C = β·C, without reading C if β = 0.
-pub fn scale_or_clear<R: Arithmetic>(cx: &Context, ring: &R, c: MatMut<R::Cell>, beta: u64) -> Result<()> {
+pub(crate) fn scale_or_clear<R: Arithmetic>(cx: &Context, ring: &R, c: MatMut<R::Cell>, beta: u64) -> Result<()> {
     in_pieces(cx, c, &|block, _| if beta == 0 { fill(block, R::Cell::ZERO) } else { scale(ring, block, beta) })
 }

@@ -28,7 +28,7 @@ pub enum Recursion {
 
 /// A product, as far as it decides the plan. Its C is not column-major, since kernels write along rows.
 #[derive(Clone, Copy)]
-pub struct Task<'a> {
+pub(super) struct Task<'a> {
     pub modulus: &'a Modulus,
     /// A named reduction method.
     pub reducer: Option<&'a Reducer>,
@@ -39,7 +39,7 @@ pub struct Task<'a> {
 }
 
 #[expect(clippy::large_enum_variant, reason = "a box could not fail cleanly")]
-pub enum Plan<'a> {
+pub(super) enum Plan<'a> {
     /// There is nothing to add to β·C.
     Scale,
     Small(Small),
@@ -53,7 +53,7 @@ pub enum Plan<'a> {
 }
 
 /// Strassen-Winograd steps, if any, over blocks that fit the caches.
-pub struct Blocked<'a> {
+pub(super) struct Blocked<'a> {
     pub kernel: Kernel<'a>,
     pub threads: usize,
     /// The steps that all threads take together, and the bytes of workspace for them.
@@ -66,14 +66,14 @@ pub struct Blocked<'a> {
 }
 
 impl Blocked<'_> {
-    pub fn levels(&self) -> u32 {
+    pub(super) fn levels(&self) -> u32 {
         self.shared.levels + self.slabs.map_or(0, |slabs| slabs.steps.levels)
     }
 }
 
 /// What multiplies the blocks at which the recursion stops.
 #[derive(Clone, Copy)]
-pub enum Kernel<'a> {
+pub(super) enum Kernel<'a> {
     Packed(Product),
     Bits,
     Classic(&'a Reducer),
@@ -81,7 +81,7 @@ pub enum Kernel<'a> {
 
 impl Kernel<'_> {
     /// Roughly the time on one thread.
-    pub fn nanoseconds(&self, (m, n, k): Shape) -> f64 {
+    pub(crate) fn nanoseconds(&self, (m, n, k): Shape) -> f64 {
         let (m, n, k) = (m as f64, n as f64, k as f64);
         let rate = match self {
             Self::Packed(product) => product.rate(),
@@ -113,7 +113,7 @@ impl Kernel<'_> {
     }
 
     /// The multiples of rows and columns at which to cut C.
-    pub fn grain(&self) -> (usize, usize) {
+    pub(crate) fn grain(&self) -> (usize, usize) {
         match self {
             Self::Packed(product) => product.tile(),
             Self::Bits => (64, bits::STRIP),
@@ -124,7 +124,7 @@ impl Kernel<'_> {
 
 /// Blocks of C on which each thread takes further steps alone.
 #[derive(Clone, Copy)]
-pub struct Slabs {
+pub(super) struct Slabs {
     /// The shapes of the products that are cut, and of one slab.
     pub whole: Shape,
     pub shape: Shape,
@@ -134,7 +134,7 @@ pub struct Slabs {
 }
 
 /// The plan for a task. `threads_for` says how many threads may share so many nanoseconds of work.
-pub fn plan<'a, E: Element>(task: Task<'a>, threads_for: &dyn Fn(f64) -> usize) -> Plan<'a> {
+pub(super) fn plan<'a, E: Element>(task: Task<'a>, threads_for: &dyn Fn(f64) -> usize) -> Plan<'a> {
     let Task { modulus, reducer, recursion, layouts: layouts @ [c, a, b], scalars } = task;
     assert!((a.rows, b.rows, b.cols) == (c.rows, a.cols, c.cols));
     let (shape @ (m, n, k), tuning) = ((c.rows, c.cols, a.cols), modulus.tuning());
@@ -177,7 +177,7 @@ pub fn plan<'a, E: Element>(task: Task<'a>, threads_for: &dyn Fn(f64) -> usize) 
 
 /// The part of [`plan`] for small operands, which a short call asks first.
 #[inline(always)]
-pub fn plan_small<E: Element>(modulus: &Modulus, [c, a, b]: [Layout; 3]) -> Option<Small> {
+pub(crate) fn plan_small<E: Element>(modulus: &Modulus, [c, a, b]: [Layout; 3]) -> Option<Small> {
     let (m, n, k, lanes) = (c.rows, c.cols, a.cols, modulus.cpu().features.words());
     // An empty size wraps around.
     let largest = m.wrapping_sub(1).max(n.wrapping_sub(1)).max(k.wrapping_sub(1));
@@ -240,7 +240,7 @@ fn suits_strip<E: Element>(modulus: &Modulus, layouts @ [c, a, _]: [Layout; 3]) 
 }
 
 /// The shape of blocks that cut m × n into about `pieces`, as square as possible, since each packs its own operands.
-pub fn grid(m: usize, n: usize, pieces: usize, grain: (usize, usize)) -> (usize, usize) {
+pub(crate) fn grid(m: usize, n: usize, pieces: usize, grain: (usize, usize)) -> (usize, usize) {
     let shape = |across: usize| {
         (m.div_ceil(pieces / across).next_multiple_of(grain.0), n.div_ceil(across).next_multiple_of(grain.1))
     };

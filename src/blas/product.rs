@@ -16,7 +16,7 @@ use crate::view::{Mat, MatMut};
 
 /// Kernels write along rows, so for a column-major C they are given Cᵀ = Bᵀ·Aᵀ.
 #[inline(always)]
-pub fn along_rows<'a, 'b, T: Copy>(
+pub(crate) fn along_rows<'a, 'b, T: Copy>(
     c: MatMut<'a, T>, a: Mat<'b, T>, b: Mat<'b, T>,
 ) -> (MatMut<'a, T>, Mat<'b, T>, Mat<'b, T>) {
     if c.layout().is_column_major() { (c.transposed(), b.transposed(), a.transposed()) } else { (c, a, b) }

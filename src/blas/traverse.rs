@@ -8,17 +8,17 @@ use crate::runtime::{Context, STEP};
 use crate::view::{Layout, Mat, MatMut, Source};
 
 /// An element-wise kernel: the output and two inputs, all of one length.
-pub type RunKernel<'a, Z, X> = &'a dyn Fn(&mut [Z], Source<&[X]>, Source<&[X]>);
+pub(super) type RunKernel<'a, Z, X> = &'a dyn Fn(&mut [Z], Source<&[X]>, Source<&[X]>);
 /// The same on matrices with contiguous rows.
-pub type RowsKernel<'a, Z, X> = &'a dyn Fn(MatMut<Z>, [Source<Mat<X>>; 2]);
+pub(super) type RowsKernel<'a, Z, X> = &'a dyn Fn(MatMut<Z>, [Source<Mat<X>>; 2]);
 
 /// Elements gathered at once from strided views. Short views use a short buffer, which is quicker to set up.
-pub const LONG_RUN: usize = 2048;
+pub(crate) const LONG_RUN: usize = 2048;
 const SHORT_RUN: usize = 64;
 
 /// Applies `kernel` to all corresponding cells, which it sees in no particular order.
 #[inline(never)]
-pub fn for_each_run<Z: Lane, X: Lane>(z: MatMut<Z>, inputs: [Source<Mat<X>>; 2], kernel: RunKernel<Z, X>) {
+pub(crate) fn for_each_run<Z: Lane, X: Lane>(z: MatMut<Z>, inputs: [Source<Mat<X>>; 2], kernel: RunKernel<Z, X>) {
     for_each_block(z, inputs, kernel, &|mut z, inputs| {
         for i in 0..z.rows() {
             // The processor's prefetcher needs several cache lines to find each new row.
@@ -32,7 +32,7 @@ pub fn for_each_run<Z: Lane, X: Lane>(z: MatMut<Z>, inputs: [Source<Mat<X>>; 2],
 }
 
 /// The same with a kernel that can take several rows at once.
-pub fn for_each_block<Z: Lane, X: Lane>(
+pub(crate) fn for_each_block<Z: Lane, X: Lane>(
     z: MatMut<Z>, inputs: [Source<Mat<X>>; 2], kernel: RunKernel<Z, X>, by_rows: RowsKernel<Z, X>,
 ) {
     let shape = (z.rows(), z.cols());
@@ -66,14 +66,14 @@ fn prefetch_start<T: Copy>(x: Mat<T>, row: usize) {
 }
 
 /// The shape of a tile of at most `cells` cells, wide and tall enough for either orientation to use whole cache lines.
-pub fn tile_shape(rows: usize, cols: usize, cells: usize) -> (usize, usize) {
+pub(crate) fn tile_shape(rows: usize, cols: usize, cells: usize) -> (usize, usize) {
     let width = cols.min(cells / rows.clamp(1, 32)).max(1);
     (cells / width, width)
 }
 
 /// Copies `x` to the start of `buffer`, row after row.
 #[inline(never)]
-pub fn gather<'a, T: Copy>(buffer: &'a mut [T], x: Mat<T>) -> &'a mut [T] {
+pub(crate) fn gather<'a, T: Copy>(buffer: &'a mut [T], x: Mat<T>) -> &'a mut [T] {
     let cells = &mut buffer[..x.rows() * x.cols()];
     copy(MatMut::row_major(cells, x.rows(), x.cols(), x.cols()), x);
     cells
@@ -104,7 +104,7 @@ fn through_buffers<Z: Lane, X: Lane>(
 
 /// The place of a block within a matrix.
 #[derive(Clone, Copy)]
-pub struct Piece {
+pub(crate) struct Piece {
     pub i: usize,
     pub j: usize,
     pub rows: usize,
@@ -112,25 +112,25 @@ pub struct Piece {
 }
 
 impl Piece {
-    pub fn of<T: Copy>(i: usize, j: usize, block: &MatMut<T>) -> Self {
+    pub(crate) fn of<T: Copy>(i: usize, j: usize, block: &MatMut<T>) -> Self {
         Self { i, j, rows: block.rows(), cols: block.cols() }
     }
 
     /// The block of `x` in this place.
     #[inline(never)]
-    pub fn cut<T: Copy>(self, x: Mat<T>) -> Mat<T> {
+    pub(crate) fn cut<T: Copy>(self, x: Mat<T>) -> Mat<T> {
         x.block(self.i..self.i + self.rows, self.j..self.j + self.cols)
     }
 }
 
 /// Bytes that one thread streams through in a nanosecond, counting only the output.
-pub const BYTES_PER_NANOSECOND: f64 = 24.0;
+pub(crate) const BYTES_PER_NANOSECOND: f64 = 24.0;
 /// The most cells in one piece: a few milliseconds even at the worst strides.
-pub const MAX_PIECE: usize = 1 << 20;
+pub(crate) const MAX_PIECE: usize = 1 << 20;
 
 /// Runs an element-wise `task` over blocks of `z`, on as many threads as pay, reporting progress.
 #[inline(never)]
-pub fn in_pieces<T: Copy + Send + Sync>(
+pub(crate) fn in_pieces<T: Copy + Send + Sync>(
     cx: &Context, z: MatMut<T>, task: &(dyn Fn(MatMut<T>, Piece) + Sync),
 ) -> Result<()> {
     let (threads, height, width) = plan_pieces(cx, z.layout(), size_of::<T>());
@@ -143,7 +143,7 @@ pub fn in_pieces<T: Copy + Send + Sync>(
 
 /// The threads, and the height and width of the pieces, for an element-wise pass over `z`.
 #[inline(never)]
-pub fn plan_pieces(cx: &Context, z: Layout, cell_bytes: usize) -> (usize, usize, usize) {
+pub(crate) fn plan_pieces(cx: &Context, z: Layout, cell_bytes: usize) -> (usize, usize, usize) {
     let cells = z.rows * z.cols;
     cx.plan(cells as f64);
     let threads = cx.threads_for(cells as f64 * cell_bytes as f64 / BYTES_PER_NANOSECOND);
@@ -159,7 +159,7 @@ pub fn plan_pieces(cx: &Context, z: Layout, cell_bytes: usize) -> (usize, usize,
 
 /// Runs `pass` over blocks of `z` on this thread. It counts no work, but heeds the host.
 #[inline(never)]
-pub fn in_steps<T: Copy>(cx: &Context, z: MatMut<T>, pass: &mut dyn FnMut(MatMut<T>, Piece)) -> Result<()> {
+pub(crate) fn in_steps<T: Copy>(cx: &Context, z: MatMut<T>, pass: &mut dyn FnMut(MatMut<T>, Piece)) -> Result<()> {
     if z.rows() * z.cols() <= STEP {
         let piece = Piece::of(0, 0, &z);
         pass(z, piece);

@@ -21,7 +21,7 @@ impl Update {
     }
 
     /// For the later terms of a sum.
-    pub fn continued(self) -> Self {
+    pub(crate) fn continued(self) -> Self {
         if self == Self::Set { Self::Add } else { self }
     }
 }
@@ -40,7 +40,7 @@ fn halved((m, n, k): Shape) -> Shape {
 
 /// How many steps to take, if a step pays for square products from size `cutoff`. It saves multiplications in
 /// proportion to m·n·k and costs additions in proportion to the three areas, so the harmonic mean of the sizes decides.
-pub fn levels_for(shape: Shape, cutoff: usize) -> u32 {
+pub(crate) fn levels_for(shape: Shape, cutoff: usize) -> u32 {
     let (m, n, k) = shape;
     let harmonic_mean = || 3.0 / [m, n, k].iter().map(|&len| 1.0 / len as f64).sum::<f64>();
     let pays = m.min(n).min(k) >= (cutoff / 3).max(2) && harmonic_mean() >= cutoff as f64;
@@ -72,7 +72,7 @@ impl Steps {
     }
 
     /// The elements of workspace that [`Self::multiply`] needs: less than (mk + kn + mn)/3.
-    pub fn workspace_len(self, shape: Shape, update: Update) -> usize {
+    pub(crate) fn workspace_len(self, shape: Shape, update: Update) -> usize {
         if self.levels == 0 {
             return 0;
         }

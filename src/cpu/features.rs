@@ -60,13 +60,13 @@ impl Features {
     }
 
     #[inline(always)]
-    pub fn ifma(self) -> Option<Ifma> {
+    pub(crate) fn ifma(self) -> Option<Ifma> {
         (self.0 == Level::Avx512Ifma).then_some(Ifma(()))
     }
 
     /// Whether a fused multiply-add is one instruction.
     #[inline(always)]
-    pub fn has_fma(self) -> bool {
+    pub(crate) fn has_fma(self) -> bool {
         self.0 != Level::Portable
     }
 

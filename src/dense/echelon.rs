@@ -17,7 +17,7 @@ pub struct Echelon<F: Field> {
 }
 
 impl<F: Field> Pluq<F> {
-    pub fn into_echelon(mut self, cx: &Context) -> Result<Echelon<F>> {
+    pub(crate) fn into_echelon(mut self, cx: &Context) -> Result<Echelon<F>> {
         let rank = self.rank();
         let [u11, u12, ..] = self.cells.view_mut().quarters(rank, rank);
         let blocks = Blocks::new(&self.bounds, &self.upper_inverses);
@@ -46,7 +46,7 @@ impl<F: Field> Echelon<F> {
     }
 
     /// As [`Self::of`], counting the writing of a nullspace into the progress.
-    pub fn for_nullspace(cx: &Context, field: &F, a: Mat<F::Cell>) -> Result<Self> {
+    pub(crate) fn for_nullspace(cx: &Context, field: &F, a: Mat<F::Cell>) -> Result<Self> {
         let writing = |nullity: usize| nullity as f64 * a.cols() as f64;
         cx.plan(echelon_work(a) + writing(a.cols().saturating_sub(a.rows())));
         let echelon = Self::of(cx, field, a)?;
@@ -58,7 +58,7 @@ impl<F: Field> Echelon<F> {
         self.factors.rank()
     }
 
-    pub fn nullity(&self) -> usize {
+    pub(crate) fn nullity(&self) -> usize {
         self.factors.cells.cols() - self.rank()
     }
 
@@ -68,7 +68,7 @@ impl<F: Field> Echelon<F> {
     }
 
     /// Writes the form to `z`, which has at least `rank` rows. The others become zero.
-    pub fn write_rows(&self, cx: &Context, z: MatMut<F::Cell>) -> Result<()> {
+    pub(crate) fn write_rows(&self, cx: &Context, z: MatMut<F::Cell>) -> Result<()> {
         let (rank, Pluq { cells, columns, places, .. }) = (self.rank(), &self.factors);
         let (top, rest) = z.split_rows(rank);
         let lines = &mut places.iter().filter(|&&i| i < rank).map(|&i| (i, columns[i]));
@@ -83,7 +83,7 @@ impl<F: Field> Echelon<F> {
 
     /// Writes a basis of A·row = 0 to the first `nullity` rows of `z`. Row t has 1 in the t-th free column, and 0 in the
     /// other free columns.
-    pub fn write_nullspace(&self, cx: &Context, z: MatMut<F::Cell>) -> Result<()> {
+    pub(crate) fn write_nullspace(&self, cx: &Context, z: MatMut<F::Cell>) -> Result<()> {
         let (rank, Pluq { field, cells, columns, places, .. }) = (self.rank(), &self.factors);
         let lines = &mut places.iter().filter(|&&free| free >= rank).map(|&free| (free, columns[free]));
         write_lines(cx, z.into_block(..self.nullity(), ..), lines, &|free, row| {

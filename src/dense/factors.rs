@@ -53,7 +53,7 @@ impl<F: Field> Pluq<F> {
     }
 
     /// P and Q.
-    pub fn permutations(&self) -> (&[usize], &[usize]) {
+    pub(crate) fn permutations(&self) -> (&[usize], &[usize]) {
         (&self.rows, &self.columns)
     }
 
@@ -80,7 +80,7 @@ impl<F: Field> Pluq<F> {
     }
 
     /// The first half of [`Self::solve`], which only reads: row i of the result is the variable of pivot i.
-    pub fn solve_for_pivots(&self, cx: &Context, b: Mat<F::Cell>) -> Result<Matrix<F::Cell>> {
+    pub(crate) fn solve_for_pivots(&self, cx: &Context, b: Mat<F::Cell>) -> Result<Matrix<F::Cell>> {
         let (field, rank) = (&self.field, self.rank());
         assert!(b.rows() == self.rows.len());
         cx.plan(rank as f64 * b.rows() as f64 * b.cols() as f64);
@@ -114,7 +114,7 @@ impl<F: Field> Pluq<F> {
     }
 
     /// The second half of [`Self::solve`], which only writes.
-    pub fn scatter(&self, cx: &Context, mut x: MatMut<F::Cell>, solved: &Matrix<F::Cell>) -> Result<()> {
+    pub(crate) fn scatter(&self, cx: &Context, mut x: MatMut<F::Cell>, solved: &Matrix<F::Cell>) -> Result<()> {
         assert!(x.rows() == self.columns.len());
         if self.rank() < x.rows() {
             blas::fill_in_steps(cx, x.reborrow(), F::Cell::ZERO)?;

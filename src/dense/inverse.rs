@@ -25,7 +25,7 @@ pub fn inverted<F: Field>(cx: &Context, field: &F, a: Mat<F::Cell>) -> Result<Ma
 
 impl<F: Field> Pluq<F> {
     /// The inverse of a square matrix.
-    pub fn into_inverse(mut self, cx: &Context) -> Result<Matrix<F::Cell>> {
+    pub(crate) fn into_inverse(mut self, cx: &Context) -> Result<Matrix<F::Cell>> {
         let n = self.cells.rows();
         assert!(n == self.cells.cols());
         if self.rank() < n {

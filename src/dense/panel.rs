@@ -40,13 +40,13 @@ struct Window {
 }
 
 impl<F: Field> Panel<F> {
-    pub fn new(m: usize, n: usize, purpose: Purpose) -> Result<Self> {
+    pub(super) fn new(m: usize, n: usize, purpose: Purpose) -> Result<Self> {
         let lines = Buffer::zeroed(m.min(block_size::<F::Cell>()))?;
         Ok(Self { purpose, lines, occupied: Buffer::zeroed(n)?, first_free: 0 })
     }
 
     /// As `Pluq::eliminate`, for at most one block of rows.
-    pub fn eliminate(&mut self, cx: &Context, pluq: &mut Pluq<F>, mut rows: Range<usize>) -> Result<()> {
+    pub(super) fn eliminate(&mut self, cx: &Context, pluq: &mut Pluq<F>, mut rows: Range<usize>) -> Result<()> {
         while !rows.is_empty() {
             cx.advance(rows.len() * pluq.cells.cols())?;
             let (first, window) = (pluq.rank(), self.choose_window(pluq, rows.clone()));

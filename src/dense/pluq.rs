@@ -34,7 +34,7 @@ impl<F: Field> Pluq<F> {
     }
 
     /// As [`Self::of`], counting the solution of this many right sides into the progress.
-    pub fn for_system(cx: &Context, field: &F, a: Mat<F::Cell>, sides: usize) -> Result<Self> {
+    pub(crate) fn for_system(cx: &Context, field: &F, a: Mat<F::Cell>, sides: usize) -> Result<Self> {
         cx.plan(factoring_work(a) + a.rows().min(a.cols()) as f64 * a.rows() as f64 * sides as f64);
         Self::of(cx, field, a)
     }

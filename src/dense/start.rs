@@ -7,7 +7,7 @@ use crate::runtime::Context;
 use crate::view::{Mat, Matrix};
 
 /// Checks the field, announces `work` multiply-adds, and makes a reduced copy of `a`.
-pub fn begin<F: Field>(cx: &Context, field: &F, a: Mat<F::Cell>, work: f64) -> Result<Matrix<F::Cell>> {
+pub(crate) fn begin<F: Field>(cx: &Context, field: &F, a: Mat<F::Cell>, work: f64) -> Result<Matrix<F::Cell>> {
     field.require_field()?;
     cx.plan(work + a.rows() as f64 * a.cols() as f64);
     blas::reduced_copy(cx, field, a)
@@ -15,6 +15,6 @@ pub fn begin<F: Field>(cx: &Context, field: &F, a: Mat<F::Cell>, work: f64) -> R
 
 /// `a` or its transpose, whichever is quicker to copy by rows.
 #[inline]
-pub fn by_rows<T: Copy>(a: Mat<T>) -> Mat<T> {
+pub(crate) fn by_rows<T: Copy>(a: Mat<T>) -> Mat<T> {
     a.transposed_if(a.layout().is_column_major())
 }

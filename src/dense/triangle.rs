@@ -48,23 +48,23 @@ pub(super) struct Blocks<'a, E> {
 }
 
 impl<'a, E: Lane> Blocks<'a, E> {
-    pub fn new(bounds: &'a [usize], inverses: &'a Matrix<E>) -> Self {
+    pub(super) fn new(bounds: &'a [usize], inverses: &'a Matrix<E>) -> Self {
         Self { bounds, inverses: inverses.view(), transposed: false }
     }
 
-    pub fn size(self) -> usize {
+    pub(super) fn size(self) -> usize {
         self.bounds[self.bounds.len() - 1] - self.bounds[0]
     }
 
     /// The first and the second half of the blocks, if there are several.
-    pub fn halves(self) -> Option<[Self; 2]> {
+    pub(crate) fn halves(self) -> Option<[Self; 2]> {
         let middle = self.bounds.len() / 2;
         (self.bounds.len() > 2)
             .then(|| [&self.bounds[..=middle], &self.bounds[middle..]].map(|bounds| Self { bounds, ..self }))
     }
 
     /// The inverse of the only block.
-    pub fn inverse(self) -> Mat<'a, E> {
+    pub(super) fn inverse(self) -> Mat<'a, E> {
         self.inverses.block(self.bounds[0]..self.bounds[1], ..self.size()).transposed_if(self.transposed)
     }
 }
@@ -88,7 +88,7 @@ pub(super) fn invert_block<F: Field>(
 impl<E: Lane> Triangle<'_, E> {
     /// B = T⁻¹·B
     #[inline(never)]
-    pub fn solve_left<F: Field<Cell = E>>(self, cx: &Context, field: &F, b: MatMut<E>) -> Result<()> {
+    pub(crate) fn solve_left<F: Field<Cell = E>>(self, cx: &Context, field: &F, b: MatMut<E>) -> Result<()> {
         let (n, sides) = (b.rows(), b.cols());
         if b.layout().is_empty() {
             return Ok(());
@@ -106,7 +106,7 @@ impl<E: Lane> Triangle<'_, E> {
 
     /// B = B·T⁻¹
     #[inline(never)]
-    pub fn solve_right<F: Field<Cell = E>>(self, cx: &Context, field: &F, b: MatMut<E>) -> Result<()> {
+    pub(crate) fn solve_right<F: Field<Cell = E>>(self, cx: &Context, field: &F, b: MatMut<E>) -> Result<()> {
         let blocks = Blocks { transposed: !self.blocks.transposed, ..self.blocks };
         Self { cells: self.cells.transposed(), upper: !self.upper, blocks }.solve_left(cx, field, b.transposed())
     }

@@ -18,18 +18,18 @@ fn plane_bits(n: usize) -> usize {
 }
 
 /// How many planes A is split into.
-pub fn planes(a: &Integers) -> usize {
+pub(crate) fn planes(a: &Integers) -> usize {
     a.bits().div_ceil(plane_bits(a.cols())).max(1)
 }
 
 /// A matrix with its inverse modulo a prime at which it is invertible.
-pub struct Regular<'a> {
+pub(super) struct Regular<'a> {
     pub a: &'a Integers,
     pub modulus: Modulus,
     pub inverse: Matrix<u32>,
 }
 
-pub struct Lifting<'a> {
+pub(super) struct Lifting<'a> {
     regular: &'a Regular<'a>,
     /// Row i·planes + t holds bits t·w up to (t + 1)·w of the sizes in row i of A, with their signs.
     planes: Matrix<i32>,
@@ -41,7 +41,7 @@ pub struct Lifting<'a> {
 }
 
 impl<'a> Lifting<'a> {
-    pub fn new(cx: &Context, regular: &'a Regular<'a>, sides: &Integers) -> Result<Self> {
+    pub(super) fn new(cx: &Context, regular: &'a Regular<'a>, sides: &Integers) -> Result<Self> {
         let (a, n) = (regular.a, regular.a.rows());
         let (count, width) = (planes(a), plane_bits(n));
         let mut planes = Matrix::zeroed(n * count, n)?;
@@ -67,7 +67,7 @@ impl<'a> Lifting<'a> {
     }
 
     /// Adds digits until the power of p reaches 2^bits.
-    pub fn extend(&mut self, cx: &Context, digits: &mut MixedRadix, bits: usize) -> Result<()> {
+    pub(super) fn extend(&mut self, cx: &Context, digits: &mut MixedRadix, bits: usize) -> Result<()> {
         let (modulus, sides, n) = (&self.regular.modulus, self.residues.rows(), self.residues.cols());
         let mut x = Matrix::<u32>::zeroed(sides, n)?;
         while let missing @ 1.. = digits.len_for(bits).saturating_sub(digits.len()) {

@@ -46,12 +46,12 @@ fn least_exponents<T: Dyadic>(cx: &Context, x: Mat<T>, offsets: &[i64]) -> Resul
 }
 
 /// Input entry (i, j) is 2^(rows[i] + columns[j]) times the integer.
-pub struct Scaling {
+pub(super) struct Scaling {
     pub rows: Vec<i64>,
     pub columns: Vec<i64>,
 }
 
-pub struct Integers {
+pub(super) struct Integers {
     mantissas: Matrix<i64>,
     /// 0 wherever the entry fits its mantissa. The exponents of doubles keep it below 2^13.
     shifts: Matrix<u16>,
@@ -96,7 +96,7 @@ impl Integers {
     }
 
     /// A with its rows and then its columns scaled to the smallest integers that powers of two can give.
-    pub fn of_matrix<T: Dyadic>(cx: &Context, a: Mat<T>) -> Result<(Self, Scaling)> {
+    pub(crate) fn of_matrix<T: Dyadic>(cx: &Context, a: Mat<T>) -> Result<(Self, Scaling)> {
         /// An entry's mantissa, its shift and one residue.
         const ENTRY_BYTES: f64 = 14.0;
         require_memory(a.rows() as f64 * a.cols() as f64 * ENTRY_BYTES)?;
@@ -108,7 +108,7 @@ impl Integers {
     }
 
     /// The columns of B as rows, scaled as the rows of A were and then each by its own exponent, which is returned.
-    pub fn of_sides<T: Dyadic>(cx: &Context, b: Mat<T>, scaling: &Scaling) -> Result<(Self, Vec<i64>)> {
+    pub(crate) fn of_sides<T: Dyadic>(cx: &Context, b: Mat<T>, scaling: &Scaling) -> Result<(Self, Vec<i64>)> {
         let room = Self::zeroed(b.cols(), b.rows())?;
         b.require_finite(cx, "B", |x| x.parts().is_some())?;
         let exponents = least_exponents(cx, b.transposed(), &scaling.rows)?;
@@ -116,13 +116,13 @@ impl Integers {
     }
 
     /// One row of 16-bit numbers without a pattern that an input is likely to share.
-    pub fn arbitrary(cx: &Context, len: usize) -> Result<Self> {
+    pub(super) fn arbitrary(cx: &Context, len: usize) -> Result<Self> {
         Self::zeroed(1, len)?
             .filled(cx, |_, j| ((j as i64 + 1).wrapping_pow(3).wrapping_mul(0x5851_f42d_4c95_7f2d) >> 48, 0))
     }
 
     /// The matrix whose entry (i, j) is ours at `place(i, j)`.
-    pub fn select(
+    pub(super) fn select(
         &self, cx: &Context, rows: usize, cols: usize, place: impl Fn(usize, usize) -> (usize, usize),
     ) -> Result<Self> {
         Self::zeroed(rows, cols)?.filled(cx, |i, j| {
@@ -131,45 +131,45 @@ impl Integers {
         })
     }
 
-    pub fn rows(&self) -> usize {
+    pub(super) fn rows(&self) -> usize {
         self.mantissas.rows()
     }
 
-    pub fn cols(&self) -> usize {
+    pub(super) fn cols(&self) -> usize {
         self.mantissas.cols()
     }
 
     /// Every entry is below 2^bits in size.
-    pub fn bits(&self) -> usize {
+    pub(super) fn bits(&self) -> usize {
         self.bits
     }
 
     /// The determinant of a square matrix is below 2^this in size.
-    pub fn determinant_bits(&self) -> usize {
+    pub(crate) fn determinant_bits(&self) -> usize {
         self.determinant_bits
     }
 
     /// Whether every entry fits 64 bits.
-    pub fn is_small(&self) -> bool {
+    pub(crate) fn is_small(&self) -> bool {
         self.largest_shift == 0
     }
 
     /// (m, shift) for the entry m·2^shift.
-    pub fn parts(&self, i: usize, j: usize) -> (i64, usize) {
+    pub(super) fn parts(&self, i: usize, j: usize) -> (i64, usize) {
         (self.mantissas.row(i)[j], self.shifts.row(i)[j].into())
     }
 
-    pub fn get(&self, i: usize, j: usize) -> IBig {
+    pub(super) fn get(&self, i: usize, j: usize) -> IBig {
         let (m, shift) = self.parts(i, j);
         IBig::from(m) << shift
     }
 
     /// The factorisation modulo a prime.
-    pub fn factors(&self, cx: &Context, modulus: &Modulus) -> Result<Pluq<Word<u32>>> {
+    pub(super) fn factors(&self, cx: &Context, modulus: &Modulus) -> Result<Pluq<Word<u32>>> {
         Pluq::new(cx, &Word::new(modulus), self.residues(cx, modulus)?)
     }
 
-    pub fn residues(&self, cx: &Context, modulus: &Modulus) -> Result<Matrix<u32>> {
+    pub(super) fn residues(&self, cx: &Context, modulus: &Modulus) -> Result<Matrix<u32>> {
         let mut residues = Matrix::zeroed(self.rows(), self.cols())?;
         let mantissas = self.mantissas.view().cast::<u64>();
         blas::in_steps(cx, residues.view_mut(), &mut |z, piece| {

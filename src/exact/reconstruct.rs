@@ -22,38 +22,38 @@ fn margin(bits: usize) -> usize {
 }
 
 /// The bits of a modulus in which an answer of this many bits is believed and proved, with room for larger entries.
-pub fn with_slack(bits: usize) -> usize {
+pub(crate) fn with_slack(bits: usize) -> usize {
     bits + margin(2 * bits) + 96
 }
 
 /// |A·y| < 2^matrix·max|y|, and |b| < 2^side.
-pub struct Bounds {
+pub(super) struct Bounds {
     matrix: usize,
     side: usize,
 }
 
 impl Bounds {
     /// For the sides times `scale`.
-    pub fn new(a: &Integers, sides: &Integers, scale: &UBig) -> Self {
+    pub(super) fn new(a: &Integers, sides: &Integers, scale: &UBig) -> Self {
         Self { matrix: a.bits() + a.cols().bit_len(), side: sides.bits() + scale.bit_len() }
     }
 }
 
 /// One solution. Each denominator is a multiple of those before it.
 #[derive(Default)]
-pub struct Column {
+pub(super) struct Column {
     numerators: Vec<IBig>,
     /// Each with the index of the first numerator that stands over it.
     denominators: Vec<(usize, UBig)>,
 }
 
 impl Column {
-    pub fn integer(value: IBig) -> Result<Self> {
+    pub(super) fn integer(value: IBig) -> Result<Self> {
         Ok(Self { numerators: try_collect([value])?, denominators: try_collect([(0, UBig::ONE)])? })
     }
 
     /// Entry i, not in lowest terms.
-    pub fn get(&self, i: usize) -> (&IBig, &UBig) {
+    pub(super) fn get(&self, i: usize) -> (&IBig, &UBig) {
         let after = self.denominators.partition_point(|(first, _)| *first <= i);
         (&self.numerators[i], &self.denominators[after - 1].1)
     }
@@ -62,7 +62,7 @@ impl Column {
         self.get(self.numerators.len() - 1).1
     }
 
-    pub fn over_one_denominator(&self, cx: &Context) -> Result<(Vec<IBig>, UBig)> {
+    pub(crate) fn over_one_denominator(&self, cx: &Context) -> Result<(Vec<IBig>, UBig)> {
         let (common, mut numerators) = (self.common_denominator(), Vec::new());
         for (numerator, denominator) in (0..self.numerators.len()).map(|i| self.get(i)) {
             cx.advance(0)?;
@@ -71,7 +71,7 @@ impl Column {
         Ok((numerators, common.clone()))
     }
 
-    pub fn divide(&mut self, cx: &Context, divisor: &UBig) -> Result<()> {
+    pub(super) fn divide(&mut self, cx: &Context, divisor: &UBig) -> Result<()> {
         self.denominators.iter_mut().try_for_each(|(_, denominator)| {
             *denominator *= divisor;
             cx.advance(0)
@@ -158,7 +158,7 @@ fn leading_steps(a: &UBig, b: &UBig) -> (usize, [[u64; 2]; 2]) {
 }
 
 /// The solutions, of n entries each, if the digits so far prove them.
-pub fn attempt(cx: &Context, digits: &MixedRadix, n: usize, bounds: &Bounds) -> Result<Option<Vec<Column>>> {
+pub(crate) fn attempt(cx: &Context, digits: &MixedRadix, n: usize, bounds: &Bounds) -> Result<Option<Vec<Column>>> {
     let (all, numbers) = (digits.reader(digits.len())?, digits.numbers());
     let probes = (0..PROBES).map(|probe| probe * (numbers - 1) / (PROBES - 1));
     let Some(probed) = Column::guess(cx, &all, probes, &UBig::ONE)? else { return Ok(None) };

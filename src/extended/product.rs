@@ -70,7 +70,7 @@ pub(super) struct Blocked<'a> {
 }
 
 impl Blocked<'_> {
-    pub fn apply<const N: usize>(
+    pub(super) fn apply<const N: usize>(
         &self, op: Op, z: MatMut<Number<N>>, inputs: [Source<Mat<Number<N>>>; 2],
     ) -> Result<()> {
         let (cx, cpu) = (self.cx, self.cpu);

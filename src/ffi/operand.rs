@@ -13,20 +13,22 @@ use std::ops::Range;
 
 /// An array argument, not yet checked.
 #[derive(Clone, Copy)]
-pub struct Operand<T> {
+pub(super) struct Operand<T> {
     pub name: &'static str,
     ptr: *const T,
     layout: Layout,
 }
 
 #[inline(always)]
-pub fn matrix<T>(name: &'static str, ptr: *const T, rows: usize, cols: usize, rs: isize, cs: isize) -> Operand<T> {
+pub(super) fn matrix<T>(
+    name: &'static str, ptr: *const T, rows: usize, cols: usize, rs: isize, cs: isize,
+) -> Operand<T> {
     Operand { name, ptr, layout: Layout::new(rows, cols, rs, cs) }
 }
 
 /// One row.
 #[inline(always)]
-pub fn vector<T>(name: &'static str, ptr: *const T, len: usize, stride: isize) -> Operand<T> {
+pub(super) fn vector<T>(name: &'static str, ptr: *const T, len: usize, stride: isize) -> Operand<T> {
     matrix(name, ptr, 1, len, 0, stride)
 }
 
@@ -44,14 +46,14 @@ fn check_pointer<T>(name: &'static str, ptr: *const T) -> Result<()> {
 impl<T: Pod> Operand<T> {
     /// The same cells as another type of the same size.
     #[inline(always)]
-    pub fn bits<U>(self) -> Operand<U> {
+    pub(super) fn bits<U>(self) -> Operand<U> {
         const { assert!(size_of::<T>() == size_of::<U>()) };
         Operand { name: self.name, ptr: self.ptr.cast(), layout: self.layout }
     }
 
     /// The address and length of one contiguous row that passes every check.
     #[inline(always)]
-    pub fn as_plain_run(self, most: usize) -> Option<(*const T, usize)> {
+    pub(super) fn as_plain_run(self, most: usize) -> Option<(*const T, usize)> {
         let Layout { rows, cols, col_stride, .. } = self.layout;
         let plain = rows == 1 && col_stride == 1 && cols <= most && !self.ptr.is_null() && self.ptr.is_aligned();
         plain.then_some((self.ptr, cols))
@@ -72,7 +74,7 @@ impl<T: Pod> Operand<T> {
     /// # Safety
     /// The cells must be readable for `'a`, and not be written while the result is in use.
     #[inline(always)]
-    pub unsafe fn plain_input<'a>(self, most: usize) -> Option<Mat<'a, T>> {
+    pub(super) unsafe fn plain_input<'a>(self, most: usize) -> Option<Mat<'a, T>> {
         // SAFETY: the caller's obligation.
         self.plain_span(most).map(|_| unsafe { Mat::from_raw(self.ptr, self.layout) })
     }
@@ -82,7 +84,9 @@ impl<T: Pod> Operand<T> {
     /// # Safety
     /// The output's cells must be writable and the inputs' readable for `'a`, and nothing else may be written.
     #[inline(always)]
-    pub unsafe fn plain_views<'a>(self, x: Self, y: Self, most: usize) -> Option<(MatMut<'a, T>, [Mat<'a, T>; 2])> {
+    pub(super) unsafe fn plain_views<'a>(
+        self, x: Self, y: Self, most: usize,
+    ) -> Option<(MatMut<'a, T>, [Mat<'a, T>; 2])> {
         let (span, Layout { rows, cols, row_stride, col_stride }) = (self.plain_span(most)?, self.layout);
         let apart = |input: Self| input.plain_span(most).is_some_and(|it| it.end <= span.start || span.end <= it.start);
         let distinct = (col_stride == 1 && (rows == 1 || row_stride as usize >= cols))
@@ -96,7 +100,7 @@ impl<T: Pod> Operand<T> {
 
     /// The bytes that the operand covers, if its sizes and pointer are valid.
     #[inline(never)]
-    pub fn region(self) -> Result<Region> {
+    pub(super) fn region(self) -> Result<Region> {
         if !self.layout.fits_address_space(size_of::<T>()) {
             let cause = "{} x {} cells with these strides overflow ptrdiff_t";
             return Err(
@@ -114,7 +118,7 @@ impl<T: Pod> Operand<T> {
     /// # Safety
     /// The cells must be writable for `'a`. All other views of the call must be made with this one's region.
     #[inline(never)]
-    pub unsafe fn output<'a>(self, earlier: &[Region]) -> Result<MatMut<'a, T>> {
+    pub(super) unsafe fn output<'a>(self, earlier: &[Region]) -> Result<MatMut<'a, T>> {
         let region = self.region()?;
         if self.layout.repeats_a_cell() {
             return Err(self.repeated_cell());
@@ -142,7 +146,7 @@ impl<T: Pod> Operand<T> {
     /// # Safety
     /// The cells must be readable for `'a`, and nothing but `outputs` may be written while the result is in use.
     #[inline(never)]
-    pub unsafe fn input<'a>(self, cx: &Context, outputs: &[Region]) -> Result<Input<'a, T>> {
+    pub(super) unsafe fn input<'a>(self, cx: &Context, outputs: &[Region]) -> Result<Input<'a, T>> {
         let region = self.region()?;
         // SAFETY: the caller's obligation. A view that overlaps an output is only read here, before any write.
         let view = unsafe { Mat::from_raw(self.ptr, self.layout) };
@@ -154,7 +158,7 @@ impl<T: Pod> Operand<T> {
     /// # Safety
     /// As for [`Self::input`].
     #[inline(never)]
-    pub unsafe fn source<'a>(self, cx: &Context, output: Region) -> Result<Source<Input<'a, T>>> {
+    pub(super) unsafe fn source<'a>(self, cx: &Context, output: Region) -> Result<Source<Input<'a, T>>> {
         // SAFETY: the caller's obligation.
         Ok(if self.region()? == output { Source::Output } else { Source::Other(unsafe { self.input(cx, &[output]) }?) })
     }
@@ -204,18 +208,18 @@ impl<T: Pod> Source<Input<'_, T>> {
 }
 
 /// A checked pointer to a scalar result. It is no reference, so it may lie in an input: set it after the last read.
-pub struct Place<T>(*mut T);
+pub(super) struct Place<T>(*mut T);
 
 impl<T> Place<T> {
     /// # Safety
     /// `ptr` must be null or writable.
     #[inline(always)]
-    pub unsafe fn new(name: &'static str, ptr: *mut T) -> Result<Self> {
+    pub(super) unsafe fn new(name: &'static str, ptr: *mut T) -> Result<Self> {
         check_pointer(name, ptr).map(|()| Self(ptr))
     }
 
     #[inline(always)]
-    pub fn set(&self, value: T) {
+    pub(super) fn set(&self, value: T) {
         // SAFETY: `new` has checked the pointer.
         unsafe { self.0.write(value) }
     }
@@ -224,7 +228,7 @@ impl<T> Place<T> {
 /// # Safety
 /// `ptr` must be null or come from [`construct`], and not be released during `'a`.
 #[inline(always)]
-pub unsafe fn handle<'a, T>(name: &'static str, ptr: *const T) -> Result<&'a T> {
+pub(super) unsafe fn handle<'a, T>(name: &'static str, ptr: *const T) -> Result<&'a T> {
     // SAFETY: the caller's obligation.
     check_pointer(name, ptr).map(|()| unsafe { &*ptr })
 }
@@ -233,7 +237,9 @@ pub unsafe fn handle<'a, T>(name: &'static str, ptr: *const T) -> Result<&'a T> 
 ///
 /// # Safety
 /// `out` must be null or writable.
-pub unsafe fn construct<T>(name: &'static str, out: *mut *mut T, make: impl FnOnce() -> Result<T>) -> Result<()> {
+pub(super) unsafe fn construct<T>(
+    name: &'static str, out: *mut *mut T, make: impl FnOnce() -> Result<T>,
+) -> Result<()> {
     // SAFETY: the caller's obligation.
     let out = unsafe { Place::new(name, out) }?;
     let made = contain(make).and_then(try_box).map(Box::into_raw);
@@ -243,7 +249,7 @@ pub unsafe fn construct<T>(name: &'static str, out: *mut *mut T, make: impl FnOn
 
 /// # Safety
 /// `ptr` must be null or come from [`construct`], and not be used again.
-pub unsafe fn release<T>(ptr: *mut T) {
+pub(super) unsafe fn release<T>(ptr: *mut T) {
     if !ptr.is_null() {
         // SAFETY: the caller's obligation.
         catch(|| drop(unsafe { Box::from_raw(ptr) }));

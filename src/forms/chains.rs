@@ -27,7 +27,7 @@ pub(super) struct Chains<'a, F: Field> {
 
 impl<'a, F: Field + Coefficients> Chains<'a, F> {
     /// With `draws`, chains start from random vectors. They are then about as long as the invariant factors.
-    pub fn new(cx: &Context, field: &'a F, a: Matrix<F::Cell>, mut draws: Option<Draws>) -> Result<Self> {
+    pub(super) fn new(cx: &Context, field: &'a F, a: Matrix<F::Cell>, mut draws: Option<Draws>) -> Result<Self> {
         let n = a.rows();
         let mut chains = Self { field, images: a, bounds: try_filled(0, 1)? };
         let (mut vector, mut image) = (Buffer::zeroed(n)?, Buffer::zeroed(n)?);
@@ -106,7 +106,7 @@ impl<'a, F: Field + Coefficients> Chains<'a, F> {
         try_collect(tail.iter().map(|cell| self.field.neg(cell.widen())).chain([1]).map(Lane::truncate))
     }
 
-    pub fn characteristic_polynomial(&self, cx: &Context) -> Result<Vec<F::Cell>> {
+    pub(super) fn characteristic_polynomial(&self, cx: &Context) -> Result<Vec<F::Cell>> {
         let working = self.field.working();
         let f = self.product_of_blocks(Polys::new(cx, &working), 0..self.count())?;
         Polys::new(cx, self.field).export(&f)
@@ -127,7 +127,7 @@ impl<'a, F: Field + Coefficients> Chains<'a, F> {
 
     /// Going back through the chains, f is the minimal polynomial modulo the chains up to j, so f(A) maps everything into
     /// those. What it leaves in chain j is an ideal of a cyclic module, whose annihilator is the next factor of f.
-    pub fn minimal_polynomial(&self, cx: &Context) -> Result<Vec<F::Cell>> {
+    pub(super) fn minimal_polynomial(&self, cx: &Context) -> Result<Vec<F::Cell>> {
         let (working, count) = (self.field.working(), self.count());
         let (stored, polys) = (Polys::new(cx, self.field), Polys::new(cx, &working));
         let mut f = try_filled(Lane::ONE, 1)?;

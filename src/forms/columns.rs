@@ -6,7 +6,9 @@ use crate::runtime::Context;
 use crate::view::MatMut;
 
 /// Subtracts from each row its own cell in `column` times `x`, on as many threads as pay.
-pub fn clear_column<F: Field>(cx: &Context, field: &F, a: MatMut<F::Cell>, column: usize, x: &[F::Cell]) -> Result<()> {
+pub(crate) fn clear_column<F: Field>(
+    cx: &Context, field: &F, a: MatMut<F::Cell>, column: usize, x: &[F::Cell],
+) -> Result<()> {
     /// Bytes that one thread updates in a nanosecond.
     const SPEED: f64 = 30.0;
     let (m, n) = (a.rows(), a.cols());

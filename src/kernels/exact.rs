@@ -5,7 +5,7 @@ use crate::cpu::Cpu;
 use crate::view::Mat;
 
 /// z = M x over the integers, for M with contiguous rows. The sums wrap at 64 bits.
-pub fn exact_row_dots(cpu: Cpu, z: &mut [i64], matrix: Mat<i32>, x: &[i32]) {
+pub(crate) fn exact_row_dots(cpu: Cpu, z: &mut [i64], matrix: Mat<i32>, x: &[i32]) {
     assert!((z.len(), x.len()) == (matrix.rows(), matrix.cols()));
     dispatch!(cpu, |s| for (i, z) in z.iter_mut().enumerate() {
         *z = exact_dot(s, matrix.row(i), x, matrix.address(i + 2, 0));

@@ -8,7 +8,7 @@ use std::marker::PhantomData;
 /// A modulus spread over lanes of type `L`, which has 8, 16 or 32 bits. p = 2^w is held as 0, which every formula
 /// here allows.
 #[derive(Clone, Copy)]
-pub struct Zp<S: Lanes, L> {
+pub(crate) struct Zp<S: Lanes, L> {
     pub s: S,
     pub p: S::V,
     /// p − 1
@@ -22,7 +22,7 @@ pub struct Zp<S: Lanes, L> {
 
 /// A residue w prepared for [`Zp::mul`].
 #[derive(Clone, Copy)]
-pub struct Factor<S: Lanes> {
+pub(crate) struct Factor<S: Lanes> {
     w: S::V,
     quotient: S::V,
 }
@@ -30,7 +30,7 @@ pub struct Factor<S: Lanes> {
 impl<S: Lanes> Factor<S> {
     /// `quotient` is `Modulus::quotient(w)`.
     #[inline(always)]
-    pub fn new<L: Element>(s: S, w: u64, quotient: u32) -> Self {
+    pub(crate) fn new<L: Element>(s: S, w: u64, quotient: u32) -> Self {
         let quotient = by_width!(L:
             8 => s.splat((quotient >> 16) as u16 + 1),
             16 => s.splat((quotient >> 16) as u16),
@@ -42,7 +42,7 @@ impl<S: Lanes> Factor<S> {
 
 impl<S: Lanes, L: Element> Zp<S, L> {
     #[inline(always)]
-    pub fn new(s: S, modulus: &Modulus) -> Self {
+    pub(crate) fn new(s: S, modulus: &Modulus) -> Self {
         let p = modulus.p();
         Self {
             s,
@@ -56,13 +56,13 @@ impl<S: Lanes, L: Element> Zp<S, L> {
     }
 
     #[inline(always)]
-    pub fn factor(self, modulus: &Modulus, w: u64) -> Factor<S> {
+    pub(crate) fn factor(self, modulus: &Modulus, w: u64) -> Factor<S> {
         Factor::new::<L>(self.s, w, modulus.quotient(w))
     }
 
     /// x·w mod p, for any bits in x.
     #[inline(always)]
-    pub fn mul(self, x: S::V, factor: Factor<S>) -> S::V {
+    pub(crate) fn mul(self, x: S::V, factor: Factor<S>) -> S::V {
         let s = self.s;
         by_width!(L:
             8 => {
@@ -88,7 +88,7 @@ impl<S: Lanes, L: Element> Zp<S, L> {
 
     /// A number below 2p congruent to x·w, for any bits in x. Lanes have 16 or 32 bits, and must hold 2p − 1.
     #[inline(always)]
-    pub fn mul_partly(self, x: S::V, factor: Factor<S>) -> S::V {
+    pub(crate) fn mul_partly(self, x: S::V, factor: Factor<S>) -> S::V {
         let s = self.s;
         let [_, q] = s.mul_wide::<L>(x, factor.quotient);
         s.sub::<L>(s.mul_lo::<L>(x, factor.w), s.mul_lo::<L>(q, self.p))
@@ -96,49 +96,49 @@ impl<S: Lanes, L: Element> Zp<S, L> {
 
     /// [`Self::mul_partly`] by 1.
     #[inline(always)]
-    pub fn reduce_partly(self, x: S::V) -> S::V {
+    pub(crate) fn reduce_partly(self, x: S::V) -> S::V {
         let [_, q] = self.s.mul_wide::<L>(x, self.one.quotient);
         self.s.sub::<L>(x, self.s.mul_lo::<L>(q, self.p))
     }
 
     /// x mod p, for x < 2p.
     #[inline(always)]
-    pub fn reduce_once(self, x: S::V) -> S::V {
+    pub(crate) fn reduce_once(self, x: S::V) -> S::V {
         self.s.min::<L>(x, self.s.sub::<L>(x, self.p))
     }
 
     /// x mod p, for any bits in x.
     #[inline(always)]
-    pub fn reduce(self, x: S::V) -> S::V {
+    pub(crate) fn reduce(self, x: S::V) -> S::V {
         by_width!(L: 8 => self.mul(x, self.one), 16 | 32 => self.remainder(x, x, self.one))
     }
 
     /// The same as [`Self::reduce`], and faster when x is usually reduced already.
     #[inline(always)]
-    pub fn reduced(self, x: S::V) -> S::V {
+    pub(crate) fn reduced(self, x: S::V) -> S::V {
         if self.s.any_greater::<L>(x, self.largest) { self.reduce(x) } else { x }
     }
 
     /// For reduced x and y, as are `sub` and `neg`.
     #[inline(always)]
-    pub fn add(self, x: S::V, y: S::V) -> S::V {
+    pub(crate) fn add(self, x: S::V, y: S::V) -> S::V {
         self.s.add_mod::<L>(x, y, self.p)
     }
 
     #[inline(always)]
-    pub fn sub(self, x: S::V, y: S::V) -> S::V {
+    pub(crate) fn sub(self, x: S::V, y: S::V) -> S::V {
         self.s.sub_mod::<L>(x, y, self.p)
     }
 
     #[inline(always)]
-    pub fn neg(self, x: S::V) -> S::V {
+    pub(crate) fn neg(self, x: S::V) -> S::V {
         self.sub(self.s.zero(), x)
     }
 }
 
 /// Turns residues into signed ones in [−⌊p/2⌋, ⌊(p−1)/2⌋].
 #[derive(Clone, Copy)]
-pub struct Centre<S: Lanes, L> {
+pub(super) struct Centre<S: Lanes, L> {
     s: S,
     half: S::V,
     minus_p: S::V,
@@ -147,13 +147,13 @@ pub struct Centre<S: Lanes, L> {
 
 impl<S: Lanes, L: Element> Centre<S, L> {
     #[inline(always)]
-    pub fn new(s: S, p: u64) -> Self {
+    pub(super) fn new(s: S, p: u64) -> Self {
         let (half, minus_p) = (s.splat(L::truncate((p - 1) / 2)), s.splat(L::truncate(p.wrapping_neg())));
         Self { s, half, minus_p, lane: PhantomData }
     }
 
     #[inline(always)]
-    pub fn of(self, x: S::V) -> S::V {
+    pub(super) fn of(self, x: S::V) -> S::V {
         self.s.add_if_less::<L>(x, self.half, x, self.minus_p)
     }
 }

@@ -5,12 +5,12 @@
 use super::integers::inverse_mod_word;
 use crate::error::{Error, Result, Status};
 
-pub const MAX_LIMBS: usize = 16;
+pub(crate) const MAX_LIMBS: usize = 16;
 
 /// Least significant limb first, and zero beyond the modulus's limbs.
-pub type Number = [u64; MAX_LIMBS];
+pub(crate) type Number = [u64; MAX_LIMBS];
 
-pub const fn small(x: u64) -> Number {
+pub(crate) const fn small(x: u64) -> Number {
     let mut number = [0; MAX_LIMBS];
     number[0] = x;
     number
@@ -86,7 +86,7 @@ impl Column {
     }
 }
 
-pub struct LargeModulus {
+pub(crate) struct LargeModulus {
     pub limbs: usize,
     p: Number,
     /// −1/p mod 2^64
@@ -95,13 +95,13 @@ pub struct LargeModulus {
     radix: [Number; 2],
 }
 
-pub fn require_limbs(limbs: usize) -> Result<()> {
+pub(crate) fn require_limbs(limbs: usize) -> Result<()> {
     let error = Error::new(Status::Modulus, "limbs", "the modulus must have 1 to {} limbs, not {}");
     (1..=MAX_LIMBS).contains(&limbs).then_some(()).ok_or(error.with([MAX_LIMBS as u64, limbs as u64]))
 }
 
 impl LargeModulus {
-    pub fn new(p: &[u64]) -> Result<Self> {
+    pub(crate) fn new(p: &[u64]) -> Result<Self> {
         let (limbs, mut number) = (p.len(), small(0));
         require_limbs(limbs)?;
         number[..limbs].copy_from_slice(p);
@@ -121,13 +121,13 @@ impl LargeModulus {
     }
 
     #[inline(always)]
-    pub fn p(&self) -> &[u64] {
+    pub(crate) fn p(&self) -> &[u64] {
         &self.p[..self.limbs]
     }
 
     /// Reduces z + carry·2^(64·limbs), which is below 2p.
     #[inline(always)]
-    pub fn settle(&self, z: &mut [u64], carry: bool) {
+    pub(crate) fn settle(&self, z: &mut [u64], carry: bool) {
         let p = &self.p[..z.len()];
         if carry || !is_less(z, p) {
             subtract_limbs(z, p);
@@ -135,7 +135,7 @@ impl LargeModulus {
     }
 
     /// Adds reduced numbers x to the first of z, or subtracts them.
-    pub fn accumulate(&self, z: &mut [u64], x: &[u64], subtract: bool) {
+    pub(crate) fn accumulate(&self, z: &mut [u64], x: &[u64], subtract: bool) {
         with_limbs!(self.limbs, |limbs| for (z, x) in z.chunks_exact_mut(limbs).zip(x.chunks_exact(limbs)) {
             if !subtract {
                 let carry = add_limbs(z, x);
@@ -147,7 +147,7 @@ impl LargeModulus {
     }
 
     /// z = Σ f[i]·g[n − 1 − i] / R over the n numbers of each, of which those of g are reduced.
-    pub fn convolve(&self, z: &mut [u64], f: &[u64], g: &[u64]) {
+    pub(crate) fn convolve(&self, z: &mut [u64], f: &[u64], g: &[u64]) {
         with_limbs!(self.limbs, |limbs| self.convolve_with(limbs, &mut z[..limbs], f, g))
     }
 
@@ -183,7 +183,7 @@ impl LargeModulus {
     }
 
     /// Multiplies each of the numbers z, reduced or not, by factor/R.
-    pub fn scale(&self, z: &mut [u64], factor: &Number) {
+    pub(crate) fn scale(&self, z: &mut [u64], factor: &Number) {
         let mut product = small(0);
         for z in z.chunks_exact_mut(self.limbs) {
             self.convolve(&mut product, z, &factor[..self.limbs]);
@@ -192,23 +192,23 @@ impl LargeModulus {
     }
 
     /// Multiplies each of the numbers z by R.
-    pub fn raise(&self, z: &mut [u64]) {
+    pub(crate) fn raise(&self, z: &mut [u64]) {
         self.scale(z, &self.radix[1]);
     }
 
-    pub fn reduce(&self, z: &mut [u64]) {
+    pub(crate) fn reduce(&self, z: &mut [u64]) {
         z.chunks_exact_mut(self.limbs).filter(|z| !is_less(z, self.p())).for_each(|z| self.scale(z, &self.radix[0]));
     }
 
     /// x·y, for any x and y.
-    pub fn product(&self, mut x: Number, mut y: Number) -> Number {
+    pub(crate) fn product(&self, mut x: Number, mut y: Number) -> Number {
         self.raise(&mut y[..self.limbs]);
         self.scale(&mut x[..self.limbs], &y);
         x
     }
 
     /// The inverse of a reduced number, by the binary gcd.
-    pub fn inverse(&self, a: &[u64]) -> Option<Number> {
+    pub(crate) fn inverse(&self, a: &[u64]) -> Option<Number> {
         // Each pair (r, t) keeps r ≡ t·a, and the second r is odd.
         let (limbs, mut first, mut second) = (self.limbs, (small(0), small(1)), (self.p, small(0)));
         first.0[..limbs].copy_from_slice(a);

@@ -51,13 +51,13 @@ impl Modulus {
 
     /// Whether `E` can hold every residue.
     #[inline(always)]
-    pub fn fits<E: Element>(&self) -> bool {
+    pub(crate) fn fits<E: Element>(&self) -> bool {
         self.p <= 1 << E::BITS
     }
 
     /// Fails unless it [`Self::fits`], blaming the `argument` that holds it.
     #[inline(always)]
-    pub fn require_fit<E: Element>(&self, argument: &'static str) -> Result<()> {
+    pub(crate) fn require_fit<E: Element>(&self, argument: &'static str) -> Result<()> {
         const CAUSE: &str = "the modulus {} is too large for elements of {} bits";
         match self.fits::<E>() {
             true => Ok(()),
@@ -65,7 +65,7 @@ impl Modulus {
         }
     }
 
-    pub fn require_prime(&self) -> Result<()> {
+    pub(crate) fn require_prime(&self) -> Result<()> {
         const CAUSE: &str = "this routine needs a prime modulus, and {} is composite";
         match self.prime {
             true => Ok(()),
@@ -90,13 +90,13 @@ impl Modulus {
 
     /// The residue of an `x` below 2^96.
     #[inline(always)]
-    pub fn reduce_long(&self, x: u128) -> u64 {
+    pub(crate) fn reduce_long(&self, x: u128) -> u64 {
         self.reduce(self.reduce((x >> 32) as u64) << 32 | u64::from(x as u32))
     }
 
     /// The same for a sum of a few products of residues, which mostly fits 64 bits unless p has 32.
     #[inline(always)]
-    pub fn reduce_sum(&self, sum: u128) -> u64 {
+    pub(crate) fn reduce_sum(&self, sum: u128) -> u64 {
         if self.p > 1 << 31 || sum >> 64 > 0 { self.reduce_long(sum) } else { self.reduce(sum as u64) }
     }
 
@@ -126,7 +126,7 @@ impl Modulus {
 
     /// `quotient(1)`.
     #[inline(always)]
-    pub fn unit_quotient(&self) -> u32 {
+    pub(crate) fn unit_quotient(&self) -> u32 {
         self.unit_quotient
     }
 

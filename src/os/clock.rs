@@ -4,7 +4,7 @@ use std::time::Duration;
 
 /// The time since some fixed moment, to within a few milliseconds.
 #[inline]
-pub fn coarse() -> Duration {
+pub(crate) fn coarse() -> Duration {
     let mut now = libc::timespec { tv_sec: 0, tv_nsec: 0 };
     // SAFETY: the call only writes `now`.
     unsafe { libc::clock_gettime(libc::CLOCK_MONOTONIC_COARSE, &mut now) };

@@ -7,7 +7,7 @@ use super::{openmp, text};
 const WORDS: usize = 512;
 
 /// An affinity mask.
-pub struct Cores([u64; WORDS]);
+pub(crate) struct Cores([u64; WORDS]);
 
 impl Cores {
     fn of_thread(id: libc::pid_t) -> Option<Self> {
@@ -32,7 +32,7 @@ impl Cores {
 
     /// Where workers should run: on the cores of the process or of this thread, but not on the one that it is on.
     /// Schedulers tend to start a thread beside its parent, and to move it only when most calls are over.
-    pub fn for_workers() -> Option<Self> {
+    pub(crate) fn for_workers() -> Option<Self> {
         let (mut cores, _) = Self::of_process()?;
         let own = Self::of_thread(0)?;
         cores.0.iter_mut().zip(&own.0).for_each(|(word, own)| *word |= own);
@@ -60,14 +60,14 @@ impl Cores {
 }
 
 /// How many cores the process may use now.
-pub fn usable() -> usize {
+pub(crate) fn usable() -> usize {
     // SAFETY: `sysconf` has no preconditions.
     let online = || unsafe { libc::sysconf(libc::_SC_NPROCESSORS_ONLN) }.max(1) as usize;
     Cores::of_process().map_or_else(online, |(_, count)| count.max(1))
 }
 
 /// The size of one core's level-2 cache.
-pub fn level2_cache_bytes() -> Option<usize> {
+pub(crate) fn level2_cache_bytes() -> Option<usize> {
     let bytes = |line: &str| line.strip_suffix('K')?.parse::<usize>().ok()?.checked_mul(1024);
     text::first_line(c"/sys/devices/system/cpu/cpu0/cache/index2/size", bytes)
 }

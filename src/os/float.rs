@@ -5,17 +5,17 @@
 use std::cell::Cell;
 
 /// The host's environment, put aside until this is dropped.
-pub struct HostFloats(Cell<registers::State>);
+pub(crate) struct HostFloats(Cell<registers::State>);
 
 impl HostFloats {
     /// Switches this thread to the default environment.
     #[inline(always)]
-    pub fn put_aside() -> Self {
+    pub(crate) fn put_aside() -> Self {
         Self(Cell::new(registers::enter_default()))
     }
 
     /// Runs `body` in the host's environment, which keeps what `body` changes.
-    pub fn lend<T>(&self, body: impl FnOnce() -> T) -> T {
+    pub(crate) fn lend<T>(&self, body: impl FnOnce() -> T) -> T {
         registers::restore(self.0.get());
         let result = apart(body);
         self.0.set(registers::enter_default());
@@ -32,14 +32,14 @@ impl Drop for HostFloats {
 
 /// Runs `body` in the default environment.
 #[inline(always)]
-pub fn in_default<T>(body: impl FnOnce() -> T) -> T {
+pub(crate) fn in_default<T>(body: impl FnOnce() -> T) -> T {
     let _host = HostFloats::put_aside();
     apart(body)
 }
 
 /// Calls `body` in a function of its own. Within one function the compiler may move arithmetic across a switch.
 #[inline(never)]
-pub fn apart<T>(body: impl FnOnce() -> T) -> T {
+pub(crate) fn apart<T>(body: impl FnOnce() -> T) -> T {
     body()
 }
 
@@ -48,13 +48,13 @@ pub fn apart<T>(body: impl FnOnce() -> T) -> T {
 mod registers {
     use std::arch::asm;
 
-    pub type State = u32;
+    pub(super) type State = u32;
     /// Every exception masked, and nothing else set.
     const DEFAULT: State = 0x1f80;
     const FLAGS: State = 0x3f;
 
     #[inline(always)]
-    pub fn enter_default() -> State {
+    pub(crate) fn enter_default() -> State {
         let mut host: State = 0;
         // SAFETY: the instruction only writes `host`.
         unsafe { asm!("stmxcsr [{}]", in(reg) &mut host, options(nostack, preserves_flags)) };
@@ -65,7 +65,7 @@ mod registers {
     }
 
     #[inline(always)]
-    pub fn restore(state: State) {
+    pub(crate) fn restore(state: State) {
         // SAFETY: no reserved bit is set, and our arithmetic runs only while the default is loaded.
         unsafe { asm!("ldmxcsr [{}]", in(reg) &state, options(nostack)) };
     }
@@ -83,7 +83,7 @@ mod registers {
     }
 
     #[inline(always)]
-    pub fn enter_default() -> State {
+    pub(crate) fn enter_default() -> State {
         let (modes, flags);
         // SAFETY: the instructions only touch these two registers, and zero is the default that Rust assumes.
         unsafe {
@@ -97,7 +97,7 @@ mod registers {
 
     /// The default must be in force.
     #[inline(always)]
-    pub fn restore(State { modes, flags }: State) {
+    pub(crate) fn restore(State { modes, flags }: State) {
         // SAFETY: both values were read from these registers, and our arithmetic runs only in the default.
         unsafe {
             asm!("msr fpsr, {}", in(reg) flags, options(nostack));
@@ -121,7 +121,7 @@ mod registers {
         fn fesetenv(state: *const State) -> std::ffi::c_int;
     }
 
-    pub fn enter_default() -> State {
+    pub(crate) fn enter_default() -> State {
         let mut host = State::default();
         // SAFETY: `host` has room for the environment, and the default is what Rust assumes.
         unsafe {
@@ -131,7 +131,7 @@ mod registers {
         host
     }
 
-    pub fn restore(state: State) {
+    pub(crate) fn restore(state: State) {
         // SAFETY: `fegetenv` wrote the state, and our arithmetic runs only in the default.
         unsafe { fesetenv(&state) };
     }

@@ -5,11 +5,11 @@ use std::ptr::NonNull;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// The address space that glibc's allocator reserves, for good, for each further thread that calls it.
-pub const ARENA_BYTES: usize = 64 << 20;
+pub(crate) const ARENA_BYTES: usize = 64 << 20;
 
 /// Fresh memory costs a fault per page, which shows beside our kernels unless the pages are huge.
 #[inline]
-pub fn prefer_huge_pages(block: NonNull<u8>, bytes: usize) {
+pub(crate) fn prefer_huge_pages(block: NonNull<u8>, bytes: usize) {
     const HUGE_PAGE: usize = 2 << 20;
     let skip = block.addr().get().wrapping_neg() % HUGE_PAGE;
     let whole = bytes.saturating_sub(skip) / HUGE_PAGE * HUGE_PAGE;
@@ -20,7 +20,7 @@ pub fn prefer_huge_pages(block: NonNull<u8>, bytes: usize) {
 }
 
 /// The bytes that the process may still map, if `RLIMIT_AS` or `RLIMIT_DATA` limits them.
-pub fn spare_bytes() -> Option<usize> {
+pub(crate) fn spare_bytes() -> Option<usize> {
     // Each limit, with the field of /proc/self/statm that counts its pages.
     let spare = [(libc::RLIMIT_AS, 0), (libc::RLIMIT_DATA, 5)].into_iter().filter_map(|(resource, field)| {
         let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
@@ -42,7 +42,7 @@ pub fn spare_bytes() -> Option<usize> {
 /// was ever freed, up to 32 MiB: see mallopt(3). That suits one block at a time, but a call holds many. So a larger
 /// block is mapped and freed, untouched. A host that has set these thresholds itself keeps its own.
 #[inline]
-pub fn keep_pages_for(bytes: usize) {
+pub(crate) fn keep_pages_for(bytes: usize) {
     /// The first thresholds allow for this many blocks of the first size here, and so will the later ones.
     const BLOCKS: usize = 16;
     const MOST_BYTES: usize = (32 << 20) - (128 << 10);

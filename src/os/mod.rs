@@ -1,13 +1,13 @@
 //! Every system call, and what else depends on the operating system or its C library. Nothing here aborts without memory.
 
-pub mod clock;
-pub mod cores;
-pub mod files;
-pub mod float;
-pub mod memory;
+pub(crate) mod clock;
+pub(crate) mod cores;
+pub(crate) mod files;
+pub(crate) mod float;
+pub(crate) mod memory;
 mod openmp;
-pub mod quota;
-pub mod signals;
+pub(crate) mod quota;
+pub(crate) mod signals;
 mod symbols;
-pub mod text;
-pub mod threads;
+pub(crate) mod text;
+pub(crate) mod threads;

@@ -14,7 +14,7 @@ const PLACE_CORES: usize = 1024;
 type Query = unsafe extern "C" fn() -> c_int;
 
 /// If a runtime binds threads: the number of cores that the process had before. `visit` gets those of its places.
-pub fn bound_cores(visit: &mut dyn FnMut(usize)) -> Option<usize> {
+pub(crate) fn bound_cores(visit: &mut dyn FnMut(usize)) -> Option<usize> {
     BINDING_VARIABLES.iter().find_map(|name| environment(name, |_| Some(())))?;
     let mut scopes = std::iter::once(Scope::GLOBAL).chain(LIBRARIES.into_iter().filter_map(Scope::of_loaded));
     scopes.find_map(|scope| {

@@ -18,7 +18,7 @@ const USUAL_MOUNTS: [(Version, &str); 3] = [
 ];
 
 /// The cores' worth of time that the process's group and all those above it grant, if any is limited.
-pub fn cores() -> Option<usize> {
+pub(crate) fn cores() -> Option<usize> {
     let mut least = None;
     for_each_line(c"/proc/self/cgroup", &mut |line| {
         if let Some((version, group)) = membership(line) {

@@ -40,7 +40,7 @@ fn has_handler(signal: c_int) -> bool {
 }
 
 /// Signals that this thread blocks until the value is dropped. The pending ones are handled then.
-pub struct Blocked {
+pub(crate) struct Blocked {
     pub(super) before: sigset_t,
 }
 
@@ -64,7 +64,7 @@ impl Blocked {
     }
 
     /// Every signal that can wait.
-    pub fn asynchronous() -> Self {
+    pub(crate) fn asynchronous() -> Self {
         Self::all_but(&FAULTS)
     }
 
@@ -74,14 +74,14 @@ impl Blocked {
     }
 
     /// Lets through the signals without a handler, which end or stop the whole process or do nothing.
-    pub fn spare_unhandled(&self) {
+    pub(crate) fn spare_unhandled(&self) {
         let unhandled = set_of(self.wanted().filter(|&signal| !has_handler(signal)));
         // SAFETY: the set is initialised.
         unsafe { libc::pthread_sigmask(libc::SIG_UNBLOCK, &unhandled, null_mut()) };
     }
 
     /// Whether a signal waits for this to be dropped.
-    pub fn delays_any(&self) -> bool {
+    pub(crate) fn delays_any(&self) -> bool {
         let pending = pending();
         self.wanted().any(|signal| contains(&pending, signal))
     }
@@ -96,7 +96,7 @@ impl Drop for Blocked {
 
 /// Whether blocking signals here could send them elsewhere. Linux gives a signal for the process to the main thread if
 /// that accepts it, and else to any thread that does.
-pub fn would_stray() -> bool {
+pub(crate) fn would_stray() -> bool {
     /// A folder has a link for each folder in it, and two more.
     const LINKS_WITH_ONE_THREAD: libc::nlink_t = 3;
     // SAFETY: the status is plain data, which `stat` only writes, and the path ends in NUL.
@@ -108,7 +108,7 @@ pub fn would_stray() -> bool {
 }
 
 /// Whether this thread is in a handler on the stack that `sigaltstack` gave it.
-pub fn on_alternate_stack() -> bool {
+pub(crate) fn on_alternate_stack() -> bool {
     // SAFETY: the description is plain data, and without a new one the call only writes the old one.
     unsafe {
         let mut stack: libc::stack_t = std::mem::zeroed();

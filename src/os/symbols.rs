@@ -3,20 +3,20 @@
 use std::ffi::{CStr, c_void};
 
 /// Where to look: everywhere that the host's own code would, or in one library.
-pub struct Scope(*mut c_void);
+pub(super) struct Scope(*mut c_void);
 
 impl Scope {
-    pub const GLOBAL: Self = Self(libc::RTLD_DEFAULT);
+    pub(crate) const GLOBAL: Self = Self(libc::RTLD_DEFAULT);
 
     /// The library of this name, if the process has loaded it, however privately.
-    pub fn of_loaded(name: &CStr) -> Option<Self> {
+    pub(crate) fn of_loaded(name: &CStr) -> Option<Self> {
         // SAFETY: the name ends in NUL, and with `RTLD_NOLOAD` no code is loaded or run.
         found(unsafe { libc::dlopen(name.as_ptr(), libc::RTLD_LAZY | libc::RTLD_NOLOAD) }).map(Self)
     }
 
     /// # Safety
     /// `F` must be the type of a pointer to that function, and not be used after this scope is dropped.
-    pub unsafe fn function<F: Copy>(&self, name: &CStr) -> Option<F> {
+    pub(super) unsafe fn function<F: Copy>(&self, name: &CStr) -> Option<F> {
         const { assert!(size_of::<F>() == size_of::<*mut c_void>()) };
         // SAFETY: the handle is open and the name ends in NUL. The type is the caller's obligation.
         unsafe { found(libc::dlsym(self.0, name.as_ptr())).map(|address| std::mem::transmute_copy(&address)) }

@@ -7,14 +7,14 @@ use std::io::{ErrorKind, Read};
 const LINE_BYTES: usize = 2 * libc::PATH_MAX as usize;
 
 /// The environment variable `name`, trimmed and passed through `parse`.
-pub fn environment<T>(name: &CStr, parse: impl FnOnce(&str) -> Option<T>) -> Option<T> {
+pub(crate) fn environment<T>(name: &CStr, parse: impl FnOnce(&str) -> Option<T>) -> Option<T> {
     // SAFETY: `name` is a C string, and a value that is not null is one too. It is not kept past this call.
     let value = unsafe { libc::getenv(name.as_ptr()).as_ref().map(|first| CStr::from_ptr(first)) };
     parse(value?.to_str().ok()?.trim())
 }
 
 /// Gives `visit` each line of a file that can be read. Lines that are too long, or not UTF-8, are left out.
-pub fn for_each_line(path: &CStr, visit: &mut dyn FnMut(&str)) {
+pub(crate) fn for_each_line(path: &CStr, visit: &mut dyn FnMut(&str)) {
     let Ok(mut file) = super::files::open(path) else { return };
     let mut buffer = [0; LINE_BYTES];
     let mut held = 0;
@@ -44,7 +44,7 @@ pub fn for_each_line(path: &CStr, visit: &mut dyn FnMut(&str)) {
 }
 
 /// The first line of a file that `parse` accepts.
-pub fn first_line<T>(path: &CStr, parse: impl Fn(&str) -> Option<T>) -> Option<T> {
+pub(crate) fn first_line<T>(path: &CStr, parse: impl Fn(&str) -> Option<T>) -> Option<T> {
     let mut found = None;
     for_each_line(path, &mut |line| found = found.take().or_else(|| parse(line)));
     found

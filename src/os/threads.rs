@@ -10,14 +10,14 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 /// The stack that a worker's own frames may take.
 const FRAME_BYTES: usize = 1 << 20;
 
-pub type Start = extern "C" fn(*mut c_void) -> *mut c_void;
+pub(crate) type Start = extern "C" fn(*mut c_void) -> *mut c_void;
 
 /// A thread that has not been joined.
-pub struct Thread(libc::pthread_t);
+pub(crate) struct Thread(libc::pthread_t);
 
 /// Why a thread did not start.
 #[derive(PartialEq, Eq)]
-pub enum Refusal {
+pub(crate) enum Refusal {
     Resources,
     /// A sandbox may forbid choosing cores, which glibc then reports as a failure to start.
     Settings,
@@ -28,7 +28,7 @@ impl Thread {
     ///
     /// # Safety
     /// That call must be safe on another thread until this one is joined.
-    pub unsafe fn spawn(start: Start, argument: *mut c_void, cores: Option<&Cores>) -> Result<Self, Refusal> {
+    pub(crate) unsafe fn spawn(start: Start, argument: *mut c_void, cores: Option<&Cores>) -> Result<Self, Refusal> {
         let mut attributes = MaybeUninit::uninit();
         let mut thread = MaybeUninit::uninit();
         let _inherited = Blocked::all_but(&[]);
@@ -53,14 +53,14 @@ impl Thread {
         }
     }
 
-    pub fn join(self) {
+    pub(crate) fn join(self) {
         // SAFETY: the thread was started by `spawn`, and this consumes its only name.
         unsafe { libc::pthread_join(self.0, std::ptr::null_mut()) };
     }
 }
 
 /// The size of a worker's stack. glibc takes the thread-local storage of the whole process out of that.
-pub fn stack_bytes() -> usize {
+pub(crate) fn stack_bytes() -> usize {
     static BYTES: AtomicUsize = AtomicUsize::new(0);
     if BYTES.load(Relaxed) == 0 {
         /// No system has larger pages.
@@ -103,7 +103,7 @@ fn declared_storage() -> usize {
 /// AArch64 always uses descriptors.
 #[inline(never)]
 #[allow(named_asm_labels, reason = "the label is defined only if it is not yet")]
-pub fn claim_local_storage() {
+pub(crate) fn claim_local_storage() {
     #[cfg(all(target_arch = "x86_64", target_env = "gnu"))]
     // SAFETY: this is the sequence of the psABI for finding a variable's offset, on a variable of our own.
     unsafe {

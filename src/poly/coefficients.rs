@@ -8,7 +8,7 @@ use crate::ring::Ring;
 use crate::view::Source;
 
 /// The cells in which polynomials over `R` are worked on.
-pub type WorkingCell<R> = <<R as Coefficients>::Working as Arithmetic>::Cell;
+pub(super) type WorkingCell<R> = <<R as Coefficients>::Working as Arithmetic>::Cell;
 
 /// A ring whose cells can hold the coefficients of polynomials.
 pub trait Coefficients: Ring {

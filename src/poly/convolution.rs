@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::runtime::{Buffer, Context};
 
 /// A polynomial's transforms, end to end.
-pub type Spectrum = Buffer<u32>;
+pub(super) type Spectrum = Buffer<u32>;
 
 /// Which factor of a product a [`Spectrum`] will be.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,7 +29,7 @@ pub struct Sums {
 }
 
 impl Sums {
-    pub fn one_product(terms: usize) -> Self {
+    pub(crate) fn one_product(terms: usize) -> Self {
         Self { terms, pairs: 1 }
     }
 }

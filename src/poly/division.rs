@@ -87,7 +87,7 @@ impl<R: Working> Polys<'_, R> {
 }
 
 /// A polynomial of positive degree, prepared for many divisions.
-pub struct Divisor<'a, R: Working> {
+pub(super) struct Divisor<'a, R: Working> {
     pub polys: Polys<'a, R>,
     g: Poly<R>,
     reciprocal: Poly<R>,
@@ -97,7 +97,7 @@ pub struct Divisor<'a, R: Working> {
 
 impl<'a, R: Working> Divisor<'a, R> {
     /// Finds `block` coefficients of a quotient at a time.
-    pub fn new(polys: Polys<'a, R>, g: &[R::Cell], block: usize) -> Result<Self> {
+    pub(super) fn new(polys: Polys<'a, R>, g: &[R::Cell], block: usize) -> Result<Self> {
         let (reciprocal, degree) = (polys.reciprocal(g, block)?, g.len() - 1);
         let mut transforms = None;
         // With one factor transformed already, transforms pay earlier.
@@ -116,16 +116,16 @@ impl<'a, R: Working> Divisor<'a, R> {
     }
 
     /// Reduces a product of two remainders in one step.
-    pub fn for_products(polys: Polys<'a, R>, g: &[R::Cell]) -> Result<Self> {
+    pub(crate) fn for_products(polys: Polys<'a, R>, g: &[R::Cell]) -> Result<Self> {
         Self::new(polys, g, g.len() - 1)
     }
 
-    pub fn degree(&self) -> usize {
+    pub(super) fn degree(&self) -> usize {
         self.g.len() - 1
     }
 
     /// Replaces f with f mod g, and fills in the quotient if it is wanted.
-    pub fn divide(&self, f: &mut Poly<R>, mut quotient: Option<&mut [R::Cell]>) -> Result<()> {
+    pub(super) fn divide(&self, f: &mut Poly<R>, mut quotient: Option<&mut [R::Cell]>) -> Result<()> {
         let (polys, degree, block) = (self.polys, self.degree(), self.reciprocal.len());
         let mut space = polys.zeros(block + degree)?;
         let (digits, multiple) = space.split_at_mut(block);
@@ -153,14 +153,14 @@ impl<'a, R: Working> Divisor<'a, R> {
 
     /// a·b mod g
     #[inline(never)]
-    pub fn multiply(&self, a: &[R::Cell], b: &[R::Cell]) -> Result<Poly<R>> {
+    pub(super) fn multiply(&self, a: &[R::Cell], b: &[R::Cell]) -> Result<Poly<R>> {
         let mut product = self.polys.product(a, b)?;
         self.divide(&mut product, None)?;
         Ok(product)
     }
 
     /// A remainder to a positive power, mod g.
-    pub fn power(&self, base: &[R::Cell], exponent: u64) -> Result<Poly<R>> {
+    pub(super) fn power(&self, base: &[R::Cell], exponent: u64) -> Result<Poly<R>> {
         raise(base, exponent, &|a, b| self.multiply(a, b))
     }
 }
@@ -176,7 +176,7 @@ fn fold<'f, R: Working>(polys: Polys<R>, f: &'f mut [R::Cell], convolution: &R::
 type Multiply<'a, L> = dyn Fn(&[L], &[L]) -> Result<Vec<L>> + 'a;
 
 /// `base` to a positive power.
-pub fn raise<L: Lane>(base: &[L], exponent: u64, multiply: &Multiply<L>) -> Result<Vec<L>> {
+pub(crate) fn raise<L: Lane>(base: &[L], exponent: u64, multiply: &Multiply<L>) -> Result<Vec<L>> {
     (0..exponent.ilog2()).rev().try_fold(copy_of(base)?, |power, bit| {
         let square = multiply(&power, &power)?;
         if exponent >> bit & 1 == 1 { multiply(&square, base) } else { Ok(square) }

@@ -5,7 +5,7 @@ use crate::runtime::Buffer;
 use bytemuck::Pod;
 
 /// Coefficients that each take a fixed number of cells.
-pub trait Terms {
+pub(crate) trait Terms {
     type Cell: Pod;
 
     /// The cells in a coefficient of the product, of the left factor and of the right factor.
@@ -18,7 +18,7 @@ pub trait Terms {
 }
 
 /// h = f·g, for factors that are not empty.
-pub fn multiply<R: Terms>(ring: &R, h: &mut [R::Cell], f: &[R::Cell], g: &[R::Cell]) -> Result<()> {
+pub(crate) fn multiply<R: Terms>(ring: &R, h: &mut [R::Cell], f: &[R::Cell], g: &[R::Cell]) -> Result<()> {
     let [_, f_width, g_width] = ring.widths();
     match ring.splits(f.len() / f_width, g.len() / g_width) {
         true => step(ring, h, f, g),
@@ -28,7 +28,7 @@ pub fn multiply<R: Terms>(ring: &R, h: &mut [R::Cell], f: &[R::Cell], g: &[R::Ce
 
 /// The same, splitting at least once if a factor has two coefficients.
 #[inline(never)]
-pub fn step<R: Terms>(ring: &R, h: &mut [R::Cell], f: &[R::Cell], g: &[R::Cell]) -> Result<()> {
+pub(crate) fn step<R: Terms>(ring: &R, h: &mut [R::Cell], f: &[R::Cell], g: &[R::Cell]) -> Result<()> {
     let [width, f_width, g_width] = ring.widths();
     let (flen, glen) = (f.len() / f_width, g.len() / g_width);
     let half = flen.max(glen).div_ceil(2);

@@ -8,7 +8,7 @@ use crate::runtime::{Context, STEP, TryVec, try_collect};
 use crate::view::Source;
 
 /// Reduced coefficients.
-pub type Poly<R> = Vec<<R as Arithmetic>::Cell>;
+pub(crate) type Poly<R> = Vec<<R as Arithmetic>::Cell>;
 
 /// The polynomials over a ring.
 pub struct Polys<'a, R> {
@@ -25,15 +25,15 @@ impl<R> Clone for Polys<'_, R> {
 impl<R> Copy for Polys<'_, R> {}
 
 #[inline(never)]
-pub fn copy_of<L: Lane>(f: &[L]) -> Result<Vec<L>> {
+pub(super) fn copy_of<L: Lane>(f: &[L]) -> Result<Vec<L>> {
     try_collect(f.iter().copied())
 }
 
-pub fn trimmed<L: Lane>(f: &[L]) -> &[L] {
+pub(super) fn trimmed<L: Lane>(f: &[L]) -> &[L] {
     &f[..f.iter().rposition(|&c| c != L::ZERO).map_or(0, |top| top + 1)]
 }
 
-pub fn trim<L: Lane>(f: &mut Vec<L>) {
+pub(super) fn trim<L: Lane>(f: &mut Vec<L>) {
     f.truncate(trimmed(f).len());
 }
 

@@ -12,13 +12,13 @@ use crate::runtime::{Buffer, Context, TryVec, try_collect, try_filled};
 /// The primes are 1 modulo this, so their transforms reach this many vectors.
 const ROOT_ORDER: usize = 1 << 18;
 /// The longest transform, which vectors of two lanes reach. No integer coefficient sums more products than this.
-pub const LONGEST: usize = 2 * ROOT_ORDER;
+pub(crate) const LONGEST: usize = 2 * ROOT_ORDER;
 /// A handle holds the twiddles for transforms up to this length.
 const PREPARED: usize = 2048;
 /// Cells after each row. They take a vector's overshoot, and keep the rows out of each other's cache sets.
 const MARGIN: usize = 16;
 /// Coefficients that are converted between two progress reports.
-pub const STEP: usize = 1 << 12;
+pub(crate) const STEP: usize = 1 << 12;
 const DIGIT_MASK: u64 = (1 << DIGIT_BITS) - 1;
 
 /// The digits that hold a number below 2^(64·limbs + 1).
@@ -48,7 +48,7 @@ fn zeroed_rows(cx: &Context, len: usize) -> Result<Buffer<u32>> {
 }
 
 /// The primes for one modulus, with their constants.
-pub struct Primes {
+pub(crate) struct Primes {
     basis: Basis,
     /// For each prime, the inverse of the product of the others.
     cofactor_inverses: Vec<u32>,
@@ -56,7 +56,7 @@ pub struct Primes {
 }
 
 impl Primes {
-    pub fn new(ring: &LargeModulus, cpu: Cpu) -> Result<Self> {
+    pub(crate) fn new(ring: &LargeModulus, cpu: Cpu) -> Result<Self> {
         let (p, digits) = (ring.p(), digit_count(ring.limbs));
         let bits = p.iter().rposition(|&limb| limb != 0).map_or(0, |top| 64 * top + p[top].ilog2() as usize + 1);
         // The integer coefficients must stay below 0.499 of the primes' product.
@@ -99,18 +99,18 @@ impl Primes {
         Ok(Self { twiddles: Shape::new(cpu, PREPARED).new_tables(&basis.primes)?, basis, cofactor_inverses })
     }
 
-    pub fn cpu(&self) -> Cpu {
+    pub(crate) fn cpu(&self) -> Cpu {
         self.basis.cpu
     }
 
     /// The progress that one transform modulo every prime makes.
-    pub fn work(&self, len: usize) -> usize {
+    pub(crate) fn work(&self, len: usize) -> usize {
         self.basis.primes.len() * Shape::new(self.basis.cpu, len).work()
     }
 }
 
 /// A polynomial with a row of digits for each place. Its coefficients are below p·(1 + 2^−17).
-pub struct Digits {
+pub(crate) struct Digits {
     cells: Buffer<u32>,
     stride: usize,
     len: usize,
@@ -118,13 +118,13 @@ pub struct Digits {
 
 impl Digits {
     /// Room for `room` coefficients.
-    pub fn new(cx: &Context, ring: &LargeModulus, room: usize) -> Result<Self> {
+    pub(crate) fn new(cx: &Context, ring: &LargeModulus, room: usize) -> Result<Self> {
         let stride = room.next_multiple_of(2 * MARGIN) + MARGIN;
         Ok(Self { cells: zeroed_rows(cx, stride * digit_count(ring.limbs))?, stride, len: 0 })
     }
 
     /// Takes on reduced coefficients.
-    pub fn load(&mut self, cx: &Context, ring: &LargeModulus, f: &[u64]) -> Result<()> {
+    pub(crate) fn load(&mut self, cx: &Context, ring: &LargeModulus, f: &[u64]) -> Result<()> {
         let (cells, stride) = (&mut self.cells[..], self.stride);
         self.len = f.len() / ring.limbs;
         with_limbs!(ring.limbs, |limbs| for (i, x) in f.chunks_exact(limbs).enumerate() {
@@ -136,7 +136,7 @@ impl Digits {
         Ok(())
     }
 
-    pub fn store(&self, cx: &Context, ring: &LargeModulus, h: &mut [u64]) -> Result<()> {
+    pub(crate) fn store(&self, cx: &Context, ring: &LargeModulus, h: &mut [u64]) -> Result<()> {
         with_limbs!(ring.limbs, |limbs| for (i, z) in h.chunks_exact_mut(limbs).enumerate() {
             if i % STEP == 0 {
                 cx.advance(0)?;
@@ -155,7 +155,7 @@ impl Digits {
 }
 
 /// Transforms of one shape modulo every prime. They work on a row for each prime.
-pub struct Transforms<'a> {
+pub(crate) struct Transforms<'a> {
     cx: &'a Context<'a>,
     primes: &'a Primes,
     pub shape: Shape,
@@ -165,7 +165,7 @@ pub struct Transforms<'a> {
 }
 
 impl<'a> Transforms<'a> {
-    pub fn new(cx: &'a Context, primes: &'a Primes, len: usize) -> Result<Self> {
+    pub(crate) fn new(cx: &'a Context, primes: &'a Primes, len: usize) -> Result<Self> {
         let Primes { basis, cofactor_inverses, .. } = primes;
         let shape = Shape::new(basis.cpu, len);
         let long_twiddles = if shape.size > PREPARED { shape.new_tables(&basis.primes)? } else { Buffer::default() };
@@ -174,12 +174,12 @@ impl<'a> Transforms<'a> {
         Ok(Self { cx, primes, shape, stride: shape.size + MARGIN, long_twiddles, scales })
     }
 
-    pub fn new_rows(&self) -> Result<Buffer<u32>> {
+    pub(crate) fn new_rows(&self) -> Result<Buffer<u32>> {
         zeroed_rows(self.cx, self.stride * self.scales.len())
     }
 
     /// Each prime's transform, with the offset of its row.
-    pub fn each(&self) -> impl Iterator<Item = (Transform<'_>, usize)> {
+    pub(crate) fn each(&self) -> impl Iterator<Item = (Transform<'_>, usize)> {
         let Basis { cpu, primes, .. } = &self.primes.basis;
         let tables = if self.long_twiddles.is_empty() { &self.primes.twiddles } else { &self.long_twiddles };
         primes.iter().zip(tables.chunks(tables.len() / primes.len())).enumerate().map(|(k, (prime, twiddles))| {
@@ -188,7 +188,7 @@ impl<'a> Transforms<'a> {
     }
 
     /// rows = the transforms of f
-    pub fn forward(&self, rows: &mut [u32], f: &Digits) -> Result<()> {
+    pub(crate) fn forward(&self, rows: &mut [u32], f: &Digits) -> Result<()> {
         self.in_steps(f.len, |at, count| {
             let digits = Rows { cells: &f.cells[at..], stride: f.stride };
             self.primes.basis.to_residues(Rows { cells: &mut rows[at..], stride: self.stride }, digits, count);
@@ -198,7 +198,7 @@ impl<'a> Transforms<'a> {
     }
 
     /// Applies `op`, whose operands are rows as well.
-    pub fn multiply(&self, rows: &mut [u32], op: Pointwise) -> Result<()> {
+    pub(crate) fn multiply(&self, rows: &mut [u32], op: Pointwise) -> Result<()> {
         self.each().try_for_each(|(transform, at)| {
             transform.multiply(&mut rows[at..], op.skip(at));
             self.cx.advance(self.shape.kept)
@@ -206,7 +206,7 @@ impl<'a> Transforms<'a> {
     }
 
     /// h = `len` coefficients from `from` on of the product whose transforms are in `rows`.
-    pub fn inverse(&self, h: &mut Digits, rows: &mut [u32], from: usize, len: usize) -> Result<()> {
+    pub(crate) fn inverse(&self, h: &mut Digits, rows: &mut [u32], from: usize, len: usize) -> Result<()> {
         self.each().try_for_each(|(transform, at)| transform.inverse(self.cx, &mut rows[at..][..self.shape.size]))?;
         h.len = len;
         self.in_steps(len, |at, count| {

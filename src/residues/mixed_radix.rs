@@ -13,7 +13,7 @@ const CONVERTED_TOGETHER: usize = 512;
 /// Digits that are read by Horner's rule. Longer runs are split in two.
 const HORNER_DIGITS: usize = 64;
 
-pub struct MixedRadix {
+pub(crate) struct MixedRadix {
     numbers: usize,
     radices: Vec<u32>,
     /// One row for each radix, and one column for each number; then spare rows.
@@ -21,27 +21,27 @@ pub struct MixedRadix {
 }
 
 impl MixedRadix {
-    pub fn new(numbers: usize) -> Self {
+    pub(crate) fn new(numbers: usize) -> Self {
         Self { numbers, radices: Vec::new(), cells: Buffer::default() }
     }
 
-    pub fn numbers(&self) -> usize {
+    pub(crate) fn numbers(&self) -> usize {
         self.numbers
     }
 
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.radices.len()
     }
 
     /// How many digits it takes for the product of the radices to reach 2^bits. It may be more than there are.
-    pub fn len_for(&self, bits: usize) -> usize {
+    pub(crate) fn len_for(&self, bits: usize) -> usize {
         // The radices are primes just below 2^32, in falling order; missing ones are taken to be like the last.
         let least = self.radices.last().map_or(31.999, |&radix| f64::from(radix).log2() - 1e-9);
         (bits as f64 / least) as usize + 1
     }
 
     /// Makes room for this many more digits, and returns their rows.
-    pub fn spare_rows(&mut self, count: usize) -> Result<ChunksMut<'_, u32>> {
+    pub(crate) fn spare_rows(&mut self, count: usize) -> Result<ChunksMut<'_, u32>> {
         let (used, needed) = (self.len() * self.numbers, (self.len() + count).saturating_mul(self.numbers));
         if self.cells.len() < needed {
             let mut cells = Buffer::zeroed(needed)?;
@@ -52,7 +52,7 @@ impl MixedRadix {
     }
 
     /// Takes a spare row as the next digits, with this radix. `skipped` spare rows before it are left out.
-    pub fn accept(&mut self, radix: u64, skipped: usize) -> Result<()> {
+    pub(crate) fn accept(&mut self, radix: u64, skipped: usize) -> Result<()> {
         if skipped > 0 {
             let (place, source) = (self.len() * self.numbers, (self.len() + skipped) * self.numbers);
             self.cells.copy_within(source..source + self.numbers, place);
@@ -62,7 +62,7 @@ impl MixedRadix {
 
     /// The last rows hold residues modulo these distinct primes. Turns them into digits, by Garner's method:
     /// a digit is the residue less the number so far, divided by the product of the radices so far.
-    pub fn convert_residues(&mut self, cx: &Context, moduli: &[Modulus]) -> Result<()> {
+    pub(crate) fn convert_residues(&mut self, cx: &Context, moduli: &[Modulus]) -> Result<()> {
         let (len, first) = (self.len(), self.len() - moduli.len());
         let mut weights = Matrix::<u32>::zeroed(moduli.len(), len)?;
         for (t, modulus) in moduli.iter().enumerate() {
@@ -95,7 +95,7 @@ impl MixedRadix {
     }
 
     /// Reads numbers from their first `len` digits.
-    pub fn reader(&self, len: usize) -> Result<Reader<'_>> {
+    pub(crate) fn reader(&self, len: usize) -> Result<Reader<'_>> {
         let product = |radices: &[u32]| radices.iter().fold(UBig::ONE, |product, &radix| product * radix);
         let mut levels = Vec::new();
         let mut level = try_collect(self.radices[..len].chunks(HORNER_DIGITS).map(product))?;
@@ -108,7 +108,7 @@ impl MixedRadix {
     }
 }
 
-pub struct Reader<'a> {
+pub(crate) struct Reader<'a> {
     digits: &'a MixedRadix,
     len: usize,
     /// Level d holds the products of runs of `HORNER_DIGITS`·2^d radices.
@@ -118,16 +118,16 @@ pub struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    pub fn unsigned(&self, number: usize) -> UBig {
+    pub(crate) fn unsigned(&self, number: usize) -> UBig {
         self.run(number, self.levels.len(), 0)
     }
 
     /// The residue that is least in size.
-    pub fn signed(&self, number: usize) -> IBig {
+    pub(crate) fn signed(&self, number: usize) -> IBig {
         self.centred(self.unsigned(number))
     }
 
-    pub fn centred(&self, residue: UBig) -> IBig {
+    pub(crate) fn centred(&self, residue: UBig) -> IBig {
         if residue > self.half { IBig::from(residue) - &self.modulus } else { residue.into() }
     }
 

@@ -10,16 +10,16 @@ pub fn word_primes(cpu: Cpu) -> impl Iterator<Item = Modulus> {
 }
 
 /// The primes below 2^30 that have roots of unity of this `order`, falling.
-pub fn transform_primes(order: usize) -> impl Iterator<Item = Prime> {
+pub(crate) fn transform_primes(order: usize) -> impl Iterator<Item = Prime> {
     let candidates = (0..(1 << 30) / order).rev().map(move |i| (i * order + 1) as u32);
     candidates.filter(|&q| is_prime(q.into())).map(Prime::new)
 }
 
 /// The largest primes below 2^30 that are 1 mod 2^22.
-pub static LONG_PRIMES: [Prime; 3] = [Prime::new(998_244_353), Prime::new(985_661_441), Prime::new(943_718_401)];
+pub(crate) static LONG_PRIMES: [Prime; 3] = [Prime::new(998_244_353), Prime::new(985_661_441), Prime::new(943_718_401)];
 
 /// Longer tables are built by each call that needs them, at a few percent of the cost of a product.
-pub static SHORT_TABLES: [[Twiddle; 512]; 3] = {
+pub(crate) static SHORT_TABLES: [[Twiddle; 512]; 3] = {
     let (mut tables, mut i) = ([[[[0; 2]; 2]; _]; _], 0);
     while i < LONG_PRIMES.len() {
         LONG_PRIMES[i].fill_twiddles(&mut tables[i]);

@@ -6,7 +6,7 @@ use crate::kernels::residues::ntt::{Butterflies, Constant, Pointwise, Prime, Twi
 use crate::runtime::{Buffer, Context};
 
 /// Two of the widest vectors.
-pub const MIN_SIZE: usize = 32;
+pub(crate) const MIN_SIZE: usize = 32;
 /// Nodes of up to this many coefficients stay in the L1 cache, and are transformed level by level.
 const IN_CACHE: usize = 4096;
 
@@ -33,19 +33,19 @@ impl Shape {
     }
 
     /// The length of a table of twiddles.
-    pub fn twiddles(self) -> usize {
+    pub(crate) fn twiddles(self) -> usize {
         self.size / self.lanes / 2
     }
 
     /// A table for each prime, end to end.
-    pub fn new_tables(self, primes: &[Prime]) -> Result<Buffer<Twiddle>> {
+    pub(crate) fn new_tables(self, primes: &[Prime]) -> Result<Buffer<Twiddle>> {
         let mut tables = Buffer::zeroed(primes.len() * self.twiddles())?;
         primes.iter().zip(tables.chunks_mut(self.twiddles())).for_each(|(prime, table)| prime.fill_twiddles(table));
         Ok(tables)
     }
 
     /// `factor` times what undoes the scaling by one pointwise product and an inverse transform.
-    pub fn unscale(self, prime: &Prime, factor: u32) -> Constant {
+    pub(crate) fn unscale(self, prime: &Prime, factor: u32) -> Constant {
         let over_vectors = prime.q - ((prime.q - 1) >> (self.twiddles().ilog2() + 1));
         prime.constant(prime.mul(prime.mul(factor, prime.radix), prime.constant(over_vectors)))
     }
@@ -53,14 +53,14 @@ impl Shape {
 
 /// Transforms of one shape modulo one prime. Each works on `shape.size` cells that start on a cache line.
 #[derive(Clone, Copy)]
-pub struct Transform<'a> {
+pub(crate) struct Transform<'a> {
     pub steps: Butterflies<'a>,
     pub shape: Shape,
 }
 
 impl Transform<'_> {
     /// Transforms the polynomial in the first `len` cells.
-    pub fn forward(&self, cx: &Context, data: &mut [u32], len: usize) -> Result<()> {
+    pub(crate) fn forward(&self, cx: &Context, data: &mut [u32], len: usize) -> Result<()> {
         // Above the first node that the polynomial fills, both children are copies of their parent.
         let span = len.next_power_of_two().max(2 * self.shape.lanes);
         data[len..span].fill(0);
@@ -73,12 +73,12 @@ impl Transform<'_> {
         Ok(())
     }
 
-    pub fn multiply(&self, data: &mut [u32], op: Pointwise) {
+    pub(crate) fn multiply(&self, data: &mut [u32], op: Pointwise) {
         self.steps.multiply(&mut data[..self.shape.kept], op);
     }
 
     /// Turns the result of [`Self::multiply`] into coefficients, which [`Shape::unscale`] corrects.
-    pub fn inverse(&self, cx: &Context, data: &mut [u32]) -> Result<()> {
+    pub(crate) fn inverse(&self, cx: &Context, data: &mut [u32]) -> Result<()> {
         data[self.shape.kept..].fill(0);
         self.ascend(cx, data, 0, self.shape.kept)
     }

@@ -15,7 +15,7 @@ const BLOCKS: usize = 256;
 #[repr(align(16))]
 struct Block(UnsafeCell<[u8; 256]>);
 
-pub struct Allocator {
+pub(super) struct Allocator {
     reserve: [Block; BLOCKS],
     taken: [AtomicBool; BLOCKS],
 }
@@ -35,7 +35,7 @@ static FAILURES: AtomicUsize = AtomicUsize::new(0);
 
 /// How many allocations have failed, on any thread.
 #[inline]
-pub fn failures() -> usize {
+pub(crate) fn failures() -> usize {
     FAILURES.load(Relaxed)
 }
 
@@ -59,14 +59,14 @@ impl Allocator {
 // SAFETY: each request goes to the system's allocator under the caller's own obligations, or gets a block that fits
 // it and that nobody else holds. Blocks are never handed to the system's allocator.
 unsafe impl GlobalAlloc for Allocator {
-    #[inline]
+    #[inline(never)]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: see above.
         let ptr = unsafe { System.alloc(layout) };
         if ptr.is_null() { self.last_resort(layout) } else { ptr }
     }
 
-    #[inline]
+    #[inline(never)]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: see above.
         let ptr = unsafe { System.alloc_zeroed(layout) };
@@ -76,7 +76,7 @@ unsafe impl GlobalAlloc for Allocator {
         ptr
     }
 
-    #[inline]
+    #[inline(never)]
     unsafe fn realloc(&self, ptr: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: see above. After a failure the old block is still valid, and the new one is another.
         unsafe {
@@ -93,7 +93,7 @@ unsafe impl GlobalAlloc for Allocator {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     unsafe fn dealloc(&self, ptr: *mut u8, layout: Layout) {
         match self.flag_of(ptr) {
             Some(taken) => taken.store(false, Release),

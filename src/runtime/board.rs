@@ -15,9 +15,9 @@ const SPIN: Duration = Duration::from_micros(500);
 const NAP: Duration = Duration::from_millis(20);
 
 /// A worker's share of a parallel loop.
-pub type Job<'a> = &'a (dyn Fn(&Board) -> Result<()> + Sync);
+pub(super) type Job<'a> = &'a (dyn Fn(&Board) -> Result<()> + Sync);
 
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -50,7 +50,7 @@ struct State {
 
 /// The atomics are written under the lock, and may be read without it.
 #[derive(Default)]
-pub struct Board {
+pub(super) struct Board {
     state: Mutex<State>,
     /// Counts new jobs, and the dismissal.
     edition: AtomicUsize,
@@ -88,7 +88,7 @@ impl Board {
 
     /// Offers `job` to `seats` workers and runs `own_part`. Workers that have not joined by then are too late; the others
     /// are waited for, with calls to `while_waiting`. Returns the first error of any part.
-    pub fn share(
+    pub(super) fn share(
         &self, seats: usize, job: Job<'_>, own_part: &dyn Fn() -> Result<()>, while_waiting: &dyn Fn(),
     ) -> Result<()> {
         // SAFETY: workers call the job only between taking a seat and leaving `busy`. The offer is withdrawn and `busy`
@@ -128,18 +128,18 @@ impl Board {
 
     /// Whether a part of the job has failed, so that the rest is not needed.
     #[inline]
-    pub fn has_failed(&self) -> bool {
+    pub(crate) fn has_failed(&self) -> bool {
         self.failed.load(Relaxed)
     }
 
     /// Returns once every worker is outside the job or stands at a [`Self::checkpoint`].
-    pub fn halt(&self) {
+    pub(crate) fn halt(&self) {
         let state = lock(&self.state);
         self.halted.store(true, Relaxed);
         drop(self.for_leader.wait_while(state, |state| state.parked < self.busy.load(Relaxed)));
     }
 
-    pub fn resume(&self) {
+    pub(crate) fn resume(&self) {
         let state = lock(&self.state);
         self.halted.store(false, Relaxed);
         drop(state);
@@ -147,17 +147,17 @@ impl Board {
     }
 
     /// Ends the workers. Those that are halted leave their job without another step of it.
-    pub fn dismiss(&self) {
+    pub(crate) fn dismiss(&self) {
         self.announce(|state| state.dismissed = true);
     }
 
-    pub fn is_dismissed(&self) -> bool {
+    pub(crate) fn is_dismissed(&self) -> bool {
         lock(&self.state).dismissed
     }
 
     /// Where a worker stands still while the board is halted.
     #[inline]
-    pub fn checkpoint(&self) {
+    pub(crate) fn checkpoint(&self) {
         if self.halted.load(Relaxed) {
             self.park();
         }
@@ -180,7 +180,7 @@ impl Board {
     }
 
     /// A worker's life.
-    pub fn serve(&self) {
+    pub(crate) fn serve(&self) {
         let mut seen = 0;
         loop {
             let is_new = || self.edition.load(Acquire) != seen;

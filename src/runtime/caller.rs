@@ -19,7 +19,7 @@ const BLOCK_AFTER: Duration = Duration::from_millis(1);
 const LOOK_INTERVAL: Duration = Duration::from_millis(20);
 
 /// The fields are dropped in order: the workers end, then the host gets its state back, and then its handlers run.
-pub struct Caller {
+pub(super) struct Caller {
     pub team: Team,
     floats: HostFloats,
     blocked: RefCell<Option<Blocked>>,
@@ -32,7 +32,7 @@ pub struct Caller {
 
 impl Caller {
     #[inline(always)]
-    pub fn enter() -> Self {
+    pub(crate) fn enter() -> Self {
         Self {
             team: Team::default(),
             floats: HostFloats::put_aside(),
@@ -43,7 +43,7 @@ impl Caller {
         }
     }
 
-    pub fn thread_limit(&self) -> usize {
+    pub(crate) fn thread_limit(&self) -> usize {
         if self.thread_limit.get() == 0 {
             self.thread_limit.set(affordable_threads());
         }
@@ -51,13 +51,13 @@ impl Caller {
     }
 
     /// Ends the workers and lowers the limit well below `used`, for another attempt.
-    pub fn use_fewer_threads(&mut self, used: usize) {
+    pub(crate) fn use_fewer_threads(&mut self, used: usize) {
         self.team = Team::default();
         self.thread_limit.set(used.div_ceil(4));
     }
 
     /// Must come before the first worker starts.
-    pub fn block_signals(&self) {
+    pub(crate) fn block_signals(&self) {
         let mut blocked = self.blocked.borrow_mut();
         if blocked.is_none() {
             *blocked = Some(Blocked::asynchronous());
@@ -66,12 +66,12 @@ impl Caller {
     }
 
     /// For a call that may wait for another process, and starts no threads.
-    pub fn never_block_signals(&self) {
+    pub(crate) fn never_block_signals(&self) {
         self.next_look.set(Some(Duration::MAX));
     }
 
     /// Lets the host handle its signals, and reports progress, if either is due.
-    pub fn attend(&self, tally: &Tally) -> Result<()> {
+    pub(crate) fn attend(&self, tally: &Tally) -> Result<()> {
         let now = clock::coarse();
         if self.is_time_to_look(now) && self.delays_a_signal() {
             self.visit_host(&mut || ())?;

@@ -97,6 +97,13 @@ impl<'a> Context<'a> {
     /// state its own whether or not it is part of a larger one.
     #[inline]
     pub fn plan(&self, work: f64) {
+        if self.tally.watched {
+            self.plan_for_callback(work);
+        }
+    }
+
+    #[inline(never)]
+    fn plan_for_callback(&self, work: f64) {
         if let Some(caller) = self.watcher().filter(|caller| !caller.reporter.has_estimate()) {
             caller.reporter.expect(self.tally, work);
         }
@@ -115,7 +122,7 @@ impl<'a> Context<'a> {
     }
 
     /// Declares that the call may wait for another process, so that signals must reach it at once.
-    pub fn may_wait(&self) {
+    pub(crate) fn may_wait(&self) {
         if let Role::Leader(caller) = self.role {
             caller.never_block_signals();
         }
@@ -174,7 +181,7 @@ impl<'a> Context<'a> {
     }
 
     /// Like [`Self::for_each`], with up to one thread for each of `states`, which is that thread's own to use.
-    pub fn for_each_with<S: ExactSizeIterator + Send, I: Iterator + Send>(
+    pub(crate) fn for_each_with<S: ExactSizeIterator + Send, I: Iterator + Send>(
         &self, mut states: S, mut items: I, task: impl Fn(&Context, &mut S::Item, I::Item) -> Result<()> + Sync,
     ) -> Result<()> {
         let threads = states.len().min(items.size_hint().1.unwrap_or(usize::MAX));
@@ -246,12 +253,13 @@ pub struct Scratch<'a> {
 }
 
 impl Scratch<'_> {
-    pub fn as_mut_slice<T: Pod>(&mut self) -> &mut [T] {
+    pub(crate) fn as_mut_slice<T: Pod>(&mut self) -> &mut [T] {
         bytemuck::cast_slice_mut(&mut self.buffer[..self.words])
     }
 }
 
 impl Drop for Scratch<'_> {
+    #[inline(never)]
     fn drop(&mut self) {
         let other = self.home.take();
         self.home.set(if other.len() > self.buffer.len() { other } else { std::mem::take(&mut self.buffer) });

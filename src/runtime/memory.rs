@@ -102,7 +102,7 @@ impl<T> Drop for Buffer<T> {
 /// Fails unless `bytes` more could be allocated. A routine that fills one large array after another asks this first for
 /// the least that it will hold at once, so that a size that cannot fit is refused before any time is spent.
 #[inline]
-pub fn require_memory(bytes: f64) -> Result<()> {
+pub(crate) fn require_memory(bytes: f64) -> Result<()> {
     /// Less than this is filled in a few hundredths of a second.
     const QUICKLY_FILLED: f64 = (64 << 20) as f64;
     if bytes >= QUICKLY_FILLED {
@@ -113,7 +113,7 @@ pub fn require_memory(bytes: f64) -> Result<()> {
     Ok(())
 }
 
-pub fn try_box<T>(value: T) -> Result<Box<T>> {
+pub(crate) fn try_box<T>(value: T) -> Result<Box<T>> {
     const { assert!(size_of::<T>() > 0) };
     // SAFETY: the size is not zero.
     let place = NonNull::new(unsafe { alloc(Layout::new::<T>()) }).ok_or(Error::NO_MEMORY)?.cast::<T>();
@@ -126,7 +126,8 @@ pub fn try_box<T>(value: T) -> Result<Box<T>> {
 
 /// `vec![value; len]`
 #[expect(clippy::disallowed_methods, reason = "the room is reserved")]
-pub fn try_filled<T: Copy>(value: T, len: usize) -> Result<Vec<T>> {
+#[inline(never)]
+pub(crate) fn try_filled<T: Copy>(value: T, len: usize) -> Result<Vec<T>> {
     let mut items = Vec::new();
     items.try_reserve_exact(len)?;
     items.resize(len, value);
@@ -135,7 +136,7 @@ pub fn try_filled<T: Copy>(value: T, len: usize) -> Result<Vec<T>> {
 
 /// `items.collect()`
 #[inline(never)]
-pub fn try_collect<T>(items: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
+pub(crate) fn try_collect<T>(items: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
     let mut collected = Vec::new();
     collected.try_extend(items)?;
     Ok(collected)

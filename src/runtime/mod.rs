@@ -13,9 +13,12 @@ mod settings;
 mod team;
 
 pub use context::{Context, Scratch};
-pub use memory::{Buffer, TryVec, require_memory, try_box, try_collect, try_filled};
-pub use panics::{catch, contain};
+pub use memory::{Buffer, TryVec};
+pub(crate) use memory::{require_memory, try_box, try_collect, try_filled};
+pub(crate) use panics::catch;
+pub use panics::contain;
 pub(crate) use passes::{STEP, sort_indices};
 pub use progress::{Callback, set_progress};
 pub(crate) use random::{Draws, draw};
-pub use settings::{level2_cache_bytes, set_local_threads, set_process_threads, thread_count};
+pub use settings::set_local_threads;
+pub(crate) use settings::{level2_cache_bytes, set_process_threads, thread_count};

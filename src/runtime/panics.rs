@@ -28,7 +28,7 @@ pub fn contain<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
 
 /// Runs `body`, which calls no other crate, or gives `None` if it panics. Until then this costs nothing.
 #[inline(always)]
-pub fn catch<T>(body: impl FnOnce() -> T) -> Option<T> {
+pub(crate) fn catch<T>(body: impl FnOnce() -> T) -> Option<T> {
     if !HOOKED.load(Relaxed) {
         install_hook();
     }

@@ -8,12 +8,12 @@ use crate::error::Result;
 use std::ops::Range;
 
 /// Items between two looks at the host: well under a tenth of a second, even if each lies in a fresh page.
-pub const STEP: usize = 1 << 16;
+pub(crate) const STEP: usize = 1 << 16;
 
 impl Context<'_> {
     /// Gives `pass` the indices below `len`, `step` at a time.
     #[inline]
-    pub fn in_steps(&self, len: usize, step: usize, mut pass: impl FnMut(Range<usize>)) -> Result<()> {
+    pub(crate) fn in_steps(&self, len: usize, step: usize, mut pass: impl FnMut(Range<usize>)) -> Result<()> {
         let mut start = 0;
         while start < len {
             self.advance(0)?;
@@ -26,13 +26,13 @@ impl Context<'_> {
 
     /// For a light loop to call with the number of each of its turns.
     #[inline]
-    pub fn poll(&self, turn: usize) -> Result<()> {
+    pub(crate) fn poll(&self, turn: usize) -> Result<()> {
         if turn % STEP == STEP - 1 { self.advance(0) } else { Ok(()) }
     }
 
     /// `items.for_each(visit)`
     #[inline]
-    pub fn walk<I: IntoIterator>(&self, items: I, mut visit: impl FnMut(I::Item)) -> Result<()> {
+    pub(crate) fn walk<I: IntoIterator>(&self, items: I, mut visit: impl FnMut(I::Item)) -> Result<()> {
         items.into_iter().enumerate().try_for_each(|(turn, item)| {
             visit(item);
             self.poll(turn)
@@ -42,7 +42,7 @@ impl Context<'_> {
     /// `vec![value; len]`
     #[inline(never)]
     #[expect(clippy::disallowed_methods, reason = "the room is reserved")]
-    pub fn filled<T: Copy>(&self, value: T, len: usize) -> Result<Vec<T>> {
+    pub(crate) fn filled<T: Copy>(&self, value: T, len: usize) -> Result<Vec<T>> {
         if len <= STEP {
             return try_filled(value, len);
         }
@@ -53,7 +53,7 @@ impl Context<'_> {
     }
 
     /// `items.collect()`
-    #[inline]
+    #[inline(never)]
     pub fn collect<T>(&self, items: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
         let items = items.into_iter();
         if items.size_hint().1.is_some_and(|most| most <= STEP) {
@@ -67,7 +67,7 @@ impl Context<'_> {
 
     /// `list.extend_from_slice(items)`
     #[expect(clippy::disallowed_methods, reason = "the room is reserved")]
-    pub fn append<T: Copy>(&self, list: &mut Vec<T>, items: &[T]) -> Result<()> {
+    pub(crate) fn append<T: Copy>(&self, list: &mut Vec<T>, items: &[T]) -> Result<()> {
         list.try_reserve(items.len())?;
         self.in_steps(items.len(), STEP, |run| list.extend_from_slice(&items[run]))
     }
@@ -94,6 +94,6 @@ impl Context<'_> {
 
 /// Sorts a short list of indices by their keys. Each use of the standard sort with a new closure costs 10 KB of code.
 #[inline(never)]
-pub fn sort_indices(indices: &mut [usize], keys: &[usize]) {
+pub(crate) fn sort_indices(indices: &mut [usize], keys: &[usize]) {
     indices.sort_unstable_by_key(|&i| keys[i]);
 }

@@ -34,7 +34,7 @@ pub fn set_progress(callback: Option<Callback>) {
 
 /// The state of one call that all its threads share.
 #[derive(Default)]
-pub struct Tally {
+pub(super) struct Tally {
     /// Whether a callback is set. Without one nothing is counted.
     pub watched: bool,
     pub done: AtomicU64,
@@ -43,11 +43,11 @@ pub struct Tally {
 
 impl Tally {
     #[inline]
-    pub fn new() -> Self {
+    pub(super) fn new() -> Self {
         Self { watched: CALLBACK.get().is_some(), ..Self::default() }
     }
 
-    pub fn check(&self) -> Result<()> {
+    pub(super) fn check(&self) -> Result<()> {
         if self.cancelled.load(Relaxed) { Err(Error::CANCELLED) } else { Ok(()) }
     }
 }
@@ -72,31 +72,31 @@ impl Estimate {
 
 /// The calling thread's side: it alone estimates, and runs the callback.
 #[derive(Default)]
-pub struct Reporter {
+pub(super) struct Reporter {
     estimate: Cell<Option<Estimate>>,
     last_time: Cell<Option<Duration>>,
 }
 
 impl Reporter {
-    pub fn has_estimate(&self) -> bool {
+    pub(crate) fn has_estimate(&self) -> bool {
         self.estimate.get().is_some()
     }
 
     /// Spreads `work` over what is left of the bar, which therefore never falls.
-    pub fn expect(&self, tally: &Tally, work: f64) {
+    pub(super) fn expect(&self, tally: &Tally, work: f64) {
         let done = tally.done.load(Relaxed);
         let fraction = self.estimate.get().map_or(0.0, |estimate| estimate.fraction(done));
         self.estimate.set(Some(Estimate { fraction_then: fraction, done_then: done, work }));
     }
 
     /// 0 until there is an estimate.
-    pub fn fraction(&self, tally: &Tally) -> f64 {
+    pub(super) fn fraction(&self, tally: &Tally) -> f64 {
         self.estimate.get().map_or(0.0, |estimate| estimate.fraction(tally.done.load(Relaxed)))
     }
 
     /// The report to make now, if any. The first question starts the clock.
     #[inline]
-    pub fn due(&self, tally: &Tally, now: Duration) -> Option<Report> {
+    pub(crate) fn due(&self, tally: &Tally, now: Duration) -> Option<Report> {
         if !tally.watched || tally.check().is_err() {
             return None;
         }
@@ -105,19 +105,19 @@ impl Reporter {
         (now >= last + REPORT_INTERVAL).then(|| Report { fraction: self.fraction(tally) })
     }
 
-    pub fn restart_clock(&self, now: Duration) {
+    pub(crate) fn restart_clock(&self, now: Duration) {
         self.last_time.set(Some(now));
     }
 }
 
 #[derive(Clone, Copy)]
-pub struct Report {
+pub(super) struct Report {
     fraction: f64,
 }
 
 impl Report {
     /// Runs this thread's callback, which may cancel the call.
-    pub fn make(self, tally: &Tally) {
+    pub(super) fn make(self, tally: &Tally) {
         // SAFETY: the callback is set for this thread, which `Callback::new` requires to be enough.
         if CALLBACK.get().is_some_and(|callback| unsafe { (callback.report)(callback.user, self.fraction) } != 0) {
             tally.cancelled.store(true, Relaxed);

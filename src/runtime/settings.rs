@@ -15,7 +15,7 @@ thread_local! {
 }
 
 /// 0 returns to the default, and has it found anew.
-pub fn set_process_threads(count: usize) {
+pub(crate) fn set_process_threads(count: usize) {
     PROCESS_THREADS.store(count, Relaxed);
     QUOTA.store(0, Relaxed);
 }
@@ -26,7 +26,7 @@ pub fn set_local_threads(count: usize) {
 }
 
 /// The most threads that a call from this thread may use.
-pub fn thread_count() -> usize {
+pub(crate) fn thread_count() -> usize {
     match (LOCAL_THREADS.get(), PROCESS_THREADS.load(Relaxed)) {
         (0, 0) => default_threads(),
         (0, count) | (count, _) => count,
@@ -49,7 +49,7 @@ fn default_threads() -> usize {
 }
 
 /// [`thread_count`], or fewer where the address space is limited: workers may take a quarter of what is left of it.
-pub fn affordable_threads() -> usize {
+pub(crate) fn affordable_threads() -> usize {
     match thread_count() {
         1 => 1,
         count => memory::spare_bytes()
@@ -58,7 +58,7 @@ pub fn affordable_threads() -> usize {
 }
 
 /// The size of one core's level-2 cache, or a common size where the system does not say.
-pub fn level2_cache_bytes() -> usize {
+pub(crate) fn level2_cache_bytes() -> usize {
     static BYTES: AtomicUsize = AtomicUsize::new(0);
     if BYTES.load(Relaxed) == 0 {
         BYTES.store(cores::level2_cache_bytes().unwrap_or(512 << 10).clamp(256 << 10, 2 << 20), Relaxed);

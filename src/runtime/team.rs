@@ -90,7 +90,7 @@ fn disband_below(frame: usize) {
 }
 
 #[derive(Default)]
-pub struct Team {
+pub(super) struct Team {
     crew: Cell<Option<NonNull<Crew>>>,
 }
 
@@ -100,17 +100,17 @@ impl Team {
         self.crew.get().map(|crew| unsafe { crew.as_ref() })
     }
 
-    pub fn has_started(&self) -> bool {
+    pub(crate) fn has_started(&self) -> bool {
         self.crew().is_some_and(|crew| !crew.workers.borrow().is_empty())
     }
 
     /// Ends the workers of this thread's earlier calls that the host has left. The team must be on the stack.
-    pub fn disband_forsaken(&self) {
+    pub(crate) fn disband_forsaken(&self) {
         disband_below(std::ptr::from_ref(self).addr());
     }
 
     /// The team's board, unless there is no memory for one.
-    pub fn board(&self) -> Option<&Board> {
+    pub(crate) fn board(&self) -> Option<&Board> {
         if self.crew.get().is_none() {
             let (workers, absence) = Default::default();
             let crew = try_box(Crew { board: Board::default(), workers, may_place: Cell::new(true), absence });
@@ -120,7 +120,7 @@ impl Team {
     }
 
     /// Has up to `count` workers serve the board.
-    pub fn staff(&self, count: usize) {
+    pub(crate) fn staff(&self, count: usize) {
         if let Some(crew) = self.crew().filter(|crew| crew.workers.borrow().len() < count) {
             crew.grow(count);
         }
@@ -128,7 +128,7 @@ impl Team {
 
     /// Runs `body`, which may never return, while no worker touches anything but the board.
     #[inline(never)]
-    pub fn while_halted(&self, body: &mut dyn FnMut()) -> Result<()> {
+    pub(crate) fn while_halted(&self, body: &mut dyn FnMut()) -> Result<()> {
         let Some(crew) = self.crew.get() else {
             body();
             return Ok(());

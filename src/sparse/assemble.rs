@@ -78,7 +78,9 @@ impl Assembly {
         Sparse::labelled(cx, &modulus, height, labels.into_iter(), rows)
     }
 
-    pub fn add_triplets(&mut self, cx: &Context, rows: &[usize], columns: &[usize], values: &[i64]) -> Result<()> {
+    pub(crate) fn add_triplets(
+        &mut self, cx: &Context, rows: &[usize], columns: &[usize], values: &[i64],
+    ) -> Result<()> {
         cx.plan(values.len() as f64);
         self.entries.try_reserve_exact(values.len())?;
         for (step, ((&i, &j), &value)) in rows.iter().zip(columns).zip(values).enumerate() {
@@ -89,7 +91,7 @@ impl Assembly {
     }
 
     /// Fails unless the starts of compressed rows begin with 0 and never fall.
-    pub fn check_starts(cx: &Context, starts: &[usize]) -> Result<()> {
+    pub(crate) fn check_starts(cx: &Context, starts: &[usize]) -> Result<()> {
         let error = Error::new(Status::Argument, "start", "it must begin with 0 and never fall, but start[{}] is {}");
         starts.iter().enumerate().try_for_each(|(i, &start)| {
             let is_in_order = if i == 0 { start == 0 } else { starts[i - 1] <= start };
@@ -98,7 +100,7 @@ impl Assembly {
     }
 
     /// Adds compressed rows, whose `starts` ascend to the number of entries. The values may hold any bits.
-    pub fn add_rows<E: Element>(
+    pub(crate) fn add_rows<E: Element>(
         &mut self, cx: &Context, starts: &[usize], columns: &[usize], values: &[E],
     ) -> Result<()> {
         cx.plan(values.len() as f64);

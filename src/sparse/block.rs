@@ -30,11 +30,11 @@ macro_rules! with_lane {
 }
 pub(super) use with_lane;
 
-pub const fn lanes<E>() -> usize {
+pub(super) const fn lanes<E>() -> usize {
     SLOT_BYTES / size_of::<E>()
 }
 
-pub fn is_zero(slot: &Slot) -> bool {
+pub(super) fn is_zero(slot: &Slot) -> bool {
     cast_slice::<u8, u64>(slot).iter().fold(0, |any, word| any | word) == 0
 }
 
@@ -78,25 +78,25 @@ fn harvest<E: Element>(slots: &[Slot], count: usize) -> Result<Rows> {
 
 impl Circuit {
     /// About the time to push `vectors` vectors through the circuit or its transpose.
-    pub fn sweep_nanoseconds(&self, vectors: usize) -> f64 {
+    pub(crate) fn sweep_nanoseconds(&self, vectors: usize) -> f64 {
         let blocks = vectors.div_ceil(with_lane!(self.modulus, E => lanes::<E>())) as f64;
         blocks * (self.rows.entries.len() as f64 * ENTRY_NANOSECONDS + self.slots() as f64 * SLOT_NANOSECONDS)
     }
 
     /// A block for each thread that should share the work on `vectors` vectors.
-    pub fn blocks<E>(&self, cx: &Context, vectors: usize) -> Result<Vec<Buffer<Slot>>> {
+    pub(super) fn blocks<E>(&self, cx: &Context, vectors: usize) -> Result<Vec<Buffer<Slot>>> {
         let (tasks, time) = (vectors.div_ceil(lanes::<E>()), self.sweep_nanoseconds(vectors));
         workspaces(cx, tasks, time, self.slots() * SLOT_BYTES, || Buffer::zeroed(self.slots()))
     }
 
     /// Computes all slots of `block` from its inputs, and returns the outputs.
-    pub fn apply<'a, E: Element>(&self, cx: &Context, block: &'a mut [Slot]) -> Result<&'a [Slot]> {
+    pub(super) fn apply<'a, E: Element>(&self, cx: &Context, block: &'a mut [Slot]) -> Result<&'a [Slot]> {
         run::<E>(cx, &self.modulus, &self.rows, (self.inputs, 0), false, block)?;
         Ok(&block[self.inputs + self.inner..])
     }
 
     /// Row j of the result holds what the slots of the `wanted` rows become when input j is 1 and the others are 0.
-    pub fn responses(&self, cx: &Context, wanted: Range<usize>) -> Result<Rows> {
+    pub(crate) fn responses(&self, cx: &Context, wanted: Range<usize>) -> Result<Rows> {
         // Most inputs of a block are zero. So the inputs get no slots, and their entries are put in place beforehand.
         let inputs = self.inputs as u32;
         let direct = || self.rows.cells().filter(|(_, entry)| entry.column < inputs);

@@ -14,7 +14,7 @@ use crate::runtime::Context;
 
 /// A linear map as a list of slots: the inputs, the inner slots, then the outputs. Each slot after the inputs is a
 /// combination of earlier ones that are not outputs.
-pub struct Circuit {
+pub(super) struct Circuit {
     pub modulus: Modulus,
     pub inputs: usize,
     pub inner: usize,
@@ -25,7 +25,9 @@ pub struct Circuit {
 impl Circuit {
     /// The Schur complement of `pivots` in `matrix`, less what no output depends on. Also returns the column of
     /// each input, ascending.
-    pub fn complement(cx: &Context, modulus: &Modulus, matrix: &Rows, pivots: &[Pivot]) -> Result<(Self, Vec<u32>)> {
+    pub(crate) fn complement(
+        cx: &Context, modulus: &Modulus, matrix: &Rows, pivots: &[Pivot],
+    ) -> Result<(Self, Vec<u32>)> {
         let (mut is_pivot, mut needed) = (cx.filled(false, matrix.len())?, cx.filled(false, matrix.width)?);
         pivots.iter().for_each(|pivot| is_pivot[pivot.row as usize] = true);
         let outputs = cx.collect((0..matrix.len()).filter(|&i| !is_pivot[i]))?;
@@ -44,7 +46,7 @@ impl Circuit {
     }
 
     /// Inner slot i is the column of pivot i. The inputs are the other columns that are `needed`, which are returned.
-    pub fn new(
+    pub(super) fn new(
         cx: &Context, modulus: &Modulus, matrix: &Rows, pivots: &[Pivot], outputs: &[usize], mut needed: Vec<bool>,
     ) -> Result<(Self, Vec<u32>)> {
         pivots.iter().for_each(|pivot| needed[pivot.column as usize] = false);
@@ -74,20 +76,20 @@ impl Circuit {
         Ok((Self { modulus: *modulus, inputs: inputs.len(), inner: pivots.len(), rows }, inputs))
     }
 
-    pub fn outputs(&self) -> usize {
+    pub(crate) fn outputs(&self) -> usize {
         self.rows.len() - self.inner
     }
 
-    pub fn slots(&self) -> usize {
+    pub(super) fn slots(&self) -> usize {
         self.inputs + self.rows.len()
     }
 
-    pub fn output_row(&self, i: usize) -> &[Entry] {
+    pub(crate) fn output_row(&self, i: usize) -> &[Entry] {
         self.rows.row(self.inner + i)
     }
 
     /// The circuit of the transposed map: every dependence is reversed, and so is the order of the inner slots.
-    pub fn transposed(&self, cx: &Context) -> Result<Self> {
+    pub(super) fn transposed(&self, cx: &Context) -> Result<Self> {
         let (inputs, inner, outputs) = (self.inputs, self.inner, self.outputs());
         let turn = |(i, entry): (usize, Entry)| {
             let j = entry.column as usize;

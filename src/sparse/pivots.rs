@@ -9,13 +9,13 @@ use crate::runtime::{Context, TryVec};
 use std::cmp::Reverse;
 
 #[derive(Clone, Copy)]
-pub struct Pivot {
+pub(super) struct Pivot {
     pub row: u32,
     pub column: u32,
 }
 
 /// One pivot in each column in which one of the first `count` rows starts (Faugère and Lachartre). No row is empty.
-pub fn leading(cx: &Context, matrix: &Rows, count: usize) -> Result<Vec<Pivot>> {
+pub(crate) fn leading(cx: &Context, matrix: &Rows, count: usize) -> Result<Vec<Pivot>> {
     // Of two equally short rows, the one that goes on further to the right leaves more distinct starts in the others.
     let badness = |i: u32| {
         let row = matrix.row(i as usize);
@@ -34,7 +34,7 @@ pub fn leading(cx: &Context, matrix: &Rows, count: usize) -> Result<Vec<Pivot>> 
 }
 
 /// Many pivots in any columns, in linear time.
-pub fn anywhere(cx: &Context, matrix: &Rows) -> Result<Vec<Pivot>> {
+pub(crate) fn anywhere(cx: &Context, matrix: &Rows) -> Result<Vec<Pivot>> {
     let transposed = matrix.transposed(cx)?;
     // The more rows there are, the more often one of them has a single unknown.
     if matrix.len() >= matrix.width {

@@ -136,7 +136,7 @@ fn row_space<E: Element>(
 
 impl Circuit {
     /// The progress that finding the rank, or the `echelon` form, makes if the map has full rank.
-    pub fn dense_work(&self, echelon: bool) -> f64 {
+    pub(crate) fn dense_work(&self, echelon: bool) -> f64 {
         let side = self.inputs.min(self.outputs());
         let width = if echelon { self.inputs } else { side };
         let sweeps = 2.0 * self.sweep_nanoseconds(side) * WORK_PER_NANOSECOND;
@@ -144,14 +144,14 @@ impl Circuit {
     }
 
     /// The rank of the map. A sample is checked once it has `spare` rows more than its rank.
-    pub fn dense_rank(&self, cx: &Context, spare: usize) -> Result<usize> {
+    pub(crate) fn dense_rank(&self, cx: &Context, spare: usize) -> Result<usize> {
         let transposed = self.transposed(cx)?;
         let (tall, wide) = if self.inputs <= self.outputs() { (self, &transposed) } else { (&transposed, self) };
         Ok(with_lane!(self.modulus, E => row_space::<E>(cx, tall, wide, spare, false))?.0)
     }
 
     /// The rows of the map's reduced echelon form, in any order.
-    pub fn dense_echelon(&self, cx: &Context, spare: usize) -> Result<Rows> {
+    pub(crate) fn dense_echelon(&self, cx: &Context, spare: usize) -> Result<Rows> {
         let transposed = self.transposed(cx)?;
         let (_, rows) = with_lane!(self.modulus, E => row_space::<E>(cx, self, &transposed, spare, true))?;
         rows.ok_or(Error::PANIC)

@@ -9,9 +9,9 @@ use crate::modulus::Modulus;
 use crate::runtime::{Context, STEP, TryVec, try_filled};
 
 /// A table with a cell for each index is affordable while there are at most this many indices to an entry.
-pub const INDICES_PER_ENTRY: usize = 4;
+pub(crate) const INDICES_PER_ENTRY: usize = 4;
 
-pub struct Rows {
+pub(super) struct Rows {
     /// Every column is below this.
     pub width: usize,
     /// Row i is `entries[starts[i]..starts[i + 1]]`. Entries beyond the last start belong to a row under construction.
@@ -20,12 +20,12 @@ pub struct Rows {
 }
 
 impl Rows {
-    pub fn new(width: usize) -> Result<Self> {
+    pub(super) fn new(width: usize) -> Result<Self> {
         Ok(Self { width, starts: try_filled(0, 1)?, entries: Vec::new() })
     }
 
     /// No rows yet, and room for this many rows and entries.
-    pub fn with_room(width: usize, rows: usize, entries: usize) -> Result<Self> {
+    pub(crate) fn with_room(width: usize, rows: usize, entries: usize) -> Result<Self> {
         let mut new = Self::new(width)?;
         new.starts.try_reserve_exact(rows)?;
         new.entries.try_reserve_exact(entries)?;
@@ -33,7 +33,7 @@ impl Rows {
     }
 
     /// Sorts entries, each given with its row, into `height` rows, keeping their order within each.
-    pub fn gather<I: Iterator<Item = (usize, Entry)>>(
+    pub(crate) fn gather<I: Iterator<Item = (usize, Entry)>>(
         cx: &Context, height: usize, width: usize, items: impl Fn() -> I,
     ) -> Result<Self> {
         // While the entries are placed, `starts[i + 1]` moves from the start of row i to its end.
@@ -50,7 +50,7 @@ impl Rows {
     }
 
     /// The rows of all `parts`, in order.
-    pub fn stack<'a>(cx: &Context, width: usize, parts: impl Iterator<Item = &'a Self> + Clone) -> Result<Self> {
+    pub(super) fn stack<'a>(cx: &Context, width: usize, parts: impl Iterator<Item = &'a Self> + Clone) -> Result<Self> {
         let (rows, entries) = parts.clone().fold((0, 0), |(r, e), part| (r + part.len(), e + part.entries.len()));
         let mut all = Self::with_room(width, rows, entries)?;
         for part in parts {
@@ -62,47 +62,47 @@ impl Rows {
         Ok(all)
     }
 
-    pub fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.starts.len() - 1
     }
 
     #[inline]
-    pub fn row(&self, i: usize) -> &[Entry] {
+    pub(super) fn row(&self, i: usize) -> &[Entry] {
         &self.entries[self.starts[i]..self.starts[i + 1]]
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &[Entry]> {
+    pub(super) fn iter(&self) -> impl Iterator<Item = &[Entry]> {
         self.starts.windows(2).map(|ends| &self.entries[ends[0]..ends[1]])
     }
 
     /// Every entry with its row.
-    pub fn cells(&self) -> impl Iterator<Item = (usize, Entry)> {
+    pub(super) fn cells(&self) -> impl Iterator<Item = (usize, Entry)> {
         self.iter().enumerate().flat_map(|(i, row)| row.iter().map(move |&entry| (i, entry)))
     }
 
     #[inline]
-    pub fn end_row(&mut self) -> Result<()> {
+    pub(crate) fn end_row(&mut self) -> Result<()> {
         self.starts.try_push(self.entries.len())
     }
 
     #[inline]
-    pub fn push(&mut self, row: impl IntoIterator<Item = Entry>) -> Result<()> {
+    pub(super) fn push(&mut self, row: impl IntoIterator<Item = Entry>) -> Result<()> {
         self.entries.try_extend(row)?;
         self.end_row()
     }
 
-    pub fn drop_empty(&mut self) {
+    pub(crate) fn drop_empty(&mut self) {
         self.starts.dedup();
     }
 
     /// The transpose, whose columns ascend.
-    pub fn transposed(&self, cx: &Context) -> Result<Self> {
+    pub(super) fn transposed(&self, cx: &Context) -> Result<Self> {
         let turn = |(i, entry): (usize, Entry)| (entry.column as usize, Entry { column: i as u32, ..entry });
         Self::gather(cx, self.width, self.len(), || self.cells().map(turn))
     }
 
     /// Column j becomes column `names[j]` of `width`.
-    pub fn rename(&mut self, cx: &Context, names: &[u32], width: usize) -> Result<()> {
+    pub(super) fn rename(&mut self, cx: &Context, names: &[u32], width: usize) -> Result<()> {
         self.width = width;
         self.map_columns(cx, |j| names[j as usize])
     }
@@ -115,7 +115,7 @@ impl Rows {
     }
 
     /// Removes the empty columns, and returns the former index of each that remains.
-    pub fn compact(&mut self, cx: &Context) -> Result<Vec<u32>> {
+    pub(crate) fn compact(&mut self, cx: &Context) -> Result<Vec<u32>> {
         if self.width > INDICES_PER_ENTRY * self.entries.len() {
             let mut used = cx.collect(self.entries.iter().map(|entry| entry.column))?;
             cx.sort(&mut used, u32::BITS, |&j| j)?;
@@ -135,12 +135,12 @@ impl Rows {
     }
 
     /// About how long [`Self::multiply`] takes.
-    pub fn product_nanoseconds(&self) -> f64 {
+    pub(crate) fn product_nanoseconds(&self) -> f64 {
         0.4 * self.entries.len() as f64 + self.len() as f64
     }
 
     /// z[i] = row i times the vector whose cells `x` gives.
-    pub fn multiply<E: Element>(
+    pub(super) fn multiply<E: Element>(
         &self, cx: &Context, modulus: &Modulus, z: &mut [E], x: impl Fn(usize) -> E + Sync + Copy,
     ) -> Result<()> {
         /// The longest time between two reports of progress.
@@ -160,7 +160,7 @@ impl Rows {
 }
 
 /// Builds `count` groups of rows with `make`, on a thread for each of `states`, and stacks them.
-pub fn in_groups<S: Send>(
+pub(crate) fn in_groups<S: Send>(
     cx: &Context, states: &mut [S], count: usize, width: usize,
     make: impl Fn(&Context, &mut S, usize) -> Result<Rows> + Sync,
 ) -> Result<Rows> {
@@ -172,7 +172,7 @@ pub fn in_groups<S: Send>(
 }
 
 /// Workspace of `bytes` bytes from `make` for each thread that should share `tasks` tasks of `nanoseconds` in all.
-pub fn workspaces<S>(
+pub(crate) fn workspaces<S>(
     cx: &Context, tasks: usize, nanoseconds: f64, bytes: usize, make: impl Fn() -> Result<S>,
 ) -> Result<Vec<S>> {
     /// Further threads may take this much memory together.

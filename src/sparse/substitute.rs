@@ -88,14 +88,14 @@ impl Accumulator {
 }
 
 /// What a few rows of a circuit's matrix predict for all of it.
-pub struct Forecast {
+pub(super) struct Forecast {
     pub entries: f64,
     /// The time of [`Circuit::substitute`].
     pub nanoseconds: f64,
 }
 
 impl Circuit {
-    pub fn forecast(&self, cx: &Context) -> Result<Forecast> {
+    pub(crate) fn forecast(&self, cx: &Context) -> Result<Forecast> {
         /// The least and the most rows to try. A few dense ones must not pass for the rule.
         const TRIALS: [usize; 2] = [8, 256];
         /// The share of the time of all sweeps that the further trials may take.
@@ -112,7 +112,7 @@ impl Circuit {
     }
 
     /// The matrix of the map, which is expected to take `nanoseconds`.
-    pub fn substitute(&self, cx: &Context, nanoseconds: f64) -> Result<Rows> {
+    pub(crate) fn substitute(&self, cx: &Context, nanoseconds: f64) -> Result<Rows> {
         /// The time of one thread's share between two visits to the common list.
         const GROUP_NANOSECONDS: f64 = 1e6;
         let (outputs, width) = (self.outputs(), self.rows.width);
@@ -132,7 +132,7 @@ impl Circuit {
 
     /// Every slot after the inputs as a row over the inputs, each made from the earlier ones. `None` if that would take
     /// more than `nanoseconds`.
-    pub fn unfold(&self, cx: &Context, mut nanoseconds: f64) -> Result<Option<Rows>> {
+    pub(crate) fn unfold(&self, cx: &Context, mut nanoseconds: f64) -> Result<Option<Rows>> {
         let (mut sum, mut rows) = (Accumulator::new(&self.modulus, self.inputs)?, Rows::new(self.inputs)?);
         for row in self.rows.iter() {
             for &entry in row {

@@ -200,7 +200,7 @@ impl Sparse {
     }
 
     /// Checks that the matrix is square, over a field.
-    pub fn require_square(&self) -> Result<()> {
+    pub(crate) fn require_square(&self) -> Result<()> {
         self.require_field()?;
         let sizes = [self.height as u64, self.rows.width as u64];
         match self.height == self.rows.width {

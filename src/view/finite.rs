@@ -6,7 +6,7 @@ use crate::runtime::{Context, STEP};
 
 impl<T: Copy> Mat<'_, T> {
     /// The row and column of a cell that breaks the `rule`. Lines that a stride of 0 repeats are read once.
-    pub fn find_exception(self, cx: &Context, rule: impl Fn(T) -> bool) -> Result<Option<[usize; 2]>> {
+    pub(crate) fn find_exception(self, cx: &Context, rule: impl Fn(T) -> bool) -> Result<Option<[usize; 2]>> {
         if self.layout().is_empty() {
             return Ok(None);
         }
@@ -33,7 +33,7 @@ impl<T: Copy> Mat<'_, T> {
     }
 
     /// Fails unless every cell of the argument `name` is finite.
-    pub fn require_finite(self, cx: &Context, name: &'static str, is_finite: impl Fn(T) -> bool) -> Result<()> {
+    pub(crate) fn require_finite(self, cx: &Context, name: &'static str, is_finite: impl Fn(T) -> bool) -> Result<()> {
         let error = Error::new(Status::Argument, name, "holds NaN or infinity in cell ({}, {})");
         self.find_exception(cx, is_finite)?.map_or(Ok(()), |cell| Err(error.with(cell.map(|index| index as u64))))
     }

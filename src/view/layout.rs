@@ -32,7 +32,7 @@ impl Layout {
     }
 
     #[inline(always)]
-    pub fn offset(self, i: usize, j: usize) -> isize {
+    pub(crate) fn offset(self, i: usize, j: usize) -> isize {
         (i as isize).wrapping_mul(self.row_stride).wrapping_add((j as isize).wrapping_mul(self.col_stride))
     }
 
@@ -47,26 +47,26 @@ impl Layout {
     }
 
     #[inline(always)]
-    pub fn has_contiguous_rows(self) -> bool {
+    pub(crate) fn has_contiguous_rows(self) -> bool {
         self.col_stride == 1 || self.cols <= 1
     }
 
     /// Whether walking down the columns is the better way through memory.
     #[inline(always)]
-    pub fn is_column_major(self) -> bool {
+    pub(crate) fn is_column_major(self) -> bool {
         self.rows > 1 && (self.cols == 1 || self.row_stride.unsigned_abs() < self.col_stride.unsigned_abs())
     }
 
     /// The same cells as one contiguous row, if they form one.
     #[inline(always)]
-    pub fn flattened(self) -> Option<Self> {
+    pub(crate) fn flattened(self) -> Option<Self> {
         let dense = self.has_contiguous_rows() && (self.rows <= 1 || self.row_stride == self.cols as isize);
         dense.then(|| Self { rows: 1, cols: self.rows * self.cols, row_stride: 1, col_stride: 1 })
     }
 
     /// Whether the sizes, the number of cells, and the bytes from the first cell to the last all fit `isize`.
     #[inline(always)]
-    pub fn fits_address_space(self, element_bytes: usize) -> bool {
+    pub(crate) fn fits_address_space(self, element_bytes: usize) -> bool {
         let reach = |len: usize, stride: isize| len.saturating_sub(1).saturating_mul(stride.unsigned_abs());
         let span = reach(self.rows, self.row_stride).saturating_add(reach(self.cols, self.col_stride));
         let extent = span.saturating_add(1).saturating_mul(element_bytes);
@@ -151,7 +151,7 @@ impl Region {
     }
 
     #[inline(never)]
-    pub fn meets_any(&self, others: &[Self]) -> bool {
+    pub(crate) fn meets_any(&self, others: &[Self]) -> bool {
         others.iter().any(|&other| self.overlap(other) != Overlap::Disjoint)
     }
 

@@ -23,7 +23,7 @@ impl<T: Pod> Matrix<T> {
 
     /// Long rows take an odd number of cache lines, so that a column spreads over all cache sets. Short rows are not
     /// padded, which would multiply the size of a thin matrix.
-    pub fn stride_for(cols: usize) -> usize {
+    pub(crate) fn stride_for(cols: usize) -> usize {
         let line = (64 / size_of::<T>()).max(1);
         if cols < 8 * line { cols } else { (cols.div_ceil(line) | 1).saturating_mul(line) }
     }

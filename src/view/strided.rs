@@ -48,7 +48,7 @@ impl<'a, T: Copy> Mat<'a, T> {
     /// # Safety
     /// Every cell of `layout` from `ptr` must be aligned, readable and unchanged for `'a`.
     #[inline(always)]
-    pub unsafe fn from_raw(ptr: *const T, layout: Layout) -> Self {
+    pub(crate) unsafe fn from_raw(ptr: *const T, layout: Layout) -> Self {
         Self { ptr, layout, borrow: PhantomData }
     }
 
@@ -88,7 +88,7 @@ impl<'a, T: Copy> Mat<'a, T> {
 
     /// The address of cell (i, j), which need not exist.
     #[inline(always)]
-    pub fn address(self, i: usize, j: usize) -> *const T {
+    pub(crate) fn address(self, i: usize, j: usize) -> *const T {
         self.ptr.wrapping_offset(self.layout.offset(i, j))
     }
 
@@ -112,7 +112,7 @@ impl<'a, T: Copy> Mat<'a, T> {
 
     /// All cells as one slice, if they are adjacent and in row-major order.
     #[inline(always)]
-    pub fn as_slice(self) -> Option<&'a [T]> {
+    pub(crate) fn as_slice(self) -> Option<&'a [T]> {
         Some(Self { layout: self.layout.flattened()?, ..self }.row(0))
     }
 
@@ -135,14 +135,14 @@ impl<'a, T: Copy> Mat<'a, T> {
 
     /// The columns in reverse order.
     #[inline(always)]
-    pub fn mirrored(self) -> Self {
+    pub(crate) fn mirrored(self) -> Self {
         let layout = Layout { col_stride: self.layout.col_stride.wrapping_neg(), ..self.layout };
         Self { ptr: self.address(0, self.cols().saturating_sub(1)), layout, ..self }
     }
 
     /// The four blocks that meet at cell (i, j), in reading order.
     #[inline(never)]
-    pub fn quarters(self, i: usize, j: usize) -> [Self; 4] {
+    pub(crate) fn quarters(self, i: usize, j: usize) -> [Self; 4] {
         [self.block(..i, ..j), self.block(..i, j..), self.block(i.., ..j), self.block(i.., j..)]
     }
 
@@ -161,7 +161,7 @@ impl<'a, T: Copy> MatMut<'a, T> {
     /// # Safety
     /// The cells of `layout` from `ptr` must be distinct, aligned, writable and otherwise unused for `'a`.
     #[inline(always)]
-    pub unsafe fn from_raw(ptr: *mut T, layout: Layout) -> Self {
+    pub(crate) unsafe fn from_raw(ptr: *mut T, layout: Layout) -> Self {
         Self::own(Mat { ptr, layout, borrow: PhantomData })
     }
 
@@ -192,7 +192,7 @@ impl<'a, T: Copy> MatMut<'a, T> {
     }
 
     #[inline(always)]
-    pub fn into_view(self) -> Mat<'a, T> {
+    pub(crate) fn into_view(self) -> Mat<'a, T> {
         self.0
     }
 
@@ -218,7 +218,7 @@ impl<'a, T: Copy> MatMut<'a, T> {
 
     /// The address of cell (i, j), which need not exist.
     #[inline(always)]
-    pub fn address(&mut self, i: usize, j: usize) -> *mut T {
+    pub(crate) fn address(&mut self, i: usize, j: usize) -> *mut T {
         self.0.address(i, j).cast_mut()
     }
 
@@ -241,7 +241,7 @@ impl<'a, T: Copy> MatMut<'a, T> {
     }
 
     #[inline(always)]
-    pub fn into_row(mut self, i: usize) -> &'a mut [T] {
+    pub(crate) fn into_row(mut self, i: usize) -> &'a mut [T] {
         match self.0.row(i).len() {
             0 => &mut [],
             // SAFETY: `row` has checked that the cells are adjacent and in the view, which is consumed.
@@ -251,7 +251,7 @@ impl<'a, T: Copy> MatMut<'a, T> {
 
     /// All cells as one slice, if they are adjacent and in row-major order.
     #[inline(always)]
-    pub fn as_mut_slice(&mut self) -> Option<&mut [T]> {
+    pub(crate) fn as_mut_slice(&mut self) -> Option<&mut [T]> {
         Some(MatMut::own(Mat { layout: self.layout().flattened()?, ..self.0 }).into_row(0))
     }
 
@@ -261,7 +261,7 @@ impl<'a, T: Copy> MatMut<'a, T> {
     }
 
     #[inline(always)]
-    pub fn into_block(self, rows: impl RangeBounds<usize>, cols: impl RangeBounds<usize>) -> Self {
+    pub(crate) fn into_block(self, rows: impl RangeBounds<usize>, cols: impl RangeBounds<usize>) -> Self {
         Self::own(self.0.block(rows, cols))
     }
 
@@ -277,7 +277,7 @@ impl<'a, T: Copy> MatMut<'a, T> {
 
     /// The columns in reverse order.
     #[inline(always)]
-    pub fn mirrored(self) -> Self {
+    pub(crate) fn mirrored(self) -> Self {
         Self::own(self.0.mirrored())
     }
 
@@ -292,32 +292,32 @@ impl<'a, T: Copy> MatMut<'a, T> {
 
     /// The rows before `i`, and the rest.
     #[inline(always)]
-    pub fn split_rows(self, i: usize) -> (Self, Self) {
+    pub(crate) fn split_rows(self, i: usize) -> (Self, Self) {
         (Self::own(self.0.block(..i, ..)), Self::own(self.0.block(i.., ..)))
     }
 
     /// The columns before `j`, and the rest.
     #[inline(always)]
-    pub fn split_cols(self, j: usize) -> (Self, Self) {
+    pub(crate) fn split_cols(self, j: usize) -> (Self, Self) {
         (Self::own(self.0.block(.., ..j)), Self::own(self.0.block(.., j..)))
     }
 
     /// The four blocks that meet at cell (i, j), in reading order.
     #[inline(never)]
-    pub fn quarters(self, i: usize, j: usize) -> [Self; 4] {
+    pub(crate) fn quarters(self, i: usize, j: usize) -> [Self; 4] {
         self.0.quarters(i, j).map(Self::own)
     }
 
     /// Two different rows, each as a vector.
     #[inline(always)]
-    pub fn two_rows(&mut self, i: usize, j: usize) -> (MatMut<'_, T>, MatMut<'_, T>) {
+    pub(crate) fn two_rows(&mut self, i: usize, j: usize) -> (MatMut<'_, T>, MatMut<'_, T>) {
         assert!(i != j);
         (MatMut::own(self.0.block(i..=i, ..)), MatMut::own(self.0.block(j..=j, ..)))
     }
 
     /// Blocks of at most `height` × `width` in reading order, each with the position of its first cell.
     #[inline]
-    pub fn tiles(self, height: usize, width: usize) -> impl ExactSizeIterator<Item = (usize, usize, Self)> {
+    pub(crate) fn tiles(self, height: usize, width: usize) -> impl ExactSizeIterator<Item = (usize, usize, Self)> {
         let (rows, cols, height, width) = (self.rows(), self.cols(), height.max(1), width.max(1));
         let across = cols.div_ceil(width);
         (0..rows.div_ceil(height) * across).map(move |t| {

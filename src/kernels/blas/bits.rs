@@ -9,7 +9,7 @@ use crate::view::{Mat, MatMut};
 use bytemuck::{cast_slice, cast_slice_mut};
 
 /// Columns of C in one pass: the bits of the widest vector.
-pub const STRIP: usize = 8 * MAX_BYTES;
+pub(crate) const STRIP: usize = 8 * MAX_BYTES;
 /// Rows of C in one pass. They share the cost of the tables.
 const BLOCK_ROWS: usize = 2048;
 /// Terms in one pass.
@@ -17,12 +17,12 @@ const BLOCK_DEPTH: usize = 2048;
 /// How many rows ahead to prefetch, as a strip of a row is too short for the processor to notice.
 const ROWS_AHEAD: usize = 6;
 /// Rows that are transposed at once when an operand's rows are not contiguous.
-pub const STAGED_ROWS: usize = 64;
+pub(crate) const STAGED_ROWS: usize = 64;
 /// Each table holds all sums of this many rows of B.
 const TABLE_BITS: usize = 4;
 /// Tables for one 64-bit word of A; 16 KiB at most.
 const TABLES: usize = 64 / TABLE_BITS;
-pub const TABLE_WORDS: usize = (TABLES << TABLE_BITS) * MAX_BYTES / 8;
+pub(crate) const TABLE_WORDS: usize = (TABLES << TABLE_BITS) * MAX_BYTES / 8;
 
 /// Bytes of the packed A, B and C of a pass, of the tables, and of the staging area.
 fn workspace_parts<E>(m: usize, n: usize, k: usize) -> [usize; 5] {
@@ -33,12 +33,12 @@ fn workspace_parts<E>(m: usize, n: usize, k: usize) -> [usize; 5] {
 }
 
 /// Bytes of workspace that suffice for any product up to m × k times k × n.
-pub fn workspace_bytes<E>(m: usize, n: usize, k: usize) -> usize {
+pub(crate) fn workspace_bytes<E>(m: usize, n: usize, k: usize) -> usize {
     workspace_parts::<E>(m, n, k).iter().sum()
 }
 
 /// C = A·B mod 2, or C += A·B if `accumulate`. The other arguments are as for the packed product.
-pub fn multiply<E: Element>(
+pub(crate) fn multiply<E: Element>(
     cpu: Cpu, c: MatMut<E>, a: Mat<E>, b: Mat<E>, accumulate: bool, mut workspace: &mut [u8],
     advance: &dyn Fn(usize) -> Result<()>,
 ) -> Result<()> {
@@ -75,16 +75,16 @@ pub fn multiply<E: Element>(
 /// offset into a table in the form that a load instruction can scale.
 #[derive(Clone, Copy, Default)]
 #[repr(transparent)]
-pub struct Indices([[u8; 8]; 2]);
+pub(crate) struct Indices([[u8; 8]; 2]);
 
 #[inline(always)]
-pub fn indices_of(word: u64) -> Indices {
+pub(crate) fn indices_of(word: u64) -> Indices {
     const PLACES: u64 = 0x7878_7878_7878_7878;
     Indices([(word << 3 & PLACES).to_le_bytes(), (word >> 1 & PLACES).to_le_bytes()])
 }
 
 /// Calls `put(i, w, bits)` with word w of each row i of `x`, padded with zeros.
-pub fn pack<E: Element>(cpu: Cpu, x: Mat<E>, staging: &mut [E], mut put: impl FnMut(usize, usize, u64)) {
+pub(crate) fn pack<E: Element>(cpu: Cpu, x: Mat<E>, staging: &mut [E], mut put: impl FnMut(usize, usize, u64)) {
     for first in (0..x.rows()).step_by(STAGED_ROWS) {
         let x = with_contiguous_rows(x.block(first..x.rows().min(first + STAGED_ROWS), ..), staging);
         dispatch!(cpu, |s| for i in 0..x.rows() {
@@ -105,7 +105,7 @@ fn prefetch_word<E: Element>(x: Mat<E>, row: usize, word: usize) {
 
 /// The low bits of up to 64 elements.
 #[inline(always)]
-pub fn parities<S: Simd, E: Element>(s: S, cells: &[E]) -> u64 {
+pub(crate) fn parities<S: Simd, E: Element>(s: S, cells: &[E]) -> u64 {
     let (lanes, mut word) = (by_width!(E: 8 => S::BYTES, 16 | 32 => S::WORDS), 0);
     for v in 0..64 / lanes {
         let Some(cells) = cells.get(v * lanes..).filter(|rest| !rest.is_empty()) else { break };
@@ -119,7 +119,7 @@ pub fn parities<S: Simd, E: Element>(s: S, cells: &[E]) -> u64 {
 }
 
 /// c = the bits of one strip, or c += those if `accumulate`.
-pub fn unpack<E: Element>(cpu: Cpu, c: MatMut<E>, bits: &[u64], accumulate: bool, staging: &mut [E]) {
+pub(crate) fn unpack<E: Element>(cpu: Cpu, c: MatMut<E>, bits: &[u64], accumulate: bool, staging: &mut [E]) {
     for (first, _, mut c) in c.tiles(STAGED_ROWS, STRIP) {
         let bits = &bits[first * STRIP / 64..];
         if c.layout().has_contiguous_rows() {
@@ -160,7 +160,7 @@ fn unpack_rows_on<S: Simd, E: Element>(s: S, mut c: MatMut<E>, bits: &[u64], acc
 }
 
 /// c ^= a·b on one strip, a vector of columns at a time. Rows of b past the depth meet only zeros of a.
-pub fn add_product(cpu: Cpu, c: &mut [u64], a: &[Indices], b: &[u64], columns: usize, tables: &mut [u64]) {
+pub(crate) fn add_product(cpu: Cpu, c: &mut [u64], a: &[Indices], b: &[u64], columns: usize, tables: &mut [u64]) {
     dispatch!(cpu, |s| four_russians(s, c, a, b, columns, tables))
 }
 

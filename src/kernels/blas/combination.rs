@@ -32,7 +32,7 @@ const fn span<E: Element>() -> usize {
 }
 
 /// z += xᵀ M, for reduced z and M with contiguous rows.
-pub fn add_combination<E: Element>(modulus: &Modulus, z: &mut [E], x: &[E], matrix: Mat<E>) {
+pub(crate) fn add_combination<E: Element>(modulus: &Modulus, z: &mut [E], x: &[E], matrix: Mat<E>) {
     assert!((x.len(), z.len()) == (matrix.rows(), matrix.cols()));
     let (strip, span) = (STRIP_BYTES / size_of::<E>(), span::<E>());
     for (j, z) in z.chunks_mut(strip).enumerate() {

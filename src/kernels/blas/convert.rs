@@ -8,7 +8,7 @@ use crate::modulus::Modulus;
 use crate::view::Source;
 
 /// z = x mod p, where x holds two's-complement numbers if `signed`.
-pub fn reduce_integers<E: Element, X: Lane>(modulus: &Modulus, signed: bool, z: &mut [E], x: Source<&[X]>) {
+pub(crate) fn reduce_integers<E: Element, X: Lane>(modulus: &Modulus, signed: bool, z: &mut [E], x: Source<&[X]>) {
     let (len, z) = (z.len(), z.as_mut_ptr());
     let x = input_address(x, z, len);
     // SAFETY: both arrays have `len` elements, and are the same or apart.
@@ -44,7 +44,7 @@ unsafe fn reduce_integers_on<S: Simd, E: Element, X: Lane>(
 
 /// z = f(x mod p)
 #[inline(always)]
-pub fn expand<E: Element>(modulus: &Modulus, z: &mut [u64], x: &[E], f: impl Fn(u64) -> u64) {
+pub(crate) fn expand<E: Element>(modulus: &Modulus, z: &mut [u64], x: &[E], f: impl Fn(u64) -> u64) {
     let largest = E::truncate(modulus.p() - 1);
     // Plain loops, which the compiler vectorises for the instruction set.
     dispatch!(modulus.cpu(), |_s| {

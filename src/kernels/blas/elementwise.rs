@@ -20,7 +20,7 @@ pub(super) fn input_address<Z, X>(source: Source<&[X]>, z: *mut Z, len: usize) -
 
 /// z = op(x, y). Operations without y ignore it.
 #[inline(always)]
-pub fn apply<E: Element>(modulus: &Modulus, op: Op, z: &mut [E], x: Source<&[E]>, y: Source<&[E]>) {
+pub(crate) fn apply<E: Element>(modulus: &Modulus, op: Op, z: &mut [E], x: Source<&[E]>, y: Source<&[E]>) {
     let (len, z) = (z.len(), z.as_mut_ptr());
     let (x, y) = (input_address(x, z, len), input_address(y, z, len));
     apply_to(modulus, op, &Rows { z, x, y, len, count: 1, strides: [0; 3] })
@@ -28,7 +28,7 @@ pub fn apply<E: Element>(modulus: &Modulus, op: Op, z: &mut [E], x: Source<&[E]>
 
 /// The same on matrices with contiguous rows.
 #[inline(always)]
-pub fn apply_by_rows<E: Element>(modulus: &Modulus, op: Op, mut z: MatMut<E>, inputs: [Source<Mat<E>>; 2]) {
+pub(crate) fn apply_by_rows<E: Element>(modulus: &Modulus, op: Op, mut z: MatMut<E>, inputs: [Source<Mat<E>>; 2]) {
     let layout = z.layout();
     let [(x, x_layout), (y, y_layout)] =
         inputs.map(|x| x.other().map_or((z.address(0, 0).cast_const(), layout), |x| (x.address(0, 0), x.layout())));

@@ -28,7 +28,7 @@ impl Scalars {
     pub const PLAIN: Self = Self { alpha: 1, beta: 0 };
 
     /// For the later terms of a sum.
-    pub fn accumulating(self) -> Self {
+    pub(crate) fn accumulating(self) -> Self {
         Self { beta: 1, ..self }
     }
 }

@@ -10,33 +10,33 @@ use crate::kernels::zp::{Factor, Zp};
 use crate::modulus::Modulus;
 
 /// The most terms in a sum: times 255 and the largest element, this leaves 2^16 to spare in 24 bits, or 2^24 in 32.
-pub const MAX_TERMS: usize = 256;
+pub(crate) const MAX_TERMS: usize = 256;
 
 /// How many consecutive terms of a sum share a lane.
 #[inline(always)]
-pub fn terms_per_lane<S: Simd, E: Element>() -> usize {
+pub(crate) fn terms_per_lane<S: Simd, E: Element>() -> usize {
     by_width!(E: 8 => if S::BYTE_DOT == ByteDot::UnsignedQuads { 4 } else { 2 }, 16 => 2, 32 => 1)
 }
 
 /// Whether a left factor may be offset.
-pub const fn is_offset<E: Element>() -> bool {
+pub(crate) const fn is_offset<E: Element>() -> bool {
     by_width!(E: 8 | 16 => true, 32 => false)
 }
 
 /// How many vectors the right factor is cut into.
-pub const fn parts<E: Element>() -> usize {
+pub(super) const fn parts<E: Element>() -> usize {
     by_width!(E: 8 => 1, 16 | 32 => 2)
 }
 
 /// The terms in one vector.
 #[inline(always)]
-pub fn terms_per_vector<S: Simd, E: Element>() -> usize {
+pub(crate) fn terms_per_vector<S: Simd, E: Element>() -> usize {
     S::WORDS * terms_per_lane::<S, E>()
 }
 
 /// The first terms of `row` that fit a vector, followed by zeros.
 #[inline(always)]
-pub fn read_terms<S: Simd, E: Element>(s: S, row: &[E]) -> S::V {
+pub(crate) fn read_terms<S: Simd, E: Element>(s: S, row: &[E]) -> S::V {
     if terms_per_vector::<S, E>() * size_of::<E>() == S::BYTES {
         s.read(row)
     } else if row.len() >= S::BYTES / 2 {
@@ -49,7 +49,7 @@ pub fn read_terms<S: Simd, E: Element>(s: S, row: &[E]) -> S::V {
 
 /// Terms as the left factor.
 #[inline(always)]
-pub fn left<S: Simd, E: Element>(s: S, terms: S::V) -> S::V {
+pub(super) fn left<S: Simd, E: Element>(s: S, terms: S::V) -> S::V {
     by_width!(E:
         8 => if terms_per_lane::<S, E>() == 4 { s.xor(terms, s.splat(0x80_u8)) } else { terms },
         16 => s.xor(terms, s.splat(0x8000_u16)),
@@ -59,22 +59,22 @@ pub fn left<S: Simd, E: Element>(s: S, terms: S::V) -> S::V {
 
 /// Terms as the right factor.
 #[inline(always)]
-pub fn right<S: Simd, E: Element>(s: S, terms: S::V) -> [S::V; 2] {
+pub(super) fn right<S: Simd, E: Element>(s: S, terms: S::V) -> [S::V; 2] {
     by_width!(E: 8 => [terms; 2], 16 => split_bytes(s, terms), 32 => [terms, s.odd_words(terms)])
 }
 
 #[derive(Clone, Copy)]
-pub struct RawSums<S: Simd>([Sums<S>; 2]);
+pub(super) struct RawSums<S: Simd>([Sums<S>; 2]);
 
 impl<S: Simd> RawSums<S> {
     #[inline(always)]
-    pub fn zero(s: S) -> Self {
+    pub(crate) fn zero(s: S) -> Self {
         Self([Sums::zero(s); 2])
     }
 
     /// For 32-bit elements, all lanes of `left` are equal.
     #[inline(always)]
-    pub fn add<E: Element>(&mut self, s: S, left: S::V, right: [S::V; 2]) {
+    pub(super) fn add<E: Element>(&mut self, s: S, left: S::V, right: [S::V; 2]) {
         for (half, sums) in self.0[..parts::<E>()].iter_mut().enumerate() {
             match terms_per_lane::<S, E>() {
                 4 => sums.wrapped = s.dot_bytes(sums.wrapped, right[half], left),
@@ -86,7 +86,7 @@ impl<S: Simd> RawSums<S> {
 
     /// For narrow elements. Sums that start from the negated ones of a left factor of zeros are true.
     #[inline(always)]
-    pub fn negated<E: Element>(mut self, s: S) -> Self {
+    pub(crate) fn negated<E: Element>(mut self, s: S) -> Self {
         for sums in &mut self.0[..if is_offset::<E>() { parts::<E>() } else { 0 }] {
             (sums.wrapped, sums.high) = (s.sub::<u32>(s.zero(), sums.wrapped), s.sub::<u32>(s.zero(), sums.high));
         }
@@ -95,7 +95,7 @@ impl<S: Simd> RawSums<S> {
 
     /// Each sum as 32-bit digits in base 2^8, or for 32-bit elements 2^32.
     #[inline(always)]
-    pub fn digits<E: Element>(self, s: S) -> [S::V; 3] {
+    pub(super) fn digits<E: Element>(self, s: S) -> [S::V; 3] {
         let [first, second] = self.0;
         by_width!(E:
             8 | 16 => [s.short_sums([first.wrapped, first.high]), s.short_sums([second.wrapped, second.high]), s.zero()],
@@ -109,7 +109,7 @@ impl<S: Simd> RawSums<S> {
 
 /// The constants for α·sum + β·old mod p.
 #[derive(Clone, Copy)]
-pub struct Reduction<S: Simd> {
+pub(super) struct Reduction<S: Simd> {
     zp: Zp<S, u32>,
     /// For bytes, ⌊α·2^32/p⌋ + 1.
     fraction: S::V,
@@ -119,7 +119,7 @@ pub struct Reduction<S: Simd> {
 
 impl<S: Simd> Reduction<S> {
     #[inline(always)]
-    pub fn new<E: Element>(s: S, modulus: &Modulus, alpha: u64, beta: u64) -> Self {
+    pub(super) fn new<E: Element>(s: S, modulus: &Modulus, alpha: u64, beta: u64) -> Self {
         let zp = Zp::new(s, modulus);
         let second = modulus.reduce(by_width!(E: 8 | 16 => 1 << 8, 32 => alpha << 32));
         let third = modulus.reduce(second << 32);
@@ -133,7 +133,7 @@ impl<S: Simd> Reduction<S> {
 
     /// α·sum
     #[inline(always)]
-    pub fn scaled<E: Element>(self, digits: [S::V; 3]) -> S::V {
+    pub(super) fn scaled<E: Element>(self, digits: [S::V; 3]) -> S::V {
         let (zp, s, weights) = (self.zp, self.zp.s, self.weights);
         by_width!(E:
             8 => {
@@ -153,7 +153,7 @@ impl<S: Simd> Reduction<S> {
 
     /// `new` + β·`old`, for any bits in `old`.
     #[inline(always)]
-    pub fn add_old(self, new: S::V, old: S::V) -> S::V {
+    pub(crate) fn add_old(self, new: S::V, old: S::V) -> S::V {
         self.zp.add(new, self.zp.mul(old, self.beta))
     }
 }

@@ -12,13 +12,13 @@ const GROUP: usize = 4;
 
 /// Whether [`add_row_dots`] can take a matrix of this shape, and is the faster way.
 #[inline(always)]
-pub fn serves<E: Element>(rows: usize, cols: usize) -> bool {
+pub(crate) fn serves<E: Element>(rows: usize, cols: usize) -> bool {
     by_width!(E: 8 | 16 => rows >= GROUP && cols <= MAX_TERMS, 32 => false)
 }
 
 /// z += M x, for M with contiguous rows.
 #[inline(always)]
-pub fn add_row_dots<E: Element>(modulus: &Modulus, z: &mut [E], matrix: Mat<E>, x: &[E]) {
+pub(crate) fn add_row_dots<E: Element>(modulus: &Modulus, z: &mut [E], matrix: Mat<E>, x: &[E]) {
     assert!((z.len(), x.len()) == (matrix.rows(), matrix.cols()) && x.len() <= MAX_TERMS);
     assert!(matrix.layout().has_contiguous_rows());
     by_width!(E:

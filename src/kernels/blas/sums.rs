@@ -15,25 +15,25 @@ pub(super) struct Sums<S: Simd> {
 
 impl<S: Simd> Sums<S> {
     #[inline(always)]
-    pub fn zero(s: S) -> Self {
+    pub(crate) fn zero(s: S) -> Self {
         Self { wrapped: s.zero(), high: s.zero() }
     }
 
     #[inline(always)]
-    pub fn add<E: Element>(&mut self, s: S, products: S::V) {
+    pub(super) fn add<E: Element>(&mut self, s: S, products: S::V) {
         self.wrapped = s.add::<E::Double>(self.wrapped, products);
         self.high = s.add::<E::Double>(self.high, s.shr::<E::Double>(products, E::BITS));
     }
 
     /// Each sum divided by 2^w.
     #[inline(always)]
-    pub fn upper<E: Element>(self, s: S) -> S::V {
+    pub(super) fn upper<E: Element>(self, s: S) -> S::V {
         s.add::<E::Double>(self.high, s.shr::<E::Double>(self.low::<E>(s), E::BITS))
     }
 
     /// The sum of the low halves.
     #[inline(always)]
-    pub fn low<E: Element>(self, s: S) -> S::V {
+    pub(super) fn low<E: Element>(self, s: S) -> S::V {
         s.sub::<E::Double>(self.wrapped, s.shl::<E::Double>(self.high, E::BITS))
     }
 }
@@ -179,7 +179,7 @@ fn dots<S: Simd, E: Element, const R: usize, const U: usize>(
 }
 
 /// x·y mod p
-pub fn dot<E: Element>(modulus: &Modulus, x: &[E], y: &[E]) -> u64 {
+pub(crate) fn dot<E: Element>(modulus: &Modulus, x: &[E], y: &[E]) -> u64 {
     assert!(x.len() == y.len());
     let of_span = |x: &[E], y: &[E]| {
         by_width!(E:
@@ -191,7 +191,7 @@ pub fn dot<E: Element>(modulus: &Modulus, x: &[E], y: &[E]) -> u64 {
 }
 
 /// z += M x, for reduced z and M with contiguous rows.
-pub fn add_row_dots<E: Element>(modulus: &Modulus, z: &mut [E], matrix: Mat<E>, x: &[E]) {
+pub(crate) fn add_row_dots<E: Element>(modulus: &Modulus, z: &mut [E], matrix: Mat<E>, x: &[E]) {
     assert!((z.len(), x.len()) == (matrix.rows(), matrix.cols()));
     for (span, x) in x.chunks(DOT_SPAN).enumerate() {
         let matrix = matrix.block(.., span * DOT_SPAN..span * DOT_SPAN + x.len());

@@ -127,7 +127,7 @@ fn zip<T>(a: Line, b: Line) -> [Line; 2] {
 }
 
 /// `x` itself if its rows are contiguous, or else its copy in `staging`, with padded rows if there is room.
-pub fn with_contiguous_rows<'a, T: bytemuck::Pod>(x: Mat<'a, T>, staging: &'a mut [T]) -> Mat<'a, T> {
+pub(crate) fn with_contiguous_rows<'a, T: bytemuck::Pod>(x: Mat<'a, T>, staging: &'a mut [T]) -> Mat<'a, T> {
     if x.layout().has_contiguous_rows() {
         return x;
     }

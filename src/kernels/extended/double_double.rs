@@ -23,7 +23,7 @@ const TILE_ROWS: usize = 4;
 
 /// As [`expansion::multiply`], which takes what this method cannot. Rounding does not depend on where C is cut, at
 /// multiples of twice [`expansion::LANES`] columns.
-pub fn multiply(cpu: Cpu, c: MatMut<Number>, a: Mat<Number>, b: Mat<Number>, accumulate: bool, negate: bool) {
+pub(crate) fn multiply(cpu: Cpu, c: MatMut<Number>, a: Mat<Number>, b: Mat<Number>, accumulate: bool, negate: bool) {
     assert!((a.rows(), a.cols(), b.cols()) == (c.rows(), b.rows(), c.cols()) && b.rows() <= MAX_DEPTH);
     // Without fused multiply-add in hardware, more of those would be slower.
     if b.rows() < LEAST_DEPTH || !cpu.features.has_fma() {

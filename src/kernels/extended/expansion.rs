@@ -12,7 +12,7 @@ use std::hint::black_box;
 /// Products that are added between two carries. The parts drift out of order in between, which the error bound pays for.
 const CARRY_EVERY: usize = 8;
 /// The most lanes of any vector. Blocks of C that are cut at multiples of this waste none.
-pub const LANES: usize = MAX_BYTES / 8;
+pub(crate) const LANES: usize = MAX_BYTES / 8;
 const MAX_TILE_ROWS: usize = 4;
 
 type Parts<S, const N: usize> = [<S as Lanes>::V; N];
@@ -26,7 +26,7 @@ pub(super) struct Exact<S: Lanes> {
 
 impl<S: Lanes> Exact<S> {
     #[inline(always)]
-    pub fn new(s: S) -> Self {
+    pub(super) fn new(s: S) -> Self {
         Self { s, minus_one: s.splat(black_box((-1.0_f64).to_bits())) }
     }
 
@@ -48,7 +48,7 @@ impl<S: Lanes> Exact<S> {
 
     /// Adds `term`, of this order, to all parts but the last, and returns what is left for that.
     #[inline(always)]
-    pub fn cascade<const N: usize>(self, sum: &mut Parts<S, N>, order: usize, mut term: S::V) -> S::V {
+    pub(crate) fn cascade<const N: usize>(self, sum: &mut Parts<S, N>, order: usize, mut term: S::V) -> S::V {
         for level in 0..N - 1 {
             if level >= order {
                 [sum[level], term] = self.two_sum(sum[level], term);
@@ -80,7 +80,7 @@ impl<S: Lanes> Exact<S> {
 
     /// Moves weight toward the first part, without changing the sum.
     #[inline(always)]
-    pub fn carry<const N: usize>(self, x: &mut Parts<S, N>) {
+    pub(crate) fn carry<const N: usize>(self, x: &mut Parts<S, N>) {
         for level in (1..N).rev() {
             [x[level - 1], x[level]] = self.two_sum(x[level - 1], x[level]);
         }
@@ -143,14 +143,14 @@ pub(super) fn scatter<S: Simd, const N: usize>(s: S, z: &mut MatMut<[f64; N]>, i
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Op {
+pub(crate) enum Op {
     Add,
     Sub,
     Divide,
 }
 
 /// z = x op y, cell by cell.
-pub fn apply<const N: usize>(cpu: Cpu, op: Op, z: MatMut<[f64; N]>, inputs: [Source<Mat<[f64; N]>>; 2]) {
+pub(crate) fn apply<const N: usize>(cpu: Cpu, op: Op, z: MatMut<[f64; N]>, inputs: [Source<Mat<[f64; N]>>; 2]) {
     let turn = z.layout().is_column_major();
     let (mut z, inputs) = (z.transposed_if(turn), inputs.map(|x| x.map(|x| x.transposed_if(turn))));
     dispatch!(cpu, |s| {
@@ -176,10 +176,10 @@ pub fn apply<const N: usize>(cpu: Cpu, op: Op, z: MatMut<[f64; N]>, inputs: [Sou
 }
 
 /// The greatest depth for [`multiply`]. A panel of B then takes 32 KiB at most.
-pub const MAX_DEPTH: usize = 128;
+pub(crate) const MAX_DEPTH: usize = 128;
 
 /// C = ±A·B, plus C if `accumulate`. Each cell's rounding depends on its own terms alone, not on the shape of C.
-pub fn multiply<const N: usize>(
+pub(crate) fn multiply<const N: usize>(
     cpu: Cpu, c: MatMut<[f64; N]>, a: Mat<[f64; N]>, b: Mat<[f64; N]>, accumulate: bool, negate: bool,
 ) {
     assert!((a.rows(), a.cols(), b.cols()) == (c.rows(), b.rows(), c.cols()) && b.rows() <= MAX_DEPTH);

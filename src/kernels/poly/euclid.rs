@@ -7,7 +7,7 @@ use crate::kernels::zp::Zp;
 use crate::modulus::Modulus;
 
 /// The zeros before and after each polynomial.
-pub const PADDING: usize = MAX_BYTES / 4;
+pub(crate) const PADDING: usize = MAX_BYTES / 4;
 
 /// A polynomial of `len` reduced coefficients, the last not zero, between two paddings.
 pub struct Padded<'a, L> {
@@ -16,7 +16,7 @@ pub struct Padded<'a, L> {
 }
 
 /// `Working::euclid` mod p.
-pub fn run<'a>(modulus: &Modulus, a: &mut Padded<'a, u32>, b: &mut Padded<'a, u32>, stop: usize) {
+pub(crate) fn run<'a>(modulus: &Modulus, a: &mut Padded<'a, u32>, b: &mut Padded<'a, u32>, stop: usize) {
     dispatch!(modulus.cpu(), |s| {
         while b.len > stop {
             let mut inverse = None;

@@ -15,13 +15,13 @@ pub struct Digits {
 }
 
 impl Digits {
-    pub fn of_product(self) -> usize {
+    pub(crate) fn of_product(self) -> usize {
         self.counts[0] + self.counts[1] - 1
     }
 }
 
 /// Fills a row with the centred coefficients of f, or with their low or high digit, and then zeros.
-pub fn load<E: Element>(modulus: &Modulus, radix: f64, digit: Option<usize>, row: &mut [f64], f: &[E]) {
+pub(crate) fn load<E: Element>(modulus: &Modulus, radix: f64, digit: Option<usize>, row: &mut [f64], f: &[E]) {
     #[inline(always)]
     fn on<S: Simd, E: Element>(s: S, modulus: &Modulus, radix: f64, digit: Option<usize>, row: &mut [f64], f: &[E]) {
         let (zp, centre, two) = (Zp::<S, u32>::new(s, modulus), Centre::<S, u32>::new(s, modulus.p()), Twice(s));
@@ -116,7 +116,7 @@ impl<S: Simd> Rows<'_, S> {
 }
 
 /// h = the coefficients from `from` on, mod p, of a product whose digits are the first `rows` of `len` doubles.
-pub fn store<E: Element>(modulus: &Modulus, digits: Digits, h: &mut [E], from: usize, rows: &[f64], len: usize) {
+pub(crate) fn store<E: Element>(modulus: &Modulus, digits: Digits, h: &mut [E], from: usize, rows: &[f64], len: usize) {
     assert!(from + h.len() <= len && len >= SHORTEST);
     dispatch!(fused modulus.cpu(), |s| {
         let rows = Rows { s, p: modulus.p(), radix: digits.radix, vectors: cast_slice(rows), len };

@@ -11,9 +11,9 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use std::mem::MaybeUninit;
 
 /// Each half of the shortest row fills two of the widest vectors of words.
-pub const SHORTEST: usize = MAX_BYTES;
+pub(crate) const SHORTEST: usize = MAX_BYTES;
 /// The longest row for vectors of two doubles or more. Its last twiddle is below 3/2 of the number of leaves.
-pub const LONGEST: usize = 2 * roots::COUNT;
+pub(crate) const LONGEST: usize = 2 * roots::COUNT;
 /// Nodes of up to this size stay in the L1 cache, and are transformed level by level.
 const IN_CACHE_BYTES: usize = 16 << 10;
 
@@ -88,7 +88,7 @@ impl<S: Simd> Complexes<S> {
 }
 
 /// Transforms a row, or with `UP` undoes that but for a factor of the number of leaves.
-pub fn transform<const UP: bool>(cpu: Cpu, row: &mut [f64]) {
+pub(crate) fn transform<const UP: bool>(cpu: Cpu, row: &mut [f64]) {
     subtree::<UP>(cpu, row, 2);
 }
 

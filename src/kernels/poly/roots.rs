@@ -28,7 +28,7 @@ pub fn twiddle(k: usize) -> Complex {
 
 /// The twiddles below `end`, if they are all in one table.
 #[inline(always)]
-pub fn tabled(end: usize) -> Option<&'static [Complex]> {
+pub(crate) fn tabled(end: usize) -> Option<&'static [Complex]> {
     LOW.get(..end)
 }
 

@@ -9,7 +9,7 @@ use crate::modulus::Modulus;
 use std::mem::MaybeUninit;
 
 /// The longest g. Split 16-bit residues give products up to 2^15·2^7, and a sum may reach 2^30.
-pub const MAX_SHORT: usize = 256;
+pub(crate) const MAX_SHORT: usize = 256;
 /// Coefficients of the result for each packing of f.
 const STRIP: usize = 1024;
 /// Sums that are formed at once.
@@ -30,7 +30,7 @@ fn splits(p: u64, terms: usize) -> bool {
 }
 
 /// h = the coefficients of f·g from `from` on, for reduced f and g.
-pub fn multiply(modulus: &Modulus, h: &mut [u32], from: usize, f: &[u32], g: &[u32]) {
+pub(crate) fn multiply(modulus: &Modulus, h: &mut [u32], from: usize, f: &[u32], g: &[u32]) {
     assert!(g.len() <= MAX_SHORT);
     dispatch!(extended modulus.cpu(), |s| match (modulus.p() <= 1 << 16, splits(modulus.p(), g.len())) {
         (true, false) => multiply_on::<_, true, 1>(s, modulus, h, from, f, g),

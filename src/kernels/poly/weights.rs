@@ -13,13 +13,13 @@ pub(super) struct Weight<S: Simd> {
 
 impl<S: Simd> Weight<S> {
     #[inline(always)]
-    pub fn splat(s: S, [w, quotient]: [u32; 2]) -> Self {
+    pub(crate) fn splat(s: S, [w, quotient]: [u32; 2]) -> Self {
         let quotient = s.splat(quotient);
         Self { w: s.splat(w), quotient, odd_quotient: quotient }
     }
 
     #[inline(always)]
-    pub fn new(s: S, modulus: &Modulus, w: u64) -> Self {
+    pub(super) fn new(s: S, modulus: &Modulus, w: u64) -> Self {
         Self::splat(s, [w as u32, modulus.quotient(w)])
     }
 }
@@ -35,13 +35,13 @@ pub(super) struct WeightedSum<S: Simd> {
 
 impl<S: Simd> WeightedSum<S> {
     #[inline(always)]
-    pub fn of(s: S, x: S::V, weight: Weight<S>) -> Self {
+    pub(super) fn of(s: S, x: S::V, weight: Weight<S>) -> Self {
         let estimate = [s.mul_even_u32(x, weight.quotient), s.mul_even_u32(s.odd_words(x), weight.odd_quotient)];
         Self { s, low: s.mul_lo::<u32>(x, weight.w), estimate }
     }
 
     #[inline(always)]
-    pub fn plus(self, x: S::V, weight: Weight<S>) -> Self {
+    pub(crate) fn plus(self, x: S::V, weight: Weight<S>) -> Self {
         let (s, [even, odd], term) = (self.s, self.estimate, Self::of(self.s, x, weight));
         let estimate = [s.add::<u64>(even, term.estimate[0]), s.add::<u64>(odd, term.estimate[1])];
         Self { s, low: s.add::<u32>(self.low, term.low), estimate }
@@ -50,7 +50,7 @@ impl<S: Simd> WeightedSum<S> {
     /// The sum mod p, for any p, with 2^32 held as 0. With the estimate q·2^32 + f, the sum less q·p lies in
     /// [f·p/2^32, f·p/2^32 + p), so f tells whether to subtract p once more.
     #[inline(always)]
-    pub fn residue(self, p: S::V) -> S::V {
+    pub(super) fn residue(self, p: S::V) -> S::V {
         let s = self.s;
         let [f, q] = s.interleave_halves(self.estimate[0], self.estimate[1]);
         let r = s.sub::<u32>(self.low, s.mul_lo::<u32>(q, p));

@@ -24,7 +24,7 @@ macro_rules! for_each_vector {
 }
 
 /// z = x mod p
-pub fn widen<E: Element>(modulus: &Modulus, z: &mut [u32], x: &[E]) {
+pub(crate) fn widen<E: Element>(modulus: &Modulus, z: &mut [u32], x: &[E]) {
     #[inline(always)]
     fn on<S: Simd, E: Element>(s: S, modulus: &Modulus, z: &mut [u32], x: &[E]) {
         let (zp, x) = (Zp::<S, u32>::new(s, modulus), &x[..z.len()]);
@@ -34,7 +34,7 @@ pub fn widen<E: Element>(modulus: &Modulus, z: &mut [u32], x: &[E]) {
 }
 
 /// z = x
-pub fn narrow<E: Element>(modulus: &Modulus, z: &mut [E], x: &[u32]) {
+pub(crate) fn narrow<E: Element>(modulus: &Modulus, z: &mut [E], x: &[u32]) {
     #[inline(always)]
     fn on<S: Simd, E: Element>(s: S, z: &mut [E], x: &[u32]) {
         let z = &mut z[..x.len()];
@@ -44,7 +44,7 @@ pub fn narrow<E: Element>(modulus: &Modulus, z: &mut [E], x: &[u32]) {
 }
 
 /// z = the centred residues of x, modulo a prime above 2^31/3 and below 4q.
-pub fn lift<E: Element>(modulus: &Modulus, prime: &Prime, z: &mut [u32], x: &[E]) {
+pub(crate) fn lift<E: Element>(modulus: &Modulus, prime: &Prime, z: &mut [u32], x: &[E]) {
     #[inline(always)]
     fn on<S: Simd, E: Element>(s: S, modulus: &Modulus, q: u32, z: &mut [u32], x: &[E]) {
         let (zp, p, z) = (Zp::<S, u32>::new(s, modulus), modulus.p(), &mut z[..x.len()]);
@@ -59,7 +59,7 @@ pub fn lift<E: Element>(modulus: &Modulus, prime: &Prime, z: &mut [u32], x: &[E]
 
 /// One prime's part in Shoup's explicit Chinese remaindering, where M is the product of the primes.
 #[derive(Clone, Copy)]
-pub struct Share<'a> {
+pub(crate) struct Share<'a> {
     pub prime: &'a Prime,
     /// Turns a value into its residue over M/q.
     pub scale: Constant,
@@ -72,7 +72,7 @@ const FRACTION_BITS: u32 = 20;
 
 /// Finds c mod p from the residues of integers |c| < 0.499·M modulo up to three primes, in whole vectors. `rows` has
 /// an equally long row for each prime, and the `places` of the first get the results.
-pub fn recombine(modulus: &Modulus, rows: &mut [u32], places: Range<usize>, shares: &[Share]) {
+pub(crate) fn recombine(modulus: &Modulus, rows: &mut [u32], places: Range<usize>, shares: &[Share]) {
     #[inline(always)]
     fn on<S: Simd, const N: usize>(
         s: S, modulus: &Modulus, rows: &mut [u32], places: Range<usize>, shares: &[Share; N],
@@ -122,7 +122,7 @@ pub fn recombine(modulus: &Modulus, rows: &mut [u32], places: Range<usize>, shar
 }
 
 /// One step of Horner's rule at many points: z = z·x + y, where `quotients` holds `Modulus::quotient` of each x.
-pub fn horner_step(modulus: &Modulus, z: &mut [u32], x: &[u32], quotients: &[u32], y: &[u32]) {
+pub(crate) fn horner_step(modulus: &Modulus, z: &mut [u32], x: &[u32], quotients: &[u32], y: &[u32]) {
     #[inline(always)]
     fn on<S: Simd>(s: S, modulus: &Modulus, z: &mut [u32], [x, quotients, y]: [&[u32]; 3]) {
         let zp = Zp::<S, u32>::new(s, modulus);

@@ -9,16 +9,16 @@ use crate::kernels::simd::{Simd, dispatch};
 use std::mem::MaybeUninit;
 
 /// A digit times a residue is below 2^57, so a 64-bit sum holds a product for every prime and a few more.
-pub const DIGIT_BITS: u32 = 27;
+pub(crate) const DIGIT_BITS: u32 = 27;
 /// The most primes, and more than the most digits.
-pub const MAX_PRIMES: usize = 76;
+pub(crate) const MAX_PRIMES: usize = 76;
 /// Digits that Montgomery's reduction removes. They exceed a sum of [`MAX_PRIMES`] residues by 2^17.
-pub const EXTRA_DIGITS: usize = 2;
+pub(crate) const EXTRA_DIGITS: usize = 2;
 /// The fractional bits with which the multiple of M is estimated. Its error is below 2^−13.
 const FRACTION_BITS: u32 = 20;
 
 /// Rows that start `stride` apart.
-pub struct Rows<Cells> {
+pub(crate) struct Rows<Cells> {
     pub cells: Cells,
     pub stride: usize,
 }
@@ -49,7 +49,7 @@ impl<S: Simd> Terms<S> {
 }
 
 /// The constants of both conversions. M is the product of the primes, and B is 2^[`DIGIT_BITS`].
-pub struct Basis {
+pub(crate) struct Basis {
     pub cpu: Cpu,
     pub primes: Vec<Prime>,
     /// The digits of p, with a zero before them and [`EXTRA_DIGITS`] after.
@@ -63,12 +63,12 @@ pub struct Basis {
 }
 
 impl Basis {
-    pub fn digits(&self) -> usize {
+    pub(crate) fn digits(&self) -> usize {
         self.p.len() - 1 - EXTRA_DIGITS
     }
 
     /// The residues, below 3q, of `count` numbers.
-    pub fn to_residues(&self, residues: Rows<&mut [u32]>, digits: Rows<&[u32]>, count: usize) {
+    pub(crate) fn to_residues(&self, residues: Rows<&mut [u32]>, digits: Rows<&[u32]>, count: usize) {
         dispatch!(self.cpu, |s| self.to_residues_on(s, residues, digits, count))
     }
 
@@ -91,7 +91,9 @@ impl Basis {
 
     /// Numbers below p·(1 + 2^−17) congruent to `count` integers below 0.499·M, by Shoup's explicit Chinese
     /// remaindering. `scales` turn each prime's values into the integers' residues over M/q.
-    pub fn to_digits(&self, digits: Rows<&mut [u32]>, residues: Rows<&[u32]>, scales: &[Constant], count: usize) {
+    pub(crate) fn to_digits(
+        &self, digits: Rows<&mut [u32]>, residues: Rows<&[u32]>, scales: &[Constant], count: usize,
+    ) {
         dispatch!(self.cpu, |s| self.to_digits_on(s, digits, residues, scales, count))
     }
 

@@ -13,12 +13,12 @@ use bytemuck::cast_slice_mut;
 use std::mem::MaybeUninit;
 
 /// A residue w, and ⌊w·2^32 / q⌋.
-pub type Constant = [u32; 2];
+pub(crate) type Constant = [u32; 2];
 /// A root of unity and its inverse.
-pub type Twiddle = [Constant; 2];
+pub(crate) type Twiddle = [Constant; 2];
 
 #[derive(Clone, Copy)]
-pub struct Prime {
+pub(crate) struct Prime {
     pub q: u32,
     /// 1/q mod 2^32
     pub inverse: u32,
@@ -31,7 +31,7 @@ pub struct Prime {
 }
 
 impl Prime {
-    pub const fn new(q: u32) -> Self {
+    pub(crate) const fn new(q: u32) -> Self {
         assert!(q < 1 << 30);
         let radix = (1 << 32) % q as u64;
         let radix = [radix as u32, ((radix << 32) / q as u64) as u32];
@@ -47,7 +47,7 @@ impl Prime {
 
     /// x·w mod q, for any x.
     #[inline]
-    pub const fn mul(&self, x: u32, [w, quotient]: Constant) -> u32 {
+    pub(crate) const fn mul(&self, x: u32, [w, quotient]: Constant) -> u32 {
         let estimate = ((x as u64 * quotient as u64) >> 32) as u32;
         let r = x.wrapping_mul(w).wrapping_sub(estimate.wrapping_mul(self.q));
         if r >= self.q { r - self.q } else { r }
@@ -55,17 +55,17 @@ impl Prime {
 
     /// For reduced w. The division of w·2^32 less its residue is exact, so it can be done mod 2^32.
     #[inline]
-    pub const fn constant(&self, w: u32) -> Constant {
+    pub(crate) const fn constant(&self, w: u32) -> Constant {
         [w, self.mul(w, self.radix).wrapping_neg().wrapping_mul(self.inverse)]
     }
 
     /// For reduced w ≠ 0.
     #[inline]
-    pub const fn negated(&self, [w, quotient]: Constant) -> Constant {
+    pub(crate) const fn negated(&self, [w, quotient]: Constant) -> Constant {
         [self.q - w, !quotient]
     }
 
-    pub const fn pow(&self, base: u32, exponent: u32) -> u32 {
+    pub(crate) const fn pow(&self, base: u32, exponent: u32) -> u32 {
         let (base, mut result, mut bit) = (self.constant(base % self.q), 1, 32 - exponent.leading_zeros());
         while bit > 0 {
             bit -= 1;
@@ -78,7 +78,7 @@ impl Prime {
     }
 
     /// The twiddles for transforms of up to twice as many vectors as the table's length, which is a power of two.
-    pub const fn fill_twiddles(&self, table: &mut [Twiddle]) {
+    pub(crate) const fn fill_twiddles(&self, table: &mut [Twiddle]) {
         table[0] = [self.constant(1); 2];
         let mut done = 1;
         while done < table.len() {
@@ -98,7 +98,7 @@ impl Prime {
 
 /// A prime spread over the lanes.
 #[derive(Clone, Copy)]
-pub struct Spread<S: Simd> {
+pub(crate) struct Spread<S: Simd> {
     s: S,
     q: S::V,
     twice: S::V,
@@ -107,12 +107,12 @@ pub struct Spread<S: Simd> {
 
 impl<S: Simd> Spread<S> {
     #[inline(always)]
-    pub fn new(s: S, prime: &Prime) -> Self {
+    pub(crate) fn new(s: S, prime: &Prime) -> Self {
         Self { s, q: s.splat(prime.q), twice: s.splat(2 * prime.q), inverse: s.splat(prime.inverse) }
     }
 
     #[inline(always)]
-    pub fn spread(self, constant: &Constant) -> [S::V; 2] {
+    pub(crate) fn spread(self, constant: &Constant) -> [S::V; 2] {
         [self.s.splat(constant[0]), self.s.splat(constant[1])]
     }
 
@@ -124,20 +124,20 @@ impl<S: Simd> Spread<S> {
 
     /// From below 2q to below q.
     #[inline(always)]
-    pub fn settle(self, x: S::V) -> S::V {
+    pub(crate) fn settle(self, x: S::V) -> S::V {
         self.s.min::<u32>(x, self.s.sub::<u32>(x, self.q))
     }
 
     /// x·w below 2q, for any x.
     #[inline(always)]
-    pub fn mul(self, x: S::V, [w, quotient]: [S::V; 2]) -> S::V {
+    pub(crate) fn mul(self, x: S::V, [w, quotient]: [S::V; 2]) -> S::V {
         let s = self.s;
         s.sub::<u32>(s.mul_lo::<u32>(x, w), s.mul_lo::<u32>(s.mul_wide::<u32>(x, quotient)[1], self.q))
     }
 
     /// A 64-bit number over 2^32, from its halves, the high one below 4q. The result is below 3q (Montgomery).
     #[inline(always)]
-    pub fn divide_by_radix(self, [low, high]: [S::V; 2]) -> S::V {
+    pub(crate) fn divide_by_radix(self, [low, high]: [S::V; 2]) -> S::V {
         let s = self.s;
         let [_, excess] = s.mul_wide::<u32>(s.mul_lo::<u32>(low, self.inverse), self.q);
         s.add::<u32>(self.shrink(high), s.sub::<u32>(self.q, excess))
@@ -158,7 +158,7 @@ impl<S: Simd> Spread<S> {
 
 /// What [`Butterflies::multiply`] does to z.
 #[derive(Clone, Copy)]
-pub enum Pointwise<'a> {
+pub(crate) enum Pointwise<'a> {
     Square,
     SquareTimesX,
     Times(&'a [u32]),
@@ -169,7 +169,7 @@ pub enum Pointwise<'a> {
 impl Pointwise<'_> {
     /// The same on operands that start `cells` later.
     #[inline]
-    pub fn skip(self, cells: usize) -> Self {
+    pub(crate) fn skip(self, cells: usize) -> Self {
         match self {
             Self::Times(y) => Self::Times(&y[cells..]),
             Self::AddProduct(x, y) => Self::AddProduct(&x[cells..], &y[cells..]),
@@ -187,7 +187,7 @@ struct Staging([MaybeUninit<u8>; 3 * BATCH * MAX_BYTES]);
 
 /// The steps of transforms modulo one prime.
 #[derive(Clone, Copy)]
-pub struct Butterflies<'a> {
+pub(crate) struct Butterflies<'a> {
     pub cpu: Cpu,
     pub prime: &'a Prime,
     pub twiddles: &'a [Twiddle],
@@ -195,12 +195,12 @@ pub struct Butterflies<'a> {
 
 impl Butterflies<'_> {
     /// Descends `levels` levels from `node`.
-    pub fn descend(&self, data: &mut [u32], node: usize, levels: u32) {
+    pub(crate) fn descend(&self, data: &mut [u32], node: usize, levels: u32) {
         dispatch!(self.cpu, |s| self.walk::<_, false>(s, data, node, levels))
     }
 
     /// Undoes [`Self::descend`], but for a factor of 2 for each level.
-    pub fn ascend(&self, data: &mut [u32], node: usize, levels: u32) {
+    pub(crate) fn ascend(&self, data: &mut [u32], node: usize, levels: u32) {
         dispatch!(self.cpu, |s| self.walk::<_, true>(s, data, node, levels))
     }
 
@@ -261,7 +261,7 @@ impl Butterflies<'_> {
     }
 
     /// z = α·z + β·x, below 2q.
-    pub fn mix(&self, z: &mut [u32], alpha: Constant, x: &[u32], beta: Constant) {
+    pub(crate) fn mix(&self, z: &mut [u32], alpha: Constant, x: &[u32], beta: Constant) {
         dispatch!(self.cpu, |s| {
             let field = Spread::new(s, self.prime);
             let (alpha, beta) = (field.spread(&alpha), field.spread(&beta));
@@ -272,7 +272,7 @@ impl Butterflies<'_> {
     }
 
     /// Multiplies an even number of leaves, from the first of the tree on. Products come divided by 2^32, below 2q.
-    pub fn multiply(&self, z: &mut [u32], op: Pointwise) {
+    pub(crate) fn multiply(&self, z: &mut [u32], op: Pointwise) {
         dispatch!(self.cpu, |s| self.multiply_on(s, z, op))
     }
 

@@ -15,12 +15,12 @@ type Group = [u64; GROUP];
 const FEW_GROUPS: usize = 2;
 
 /// The groups of words in the workspace for an m × n matrix: its bits, and a mask for each row.
-pub const fn workspace_len(m: usize, n: usize) -> usize {
+pub(crate) const fn workspace_len(m: usize, n: usize) -> usize {
     m.div_ceil(GROUP) * (n.div_ceil(64) + 1)
 }
 
 /// The rank of a matrix with contiguous rows that is not empty. The workspace holds zeros.
-pub fn rank<E: Element>(cpu: Cpu, a: Mat<E>, workspace: &mut [Group]) -> usize {
+pub(crate) fn rank<E: Element>(cpu: Cpu, a: Mat<E>, workspace: &mut [Group]) -> usize {
     let (masks, bits) = workspace[..workspace_len(a.rows(), a.cols())].split_at_mut(a.rows().div_ceil(GROUP));
     dispatch!(cpu, |s| pack(s, bits.as_flattened_mut(), a));
     match bits.len() <= FEW_GROUPS && a.cols() <= 64 {

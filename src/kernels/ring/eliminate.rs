@@ -26,7 +26,7 @@ macro_rules! by_length {
 }
 
 /// `Field::factor_window` mod p.
-pub fn factor_window<E: Element>(modulus: &Modulus, lines: &mut [Line], width: usize) -> Pivots<E> {
+pub(crate) fn factor_window<E: Element>(modulus: &Modulus, lines: &mut [Line], width: usize) -> Pivots<E> {
     let mut pivots = Pivots::none();
     dispatch!(modulus.cpu(), |s| factor_window_on(ShortRows::new(s, modulus), lines, width, &mut pivots));
     pivots
@@ -56,7 +56,7 @@ fn factor_window_on<S: Simd, E: Element>(
 
 /// Finds the same pivots as [`factor_window`] without waiting for their inverses, which is quicker for a few rows.
 /// Each pivot multiplies the unused rows instead.
-pub fn triangulate_window<E: Element>(modulus: &Modulus, lines: &mut [Line], width: usize) -> Pivots<E> {
+pub(crate) fn triangulate_window<E: Element>(modulus: &Modulus, lines: &mut [Line], width: usize) -> Pivots<E> {
     let mut pivots = Pivots::none();
     dispatch!(modulus.cpu(), |s| triangulate_window_on(ShortRows::new(s, modulus), lines, width, &mut pivots));
     pivots
@@ -85,7 +85,7 @@ fn triangulate_window_on<S: Simd, E: Element>(
 
 /// Gauss-Jordan elimination of a square window in place. If it finds all pivots, cell k of the row of pivot j is
 /// cell (j, row of pivot k) of the inverse.
-pub fn invert_window<E: Element>(modulus: &Modulus, lines: &mut [Line]) -> Pivots<E> {
+pub(crate) fn invert_window<E: Element>(modulus: &Modulus, lines: &mut [Line]) -> Pivots<E> {
     let mut pivots = Pivots::none();
     dispatch!(modulus.cpu(), |s| invert_window_on(ShortRows::new(s, modulus), lines, &mut pivots));
     pivots
@@ -172,7 +172,7 @@ impl<'a, S: Simd, E: Element> ShortRows<'a, S, E> {
 }
 
 /// `Field::invert_triangle` mod p.
-pub fn invert_triangle<E: Element>(
+pub(crate) fn invert_triangle<E: Element>(
     modulus: &Modulus, lines: &mut [Line], triangle: Mat<E>, upper: bool, diagonal: Option<&[E]>,
 ) {
     dispatch!(modulus.cpu(), |s| invert_triangle_on(s, modulus, lines, triangle, upper, diagonal));
@@ -209,7 +209,7 @@ fn reduced<E: Element>(modulus: &Modulus, x: E) -> E {
 }
 
 /// `Ring::subtract_multiples` mod p.
-pub fn subtract_multiples<E: Element>(modulus: &Modulus, matrix: MatMut<E>, column: usize, x: &[E]) {
+pub(crate) fn subtract_multiples<E: Element>(modulus: &Modulus, matrix: MatMut<E>, column: usize, x: &[E]) {
     assert!(matrix.cols() == x.len());
     dispatch!(modulus.cpu(), |s| subtract_multiples_on(s, modulus, matrix, column, x));
 }

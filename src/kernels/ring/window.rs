@@ -5,9 +5,9 @@ use crate::kernels::simd::MAX_BYTES;
 use bytemuck::{cast_slice, cast_slice_mut};
 
 /// The most rows of a window, and the largest triangle to invert.
-pub const MAX_BLOCK: usize = 64;
+pub(crate) const MAX_BLOCK: usize = 64;
 /// The length of a window's rows in memory.
-pub const WINDOW_BYTES: usize = 3 * MAX_BYTES;
+pub(crate) const WINDOW_BYTES: usize = 3 * MAX_BYTES;
 
 /// One row of a window, padded with cells that mean nothing.
 #[derive(Clone, Copy)]
@@ -26,7 +26,7 @@ impl Line {
     }
 
     #[inline(always)]
-    pub fn cells_mut<T: bytemuck::Pod>(&mut self) -> &mut [T] {
+    pub(crate) fn cells_mut<T: bytemuck::Pod>(&mut self) -> &mut [T] {
         cast_slice_mut(std::slice::from_mut(self))
     }
 }
@@ -42,7 +42,7 @@ pub struct Pivots<E> {
 }
 
 impl<E: Lane> Pivots<E> {
-    pub fn none() -> Self {
+    pub(crate) fn none() -> Self {
         let rows = std::array::from_fn(|i| i as u8);
         Self { count: 0, rows, columns: [0; MAX_BLOCK], inverses: [E::ZERO; MAX_BLOCK] }
     }
@@ -61,7 +61,7 @@ impl<E: Lane> Pivots<E> {
 
     /// The same, with the pivot's inverse.
     #[inline(always)]
-    pub fn take_and_invert(
+    pub(crate) fn take_and_invert(
         &mut self, lines: &[Line], j: usize, invert: impl Fn(u64) -> Option<u64>,
     ) -> Option<(usize, u64)> {
         let row = self.take(lines, j)?;

@@ -8,7 +8,7 @@ use bytemuck::cast;
 use std::arch::x86_64::*;
 
 #[derive(Clone, Copy)]
-pub struct Avx2(pub(super) ());
+pub(crate) struct Avx2(pub(super) ());
 
 type V = __m256i;
 

@@ -9,7 +9,7 @@ use bytemuck::cast;
 use std::arch::x86_64::*;
 
 #[derive(Clone, Copy)]
-pub struct Avx512<const VNNI: bool>(pub(super) ());
+pub(crate) struct Avx512<const VNNI: bool>(pub(super) ());
 
 type V = __m512i;
 

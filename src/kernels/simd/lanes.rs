@@ -5,11 +5,11 @@ use crate::element::Lane;
 use bytemuck::Pod;
 
 /// Adding this to a double below 2^51 in size rounds it to an integer, and leaves that in the low bits.
-pub const MAGIC: f64 = (3_u64 << 51) as f64;
+pub(crate) const MAGIC: f64 = (3_u64 << 51) as f64;
 
 /// A vector is a bag of bits: each operation names the lanes it sees, as `L` or in its name. Lanes are unsigned and
 /// arithmetic wraps, unless stated.
-pub trait Lanes: Copy + Send + Sync + 'static {
+pub(crate) trait Lanes: Copy + Send + Sync + 'static {
     type V: Pod;
 
     fn splat<L: Lane>(self, x: L) -> Self::V;
@@ -104,7 +104,7 @@ pub trait Lanes: Copy + Send + Sync + 'static {
 /// Two vectors as one. Their instructions alternate, so that a long chain of dependent ones does not fill the
 /// processor's queue while nothing in it is ready.
 #[derive(Clone, Copy)]
-pub struct Twice<S>(pub S);
+pub(crate) struct Twice<S>(pub S);
 
 /// Defines operations as the same on each half. Vectors come before the semicolon.
 macro_rules! on_halves {

@@ -7,7 +7,7 @@ use crate::element::Lane;
 const _: () = assert!(cfg!(target_endian = "little"), "lanes of different widths are packed little-endian");
 
 #[derive(Clone, Copy)]
-pub struct Portable;
+pub(crate) struct Portable;
 
 const LOW_WORD: u64 = 0xffff_ffff;
 

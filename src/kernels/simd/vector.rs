@@ -6,11 +6,11 @@ use crate::element::Lane;
 use bytemuck::Pod;
 
 /// The size of the widest vector.
-pub const MAX_BYTES: usize = 64;
+pub(crate) const MAX_BYTES: usize = 64;
 
 /// How an instruction set multiplies bytes in [`Simd::dot_bytes`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ByteDot {
+pub(crate) enum ByteDot {
     /// It cannot.
     None,
     /// Unsigned by signed bytes; pairs of products are added to 16-bit lanes.
@@ -24,7 +24,7 @@ pub enum ByteDot {
 
 /// How much of a tile takes Winograd's inner product, on those cores with an instruction set that have adders to spare.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Pairing {
+pub(crate) enum Pairing {
     /// There are no such cores.
     None,
     /// They have one multiplier, so all sums are paired.
@@ -37,7 +37,7 @@ pub enum Pairing {
 ///
 /// # Safety
 /// A value must exist only where the CPU has the instructions, and `BYTES`, `WORDS` and `NR` must keep their definitions.
-pub unsafe trait Simd: Lanes {
+pub(crate) unsafe trait Simd: Lanes {
     const BYTES: usize = size_of::<Self::V>();
     /// The 32-bit lanes in a vector.
     const WORDS: usize = Self::BYTES / 4;
@@ -261,7 +261,7 @@ pub unsafe trait Simd: Lanes {
 
 /// The sum of the lanes, wrapped to one.
 #[inline(always)]
-pub fn total<S: Simd, L: Lane>(v: S::V) -> u64 {
+pub(crate) fn total<S: Simd, L: Lane>(v: S::V) -> u64 {
     let mut sum = L::ZERO;
     for lane in bytemuck::cast_slice::<S::V, L>(&[v]) {
         sum = L::truncate(sum.widen().wrapping_add(lane.widen()));
@@ -271,7 +271,7 @@ pub fn total<S: Simd, L: Lane>(v: S::V) -> u64 {
 
 /// Hints that the cache line at `ptr`, which may be any address, is needed soon.
 #[inline(always)]
-pub fn prefetch<T>(ptr: *const T) {
+pub(crate) fn prefetch<T>(ptr: *const T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch never faults.
     unsafe {

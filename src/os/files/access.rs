@@ -10,7 +10,7 @@ use std::ffi::CStr;
 use std::io::{self, Write};
 
 /// Opens `path` for reading.
-pub fn open(path: &CStr) -> Result<Stream> {
+pub(crate) fn open(path: &CStr) -> Result<Stream> {
     if let Ok(Target::Own(descriptor)) = Target::of(path)
         && let Some(stream) = Stream::borrowing(descriptor, libc::O_RDONLY)
         // A host that has just filled a temporary file, and names it by its descriptor, means the whole file.
@@ -22,13 +22,13 @@ pub fn open(path: &CStr) -> Result<Stream> {
     Ok(Stream::owning(file))
 }
 
-pub fn write_failure(reason: io::Error) -> Error {
+pub(crate) fn write_failure(reason: io::Error) -> Error {
     Error::system("cannot write the file", &reason)
 }
 
 /// Lets `fill` write the file at `path`. A regular file is replaced whole or not at all, and keeps its mode and the
 /// symbolic links to it. The host's descriptor is written at its offset, and anything else is appended to.
-pub fn replace(path: &CStr, fill: &mut dyn FnMut(&mut dyn Write) -> Result<()>) -> Result<()> {
+pub(crate) fn replace(path: &CStr, fill: &mut dyn FnMut(&mut dyn Write) -> Result<()>) -> Result<()> {
     let _muted = Muted::new();
     let target = Target::of(path).map_err(write_failure)?;
     if let Target::Own(descriptor) = target

@@ -8,13 +8,13 @@ use std::os::unix::fs::{MetadataExt, fchown};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// A new file that is removed again unless it takes another's place.
-pub struct Draft {
+pub(super) struct Draft {
     pub file: File,
     path: Option<Path>,
 }
 
 impl Draft {
-    pub fn beside(target: &Path, mode: u32) -> io::Result<Self> {
+    pub(crate) fn beside(target: &Path, mode: u32) -> io::Result<Self> {
         static SERIAL: AtomicU64 = AtomicU64::new(0);
         loop {
             let mut name = [0; 64];
@@ -27,7 +27,7 @@ impl Draft {
         }
     }
 
-    pub fn replace(mut self, target: &Path, old: Option<&Metadata>) -> io::Result<()> {
+    pub(super) fn replace(mut self, target: &Path, old: Option<&Metadata>) -> io::Result<()> {
         if let Some(old) = old {
             // Only some users may give a file away, and some file systems have no modes.
             let _ = fchown(&self.file, Some(old.uid()), None);

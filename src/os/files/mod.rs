@@ -10,4 +10,5 @@ mod muted;
 mod path;
 mod stream;
 
-pub use access::{open, replace, write_failure};
+pub(crate) use access::replace;
+pub(crate) use access::{open, write_failure};

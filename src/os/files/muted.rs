@@ -6,10 +6,10 @@ use std::ffi::c_int;
 const SIGNALS: [c_int; 2] = [libc::SIGPIPE, libc::SIGXFSZ];
 
 /// While it lives, a closed pipe or a limit on file size fails this thread's writes instead of ending the process.
-pub struct Muted(Blocked);
+pub(super) struct Muted(Blocked);
 
 impl Muted {
-    pub fn new() -> Self {
+    pub(super) fn new() -> Self {
         Self(Blocked::these(&set_of(SIGNALS)))
     }
 }

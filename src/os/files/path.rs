@@ -11,22 +11,22 @@ const MOST_LINKS: usize = 40;
 const OWN_DESCRIPTORS: [&CStr; 3] = [c"/dev/fd/", c"/proc/self/fd/", c"/proc/thread-self/fd/"];
 
 /// A path on the stack, followed by NULs.
-pub struct Path([u8; PATH_BYTES]);
+pub(super) struct Path([u8; PATH_BYTES]);
 
 impl Path {
-    pub fn join(folder: &[u8], name: &[u8]) -> io::Result<Self> {
+    pub(super) fn join(folder: &[u8], name: &[u8]) -> io::Result<Self> {
         let mut path = [0; PATH_BYTES];
         let mut room = &mut path[..PATH_BYTES - 1];
         let fits = room.write_all(folder).and_then(|()| room.write_all(name));
         fits.map(|()| Self(path)).map_err(|_| io::Error::from_raw_os_error(libc::ENAMETOOLONG))
     }
 
-    pub fn text(&self) -> &CStr {
+    pub(super) fn text(&self) -> &CStr {
         CStr::from_bytes_until_nul(&self.0).unwrap_or_default()
     }
 
     /// Up to and including the last slash.
-    pub fn folder(&self) -> &[u8] {
+    pub(super) fn folder(&self) -> &[u8] {
         &self.0[..self.0.iter().rposition(|&byte| byte == b'/').map_or(0, |slash| slash + 1)]
     }
 
@@ -57,7 +57,7 @@ fn identity(path: &CStr) -> Option<(libc::dev_t, libc::ino_t)> {
 
 /// Where a path's symbolic links end.
 #[expect(clippy::large_enum_variant, reason = "a box would allocate")]
-pub enum Target {
+pub(super) enum Target {
     /// A name in a folder, which need not exist.
     Name(Path),
     /// A descriptor of the caller, as for /dev/stdout. It need not be open.
@@ -67,7 +67,7 @@ pub enum Target {
 }
 
 impl Target {
-    pub fn of(path: &CStr) -> io::Result<Self> {
+    pub(super) fn of(path: &CStr) -> io::Result<Self> {
         let mut path = Path::join(b"", path.to_bytes())?;
         let mut link = [0_u8; PATH_BYTES];
         for _ in 0..=MOST_LINKS {

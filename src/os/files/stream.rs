@@ -11,7 +11,7 @@ use std::os::fd::{AsRawFd, FromRawFd, RawFd};
 const WAIT_MILLISECONDS: c_int = 50;
 
 /// An open file. A call that fails with [`ErrorKind::Interrupted`] has moved nothing, and is to be repeated.
-pub struct Stream {
+pub(crate) struct Stream {
     file: ManuallyDrop<File>,
     /// Whether to close it.
     owned: bool,
@@ -40,7 +40,7 @@ impl Stream {
     }
 
     /// The bytes from the offset to the end, if this is a regular file.
-    pub fn bytes_left(&self) -> Option<u64> {
+    pub(crate) fn bytes_left(&self) -> Option<u64> {
         let about = self.file.metadata().ok().filter(|about| about.is_file())?;
         let offset = (&*self.file).stream_position().ok()?;
         Some(about.len().saturating_sub(offset))

@@ -16,7 +16,7 @@ pub struct Fourier {
 }
 
 /// The fewest digits that give exact results, if one or two do. The portable kernel has no fast fused multiply-add.
-pub fn digits_for(modulus: &Modulus, size: usize, Sums { terms, pairs }: Sums) -> Option<Digits> {
+pub(crate) fn digits_for(modulus: &Modulus, size: usize, Sums { terms, pairs }: Sums) -> Option<Digits> {
     // Of each pair, one factor has at most `size` coefficients, and the other factors have `terms` in all.
     let lengths = (size as f64 * terms as f64 * pairs as f64).sqrt();
     let (half, bits) = ((modulus.p() / 2) as f64, (modulus.p() - 1).ilog2() + 1);
@@ -30,7 +30,7 @@ pub fn digits_for(modulus: &Modulus, size: usize, Sums { terms, pairs }: Sums) -
 
 impl Fourier {
     /// The progress that transforming one row makes: about two thirds of what a prime takes.
-    pub fn row_work(size: usize) -> usize {
+    pub(crate) fn row_work(size: usize) -> usize {
         size * size.ilog2() as usize * 2 / 3
     }
 
@@ -57,7 +57,7 @@ impl Fourier {
         })
     }
 
-    pub fn spectrum<E: Element>(&self, cx: &Context, side: Side, f: &[E]) -> Result<Spectrum> {
+    pub(crate) fn spectrum<E: Element>(&self, cx: &Context, side: Side, f: &[E]) -> Result<Spectrum> {
         let mut spectrum = Buffer::zeroed(2 * self.digits.counts[side as usize] * self.size)?;
         self.forward(
             cx,

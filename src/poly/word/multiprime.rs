@@ -28,7 +28,7 @@ static COFACTORS: [[(u64, u32); 3]; 3] = {
 };
 
 /// The primes for sums of `terms` products of residues. Three serve 2^26 terms for every p.
-pub fn primes_for(p: u64, terms: usize) -> usize {
+pub(crate) fn primes_for(p: u64, terms: usize) -> usize {
     let largest = (p / 2 * (p / 2)) as f64 * terms as f64;
     let (first, second) = (f64::from(LONG_PRIMES[0].q), f64::from(LONG_PRIMES[1].q));
     1 + usize::from(largest > 0.499 * first) + usize::from(largest > 0.499 * first * second)
@@ -77,7 +77,7 @@ impl Multiprime {
         }
     }
 
-    pub fn spectrum<E: Element>(&self, cx: &Context, f: &[E]) -> Result<Spectrum> {
+    pub(crate) fn spectrum<E: Element>(&self, cx: &Context, f: &[E]) -> Result<Spectrum> {
         let (modulus, mut spectrum) = (&self.modulus, Buffer::zeroed(self.primes * self.shape.size)?);
         self.for_each_prime(cx, self.threads(cx), &mut spectrum, &mut [], &|cx, transform, [row, _], _| {
             forward(cx, modulus, transform, row, f)

@@ -120,11 +120,11 @@ impl Bits {
     }
 }
 
-pub fn serves<E: Element>(modulus: &Modulus, a: Mat<E>) -> bool {
+pub(crate) fn serves<E: Element>(modulus: &Modulus, a: Mat<E>) -> bool {
     modulus.p() == 2 && a.rows().min(a.cols()) >= modulus.tuning().bit_tables_from.max(1)
 }
 
-pub fn rank<E: Element>(cx: &Context, cpu: Cpu, a: Mat<E>) -> Result<usize> {
+pub(super) fn rank<E: Element>(cx: &Context, cpu: Cpu, a: Mat<E>) -> Result<usize> {
     let (mut bits, mut rank) = (Bits::of(cx, cpu, a)?, 0);
     for w in 0..bits.cols.div_ceil(64) {
         cx.advance(0)?;
@@ -140,7 +140,7 @@ pub fn rank<E: Element>(cx: &Context, cpu: Cpu, a: Mat<E>) -> Result<usize> {
 }
 
 /// Gauss-Jordan in place: the columns that a step clears take those of the inverse.
-pub fn inverse<E: Element>(cx: &Context, cpu: Cpu, a: Mat<E>) -> Result<Matrix<E>> {
+pub(super) fn inverse<E: Element>(cx: &Context, cpu: Cpu, a: Mat<E>) -> Result<Matrix<E>> {
     let (n, mut bits, mut exchanges) = (a.rows(), Bits::of(cx, cpu, a)?, Vec::new());
     for (w, first) in (0..n).step_by(64).enumerate() {
         let panel = bits.find_pivots(w, first, |i, j| exchanges.try_push((i, j)))?;

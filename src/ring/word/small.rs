@@ -16,7 +16,7 @@ use bytemuck::{Zeroable, cast_slice_mut};
 const MAX_SIZE: usize = 24;
 
 /// The rank, and the determinant if the matrix is square.
-pub fn rank_and_determinant<E: Element>(modulus: &Modulus, a: Mat<E>) -> Result<Option<(usize, u64)>> {
+pub(crate) fn rank_and_determinant<E: Element>(modulus: &Modulus, a: Mat<E>) -> Result<Option<(usize, u64)>> {
     let (m, n) = (a.rows(), a.cols());
     if a.layout().is_empty() {
         return Ok(Some((0, 1)));
@@ -47,7 +47,7 @@ pub fn rank_and_determinant<E: Element>(modulus: &Modulus, a: Mat<E>) -> Result<
     }))
 }
 
-pub fn inverse<E: Element>(modulus: &Modulus, a: Mat<E>) -> Option<Result<Matrix<E>>> {
+pub(super) fn inverse<E: Element>(modulus: &Modulus, a: Mat<E>) -> Option<Result<Matrix<E>>> {
     in_window(modulus, a, |lines| {
         let (n, pivots) = (lines.len(), invert_window::<E>(modulus, lines));
         if pivots.count < n {

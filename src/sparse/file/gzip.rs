@@ -6,14 +6,14 @@ use super::input::Input;
 use crate::error::{Error, Result};
 use zlib_rs::{Inflate, InflateFlush, Status};
 
-pub const MAGIC: &[u8] = &[0x1f, 0x8b];
+pub(crate) const MAGIC: &[u8] = &[0x1f, 0x8b];
 /// zlib's code for gzip's header and checksum around the largest window.
 const GZIP_WINDOW: u8 = 16 + 15;
 /// How much more text is unpacked to reach a checksum after a fault.
 const SEARCHED_BYTES: u64 = 64 << 20;
 
 #[derive(Default)]
-pub struct Gzip {
+pub(super) struct Gzip {
     /// `None` between members.
     member: Option<Inflate>,
     text_bytes: u64,
@@ -22,7 +22,7 @@ pub struct Gzip {
 
 impl Gzip {
     /// Fills some of `room`, and tells how much. 0 means the end, and that every checksum was right.
-    pub fn read(&mut self, input: &mut Input, room: &mut [u8]) -> Result<usize> {
+    pub(super) fn read(&mut self, input: &mut Input, room: &mut [u8]) -> Result<usize> {
         while self.member.is_some() || self.another_member(input)? {
             let count = self.unpack(input, room)?;
             if count > 0 {
@@ -34,7 +34,7 @@ impl Gzip {
     }
 
     /// Damage garbles the text before a checksum shows it, so after a fault this reads on for some way to find any.
-    pub fn find_damage(&mut self, input: &mut Input) -> Result<()> {
+    pub(crate) fn find_damage(&mut self, input: &mut Input) -> Result<()> {
         let mut room = [0; 1 << 12];
         let last = self.text_bytes + SEARCHED_BYTES;
         while self.damage.is_none() && self.member.is_some() && self.text_bytes < last {

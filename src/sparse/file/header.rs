@@ -7,14 +7,14 @@ use crate::error::{Error, Result};
 use crate::sparse::units::MAX_DIMENSION;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Format {
+pub(super) enum Format {
     Sms,
     Coordinate,
     Array,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Field {
+pub(super) enum Field {
     Integer,
     Unsigned,
     Real,
@@ -22,14 +22,14 @@ pub enum Field {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Symmetry {
+pub(super) enum Symmetry {
     General,
     Symmetric,
     Skew,
 }
 
 #[derive(Clone, Copy)]
-pub struct Kind {
+pub(super) struct Kind {
     /// One column, whose width and index the file leaves out.
     pub vector: bool,
     pub format: Format,
@@ -103,7 +103,7 @@ fn is_ring(word: &[u8]) -> bool {
 }
 
 #[derive(Clone, Copy)]
-pub struct Header {
+pub(super) struct Header {
     pub kind: Kind,
     pub height: u64,
     pub width: u64,
@@ -112,7 +112,7 @@ pub struct Header {
 }
 
 impl Header {
-    pub fn read(lines: &mut Lines) -> Result<Self> {
+    pub(super) fn read(lines: &mut Lines) -> Result<Self> {
         let mut kind = None;
         loop {
             let is_first = lines.number == 0;

@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::runtime::{Context, try_filled};
 use std::io::{ErrorKind, Read};
 
-pub struct Input<'a> {
+pub(super) struct Input<'a> {
     cx: &'a Context<'a>,
     source: &'a mut dyn Read,
     buffer: Vec<u8>,
@@ -17,13 +17,13 @@ pub struct Input<'a> {
 }
 
 impl<'a> Input<'a> {
-    pub fn new(cx: &'a Context<'a>, source: &'a mut dyn Read) -> Result<Self> {
+    pub(super) fn new(cx: &'a Context<'a>, source: &'a mut dyn Read) -> Result<Self> {
         let buffer = try_filled(0, CHUNK_BYTES)?;
         Ok(Self { cx, source, buffer, start: 0, end: 0, exhausted: false, consumed: 0 })
     }
 
     /// The next bytes: `least` or more, unless the file ends before.
-    pub fn peek(&mut self, least: usize) -> Result<&[u8]> {
+    pub(crate) fn peek(&mut self, least: usize) -> Result<&[u8]> {
         while self.end - self.start < least && !self.exhausted {
             self.buffer.copy_within(self.start..self.end, 0);
             self.end -= self.start;
@@ -39,18 +39,18 @@ impl<'a> Input<'a> {
     }
 
     /// Passes over `count` of the bytes that `peek` gave.
-    pub fn consume(&mut self, count: usize) -> Result<()> {
+    pub(crate) fn consume(&mut self, count: usize) -> Result<()> {
         self.start += count;
         self.consumed += count as u64;
         self.cx.advance(count)
     }
 
-    pub fn consumed(&self) -> u64 {
+    pub(crate) fn consumed(&self) -> u64 {
         self.consumed
     }
 
     /// Fills some of `room`, and tells how much. 0 means the end.
-    pub fn read(&mut self, room: &mut [u8]) -> Result<usize> {
+    pub(super) fn read(&mut self, room: &mut [u8]) -> Result<usize> {
         let bytes = self.peek(1)?;
         let count = bytes.len().min(room.len());
         room[..count].copy_from_slice(&bytes[..count]);

@@ -10,7 +10,7 @@ use crate::runtime::try_filled;
 pub const MAX_LINE_BYTES: usize = 1 << 24;
 
 /// Lines that end in LF, CR LF or CR, or with the stream.
-pub struct Lines<'a> {
+pub(super) struct Lines<'a> {
     pub source: Text<'a>,
     buffer: Vec<u8>,
     /// What is read and not yet returned.
@@ -42,7 +42,7 @@ fn line_end(text: &[u8]) -> Option<usize> {
 }
 
 impl<'a> Lines<'a> {
-    pub fn new(source: Text<'a>) -> Result<Self> {
+    pub(super) fn new(source: Text<'a>) -> Result<Self> {
         let buffer = try_filled(0, CHUNK_BYTES)?;
         Ok(Self { source, buffer, start: 0, end: 0, exhausted: false, after_return: false, number: 0 })
     }
@@ -72,7 +72,7 @@ impl<'a> Lines<'a> {
     }
 
     #[inline]
-    pub fn next(&mut self) -> Result<Option<&[u8]>> {
+    pub(super) fn next(&mut self) -> Result<Option<&[u8]>> {
         let mut searched = 0;
         let len = loop {
             let text = &self.buffer[self.start..self.end];
@@ -99,17 +99,17 @@ impl<'a> Lines<'a> {
 
 /// The rest of a line, which yields its words up to a comment.
 #[derive(Clone, Copy)]
-pub struct Words<'a>(pub &'a [u8]);
+pub(super) struct Words<'a>(pub &'a [u8]);
 
 #[inline]
-pub fn is_space(byte: u8) -> bool {
+pub(crate) fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t' | b'\x0c')
 }
 
 impl Words<'_> {
     /// Skips blanks, and tells whether only a comment or nothing is left.
     #[inline]
-    pub fn at_end(&mut self) -> bool {
+    pub(crate) fn at_end(&mut self) -> bool {
         loop {
             match self.0 {
                 [first, rest @ ..] if is_space(*first) => self.0 = rest,
@@ -135,7 +135,7 @@ impl<'a> Iterator for Words<'a> {
 
 /// A character that the user cannot see is the likelier cause of a fault in its line.
 #[cold]
-pub fn explained(error: Error, line: &[u8]) -> Error {
+pub(crate) fn explained(error: Error, line: &[u8]) -> Error {
     let text = line.iter().skip_while(|&&byte| byte == b'%').take_while(|byte| !matches!(byte, b'%' | b'#'));
     match text.copied().all(|byte| byte.is_ascii_graphic() || is_space(byte)) {
         false if error.status == Status::File => {

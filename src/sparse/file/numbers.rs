@@ -23,14 +23,14 @@ impl Words<'_> {
 
     /// The next word as a size or an index, if it is one. What is too large becomes `u64::MAX`.
     #[inline]
-    pub fn natural(&mut self) -> Option<u64> {
+    pub(crate) fn natural(&mut self) -> Option<u64> {
         self.at_end();
         self.short_number().or_else(|| self.next().and_then(|word| saturating(word.strip_prefix(b"+").unwrap_or(word))))
     }
 
     /// The residue of the next word, and whether the number itself is 0. Only a `real` may have a point or an exponent.
     #[inline]
-    pub fn value(&mut self, modulus: &Modulus, real: bool) -> Result<(u64, bool)> {
+    pub(super) fn value(&mut self, modulus: &Modulus, real: bool) -> Result<(u64, bool)> {
         if self.at_end() {
             return Err(fault("the value is missing"));
         }

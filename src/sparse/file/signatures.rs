@@ -7,7 +7,7 @@ use crate::error::Result;
 const TAR_OFFSET: usize = 257;
 
 /// The first line without its byte-order mark.
-pub fn first_line(line: &[u8]) -> Result<&[u8]> {
+pub(crate) fn first_line(line: &[u8]) -> Result<&[u8]> {
     let is_tar = |rest: &[u8]| rest.starts_with(b"ustar\0") || rest.starts_with(b"ustar  \0");
     Err(fault(match line {
         _ if line.get(TAR_OFFSET..).is_some_and(is_tar) => "the file is a tar archive; extract the matrix first",

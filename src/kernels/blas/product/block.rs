@@ -13,12 +13,12 @@ use crate::kernels::simd::{Simd, dispatch, prefetch};
 use crate::view::{Mat, MatMut};
 
 /// Tiles of little depth are computed and finished this many at a time, which spreads the cost of starting each step.
-pub const TILE_BATCH: usize = 4;
+pub(crate) const TILE_BATCH: usize = 4;
 /// Up to this size of a packed row, a tile is of little depth.
 const SHALLOW_BYTES: usize = 512;
 
 /// A packed block of B, with all that is needed to multiply by it.
-pub struct Block<'a> {
+pub(super) struct Block<'a> {
     pub kind: Kind,
     pub setup: &'a Setup,
     pub packing: &'a Packing,
@@ -31,7 +31,7 @@ pub struct Block<'a> {
 
 impl Block<'_> {
     /// Multiplies by `a`, or by the rows that are packed already.
-    pub fn run<E: Element>(&self, c: MatMut<E>, a: Option<Mat<E>>, packed_a: &mut [u8], sums: &mut [u8]) {
+    pub(super) fn run<E: Element>(&self, c: MatMut<E>, a: Option<Mat<E>>, packed_a: &mut [u8], sums: &mut [u8]) {
         dispatch!(extended self.setup.modulus.cpu(), |s| self.multiply(s, c, a, packed_a, sums))
     }
 
@@ -110,7 +110,7 @@ impl<S: Simd, E: Element> Visitor<S> for PackA<'_, S, E> {
     }
 }
 
-pub struct PackB<'a, S, E> {
+pub(super) struct PackB<'a, S, E> {
     pub s: S,
     pub setup: &'a Setup,
     pub packing: &'a Packing,

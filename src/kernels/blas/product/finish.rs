@@ -10,7 +10,9 @@ use crate::view::MatMut;
 
 /// c = α·sums + β·c, for a batch of tiles with contiguous rows.
 #[inline(always)]
-pub fn finish<S: Simd, M: Scheme<S>, E: Element>(s: S, constants: &Constants, sums: &[Sums<S>], mut c: MatMut<E>) {
+pub(super) fn finish<S: Simd, M: Scheme<S>, E: Element>(
+    s: S, constants: &Constants, sums: &[Sums<S>], mut c: MatMut<E>,
+) {
     let (rows, cols, stride) = (c.rows(), c.cols(), c.layout().row_stride);
     assert!(c.layout().has_contiguous_rows() && rows <= S::MR);
     let (first, reads_c, units) = (c.address(0, 0), constants.reads_c(), constants.are_units());

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 /// The sums of plane q, of bytes, unpaired.
 #[inline(always)]
-pub fn bytes<S: Simd>(tile: Tile<S>, q: usize, out: &mut Plane<S>) {
+pub(super) fn bytes<S: Simd>(tile: Tile<S>, q: usize, out: &mut Plane<S>) {
     let (operands, span) = (tile.plane(q, 1), tile.setup.bound.span);
     match tile.wide {
         true => sum_bytes::<S, 2>(tile.s, operands, span, out),
@@ -18,7 +18,7 @@ pub fn bytes<S: Simd>(tile: Tile<S>, q: usize, out: &mut Plane<S>) {
 
 /// The sums of plane q, of shorts.
 #[inline(always)]
-pub fn shorts<S: Simd>(tile: Tile<S>, q: usize, out: &mut Plane<S>) {
+pub(crate) fn shorts<S: Simd>(tile: Tile<S>, q: usize, out: &mut Plane<S>) {
     if const { !matches!(S::PAIRING, Pairing::None) } && tile.setup.bound.paired[q] {
         return paired::shorts(tile, q, out);
     }
@@ -31,7 +31,7 @@ pub fn shorts<S: Simd>(tile: Tile<S>, q: usize, out: &mut Plane<S>) {
 
 /// The sums of the first plane, of words. They take twice the registers, so each vector of columns has its own turn.
 #[inline(always)]
-pub fn words<S: Simd>(tile: Tile<S>, out: &mut Sums<S>) {
+pub(super) fn words<S: Simd>(tile: Tile<S>, out: &mut Sums<S>) {
     if const { matches!(S::PAIRING, Pairing::Whole) } && tile.setup.bound.paired[0] {
         return paired::words(tile, out);
     }
@@ -80,7 +80,7 @@ fn sum_bytes<S: Simd, const N: usize>(s: S, operands: Operands<S>, span: usize, 
 }
 
 #[inline(always)]
-pub fn add_shorts<S: Simd, const N: usize>(
+pub(crate) fn add_shorts<S: Simd, const N: usize>(
     s: S, operands: Operands<S>, steps: Range<usize>, sums: &mut [[[S::V; 2]; N]; MAX_MR],
 ) {
     for step in operands.steps(steps) {

@@ -6,15 +6,15 @@ use std::marker::PhantomData;
 use std::ops::Range;
 
 /// One 32-bit sum for each cell of a tile, by row and vector.
-pub type Plane<S> = [[<S as Lanes>::V; 2]; MAX_MR];
+pub(super) type Plane<S> = [[<S as Lanes>::V; 2]; MAX_MR];
 
 /// The sums of one tile. Those of bytes and shorts have the index of their plane. The 64-bit sums of words are at 0
 /// (low halves) and 2 (high halves). Toom's are three digits.
-pub type Sums<S> = [Plane<S>; 3];
+pub(super) type Sums<S> = [Plane<S>; 3];
 
 /// The packed operands of one tile.
 #[derive(Clone, Copy)]
-pub struct Tile<'a, S> {
+pub(crate) struct Tile<'a, S> {
     pub s: S,
     pub setup: &'a Setup,
     pub packing: &'a Packing,
@@ -27,14 +27,14 @@ pub struct Tile<'a, S> {
 
 /// One plane of a tile's operands: a number of [`Step`]s.
 #[derive(Clone, Copy)]
-pub struct Operands<'a, S> {
+pub(crate) struct Operands<'a, S> {
     first: Step<'a, S>,
     steps: usize,
 }
 
 /// A word of each row of A, and two vectors of B.
 #[derive(Clone, Copy)]
-pub struct Step<'a, S> {
+pub(crate) struct Step<'a, S> {
     s: S,
     a: *const u8,
     row_bytes: usize,
@@ -45,7 +45,7 @@ pub struct Step<'a, S> {
 impl<'a, S: Simd> Tile<'a, S> {
     /// Plane q, whose elements have `width` bytes.
     #[inline(always)]
-    pub fn plane(self, q: usize, width: usize) -> Operands<'a, S> {
+    pub(crate) fn plane(self, q: usize, width: usize) -> Operands<'a, S> {
         let Self { s, packing, a, panel, .. } = self;
         let (a, b) = (&a[packing.in_row[q]..], &panel[packing.in_panel[q]..]);
         let (row_bytes, steps) = (packing.row_bytes, packing.depth / 4 * width);
@@ -56,14 +56,14 @@ impl<'a, S: Simd> Tile<'a, S> {
 
     /// The vectors of each row that are wanted.
     #[inline(always)]
-    pub fn vectors(self) -> Range<usize> {
+    pub(crate) fn vectors(self) -> Range<usize> {
         0..1 + usize::from(self.wide)
     }
 }
 
 impl<'a, S: Simd> Operands<'a, S> {
     #[inline(always)]
-    pub fn len(self) -> usize {
+    pub(crate) fn len(self) -> usize {
         self.steps
     }
 
@@ -76,44 +76,44 @@ impl<'a, S: Simd> Operands<'a, S> {
 
     /// Those of the steps in `range` that exist.
     #[inline(always)]
-    pub fn steps(self, range: Range<usize>) -> impl Iterator<Item = Step<'a, S>> {
+    pub(crate) fn steps(self, range: Range<usize>) -> impl Iterator<Item = Step<'a, S>> {
         (range.start..range.end.min(self.steps)).map(move |index| self.at(index))
     }
 
     /// Steps 2i and 2i + 1, for the i in `range` for which both exist.
     #[inline(always)]
-    pub fn pairs(self, range: Range<usize>) -> impl Iterator<Item = Pair<'a, S>> {
+    pub(crate) fn pairs(self, range: Range<usize>) -> impl Iterator<Item = Pair<'a, S>> {
         (range.start..range.end.min(self.steps / 2)).map(move |pair| Pair(self.at(2 * pair), self.at(2 * pair + 1)))
     }
 
     /// The last step, if it belongs to no pair.
     #[inline(always)]
-    pub fn unpaired(self) -> Option<Step<'a, S>> {
+    pub(crate) fn unpaired(self) -> Option<Step<'a, S>> {
         (self.steps % 2 == 1).then(|| self.at(self.steps - 1))
     }
 }
 
 /// For every step or pair.
-pub const ALL: Range<usize> = 0..usize::MAX;
+pub(crate) const ALL: Range<usize> = 0..usize::MAX;
 
 impl<S: Simd> Step<'_, S> {
     /// The word of this row in every lane.
     #[inline(always)]
-    pub fn a(self, row: usize) -> S::V {
+    pub(crate) fn a(self, row: usize) -> S::V {
         assert!(row < S::MR);
         // SAFETY: `Tile::plane` has checked that each row of the tile has this step.
         self.s.splat(unsafe { self.a.add(row * self.row_bytes).cast::<u32>().read_unaligned() })
     }
 
     #[inline(always)]
-    pub fn b(self, vector: usize) -> S::V {
+    pub(crate) fn b(self, vector: usize) -> S::V {
         // SAFETY: `Tile::plane` has checked that the panel has both vectors of this step.
         unsafe { self.s.load(self.b.add(vector % 2 * S::BYTES)) }
     }
 
     /// The first N vectors.
     #[inline(always)]
-    pub fn all_b<const N: usize>(self) -> [S::V; N] {
+    pub(crate) fn all_b<const N: usize>(self) -> [S::V; N] {
         let mut vectors = [self.s.zero(); N];
         for v in 0..N {
             vectors[v] = self.b(v);
@@ -124,7 +124,7 @@ impl<S: Simd> Step<'_, S> {
     /// [`Self::b`], loaded anew at each call: where registers are short, the compiler would rather keep it in one and
     /// spill a sum.
     #[inline(always)]
-    pub fn b_again(self, vector: usize) -> S::V {
+    pub(crate) fn b_again(self, vector: usize) -> S::V {
         // SAFETY: as for `b`, and the panel is aligned.
         unsafe { self.b.add(vector % 2 * S::BYTES).cast::<S::V>().read_volatile() }
     }
@@ -132,22 +132,22 @@ impl<S: Simd> Step<'_, S> {
 
 /// An even step and the next.
 #[derive(Clone, Copy)]
-pub struct Pair<'a, S>(Step<'a, S>, Step<'a, S>);
+pub(crate) struct Pair<'a, S>(Step<'a, S>, Step<'a, S>);
 
 impl<'a, S: Simd> Pair<'a, S> {
     #[inline(always)]
-    pub fn even(self) -> Step<'a, S> {
+    pub(crate) fn even(self) -> Step<'a, S> {
         self.0
     }
 
     #[inline(always)]
-    pub fn odd(self) -> Step<'a, S> {
+    pub(crate) fn odd(self) -> Step<'a, S> {
         self.1
     }
 
     /// The double that both words of this row make, in every lane.
     #[inline(always)]
-    pub fn double(self, row: usize) -> S::V {
+    pub(crate) fn double(self, row: usize) -> S::V {
         assert!(row < S::MR);
         // SAFETY: each row of the tile has both steps, which are adjacent.
         self.0.s.splat(unsafe { self.0.a.add(row * self.0.row_bytes).cast::<u64>().read_unaligned() })

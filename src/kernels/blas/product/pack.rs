@@ -64,7 +64,9 @@ impl<S: Simd> Splitter<S> {
 
 /// Packs the rows of `a`, which are contiguous.
 #[inline(always)]
-pub fn pack_a<S: Simd, M: Scheme<S>, E: Element>(s: S, setup: &Setup, packing: &Packing, packed: &mut [u8], a: Mat<E>) {
+pub(crate) fn pack_a<S: Simd, M: Scheme<S>, E: Element>(
+    s: S, setup: &Setup, packing: &Packing, packed: &mut [u8], a: Mat<E>,
+) {
     assert!(a.cols() <= packing.depth && a.rows() * packing.row_bytes <= packed.len());
     let (splitter, in_row) = (Splitter::new(s, setup), packing.in_row);
     let (zp, centre) = (Zp::<S, E>::new(s, &setup.modulus), Centre::<S, E>::new(s, setup.modulus.p()));
@@ -153,7 +155,9 @@ unsafe fn load_four<S: Simd, E: Element>(
 
 /// Packs `b`, whose rows are contiguous, into consecutive panels.
 #[inline(always)]
-pub fn pack_b<S: Simd, M: Scheme<S>, E: Element>(s: S, setup: &Setup, packing: &Packing, packed: &mut [u8], b: Mat<E>) {
+pub(crate) fn pack_b<S: Simd, M: Scheme<S>, E: Element>(
+    s: S, setup: &Setup, packing: &Packing, packed: &mut [u8], b: Mat<E>,
+) {
     let (k, n, step) = (b.rows(), b.cols(), 2 * S::BYTES);
     let (vectors, ahead) = (n.div_ceil(S::WORDS), b.layout().offset(8, 0));
     assert!(b.layout().has_contiguous_rows());

@@ -29,7 +29,7 @@ fn dot<S: Simd>(s: S, width: usize, sum: [S::V; 2], x: S::V, y: S::V) -> [S::V; 
 
 /// Adds the corrections to plane q of packed rows. The second factor of bytes is signed, so their odd steps are centred.
 #[inline(always)]
-pub fn prepare_rows<S: Simd>(
+pub(crate) fn prepare_rows<S: Simd>(
     s: S, setup: &Setup, packing: &Packing, (q, width): (usize, usize), packed: &mut [u8], rows: usize,
 ) {
     let (centre, odd) = (Centre::<S, u8>::new(s, setup.modulus.p()), s.splat(u64::MAX << 32));
@@ -51,7 +51,7 @@ pub fn prepare_rows<S: Simd>(
 /// Adds the corrections to plane q of the panels of `columns` columns. The first factor of bytes is unsigned, so their odd steps
 /// become plain residues.
 #[inline(always)]
-pub fn prepare_panels<S: Simd>(
+pub(crate) fn prepare_panels<S: Simd>(
     s: S, setup: &Setup, packing: &Packing, (q, width): (usize, usize), packed: &mut [u8], columns: usize,
 ) {
     let p = s.splat(setup.modulus.p() as u8);
@@ -104,7 +104,7 @@ impl<'a, S: Simd> Corrections<'a, S> {
 
 /// The sums of a plane of bytes.
 #[inline(always)]
-pub fn bytes<S: Simd>(tile: Tile<S>, out: &mut Plane<S>) {
+pub(super) fn bytes<S: Simd>(tile: Tile<S>, out: &mut Plane<S>) {
     let (s, operands, corrections, span) = (tile.s, tile.plane(0, 1), Corrections::of(tile), tile.setup.bound.span);
     if const { matches!(S::PAIRING, Pairing::Half) } {
         half_paired::<S, u8>(s, operands, corrections, 0, out)
@@ -117,7 +117,7 @@ pub fn bytes<S: Simd>(tile: Tile<S>, out: &mut Plane<S>) {
 
 /// The sums of plane q, of shorts.
 #[inline(always)]
-pub fn shorts<S: Simd>(tile: Tile<S>, q: usize, out: &mut Plane<S>) {
+pub(crate) fn shorts<S: Simd>(tile: Tile<S>, q: usize, out: &mut Plane<S>) {
     let (s, operands, corrections) = (tile.s, tile.plane(q, 2), Corrections::of(tile));
     if const { matches!(S::PAIRING, Pairing::Half) } {
         half_paired::<S, u16>(s, operands, corrections, q, out)
@@ -130,7 +130,7 @@ pub fn shorts<S: Simd>(tile: Tile<S>, q: usize, out: &mut Plane<S>) {
 
 /// The sums of a plane of words.
 #[inline(always)]
-pub fn words<S: Simd>(tile: Tile<S>, out: &mut Sums<S>) {
+pub(super) fn words<S: Simd>(tile: Tile<S>, out: &mut Sums<S>) {
     let (operands, corrections) = (tile.plane(0, 4), Corrections::of(tile));
     for v in tile.vectors() {
         all_words(tile.s, operands, corrections, v, out);

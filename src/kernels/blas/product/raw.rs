@@ -16,7 +16,7 @@ const MAX_STEPS: usize = 32;
 const MAX_TILE_ROWS: usize = 8;
 
 /// The most rows of A and of B.
-pub const fn max_size<E: Element>() -> usize {
+pub(crate) const fn max_size<E: Element>() -> usize {
     by_width!(E: 8 | 16 => 2 * MAX_STEPS, 32 => MAX_STEPS)
 }
 
@@ -25,7 +25,7 @@ struct Space<const N: usize>([MaybeUninit<u32>; N]);
 
 /// C = α·A·B + β·C, for contiguous rows.
 #[inline]
-pub fn multiply<E: Element>(modulus: &Modulus, c: MatMut<E>, a: Mat<E>, b: Mat<E>, scalars: Scalars) {
+pub(super) fn multiply<E: Element>(modulus: &Modulus, c: MatMut<E>, a: Mat<E>, b: Mat<E>, scalars: Scalars) {
     assert!(
         (a.rows(), b.rows(), b.cols()) == (c.rows(), a.cols(), c.cols()) && a.rows().max(a.cols()) <= max_size::<E>()
     );

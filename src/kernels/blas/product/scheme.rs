@@ -7,7 +7,7 @@ use crate::kernels::simd::{Lanes, Simd};
 
 /// The residues of a vector of cells, in 32-bit lanes.
 #[derive(Clone, Copy)]
-pub struct Residues<V> {
+pub(crate) struct Residues<V> {
     /// In 0..p.
     pub plain: V,
     pub centred: V,
@@ -15,7 +15,7 @@ pub struct Residues<V> {
 
 /// A scheme packs the operands into one to five planes of bytes, shorts (16 bits), words (32 bits) or doubles,
 /// multiplies plane by plane, and combines the sums. This is its form on the instruction set `S`.
-pub trait Scheme<S: Simd> {
+pub(crate) trait Scheme<S: Simd> {
     /// Whether `S` has the instructions. If not, the scheme is neither chosen nor compiled.
     const EXISTS: bool = true;
     /// Every modulus that it serves exceeds this, so it is not compiled for elements that hold none.

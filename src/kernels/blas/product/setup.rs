@@ -4,17 +4,17 @@ use crate::cpu::Cpu;
 use crate::kernels::simd::{MAX_BYTES, Pairing, Simd};
 use crate::modulus::Modulus;
 
-pub const MAX_PLANES: usize = 5;
+pub(crate) const MAX_PLANES: usize = 5;
 /// The most rows and columns of any tile.
-pub const MAX_MR: usize = 8;
-pub const MAX_NR: usize = 2 * MAX_BYTES / 4;
+pub(crate) const MAX_MR: usize = 8;
+pub(crate) const MAX_NR: usize = 2 * MAX_BYTES / 4;
 
 /// The width in bytes of each plane's elements; 0 for no plane.
-pub type Planes = [usize; MAX_PLANES];
+pub(super) type Planes = [usize; MAX_PLANES];
 
 /// What a scheme is asked to serve.
 #[derive(Clone, Copy)]
-pub struct Request {
+pub(crate) struct Request {
     pub p: u64,
     pub cpu: Cpu,
     /// Whether the sizes pay for pairing.
@@ -24,20 +24,20 @@ pub struct Request {
 impl Request {
     /// H = ⌊p/2⌋, which bounds a centred residue.
     #[inline(always)]
-    pub fn half(self) -> u64 {
+    pub(crate) fn half(self) -> u64 {
         self.p / 2
     }
 
     /// The greatest size of a signed 32-bit sum. It is made unsigned by adding a residue and the last multiple of p up
     /// to 2^31.
     #[inline(always)]
-    pub fn room(self) -> u64 {
+    pub(crate) fn room(self) -> u64 {
         (1_u64 << 31).saturating_sub(self.p)
     }
 
     /// Whether to pair, for planes that allow this kind of pairing.
     #[inline(always)]
-    pub fn pairs_as<S: Simd>(self, pairing: Pairing) -> bool {
+    pub(crate) fn pairs_as<S: Simd>(self, pairing: Pairing) -> bool {
         self.pairs && S::PAIRING == pairing
     }
 }
@@ -59,9 +59,9 @@ pub struct Bound {
 
 impl Bound {
     /// Below this KC, reducing the sums costs more than the next slower scheme loses.
-    pub const LEAST_KC: u64 = 96;
+    pub(crate) const LEAST_KC: u64 = 96;
     /// Bytes in a packed row of A that keep a tile's rows in the L1 cache.
-    pub const ROW_BYTES: usize = 2048;
+    pub(crate) const ROW_BYTES: usize = 2048;
 
     /// For sums that are right up to this many `terms`.
     #[inline(always)]
@@ -72,14 +72,14 @@ impl Bound {
 
     /// With the first `count` planes paired, if `condition` holds.
     #[inline(always)]
-    pub fn pairing(self, count: usize, condition: bool) -> Self {
+    pub(crate) fn pairing(self, count: usize, condition: bool) -> Self {
         Self { paired: std::array::from_fn(|q| condition && q < count), ..self }
     }
 }
 
 /// A scheme's numbers for one modulus. The kernels trust them to be those of its instruction set.
 #[derive(Clone, Copy)]
-pub struct Setup {
+pub(crate) struct Setup {
     pub modulus: Modulus,
     pub bound: Bound,
     pub planes: Planes,
@@ -88,7 +88,7 @@ pub struct Setup {
 }
 
 /// Where the planes lie, in bytes, for one depth.
-pub struct Packing {
+pub(crate) struct Packing {
     /// The depth, rounded up to a multiple of 4.
     pub depth: usize,
     pub in_row: [usize; MAX_PLANES],
@@ -102,7 +102,7 @@ pub struct Packing {
 
 impl Packing {
     #[inline(always)]
-    pub fn new(setup: &Setup, depth: usize) -> Self {
+    pub(crate) fn new(setup: &Setup, depth: usize) -> Self {
         let (depth, mut end) = (depth.next_multiple_of(4), 0);
         let starts = setup.planes.map(|width| {
             end += width;

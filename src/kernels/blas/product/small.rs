@@ -17,16 +17,16 @@ use std::mem::MaybeUninit;
 const MAX_PACKED: usize = 10;
 const SPACE_BYTES: usize = 53 << 10;
 /// Up to this size, filling vectors takes longer than multiplying cell by cell.
-pub const TINY: usize = 4;
+pub(crate) const TINY: usize = 4;
 /// The greatest size in any dimension. No scheme has a lower KC.
-pub const MAX_SMALL: usize = 64;
+pub(crate) const MAX_SMALL: usize = 64;
 
 #[repr(align(64))]
 struct Space([MaybeUninit<u8>; SPACE_BYTES]);
 
 /// The methods for small operands with contiguous rows, none of them empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Small {
+pub(crate) enum Small {
     /// Cell by cell, up to [`TINY`].
     Cells,
     /// The raw elements in vectors, up to [`raw::max_size`] rows of A and of B.
@@ -38,7 +38,7 @@ pub enum Small {
 impl Small {
     /// C = α·A·B + β·C
     #[inline(always)]
-    pub fn run<E: Element>(self, modulus: &Modulus, c: MatMut<E>, a: Mat<E>, b: Mat<E>, scalars: Scalars) {
+    pub(crate) fn run<E: Element>(self, modulus: &Modulus, c: MatMut<E>, a: Mat<E>, b: Mat<E>, scalars: Scalars) {
         match self {
             Self::Cells => by_cells(modulus, c, a, b, scalars),
             Self::Raw => raw::multiply(modulus, c, a, b, scalars),
@@ -48,7 +48,7 @@ impl Small {
 }
 
 /// C = α·A·B + β·C, for few terms and contiguous rows, by raw products.
-pub fn multiply_strip<E: Element>(modulus: &Modulus, c: MatMut<E>, a: Mat<E>, b: Mat<E>, scalars: Scalars) {
+pub(crate) fn multiply_strip<E: Element>(modulus: &Modulus, c: MatMut<E>, a: Mat<E>, b: Mat<E>, scalars: Scalars) {
     for (i, _, c) in c.tiles(raw::max_size::<E>(), b.cols()) {
         let a = a.block(i..i + c.rows(), ..);
         raw::multiply(modulus, c, a, b, scalars);

@@ -6,11 +6,11 @@ use crate::kernels::simd::Lanes;
 use crate::kernels::zp::{Factor, Zp};
 use crate::modulus::Modulus;
 
-pub const SIGN: u32 = 1 << 31;
+pub(crate) const SIGN: u32 = 1 << 31;
 
 /// What the three 32-bit sums of a cell stand for.
 #[derive(Clone, Copy)]
-pub enum Reading {
+pub(crate) enum Reading {
     /// They give one 32-bit number congruent to the sum of products, with the help of the residues of these weights.
     Congruent([u64; 2]),
     /// They are digits, of which the second and the third have these weights and are signed.
@@ -18,7 +18,7 @@ pub enum Reading {
 }
 
 /// What a scheme makes of a vector of cells.
-pub enum Total<V> {
+pub(crate) enum Total<V> {
     /// A number congruent to the sum of products, at most 2^31 − p in size.
     Congruent(V),
     /// α times the sum of products, reduced.
@@ -37,7 +37,7 @@ impl Weight {
 }
 
 /// The constants for one scheme, α and β.
-pub struct Constants {
+pub(crate) struct Constants {
     modulus: Modulus,
     alpha: Weight,
     beta: Weight,
@@ -57,7 +57,7 @@ pub struct Constants {
 }
 
 impl Constants {
-    pub fn new(setup: &Setup, reading: Reading, Scalars { alpha, beta }: Scalars) -> Self {
+    pub(crate) fn new(setup: &Setup, reading: Reading, Scalars { alpha, beta }: Scalars) -> Self {
         let (modulus, scale_squared) = (setup.modulus, setup.bound.scale_squared);
         let weight = |w: u64| Weight(w, modulus.quotient(w));
         let sign = modulus.reduce(SIGN.into());
@@ -82,19 +82,19 @@ impl Constants {
         }
     }
 
-    pub fn reads_c(&self) -> bool {
+    pub(crate) fn reads_c(&self) -> bool {
         self.beta.0 != 0
     }
 
     /// Whether α = ±1 and β = 0 or 1.
-    pub fn are_units(&self) -> bool {
+    pub(crate) fn are_units(&self) -> bool {
         self.sign.is_some() && self.beta.0 <= 1
     }
 }
 
 /// [`Constants`] in registers.
 #[derive(Clone, Copy)]
-pub struct Vectors<S: Lanes> {
+pub(crate) struct Vectors<S: Lanes> {
     pub zp: Zp<S, u32>,
     pub alpha: Factor<S>,
     pub beta: Factor<S>,
@@ -110,7 +110,7 @@ pub struct Vectors<S: Lanes> {
 
 impl<S: Lanes> Vectors<S> {
     #[inline(always)]
-    pub fn new(s: S, constants: &Constants) -> Self {
+    pub(crate) fn new(s: S, constants: &Constants) -> Self {
         Self {
             zp: Zp::new(s, &constants.modulus),
             alpha: constants.alpha.spread(s),
@@ -127,13 +127,13 @@ impl<S: Lanes> Vectors<S> {
 
     /// α times a congruent sum.
     #[inline(always)]
-    pub fn scaled(self, sum: S::V) -> S::V {
+    pub(crate) fn scaled(self, sum: S::V) -> S::V {
         self.zp.reduce_once(self.zp.mul_partly(self.zp.s.add::<u32>(sum, self.offset), self.alpha))
     }
 
     /// old + α·sum for α = ±1 and a congruent sum, which can be added before it is reduced.
     #[inline(always)]
-    pub fn add_unit_multiple(self, old: S::V, sum: S::V) -> S::V {
+    pub(crate) fn add_unit_multiple(self, old: S::V, sum: S::V) -> S::V {
         let (zp, s) = (self.zp, self.zp.s);
         let x = if self.negate { s.sub::<u32>(old, sum) } else { s.add::<u32>(old, sum) };
         // Every scheme keeps |x| below 2^21·p, so three roundings move the quotient by less than 1/2.
@@ -143,7 +143,7 @@ impl<S: Lanes> Vectors<S> {
 
     /// A sum that has wrapped, less the multiple of p nearest to its estimate. That fits 32 bits, so wrapping is harmless.
     #[inline(always)]
-    pub fn unwrapped(self, sum: S::V, estimate: S::V) -> Total<S::V> {
+    pub(crate) fn unwrapped(self, sum: S::V, estimate: S::V) -> Total<S::V> {
         let s = self.zp.s;
         Total::Congruent(
             s.sub::<u32>(sum, s.mul_lo::<u32>(s.scale_i32(estimate, self.estimate_to_quotient), self.zp.p)),
@@ -152,13 +152,13 @@ impl<S: Lanes> Vectors<S> {
 
     /// A signed digit with 2^31 added.
     #[inline(always)]
-    pub fn unsigned(self, digit: S::V) -> S::V {
+    pub(crate) fn unsigned(self, digit: S::V) -> S::V {
         self.zp.s.xor(digit, self.zp.s.splat(SIGN))
     }
 
     /// The residue of three unsigned digits.
     #[inline(always)]
-    pub fn residue(self, digits: [S::V; 3]) -> Total<S::V> {
+    pub(crate) fn residue(self, digits: [S::V; 3]) -> Total<S::V> {
         let (zp, s) = (self.zp, self.zp.s);
         let (weights, mut sum) = ([self.alpha, self.weights[0], self.weights[1]], self.offset);
         if self.spare_bit {

@@ -9,7 +9,7 @@ use crate::kernels::simd::{ByteDot, Pairing, Simd};
 /// Below this span, widening the sums costs more than pairing saves.
 const LEAST_PAIRED_SPAN: usize = 6;
 
-pub struct Bytes;
+pub(super) struct Bytes;
 
 impl<S: Simd> Scheme<S> for Bytes {
     const EXISTS: bool = !matches!(S::BYTE_DOT, ByteDot::None);

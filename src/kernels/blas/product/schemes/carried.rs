@@ -7,7 +7,7 @@ use crate::kernels::blas::product::setup::{Bound, MAX_MR, Planes, Request};
 use crate::kernels::blas::product::vectors::{Total, Vectors};
 use crate::kernels::simd::{ByteDot, Lanes, Simd};
 
-pub struct CarriedShorts;
+pub(super) struct CarriedShorts;
 
 impl<S: Simd> Scheme<S> for CarriedShorts {
     const EXISTS: bool = matches!(S::BYTE_DOT, ByteDot::Pairs);

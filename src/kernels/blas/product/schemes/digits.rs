@@ -9,7 +9,7 @@ use crate::kernels::simd::{Lanes, Pairing, Simd};
 
 const BITS: u32 = 12;
 
-pub struct Digits;
+pub(super) struct Digits;
 
 impl<S: Simd> Scheme<S> for Digits {
     const ABOVE: u64 = 1 << 16;

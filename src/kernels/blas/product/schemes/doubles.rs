@@ -5,7 +5,7 @@ use crate::kernels::blas::product::scheme::Scheme;
 use crate::kernels::blas::product::setup::{Bound, MAX_MR, Planes, Request};
 use crate::kernels::simd::{Lanes, MAGIC, Pairing, Simd, Twice};
 
-pub struct Doubles;
+pub(super) struct Doubles;
 
 impl<S: Simd> Scheme<S> for Doubles {
     /// Only cores with one integer multiplier want it.

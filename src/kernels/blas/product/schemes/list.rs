@@ -15,12 +15,12 @@ use crate::kernels::blas::product::vectors::Reading;
 use crate::kernels::simd::Simd;
 
 /// Work that is compiled for each scheme.
-pub trait Visitor<S: Simd> {
+pub(crate) trait Visitor<S: Simd> {
     fn visit<M: Scheme<S>>(self);
 }
 
 /// A scheme with what follows from it for one request.
-pub struct Choice {
+pub(crate) struct Choice {
     pub kind: Kind,
     pub bound: Bound,
     pub planes: Planes,
@@ -47,7 +47,7 @@ macro_rules! schemes {
             #[inline(always)]
             pub(crate) fn accept<S: Simd, E: Element>(self, visitor: impl Visitor<S>) {
                 match self {
-                    $(Self::$M => if const { <$M as Scheme<S>>::EXISTS && <$M as Scheme<S>>::ABOVE >> E::BITS == 0 } {
+                    $(Self::$M => if const { <$M as Scheme<S>>::EXISTS && <$M as Scheme<S>>::ABOVE < 1 << E::BITS } {
                         return visitor.visit::<$M>();
                     })*
                 }
@@ -57,7 +57,7 @@ macro_rules! schemes {
 
         /// The first scheme that serves the request.
         #[inline(always)]
-        pub fn choose<S: Simd>(_: S, request: Request) -> Choice {
+        pub(crate) fn choose<S: Simd>(_: S, request: Request) -> Choice {
             $(if let Some(choice) = offer::<S, $M>(Kind::$M, request) {
                 return choice;
             })*

@@ -6,7 +6,7 @@ use crate::kernels::blas::product::scheme::Scheme;
 use crate::kernels::blas::product::setup::{Bound, Planes, Request};
 use crate::kernels::simd::{ByteDot, Pairing, Simd};
 
-pub struct Shorts;
+pub(super) struct Shorts;
 
 impl<S: Simd> Scheme<S> for Shorts {
     const ABOVE: u64 = match S::BYTE_DOT {

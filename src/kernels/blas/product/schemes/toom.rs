@@ -13,7 +13,7 @@ use crate::kernels::simd::{ByteDot, Lanes, Pairing, Simd, Twice};
 
 const BITS: u32 = 11;
 
-pub struct Toom;
+pub(super) struct Toom;
 
 impl<S: Simd> Scheme<S> for Toom {
     /// Only with VNNI can five planes of shorts beat one of words.

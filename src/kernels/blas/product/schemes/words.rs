@@ -10,7 +10,7 @@ use crate::kernels::simd::{ByteDot, Lanes, Pairing, Simd};
 const HALVES: Reading = Reading::Digits { weights: [1 << 32, 0], first_is_signed: false };
 
 /// Centred words.
-pub struct Words;
+pub(super) struct Words;
 
 impl<S: Simd> Scheme<S> for Words {
     const ABOVE: u64 = 1 << 24;
@@ -42,7 +42,7 @@ impl<S: Simd> Scheme<S> for Words {
 }
 
 /// Words below 2^26, not centred, for IFMA.
-pub struct SmallWords;
+pub(super) struct SmallWords;
 
 impl<S: Simd> Scheme<S> for SmallWords {
     /// Every CPU with IFMA has VNNI.

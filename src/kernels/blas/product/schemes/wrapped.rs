@@ -7,7 +7,7 @@ use crate::kernels::blas::product::setup::{Bound, MAX_PLANES, Planes, Request};
 use crate::kernels::blas::product::vectors::{Reading, Total, Vectors};
 use crate::kernels::simd::{ByteDot, Lanes, Pairing, Simd};
 
-pub struct WrappedShorts;
+pub(super) struct WrappedShorts;
 
 impl<S: Simd> Scheme<S> for WrappedShorts {
     const EXISTS: bool = !matches!(S::BYTE_DOT, ByteDot::Pairs);
@@ -41,7 +41,7 @@ impl<S: Simd> Scheme<S> for WrappedShorts {
 }
 
 /// It serves every modulus that the other schemes leave.
-pub struct WrappedWords;
+pub(super) struct WrappedWords;
 
 impl<S: Simd> Scheme<S> for WrappedWords {
     const ABOVE: u64 = 1 << 24;
