@@ -1,11 +1,12 @@
 /*
  * MBLAS: a BLAS over Z/pZ. Licence: MIT OR Apache-2.0.
  *
- * Names.    MB8, MB16 and MB32 work on uint8_t, uint16_t and uint32_t. MB8_name writes to a separate destination and
+ * Names.    MB8, MB16, MB32 and MB64 work on uint8_t to uint64_t. MB8_name writes to a separate destination and
  *           MB8name overwrites an operand. MB_name does not depend on the width.
  * Operands. A vector is (x, incx), with element i at x[i*incx]. A matrix is (A, rsA, csA), with element (i, j) at
  *           A[i*rsA + j*csA]. Strides count elements and may be negative, and 0 in an input. Sizes may be 0, and the
- *           pointer of an empty operand may be NULL. alpha and beta mean their residues.
+ *           pointer of an empty operand may be NULL. alpha and beta mean their residues, so a residue a >= 2^63 is
+ *           passed as a - p.
  * Elements. Every bit pattern is a valid input and means its residue. Computed cells lie in 0..p-1.
  * Overlap.  Outputs may overlap inputs in any way: the result is as if every input had been read first.
  * Threads.  Handles are immutable and may be shared. Any function may be called from many threads at once.
@@ -204,9 +205,15 @@ MBStatus MB_mod_new(struct MBModInfo **mod, uint64_t p);
 /**
  * MB_mod_new with one of the MB_REDUCE_ methods. A named method is used for reducing integers of up to 64 bits, for
  * scaling, for alpha x + y, and for _mulmm_normal and _mulmm_winograd. All methods serve every p and give the same
- * results. Errors: those of MB_mod_new, and MB_EARGUMENT for an unknown method.
+ * results. MB64 uses none of them. Errors: those of MB_mod_new, and MB_EARGUMENT for an unknown method.
  */
 MBStatus MB_mod_new_with(struct MBModInfo **mod, uint64_t p, int method);
+
+/**
+ * MB_mod_new for 2 <= p < 2^64. The handle serves every width that holds p, and sparse matrices.
+ * Errors: those of MB_mod_new.
+ */
+MBStatus MB_mod_new64(struct MBModInfo **mod, uint64_t p);
 
 /**
  * Frees a handle that no call is using. NULL is accepted.
@@ -595,7 +602,7 @@ MBStatus MB8_liftv_i64(const struct MBModInfo *mod, size_t n, int64_t *z, ptrdif
 MBStatus MB8_exportv_u64(const struct MBModInfo *mod, size_t n, uint64_t *z, ptrdiff_t incz, const uint8_t *x, ptrdiff_t incx);
 
 /**
- * z = x mod p with 0 <= z < p, for vectors of length n. Errors: the common errors.
+ * z = x mod p with 0 <= z < p, for vectors of length n. Errors: the common errors; MB_EMODULUS if p > 2^53.
  */
 MBStatus MB8_exportv_f64(const struct MBModInfo *mod, size_t n, double *z, ptrdiff_t incz, const uint8_t *x, ptrdiff_t incx);
 
@@ -660,7 +667,7 @@ MBStatus MB8_liftm_i64(const struct MBModInfo *mod, size_t m, size_t n, int64_t 
 MBStatus MB8_exportm_u64(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const uint8_t *X, ptrdiff_t rsX, ptrdiff_t csX);
 
 /**
- * Z = X mod p with 0 <= Z < p, for m x n matrices. Errors: the common errors.
+ * Z = X mod p with 0 <= Z < p, for m x n matrices. Errors: the common errors; MB_EMODULUS if p > 2^53.
  */
 MBStatus MB8_exportm_f64(const struct MBModInfo *mod, size_t m, size_t n, double *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const uint8_t *X, ptrdiff_t rsX, ptrdiff_t csX);
 
@@ -788,6 +795,14 @@ MBStatus MB8_nullspace(const struct MBModInfo *mod, size_t m, size_t n, size_t *
  * common errors; MB_ENOTPRIME.
  */
 MBStatus MB8pluq(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, size_t *P, size_t *Q, uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * Factors the m x n matrix A as FLINT's nmod_mat_lu does: row i of L U is the old row P[i], and P has m cells. U is in
+ * row echelon form, and is stored on and above the diagonal. L is unit lower triangular, and its first *rank columns
+ * are stored below the diagonal. Each pivot is the first cell that is not 0 at or below the current row, and moves
+ * there by one exchange. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB8lu(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, size_t *P, uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA);
 
 /**
  * B = A^-1 B for a triangular A. A is n x n and B is n x r. flags is a sum of MB_UPPER and MB_UNIT; the other triangle
@@ -1092,7 +1107,7 @@ MBStatus MB16_liftv_i64(const struct MBModInfo *mod, size_t n, int64_t *z, ptrdi
 MBStatus MB16_exportv_u64(const struct MBModInfo *mod, size_t n, uint64_t *z, ptrdiff_t incz, const uint16_t *x, ptrdiff_t incx);
 
 /**
- * z = x mod p with 0 <= z < p, for vectors of length n. Errors: the common errors.
+ * z = x mod p with 0 <= z < p, for vectors of length n. Errors: the common errors; MB_EMODULUS if p > 2^53.
  */
 MBStatus MB16_exportv_f64(const struct MBModInfo *mod, size_t n, double *z, ptrdiff_t incz, const uint16_t *x, ptrdiff_t incx);
 
@@ -1157,7 +1172,7 @@ MBStatus MB16_liftm_i64(const struct MBModInfo *mod, size_t m, size_t n, int64_t
 MBStatus MB16_exportm_u64(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const uint16_t *X, ptrdiff_t rsX, ptrdiff_t csX);
 
 /**
- * Z = X mod p with 0 <= Z < p, for m x n matrices. Errors: the common errors.
+ * Z = X mod p with 0 <= Z < p, for m x n matrices. Errors: the common errors; MB_EMODULUS if p > 2^53.
  */
 MBStatus MB16_exportm_f64(const struct MBModInfo *mod, size_t m, size_t n, double *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const uint16_t *X, ptrdiff_t rsX, ptrdiff_t csX);
 
@@ -1285,6 +1300,14 @@ MBStatus MB16_nullspace(const struct MBModInfo *mod, size_t m, size_t n, size_t 
  * common errors; MB_ENOTPRIME.
  */
 MBStatus MB16pluq(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, size_t *P, size_t *Q, uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * Factors the m x n matrix A as FLINT's nmod_mat_lu does: row i of L U is the old row P[i], and P has m cells. U is in
+ * row echelon form, and is stored on and above the diagonal. L is unit lower triangular, and its first *rank columns
+ * are stored below the diagonal. Each pivot is the first cell that is not 0 at or below the current row, and moves
+ * there by one exchange. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB16lu(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, size_t *P, uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA);
 
 /**
  * B = A^-1 B for a triangular A. A is n x n and B is n x r. flags is a sum of MB_UPPER and MB_UNIT; the other triangle
@@ -1589,7 +1612,7 @@ MBStatus MB32_liftv_i64(const struct MBModInfo *mod, size_t n, int64_t *z, ptrdi
 MBStatus MB32_exportv_u64(const struct MBModInfo *mod, size_t n, uint64_t *z, ptrdiff_t incz, const uint32_t *x, ptrdiff_t incx);
 
 /**
- * z = x mod p with 0 <= z < p, for vectors of length n. Errors: the common errors.
+ * z = x mod p with 0 <= z < p, for vectors of length n. Errors: the common errors; MB_EMODULUS if p > 2^53.
  */
 MBStatus MB32_exportv_f64(const struct MBModInfo *mod, size_t n, double *z, ptrdiff_t incz, const uint32_t *x, ptrdiff_t incx);
 
@@ -1654,7 +1677,7 @@ MBStatus MB32_liftm_i64(const struct MBModInfo *mod, size_t m, size_t n, int64_t
 MBStatus MB32_exportm_u64(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const uint32_t *X, ptrdiff_t rsX, ptrdiff_t csX);
 
 /**
- * Z = X mod p with 0 <= Z < p, for m x n matrices. Errors: the common errors.
+ * Z = X mod p with 0 <= Z < p, for m x n matrices. Errors: the common errors; MB_EMODULUS if p > 2^53.
  */
 MBStatus MB32_exportm_f64(const struct MBModInfo *mod, size_t m, size_t n, double *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const uint32_t *X, ptrdiff_t rsX, ptrdiff_t csX);
 
@@ -1784,6 +1807,14 @@ MBStatus MB32_nullspace(const struct MBModInfo *mod, size_t m, size_t n, size_t 
 MBStatus MB32pluq(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, size_t *P, size_t *Q, uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA);
 
 /**
+ * Factors the m x n matrix A as FLINT's nmod_mat_lu does: row i of L U is the old row P[i], and P has m cells. U is in
+ * row echelon form, and is stored on and above the diagonal. L is unit lower triangular, and its first *rank columns
+ * are stored below the diagonal. Each pivot is the first cell that is not 0 at or below the current row, and moves
+ * there by one exchange. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB32lu(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, size_t *P, uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
  * B = A^-1 B for a triangular A. A is n x n and B is n x r. flags is a sum of MB_UPPER and MB_UNIT; the other triangle
  * is ignored. Errors: the common errors; MB_ENOTPRIME; MB_EARGUMENT for other flags; MB_ESINGULAR if the diagonal has
  * a zero.
@@ -1887,6 +1918,511 @@ MBStatus MB32_sparse_mulmv(uint32_t *z, ptrdiff_t incz, const struct MBSparse *S
  * proved that there is no solution, and MB_EGAVEUP if neither that nor a solution was found.
  */
 MBStatus MB32_wiedemann_solve(uint32_t *x, ptrdiff_t incx, const struct MBSparse *S, const uint32_t *b, ptrdiff_t incb);
+
+/**
+ * Exchanges the bits of x and y, for vectors of length n. They must be the same view or share no cell. Errors: the
+ * common errors.
+ */
+MBStatus MB64swapv(size_t n, uint64_t *x, ptrdiff_t incx, uint64_t *y, ptrdiff_t incy);
+
+/**
+ * z = x, bit for bit, for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB64_copyv(size_t n, uint64_t *z, ptrdiff_t incz, const uint64_t *x, ptrdiff_t incx);
+
+/**
+ * x = -x, for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB64negv(const struct MBModInfo *mod, size_t n, uint64_t *x, ptrdiff_t incx);
+
+/**
+ * z = -x, for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB64_negv(const struct MBModInfo *mod, size_t n, uint64_t *z, ptrdiff_t incz, const uint64_t *x, ptrdiff_t incx);
+
+/**
+ * x += y, for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB64addv(const struct MBModInfo *mod, size_t n, uint64_t *x, ptrdiff_t incx, const uint64_t *y, ptrdiff_t incy);
+
+/**
+ * z = x + y, for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB64_addv(const struct MBModInfo *mod, size_t n, uint64_t *z, ptrdiff_t incz, const uint64_t *x, ptrdiff_t incx, const uint64_t *y, ptrdiff_t incy);
+
+/**
+ * x -= y, for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB64subv(const struct MBModInfo *mod, size_t n, uint64_t *x, ptrdiff_t incx, const uint64_t *y, ptrdiff_t incy);
+
+/**
+ * z = x - y, for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB64_subv(const struct MBModInfo *mod, size_t n, uint64_t *z, ptrdiff_t incz, const uint64_t *x, ptrdiff_t incx, const uint64_t *y, ptrdiff_t incy);
+
+/**
+ * x *= alpha, for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB64scalv(const struct MBModInfo *mod, size_t n, uint64_t *x, ptrdiff_t incx, int64_t alpha);
+
+/**
+ * z = alpha x, for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB64_scalv(const struct MBModInfo *mod, size_t n, uint64_t *z, ptrdiff_t incz, int64_t alpha, const uint64_t *x, ptrdiff_t incx);
+
+/**
+ * x = alpha x + y, for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB64addscalv(const struct MBModInfo *mod, size_t n, uint64_t *x, ptrdiff_t incx, int64_t alpha, const uint64_t *y, ptrdiff_t incy);
+
+/**
+ * z = alpha x + y, for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB64_addscalv(const struct MBModInfo *mod, size_t n, uint64_t *z, ptrdiff_t incz, int64_t alpha, const uint64_t *x, ptrdiff_t incx, const uint64_t *y, ptrdiff_t incy);
+
+/**
+ * y += alpha x, for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB64axpyv(const struct MBModInfo *mod, size_t n, uint64_t *y, ptrdiff_t incy, int64_t alpha, const uint64_t *x, ptrdiff_t incx);
+
+/**
+ * Exchanges the bits of X and Y, for m x n matrices. They must be the same view or share no cell. Errors: the common
+ * errors.
+ */
+MBStatus MB64swapm(size_t m, size_t n, uint64_t *X, ptrdiff_t rsX, ptrdiff_t csX, uint64_t *Y, ptrdiff_t rsY, ptrdiff_t csY);
+
+/**
+ * Z = X, bit for bit, for m x n matrices. Exchanging the strides of X transposes it. Errors: the common errors.
+ */
+MBStatus MB64_copym(size_t m, size_t n, uint64_t *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const uint64_t *X, ptrdiff_t rsX, ptrdiff_t csX);
+
+/**
+ * X = -X, for m x n matrices. Errors: the common errors.
+ */
+MBStatus MB64negm(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *X, ptrdiff_t rsX, ptrdiff_t csX);
+
+/**
+ * Z = -X, for m x n matrices. Errors: the common errors.
+ */
+MBStatus MB64_negm(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const uint64_t *X, ptrdiff_t rsX, ptrdiff_t csX);
+
+/**
+ * X += Y, for m x n matrices. Errors: the common errors.
+ */
+MBStatus MB64addm(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint64_t *Y, ptrdiff_t rsY, ptrdiff_t csY);
+
+/**
+ * Z = X + Y, for m x n matrices. Errors: the common errors.
+ */
+MBStatus MB64_addm(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const uint64_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint64_t *Y, ptrdiff_t rsY, ptrdiff_t csY);
+
+/**
+ * X -= Y, for m x n matrices. Errors: the common errors.
+ */
+MBStatus MB64subm(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint64_t *Y, ptrdiff_t rsY, ptrdiff_t csY);
+
+/**
+ * Z = X - Y, for m x n matrices. Errors: the common errors.
+ */
+MBStatus MB64_subm(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const uint64_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint64_t *Y, ptrdiff_t rsY, ptrdiff_t csY);
+
+/**
+ * X *= alpha, for m x n matrices. Errors: the common errors.
+ */
+MBStatus MB64scalm(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *X, ptrdiff_t rsX, ptrdiff_t csX, int64_t alpha);
+
+/**
+ * Z = alpha X, for m x n matrices. Errors: the common errors.
+ */
+MBStatus MB64_scalm(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *Z, ptrdiff_t rsZ, ptrdiff_t csZ, int64_t alpha, const uint64_t *X, ptrdiff_t rsX, ptrdiff_t csX);
+
+/**
+ * X = alpha X + Y, for m x n matrices. Errors: the common errors.
+ */
+MBStatus MB64addscalm(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *X, ptrdiff_t rsX, ptrdiff_t csX, int64_t alpha, const uint64_t *Y, ptrdiff_t rsY, ptrdiff_t csY);
+
+/**
+ * Z = alpha X + Y, for m x n matrices. Errors: the common errors.
+ */
+MBStatus MB64_addscalm(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *Z, ptrdiff_t rsZ, ptrdiff_t csZ, int64_t alpha, const uint64_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint64_t *Y, ptrdiff_t rsY, ptrdiff_t csY);
+
+/**
+ * Y += alpha X, for m x n matrices. Errors: the common errors.
+ */
+MBStatus MB64axpym(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *Y, ptrdiff_t rsY, ptrdiff_t csY, int64_t alpha, const uint64_t *X, ptrdiff_t rsX, ptrdiff_t csX);
+
+/**
+ * *result = the sum of x[i] y[i], for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB64dotprod(const struct MBModInfo *mod, size_t n, uint64_t *result, const uint64_t *x, ptrdiff_t incx, const uint64_t *y, ptrdiff_t incy);
+
+/**
+ * z = x mod p, for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB64_modv_u8(const struct MBModInfo *mod, size_t n, uint64_t *z, ptrdiff_t incz, const uint8_t *x, ptrdiff_t incx);
+
+/**
+ * z = x mod p, for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB64_modv_u16(const struct MBModInfo *mod, size_t n, uint64_t *z, ptrdiff_t incz, const uint16_t *x, ptrdiff_t incx);
+
+/**
+ * z = x mod p, for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB64_modv_u32(const struct MBModInfo *mod, size_t n, uint64_t *z, ptrdiff_t incz, const uint32_t *x, ptrdiff_t incx);
+
+/**
+ * z = x mod p, for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB64_modv_u64(const struct MBModInfo *mod, size_t n, uint64_t *z, ptrdiff_t incz, const uint64_t *x, ptrdiff_t incx);
+
+/**
+ * z = x mod p, for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB64_modv_i8(const struct MBModInfo *mod, size_t n, uint64_t *z, ptrdiff_t incz, const int8_t *x, ptrdiff_t incx);
+
+/**
+ * z = x mod p, for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB64_modv_i16(const struct MBModInfo *mod, size_t n, uint64_t *z, ptrdiff_t incz, const int16_t *x, ptrdiff_t incx);
+
+/**
+ * z = x mod p, for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB64_modv_i32(const struct MBModInfo *mod, size_t n, uint64_t *z, ptrdiff_t incz, const int32_t *x, ptrdiff_t incx);
+
+/**
+ * z = x mod p, for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB64_modv_i64(const struct MBModInfo *mod, size_t n, uint64_t *z, ptrdiff_t incz, const int64_t *x, ptrdiff_t incx);
+
+/**
+ * z = x mod p, for vectors of length n. Errors: the common errors; MB_EARGUMENT if a value is not an integer.
+ */
+MBStatus MB64_modv_f32(const struct MBModInfo *mod, size_t n, uint64_t *z, ptrdiff_t incz, const float *x, ptrdiff_t incx);
+
+/**
+ * z = x mod p, for vectors of length n. Errors: the common errors; MB_EARGUMENT if a value is not an integer.
+ */
+MBStatus MB64_modv_f64(const struct MBModInfo *mod, size_t n, uint64_t *z, ptrdiff_t incz, const double *x, ptrdiff_t incx);
+
+/**
+ * z = x mod p with -p/2 < z <= p/2, for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB64_liftv_i64(const struct MBModInfo *mod, size_t n, int64_t *z, ptrdiff_t incz, const uint64_t *x, ptrdiff_t incx);
+
+/**
+ * z = x mod p with 0 <= z < p, for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB64_exportv_u64(const struct MBModInfo *mod, size_t n, uint64_t *z, ptrdiff_t incz, const uint64_t *x, ptrdiff_t incx);
+
+/**
+ * z = x mod p with 0 <= z < p, for vectors of length n. Errors: the common errors; MB_EMODULUS if p > 2^53.
+ */
+MBStatus MB64_exportv_f64(const struct MBModInfo *mod, size_t n, double *z, ptrdiff_t incz, const uint64_t *x, ptrdiff_t incx);
+
+/**
+ * Z = X mod p, for m x n matrices. Errors: the common errors.
+ */
+MBStatus MB64_modm_u8(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const uint8_t *X, ptrdiff_t rsX, ptrdiff_t csX);
+
+/**
+ * Z = X mod p, for m x n matrices. Errors: the common errors.
+ */
+MBStatus MB64_modm_u16(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const uint16_t *X, ptrdiff_t rsX, ptrdiff_t csX);
+
+/**
+ * Z = X mod p, for m x n matrices. Errors: the common errors.
+ */
+MBStatus MB64_modm_u32(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const uint32_t *X, ptrdiff_t rsX, ptrdiff_t csX);
+
+/**
+ * Z = X mod p, for m x n matrices. Errors: the common errors.
+ */
+MBStatus MB64_modm_u64(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const uint64_t *X, ptrdiff_t rsX, ptrdiff_t csX);
+
+/**
+ * Z = X mod p, for m x n matrices. Errors: the common errors.
+ */
+MBStatus MB64_modm_i8(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const int8_t *X, ptrdiff_t rsX, ptrdiff_t csX);
+
+/**
+ * Z = X mod p, for m x n matrices. Errors: the common errors.
+ */
+MBStatus MB64_modm_i16(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const int16_t *X, ptrdiff_t rsX, ptrdiff_t csX);
+
+/**
+ * Z = X mod p, for m x n matrices. Errors: the common errors.
+ */
+MBStatus MB64_modm_i32(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const int32_t *X, ptrdiff_t rsX, ptrdiff_t csX);
+
+/**
+ * Z = X mod p, for m x n matrices. Errors: the common errors.
+ */
+MBStatus MB64_modm_i64(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const int64_t *X, ptrdiff_t rsX, ptrdiff_t csX);
+
+/**
+ * Z = X mod p, for m x n matrices. Errors: the common errors; MB_EARGUMENT if a value is not an integer.
+ */
+MBStatus MB64_modm_f32(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const float *X, ptrdiff_t rsX, ptrdiff_t csX);
+
+/**
+ * Z = X mod p, for m x n matrices. Errors: the common errors; MB_EARGUMENT if a value is not an integer.
+ */
+MBStatus MB64_modm_f64(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const double *X, ptrdiff_t rsX, ptrdiff_t csX);
+
+/**
+ * Z = X mod p with -p/2 < Z <= p/2, for m x n matrices. Errors: the common errors.
+ */
+MBStatus MB64_liftm_i64(const struct MBModInfo *mod, size_t m, size_t n, int64_t *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const uint64_t *X, ptrdiff_t rsX, ptrdiff_t csX);
+
+/**
+ * Z = X mod p with 0 <= Z < p, for m x n matrices. Errors: the common errors.
+ */
+MBStatus MB64_exportm_u64(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const uint64_t *X, ptrdiff_t rsX, ptrdiff_t csX);
+
+/**
+ * Z = X mod p with 0 <= Z < p, for m x n matrices. Errors: the common errors; MB_EMODULUS if p > 2^53.
+ */
+MBStatus MB64_exportm_f64(const struct MBModInfo *mod, size_t m, size_t n, double *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const uint64_t *X, ptrdiff_t rsX, ptrdiff_t csX);
+
+/**
+ * z = x mod p, where x holds n two's-complement numbers end to end, each of `limbs` words with the least significant
+ * first. A number of no words is 0. Errors: the common errors.
+ */
+MBStatus MB64_modv_limbs(const struct MBModInfo *mod, size_t n, uint64_t *z, ptrdiff_t incz, const uint64_t *x, size_t limbs);
+
+/**
+ * In the n x n matrix M, rows j and k change places, then columns j and k. Errors: the common errors; MB_EARGUMENT
+ * unless j, k < n.
+ */
+MBStatus MB64simswap(size_t n, uint64_t *M, ptrdiff_t rsM, ptrdiff_t csM, size_t j, size_t k);
+
+/**
+ * In the n x n matrix M, row j *= alpha and column j *= 1/alpha. Errors: the common errors; MB_EARGUMENT unless j < n;
+ * MB_ESINGULAR if alpha has no inverse.
+ */
+MBStatus MB64simscal(const struct MBModInfo *mod, size_t n, uint64_t *M, ptrdiff_t rsM, ptrdiff_t csM, size_t j, int64_t alpha);
+
+/**
+ * In the n x n matrix M, row j += alpha row k, then column k -= alpha column j. Errors: the common errors;
+ * MB_EARGUMENT unless j, k < n and j != k.
+ */
+MBStatus MB64simaddscal(const struct MBModInfo *mod, size_t n, uint64_t *M, ptrdiff_t rsM, ptrdiff_t csM, size_t j, size_t k, int64_t alpha);
+
+/**
+ * M = x y^T, where M is m x n, x has length m and y length n. Errors: the common errors.
+ */
+MBStatus MB64_mulvv(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *M, ptrdiff_t rsM, ptrdiff_t csM, const uint64_t *x, ptrdiff_t incx, const uint64_t *y, ptrdiff_t incy);
+
+/**
+ * M1 = x y^T + M2, where M1 and M2 are m x n, x has length m and y length n. Errors: the common errors.
+ */
+MBStatus MB64_addmulvv_m(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *M1, ptrdiff_t rsM1, ptrdiff_t csM1, const uint64_t *x, ptrdiff_t incx, const uint64_t *y, ptrdiff_t incy, const uint64_t *M2, ptrdiff_t rsM2, ptrdiff_t csM2);
+
+/**
+ * z = M x, where M is m x n. Errors: the common errors.
+ */
+MBStatus MB64_mulmv(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *z, ptrdiff_t incz, const uint64_t *M, ptrdiff_t rsM, ptrdiff_t csM, const uint64_t *x, ptrdiff_t incx);
+
+/**
+ * z = M x + y, where M is m x n. Errors: the common errors.
+ */
+MBStatus MB64_addmulmv_v(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *z, ptrdiff_t incz, const uint64_t *M, ptrdiff_t rsM, ptrdiff_t csM, const uint64_t *x, ptrdiff_t incx, const uint64_t *y, ptrdiff_t incy);
+
+/**
+ * x = M y + alpha z, where M is m x n. Errors: the common errors.
+ */
+MBStatus MB64_addmulmv_mulsv(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *x, ptrdiff_t incx, const uint64_t *M, ptrdiff_t rsM, ptrdiff_t csM, const uint64_t *y, ptrdiff_t incy, int64_t alpha, const uint64_t *z, ptrdiff_t incz);
+
+/**
+ * C = A B by the fastest method. C is m x n, A is m x k and B is k x n. Errors: the common errors.
+ */
+MBStatus MB64_mulmm(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint64_t *C, ptrdiff_t rsC, ptrdiff_t csC, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint64_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * C = A B without recursion. C is m x n, A is m x k and B is k x n. Errors: the common errors.
+ */
+MBStatus MB64_mulmm_normal(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint64_t *C, ptrdiff_t rsC, ptrdiff_t csC, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint64_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * C = A B with at least one Strassen-Winograd step if m, n, k >= 2. C is m x n, A is m x k and B is k x n. Errors: the
+ * common errors.
+ */
+MBStatus MB64_mulmm_winograd(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint64_t *C, ptrdiff_t rsC, ptrdiff_t csC, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint64_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * A second spelling of _mulmm_normal: C = A B without recursion. C is m x n, A is m x k and B is k x n. Errors: the
+ * common errors.
+ */
+MBStatus MB64mulmm_normal(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint64_t *C, ptrdiff_t rsC, ptrdiff_t csC, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint64_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * A second spelling of _mulmm_winograd: C = A B with at least one Strassen-Winograd step if m, n, k >= 2. C is m x n,
+ * A is m x k and B is k x n. Errors: the common errors.
+ */
+MBStatus MB64mulmm_winograd(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint64_t *C, ptrdiff_t rsC, ptrdiff_t csC, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint64_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * C = alpha A B + beta C. If beta is 0 mod p, C is not read. C is m x n, A is m x k and B is k x n. Errors: the common
+ * errors.
+ */
+MBStatus MB64addmulmm(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint64_t *C, ptrdiff_t rsC, ptrdiff_t csC, int64_t alpha, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint64_t *B, ptrdiff_t rsB, ptrdiff_t csB, int64_t beta);
+
+/**
+ * *rank = the rank of the m x n matrix A. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB64_rank(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * *det = the determinant of the n x n matrix A; 1 if n = 0. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB64_det(const struct MBModInfo *mod, size_t n, uint64_t *det, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * X = the inverse of A. Both are n x n. Errors: the common errors; MB_ENOTPRIME; MB_ESINGULAR if there is none.
+ */
+MBStatus MB64_inv(const struct MBModInfo *mod, size_t n, uint64_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * Solves A X = B. A is m x n of any rank, B is m x r and X is n x r. The rows of X outside the column rank profile of
+ * A, the free variables, are 0. Errors: the common errors; MB_ENOTPRIME; MB_EINCONSISTENT if there is no solution.
+ */
+MBStatus MB64_solve(const struct MBModInfo *mod, size_t m, size_t n, size_t r, uint64_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint64_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * Replaces the m x n matrix A by its reduced row echelon form. The first *rank cells of pivots get the pivot columns,
+ * ascending; it has room for min(m, n), or is NULL. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB64rref(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, size_t *pivots, uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * The first *nullity rows of N become a basis of the rows with A row = 0. A is m x n; N has room for n x n, and its
+ * other rows are not written. Row t has 1 in the t-th column of A without a pivot, and 0 in the others without one.
+ * Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB64_nullspace(const struct MBModInfo *mod, size_t m, size_t n, size_t *nullity, uint64_t *N, ptrdiff_t rsN, ptrdiff_t csN, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * Factors the m x n matrix A: old A[P[i]][Q[j]] = (L U)[i][j]. L is m x rank and unit lower triangular, and is stored
+ * below the diagonal; U is rank x n and upper triangular, and is stored on and above it; the other cells become 0.
+ * P has m cells and Q has n. Their first *rank cells, sorted, are the row and the column rank profile. Errors: the
+ * common errors; MB_ENOTPRIME.
+ */
+MBStatus MB64pluq(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, size_t *P, size_t *Q, uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * Factors the m x n matrix A as FLINT's nmod_mat_lu does: row i of L U is the old row P[i], and P has m cells. U is in
+ * row echelon form, and is stored on and above the diagonal. L is unit lower triangular, and its first *rank columns
+ * are stored below the diagonal. Each pivot is the first cell that is not 0 at or below the current row, and moves
+ * there by one exchange. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB64lu(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, size_t *P, uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * B = A^-1 B for a triangular A. A is n x n and B is n x r. flags is a sum of MB_UPPER and MB_UNIT; the other triangle
+ * is ignored. Errors: the common errors; MB_ENOTPRIME; MB_EARGUMENT for other flags; MB_ESINGULAR if the diagonal has
+ * a zero.
+ */
+MBStatus MB64trsm(const struct MBModInfo *mod, size_t n, size_t r, uint64_t *B, ptrdiff_t rsB, ptrdiff_t csB, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA, int flags);
+
+/**
+ * Replaces the n x n matrix A by a similar one that is 0 below its subdiagonal. Errors: the common errors;
+ * MB_ENOTPRIME.
+ */
+MBStatus MB64hessenberg(const struct MBModInfo *mod, size_t n, uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * f = det(x I - A) for the n x n matrix A: n + 1 coefficients, constant term first. Errors: the common errors;
+ * MB_ENOTPRIME.
+ */
+MBStatus MB64_charpoly(const struct MBModInfo *mod, size_t n, uint64_t *f, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * f = the monic polynomial of least degree with f(A) = 0 for the n x n matrix A: *flen coefficients, constant term
+ * first. f has room for n + 1. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB64_minpoly(const struct MBModInfo *mod, size_t n, size_t *flen, uint64_t *f, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * h = f + g, of length *hlen. A polynomial is contiguous, constant term first; inputs may have leading zeros, and
+ * returned lengths exclude them. h needs room for the longer input, all of which is written. Errors: the common errors.
+ */
+MBStatus MB64_poly_add(const struct MBModInfo *mod, size_t *hlen, uint64_t *h, const uint64_t *f, size_t flen, const uint64_t *g, size_t glen);
+
+/**
+ * h = f - g, of length *hlen. h needs room for the longer input, all of which is written. Errors: the common errors.
+ */
+MBStatus MB64_poly_sub(const struct MBModInfo *mod, size_t *hlen, uint64_t *h, const uint64_t *f, size_t flen, const uint64_t *g, size_t glen);
+
+/**
+ * z[i] = f(x[i]) for i < n. Errors: the common errors.
+ */
+MBStatus MB64_poly_evalv(const struct MBModInfo *mod, size_t n, uint64_t *z, ptrdiff_t incz, const uint64_t *f, size_t flen, const uint64_t *x, ptrdiff_t incx);
+
+/**
+ * h = f g. Writes flen + glen - 1 coefficients, or none if f or g is empty. Errors: the common errors.
+ */
+MBStatus MB64_poly_mul(const struct MBModInfo *mod, uint64_t *h, const uint64_t *f, size_t flen, const uint64_t *g, size_t glen);
+
+/**
+ * f = q g + r with deg r < deg g, of lengths *qlen and *rlen. q needs room for flen coefficients and r for glen. p may
+ * be composite. Errors: the common errors; MB_ESINGULAR if g is zero or its leading coefficient has no inverse.
+ */
+MBStatus MB64_poly_divrem(const struct MBModInfo *mod, size_t *qlen, uint64_t *q, size_t *rlen, uint64_t *r, const uint64_t *f, size_t flen, const uint64_t *g, size_t glen);
+
+/**
+ * h = the monic gcd of f and g, of length *hlen; gcd(0, 0) = 0. h needs room for the longer input. Errors: the common
+ * errors; MB_ENOTPRIME.
+ */
+MBStatus MB64_poly_gcd(const struct MBModInfo *mod, size_t *hlen, uint64_t *h, const uint64_t *f, size_t flen, const uint64_t *g, size_t glen);
+
+/**
+ * f = *lead times the product of *count monic irreducible factors, of which factor i has degree degrees[i] and
+ * multiplicity powers[i]. They lie end to end in coeffs, degree + 1 cells each, sorted by degree and then by
+ * coefficients from the top. coeffs needs room for 2 flen cells, degrees and powers for flen. A constant has no factors.
+ * Errors: the common errors; MB_ENOTPRIME; MB_EARGUMENT if f is zero.
+ */
+MBStatus MB64_poly_factor(const struct MBModInfo *mod, uint64_t *lead, size_t *count, size_t *degrees, size_t *powers, uint64_t *coeffs, const uint64_t *f, size_t flen);
+
+/**
+ * f = a monic polynomial of least degree, of length *flen, with the sum of f[j] s[i + j] equal to 0 wherever it lies
+ * within the n terms of s. It is unique if n is at least twice its degree. f needs room for n + 1 coefficients.
+ * Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB64_berlekamp_massey(const struct MBModInfo *mod, size_t n, size_t *flen, uint64_t *f, const uint64_t *s, ptrdiff_t incs);
+
+/**
+ * C = A B for polynomials whose coefficients are row-major matrices, end to end, constant term first. A has alen of
+ * m x k, B has blen of k x n, and C gets alen + blen - 1 of m x n, or none if A or B has none. Errors: the common errors.
+ */
+MBStatus MB64_polymat_mul(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint64_t *C, const uint64_t *A, size_t alen, const uint64_t *B, size_t blen);
+
+/**
+ * *S = the m x n matrix whose row i has value[k] in column col[k], for start[i] <= k < start[i + 1]. start has m + 1
+ * cells, and may be NULL if m = 0. Columns count from 0 and come in any order, and the values of one cell add up.
+ * Errors: those of MB_sparse_new; MB_EARGUMENT unless start begins with 0 and never falls.
+ */
+MBStatus MB64_sparse_from_csr(struct MBSparse **S, const struct MBModInfo *mod, size_t m, size_t n, const size_t *start, const size_t *col, const uint64_t *value);
+
+/**
+ * Writes S as compressed rows, with columns ascending and no zeros: m + 1 cells of start, and nnz cells of col and of
+ * value (see MB_sparse_shape). Errors: the common errors.
+ */
+MBStatus MB64_sparse_get_csr(size_t *start, size_t *col, uint64_t *value, const struct MBSparse *S);
+
+/**
+ * z = S x, where S is m x n, z has m cells and x has n. Any modulus serves. Errors: the common errors.
+ */
+MBStatus MB64_sparse_mulmv(uint64_t *z, ptrdiff_t incz, const struct MBSparse *S, const uint64_t *x, ptrdiff_t incx);
+
+/**
+ * x = a solution of S x = b for an n x n matrix S, by about 2n products of S with a vector, in O(nnz + n) memory. An
+ * invertible S is always solved, and x is checked before it is returned.
+ * Errors: the common errors; MB_ENOTPRIME; MB_ESIZE if S is not square; for a singular S, MB_EINCONSISTENT if it is
+ * proved that there is no solution, and MB_EGAVEUP if neither that nor a solution was found.
+ */
+MBStatus MB64_wiedemann_solve(uint64_t *x, ptrdiff_t incx, const struct MBSparse *S, const uint64_t *b, ptrdiff_t incb);
 
 /**
  * C = A B by the fastest method that keeps the error bound of _mulmm_normal, however badly A and B are scaled. C is m

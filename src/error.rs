@@ -62,6 +62,12 @@ impl Error {
         if index < bound { Ok(()) } else { Err(error.with([index as u64, bound as u64])) }
     }
 
+    /// For a routine that needs a field, and has the modulus `p`.
+    #[cold]
+    pub(crate) fn not_prime(p: u64) -> Self {
+        Self::new(Status::NotPrime, "mod", "this routine needs a prime modulus, and {} is composite").with([p])
+    }
+
     /// The same fault in another argument.
     pub(crate) fn blaming(self, argument: &'static str) -> Self {
         Self { argument, ..self }

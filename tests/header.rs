@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Prefix and element type of each width; `src/ffi/mod.rs` loads `src/ffi/typed` once for each.
-const WIDTHS: [(&str, &str); 3] = [("MB8", "u8"), ("MB16", "u16"), ("MB32", "u32")];
+const WIDTHS: [(&str, &str); 4] = [("MB8", "u8"), ("MB16", "u16"), ("MB32", "u32"), ("MB64", "u64")];
 /// Prefix and element type of each floating-point format, for `src/ffi/extended`.
 const FORMATS: [(&str, &str); 2] = [("MBDD", "MBDD"), ("MBQD", "MBQD")];
 /// Files that open their part of the header. The others follow in alphabetical order.

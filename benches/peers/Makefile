@@ -19,9 +19,15 @@ OBJECTS := $(patsubst %,$(OBJ)/%.o,$(wildcard sides/*.cpp sides/*.c harness/*.cp
 SONAME  := $(OBJ)/libmblas.so.0
 
 # The program loads the library through a link, so a rebuilt library needs no relinking.
-$(OUT)/peers: $(OBJECTS) | $(SONAME)
-	$(CXX) -o $@ $^ $(SONAME) -L$(PEERS)/lib $(LDLIBS) \
+$(OUT)/peers: $(OBJECTS) | $(SONAME) $(if $(MBLAS_TUNED_FLINT),$(OBJ)/libtuned-sides.so)
+	$(CXX) -rdynamic -o $@ $^ $(SONAME) -L$(PEERS)/lib $(LDLIBS) \
 	    -Wl,--disable-new-dtags,-rpath,$(abspath $(OBJ)),-rpath,$(PEERS)/lib
+
+# See harness/tuned.h.
+$(OBJ)/libtuned-sides.so: $(wildcard sides/flint* harness/side.h) $(MBLAS_TUNED_FLINT)/lib/libflint.so
+	@mkdir -p $(@D)
+	$(CXX) -I. -isystem $(MBLAS_TUNED_FLINT)/include -isystem $(PEERS)/include $(CXXFLAGS) -shared -fPIC -o $@ \
+	    $(filter %.cpp %.so,$^) -Wl,--disable-new-dtags,-rpath,$(MBLAS_TUNED_FLINT)/lib
 
 # M4RI's headers do not give its version.
 M4RI_VERSION = $(shell sed -n 's/^Version: //p' $(PEERS)/lib/pkgconfig/m4ri.pc)

@@ -101,6 +101,6 @@ void *allocate(size_t count, size_t size) {
 
 MBModInfo *modulus(uint64_t p) {
     MBModInfo *mod = NULL;
-    CHECK_OK(MB_mod_new(&mod, p));
+    CHECK_OK((p >> 32 ? MB_mod_new64 : MB_mod_new)(&mod, p));
     return mod;
 }

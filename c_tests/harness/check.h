@@ -58,16 +58,19 @@ void fill_random(uint64_t *state, void *data, size_t bytes);
 uint64_t random_bits(void);
 void randomize(void *data, size_t bytes);
 
-/* calloc that cannot fail, and MB_mod_new likewise. */
+/* calloc that cannot fail, and a modulus likewise. */
 void *allocate(size_t count, size_t size);
 MBModInfo *modulus(uint64_t p);
 
-/* Reference arithmetic for p <= 2^32. Arguments need not be reduced. */
-static inline uint64_t add_mod(uint64_t a, uint64_t b, uint64_t p) { return (a % p + b % p) % p; }
-static inline uint64_t neg_mod(uint64_t a, uint64_t p) { return (p - a % p) % p; }
-static inline uint64_t mul_mod(uint64_t a, uint64_t b, uint64_t p) { return a % p * (b % p) % p; }
-static inline uint64_t residue(int64_t a, uint64_t p) {
-    return (uint64_t)(a % (int64_t)p + (int64_t)p) % p;
+static inline uint64_t largest_modulus(int width) { return width < 64 ? UINT64_C(1) << width : UINT64_MAX; }
+
+/* Reference arithmetic. Arguments need not be reduced. */
+static inline uint64_t mul_add_mod(uint64_t a, uint64_t b, uint64_t c, uint64_t p) {
+    return (uint64_t)(((unsigned __int128)a * b + c) % p);
 }
+static inline uint64_t add_mod(uint64_t a, uint64_t b, uint64_t p) { return mul_add_mod(1, a, b, p); }
+static inline uint64_t mul_mod(uint64_t a, uint64_t b, uint64_t p) { return mul_add_mod(a, b, 0, p); }
+static inline uint64_t neg_mod(uint64_t a, uint64_t p) { return (p - a % p) % p; }
+static inline uint64_t residue(__int128 a, uint64_t p) { return (uint64_t)((a % p + p) % p); }
 
 #endif

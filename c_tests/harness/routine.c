@@ -21,7 +21,9 @@ typedef enum { RAW, REDUCED, LARGEST, BELOW_HALF, ABOVE_HALF, ALL_ONES, FILLS } 
 static const uint64_t MODULI[] = {
     2, 3, 10, 13, 16, 31, 127, 128, 131, 251, 255, 256, 257, 4093, 4099, 32749, 32768, 32771, 65521,
     65535, 65536, 65537, 8388593, 16777259, 268435399, 2147483647, 2147483648, 2147483659,
-    4026531840, 4294967291, 4294967295, 4294967296};
+    4026531840, 4294967291, 4294967295, 4294967296, 4294967311, (UINT64_C(1) << 52) - 47, UINT64_C(1) << 53,
+    (UINT64_C(1) << 53) + 5, (UINT64_C(1) << 61) - 1, (UINT64_C(1) << 63) - 25, UINT64_C(1) << 63,
+    (UINT64_C(1) << 63) + 29, UINT64_MAX - 58, UINT64_MAX - 1, UINT64_MAX};
 /* m, n, k: empty, single, and on both sides of the vector and tile sizes. */
 static const size_t SHAPES[][3] = {{0, 0, 0}, {2, 0, 3},  {0, 2, 3},   {3, 2, 0},
                                    {1, 1, 1}, {2, 2, 2},  {5, 7, 3},   {1, 131, 9},
@@ -55,7 +57,7 @@ static int64_t random_scalar(void) {
 static void fill(View v, Fill how, uint64_t p) {
     if (how == RAW) return;
     const uint64_t constant[FILLS] = {[LARGEST] = p - 1, [BELOW_HALF] = (p - 1) / 2,
-                                      [ABOVE_HALF] = (p + 1) / 2, [ALL_ONES] = UINT64_MAX};
+                                      [ABOVE_HALF] = p - p / 2, [ALL_ONES] = UINT64_MAX};
     EACH_CELL(v, i, j) put(v, i, j, how == REDUCED ? random_bits() % p : constant[how]);
 }
 
@@ -97,12 +99,14 @@ static void check_one_result(const Signature *s, Call c, int method) {
 }
 
 static void check_results(const Signature *s) {
-    for (size_t i = 0; i < COUNT(MODULI) && MODULI[i] <= UINT64_C(1) << s->routine->width; i++) {
+    for (size_t i = 0; i < COUNT(MODULI) && MODULI[i] <= largest_modulus(s->routine->width); i++) {
+        if (strstr(s->routine->name, "_export") && strstr(s->routine->name, "f64") && MODULI[i] > UINT64_C(1) << 53) break;
         /* The last round takes the explicit reduction methods in turn. */
         for (int round = 0; round < ROUNDS; round++) {
             int method = round + 1 < ROUNDS ? MB_REDUCE_AUTO : 1 + (int)(i % (METHODS - 1));
             MBModInfo *mod;
-            CHECK_OK(MB_mod_new_with(&mod, MODULI[i], method));
+            if (round == 0 || MODULI[i] > largest_modulus(32)) CHECK_OK(MB_mod_new64(&mod, MODULI[i]));
+            else CHECK_OK(MB_mod_new_with(&mod, MODULI[i], method));
             for (size_t j = 0; j < COUNT(SHAPES); j++) {
                 const size_t *size = SHAPES[j];
                 Call c = {.mod = mod, .p = MODULI[i], .m = size[0], .n = size[1], .k = size[2]};
@@ -158,7 +162,7 @@ static void check_bad_input(const Signature *s) {
     c = good;
     c.mod = NULL;
     if (s->routine->takes_modulus) refuses(s, c, MB_ENULL, "mod", "null");
-    if (s->routine->takes_modulus && s->routine->width < 32) {
+    if (s->routine->takes_modulus && s->routine->width < 64) {
         MBModInfo *wide = modulus((UINT64_C(1) << s->routine->width) + 1);
         c.mod = wide;
         refuses(s, c, MB_EMODULUS, "mod", "too wide");

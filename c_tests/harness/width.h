@@ -1,4 +1,4 @@
-/* A test file that includes this header is compiled three times, with WIDTH 8, 16 and 32. */
+/* A test file that includes this header is compiled once for each WIDTH: 8, 16, 32 and 64. */
 #ifndef WIDTH_H
 #define WIDTH_H
 
@@ -16,11 +16,15 @@ typedef uint16_t E;
 typedef uint32_t E;
 #define T(name) MB32##name
 #define LARGEST_PRIME UINT64_C(4294967291)
+#elif WIDTH == 64
+typedef uint64_t E;
+#define T(name) MB64##name
+#define LARGEST_PRIME (UINT64_MAX - 58)
 #else
-#error "WIDTH must be 8, 16 or 32"
+#error "WIDTH must be 8, 16, 32 or 64"
 #endif
 
-#define LARGEST_MODULUS (UINT64_C(1) << WIDTH)
+#define LARGEST_MODULUS largest_modulus(WIDTH)
 /* The name of T(name), as error messages spell it. */
 #define NAME(name) "MB" QUOTE(WIDTH) #name
 

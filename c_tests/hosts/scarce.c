@@ -9,6 +9,7 @@
 static void *library;
 /* The harness calls these by name. */
 MBStatus MB_mod_new(MBModInfo **mod, uint64_t p) { return FIND(MB_mod_new)(mod, p); }
+MBStatus MB_mod_new64(MBModInfo **mod, uint64_t p) { return FIND(MB_mod_new64)(mod, p); }
 const char *MB_strerror(int status) { return FIND(MB_strerror)(status); }
 const char *MB_last_error(void) { return FIND(MB_last_error)(); }
 

@@ -30,7 +30,7 @@ static void from_signed(const Call *c) {
         expect(c->v[0], i, j, residue((int64_t)(get(c->v[1], i, j) << unused) >> unused, c->p));
 }
 
-/* Whole numbers of every magnitude up to 2^123; fmod is exact. */
+/* Whole numbers of every magnitude up to 2^123. */
 static void from_real(const Call *c) {
     View x = c->v[1];
     EACH_CELL(x, i, j) {
@@ -38,13 +38,13 @@ static void from_real(const Call *c) {
         put(x, i, j, bits_of(random_bits() % 8 ? whole : ldexp(whole, 60), x.size));
     }
     EACH_CELL(x, i, j)
-        expect(c->v[0], i, j, residue((int64_t)fmod(real_at(x, i, j), (double)c->p), c->p));
+        expect(c->v[0], i, j, residue((__int128)real_at(x, i, j), c->p));
 }
 
 static void lift(const Call *c) {
     EACH_CELL(c->v[0], i, j) {
         uint64_t r = get(c->v[1], i, j) % c->p;
-        expect(c->v[0], i, j, 2 * r > c->p ? r - c->p : r);
+        expect(c->v[0], i, j, r > c->p / 2 ? r - c->p : r);
     }
 }
 
@@ -71,6 +71,18 @@ CONVERSION(_lift, i64, "8", "", lift)
 CONVERSION(_export, u64, "8", "", from_unsigned)
 CONVERSION(_export, f64, "8", "", to_double)
 
+#if WIDTH == 64
+TEST(doubles_hold_no_residue_above_2_to_the_53) {
+    MBModInfo *mod = modulus((UINT64_C(1) << 53) + 1);
+    const E x = 1;
+    double z = 7;
+    CHECK_FAILS(T(_exportv_f64)(mod, 1, &z, 1, &x, 1), MB_EMODULUS, NAME(_exportv_f64), "mod");
+    CHECK_FAILS(T(_exportm_f64)(mod, 1, 1, &z, 1, 1, &x, 1, 1), MB_EMODULUS, NAME(_exportm_f64), "mod");
+    CHECK(z == 7);
+    MB_mod_free(mod);
+}
+#endif
+
 TEST(reals_that_are_not_whole) {
     MBModInfo *mod = modulus(7);
     const double bad[] = {0.5, -1e-30, 1000.25, NAN, INFINITY, -INFINITY};
@@ -93,7 +105,7 @@ static uint64_t twos_complement(View x, size_t i, uint64_t p) {
     uint64_t r = 0;
     for (size_t bit = 64 * x.n; bit-- > 0;) {
         uint64_t digit = get(x, i, bit / 64) >> bit % 64 & 1;
-        r = bit == 64 * x.n - 1 ? neg_mod(digit, p) : (2 * r + digit) % p;
+        r = bit == 64 * x.n - 1 ? neg_mod(digit, p) : mul_add_mod(2, r, digit, p);
     }
     return r;
 }

@@ -13,7 +13,7 @@ static const size_t SHAPES[][2] = {{0, 0}, {0, 3}, {3, 0}, {1, 1}, {5, 5}, {4, 9
 
 static uint64_t inverse(uint64_t a, uint64_t p) {
     uint64_t x = 1;
-    for (int bit = 31; bit >= 0; bit--) x = mul_mod(mul_mod(x, x, p), (p - 2) >> bit & 1 ? a : 1, p);
+    for (int bit = WIDTH - 1; bit >= 0; bit--) x = mul_mod(mul_mod(x, x, p), (p - 2) >> bit & 1 ? a : 1, p);
     return x;
 }
 
@@ -36,7 +36,7 @@ static Form echelon(View A, View B, uint64_t p) {
         }
         for (size_t i = 0; i < A.m; i++) {
             uint64_t weight = i == r ? 0 : neg_mod(F.at[i][j], p);
-            for (size_t t = j; t < A.n + B.n; t++) F.at[i][t] = (F.at[i][t] + weight * F.at[r][t]) % p;
+            for (size_t t = j; t < A.n + B.n; t++) F.at[i][t] = mul_add_mod(weight, F.at[r][t], F.at[i][t], p);
         }
         F.pivots[F.rank++] = j;
     }
@@ -173,6 +173,35 @@ ON_MATRICES(pluq, 0, BROADCAST) {
     CHECK_EQ(rank, F.rank);
 }
 
+ON_MATRICES(lu, 0, BROADCAST) {
+    uint64_t LU[MOST][MOST], row[MOST];
+    size_t rank = 0, got = SIZE_MAX, P[MOST];
+    for (size_t i = 0; i < A.m; i++) P[i] = i;
+    EACH_CELL(A, i, j) LU[i][j] = get(A, i, j) % p;
+    for (size_t j = 0; j < A.n; j++) {
+        size_t found = rank;
+        while (found < A.m && !LU[found][j]) found++;
+        if (found == A.m) continue;
+        size_t origin = P[found];
+        P[found] = P[rank], P[rank] = origin;
+        memcpy(row, LU[found], sizeof row);
+        memmove(LU[found], LU[rank], sizeof row);
+        memcpy(LU[rank], row, sizeof row);
+        uint64_t scale = inverse(row[j], p);
+        for (size_t i = rank + 1; i < A.m; i++) {
+            uint64_t multiplier = mul_mod(LU[i][j], scale, p);
+            for (size_t t = j; t < A.n; t++) LU[i][t] = mul_add_mod(p - multiplier, row[t], LU[i][t], p);
+            LU[i][rank] = multiplier;
+        }
+        rank++;
+    }
+    View rows = indices(A.m);
+    EACH_CELL(A, i, j) expect(A, i, j, LU[i][j]);
+    for (size_t i = 0; i < A.m; i++) expect(rows, 0, i, P[i]);
+    CHECK_OK(T(lu)(mod, A.m, A.n, &got, rows.at, MAT(A)));
+    CHECK_EQ(got, rank);
+}
+
 ON_MATRICES(trsm, 1, LAYOUTS) {
     int flags = (int)(random_bits() % 4);
     View triangle = output(A.n, A.n), B = output_near(A, A.n, 3);
@@ -194,7 +223,7 @@ ON_MATRICES(hessenberg_and_charpoly, 1, BROADCAST) {
     EACH_CELL(A, i, j) put(shifted, i, j, add_mod(i == j ? x : 0, neg_mod(get(A, i, j), p), p));
     CHECK_OK(T(_charpoly)(mod, A.n, f, MAT(A)));
     CHECK_EQ(f[A.n], 1);
-    for (size_t t = A.n + 1; t-- > 0;) value = (value * x + f[t]) % p;
+    for (size_t t = A.n + 1; t-- > 0;) value = mul_add_mod(value, x, f[t], p);
     CHECK_EQ(value, echelon(shifted, NONE, p).det);
 
     EACH_CELL(A, i, j) H[i][j] = (E)get(A, i, j);
@@ -274,6 +303,7 @@ static void all_refuse(const MBModInfo *mod, size_t n, View A, MBStatus status, 
     REFUSES(rref, n, n, count.at, P.at, MAT(A));
     REFUSES(_nullspace, n, n, count.at, MAT(X), MAT(A));
     REFUSES(pluq, n, n, count.at, P.at, Q.at, MAT(A));
+    REFUSES(lu, n, n, count.at, P.at, MAT(A));
     REFUSES(trsm, n, n, MAT(X), MAT(A), MB_UNIT);
     REFUSES(hessenberg, n, MAT(A));
     REFUSES(_charpoly, n, f.at, MAT(A));
@@ -282,10 +312,10 @@ static void all_refuse(const MBModInfo *mod, size_t n, View A, MBStatus status, 
 }
 
 TEST(bad_input) {
-    MBModInfo *mod = modulus(7), *composite = modulus(10), *wide = modulus(65537);
+    MBModInfo *mod = modulus(7), *composite = modulus(10), *wide = modulus(UINT64_C(4294967311));
     all_refuse(composite, 4, output(4, 4), MB_ENOTPRIME, "mod");
     all_refuse(NULL, 4, output(4, 4), MB_ENULL, "mod");
-    if (WIDTH < 32) all_refuse(wide, 4, output(4, 4), MB_EMODULUS, "mod");
+    if (WIDTH < 64) all_refuse(wide, 4, output(4, 4), MB_EMODULUS, "mod");
     all_refuse(mod, 4, (View){.rs = 4, .cs = 1}, MB_ENULL, "A");
     all_refuse(mod, SIZE_MAX, output(4, 4), MB_ESIZE, NULL);
 
@@ -300,6 +330,8 @@ TEST(bad_input) {
     FAILS(_nullspace, MB_ENULL, "nullity", 4, NULL, MAT(X), MAT(A));
     FAILS(pluq, MB_ESTRIDE, "Q", 4, &count, P, P, MAT(A));
     FAILS(pluq, MB_ENULL, "P", 4, &count, NULL, P, MAT(A));
+    FAILS(lu, MB_ESTRIDE, "rank", 4, P, P, MAT(A));
+    FAILS(lu, MB_ENULL, "P", 4, &count, NULL, MAT(A));
     FAILS(trsm, MB_EARGUMENT, "flags", 4, MAT(X), MAT(A), 4);
     FAILS(hessenberg, MB_ESTRIDE, "A", A.at, 0, 1);
     FAILS(_charpoly, MB_ENULL, "f", NULL, MAT(A));

@@ -34,6 +34,25 @@ TEST(failed_constructors_store_null) {
     MB_mod_free(valid);
 }
 
+TEST(wide_moduli) {
+    const uint64_t p = UINT64_MAX - 58, strong_pseudoprime = UINT64_C(3825123056546413051), cell = 1;
+    MBModInfo *mod = modulus(p), *composite = modulus(strong_pseudoprime), *bad = mod;
+    uint64_t value;
+    size_t rank;
+    CHECK_OK(MB_mod_get(&value, mod));
+    CHECK_EQ(value, p);
+    CHECK_OK(MB_invmod(mod, &value, -3));
+    CHECK_EQ(mul_mod(value, p - 3, p), 1);
+    CHECK_OK(MB_powmod(mod, &value, 2, 64));
+    CHECK_EQ(value, 59);
+    CHECK_FAILS(MB_invmod(composite, &value, 149491), MB_ESINGULAR, "MB_invmod", "a");
+    CHECK_FAILS(MB64_rank(composite, 1, 1, &rank, &cell, 1, 1), MB_ENOTPRIME, "MB64_rank", "mod");
+    CHECK_FAILS(MB_mod_new64(&bad, 1), MB_EMODULUS, "MB_mod_new64", "p");
+    CHECK(bad == NULL);
+    CHECK_FAILS(MB_mod_new64(NULL, p), MB_ENULL, "MB_mod_new64", "mod");
+    MB_mod_free(mod), MB_mod_free(composite);
+}
+
 TEST(null_pointers) {
     MBModInfo *mod = modulus(7);
     uint64_t value = 99;

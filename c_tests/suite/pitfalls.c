@@ -39,9 +39,9 @@ static void check_long_sums(uint64_t p, E a, E b) {
 
 TEST(accumulators_do_not_overflow) {
     /* Each width takes the moduli that the one below it cannot hold. */
-    for (int bits = WIDTH == 8 ? 2 : WIDTH / 2 + 1; bits <= WIDTH; bits++) {
+    for (int bits = WIDTH == 8 ? 2 : WIDTH / 2 + 1; bits <= WIDTH; bits += 1 + (bits > 32 && bits < 63)) {
         uint64_t p;
-        CHECK_OK(MB_prev_prime(&p, UINT64_C(1) << bits));
+        CHECK_OK(MB_prev_prime(&p, largest_modulus(bits)));
         E below = (E)((p - 1) / 2), above = (E)((p + 1) / 2);
         check_long_sums(p, (E)(p - 1), (E)(p - 1));
         check_long_sums(p, below, below);

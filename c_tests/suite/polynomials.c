@@ -57,7 +57,7 @@ TEST(product_and_division_in_place) {
         note("lengths %zu and %zu", flen, glen);
         E *f = random_cells(flen), *g = random_cells(glen), *h = random_cells(flen + glen);
         E *r = random_cells(glen);
-        f[flen - 1] |= 1, g[glen - 1] |= 1;
+        f[flen - 1] |= 1, g[glen - 1] = WIDTH == 64 ? 2 : g[glen - 1] | 1;
         memcpy(h, f, flen * sizeof(E));
         memcpy(h + flen, g, glen * sizeof(E));
         CHECK_OK(T(_poly_mul)(mod, h, h, flen, h + flen, glen));
@@ -177,7 +177,7 @@ TEST(bad_arguments) {
                 "powers");
     CHECK_FAILS(T(_berlekamp_massey)(mod, SIZE_MAX, &len, h, f, 0), MB_ESIZE, NAME(_berlekamp_massey), "f");
     CHECK_FAILS(T(_polymat_mul)(mod, huge, 2, 1, h, f, 1, f, 1), MB_ESIZE, NAME(_polymat_mul), "C");
-#if WIDTH < 32
+#if WIDTH < 64
     CHECK_FAILS(T(_poly_mul)(modulus(LARGEST_MODULUS + 1), h, f, 4, f, 4), MB_EMODULUS, NAME(_poly_mul), "mod");
 #endif
     CHECK_POLY(h, 8, 0, 0, 0, 0, 0, 0, 0, 0);

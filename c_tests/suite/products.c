@@ -5,8 +5,8 @@
 /* Row i of A times column j of B. */
 static uint64_t inner(View A, size_t i, View B, size_t j, uint64_t p) {
     uint64_t sum = 0;
-    for (size_t t = 0; t < A.n; t++) sum += get(A, i, t) * get(B, t, j) % p;
-    return sum % p;
+    for (size_t t = 0; t < A.n; t++) sum = mul_add_mod(get(A, i, t), get(B, t, j), sum, p);
+    return sum;
 }
 
 static View transposed(View v) { return (View){v.at, v.cs, v.rs, v.n, v.m, v.size, v.to_image}; }

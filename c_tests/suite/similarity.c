@@ -51,14 +51,15 @@ TEST(simscal_and_simaddscal) {
     const uint64_t moduli[] = {2, 10, LARGEST_PRIME, LARGEST_MODULUS};
     const int64_t alpha = -7;
     for (size_t t = 0; t < COUNT(moduli); t++) {
-        uint64_t p = moduli[t], multiple = 1;
+        uint64_t p = moduli[t];
+        unsigned __int128 multiple = 1;
         while (multiple % 7) multiple += p;
         MBModInfo *mod = modulus(p);
         for (Layout layout = 0; layout < BROADCAST; layout++) {
             size_t j = random_bits() % N, k = (j + 1 + random_bits() % (N - 1)) % N;
             Square P = identity(), Q = identity();
             P.at[j][j] = residue(alpha, p);
-            Q.at[j][j] = neg_mod(multiple / 7, p);
+            Q.at[j][j] = neg_mod((uint64_t)(multiple / 7), p);
             View M = conjugated(layout, &P, &Q, j, j, p);
             CHECK_OK(T(simscal)(mod, N, MAT(M), j, alpha));
             verify();

@@ -41,7 +41,7 @@ TEST(entries_add_up_in_any_order) {
     MBModInfo *mod = modulus(P);
     MBSparse *S;
     CHECK_OK(MB_sparse_new(&S, mod, 3, 2, 5, SIZES(2, 0, 2, 1, 1), SIZES(1, 0, 1, 0, 0),
-                           (const int64_t[]){5, INT64_MIN, -6, 1, P - 1}));
+                           (const int64_t[]){5, INT64_MIN, -6, P / 2, P / 2 + 1}));
     CHECK_CELLS(S, 3, 2, INT64_MIN, 0, 0, 0, 0, -1);
     CHECK_OK(T(_sparse_from_csr)(&S, mod, 3, 2, SIZES(0, 0, 3, 4), SIZES(1, 0, 1, 0), CELLS(2, P + 1, 3, P)));
     CHECK_CELLS(S, 3, 2, 0, 0, 1, 5, 0, 0);
@@ -73,14 +73,14 @@ TEST(bad_input_makes_no_matrix) {
 }
 
 TEST(outputs_are_checked) {
-    MBSparse *S = MATRIX(P, 1, 1, 1), *wide = MATRIX(UINT64_C(1) << 32, 1, 1, 1);
+    MBSparse *S = MATRIX(P, 1, 1, 1), *wide = MATRIX(largest_modulus(WIDTH < 32 ? 32 : 64), 1, 1, 1);
     size_t sizes[3] = {7, 7, 7};
     E x = 9;
     CHECK_FAILS(T(_sparse_get_csr)(sizes, sizes + 1, &x, S), MB_ESTRIDE, NAME(_sparse_get_csr), "col");
     CHECK_FAILS(T(_sparse_get_csr)(sizes, sizes + 2, NULL, S), MB_ENULL, NAME(_sparse_get_csr), "value");
     CHECK_FAILS(MB_sparse_shape(sizes, sizes + 1, NULL, S), MB_ENULL, "MB_sparse_shape", "nnz");
     CHECK_FAILS(MB_sparse_rank(sizes, NULL), MB_ENULL, "MB_sparse_rank", "S");
-    if (WIDTH < 32) CHECK_FAILS(T(_sparse_mulmv)(&x, 1, wide, &x, 1), MB_EMODULUS, NAME(_sparse_mulmv), "S");
+    if (WIDTH < 64) CHECK_FAILS(T(_sparse_mulmv)(&x, 1, wide, &x, 1), MB_EMODULUS, NAME(_sparse_mulmv), "S");
     CHECK(sizes[0] == 7 && sizes[1] == 7 && sizes[2] == 7 && x == 9);
     MB_sparse_free(S), MB_sparse_free(wide);
 }
@@ -130,6 +130,7 @@ TEST(reduction) {
     CHECK_CELLS(R, 3, 4, 0, -1, 0, -12, 0, 0, 0, 0, 0, 5, 0, 4);
     check_refused(pivots, MB_ESIZE);
     check_refused(NULL, MB_ENULL);
+    check_refused(MATRIX(UINT64_MAX, 1, 2, 1, 1), MB_EMODULUS);
     check_refused(MATRIX(7, 1, 2, 1, 1), MB_EMODULUS);
     check_refused(MATRIX(P, 2, 2, 1, 1, 2, 0), MB_EARGUMENT);
     check_refused(MATRIX(P, 2, 2, 1, 1, 0, 0), MB_EARGUMENT);
@@ -138,10 +139,11 @@ TEST(reduction) {
 
 TEST(a_ring_multiplies_but_does_not_eliminate) {
     MBSparse *S = MATRIX(LARGEST_MODULUS, 3, 3, -1, -1, -1, 0, 0, 0, 0, 2, 0), *R;
-    E x[] = {-1, 7, -2, 7, -3};
+    const E p = (E)LARGEST_MODULUS;
+    E x[] = {p - 1, 7, p - 2, 7, p - 3};
     size_t rank;
     CHECK_OK(T(_sparse_mulmv)(x + 4, -2, S, x, 2));
-    CHECK(memcmp(x, CELLS(-4, 7, 0, 7, 6), sizeof x) == 0);
+    CHECK(memcmp(x, CELLS(p - 4, 7, 0, 7, 6), sizeof x) == 0);
     CHECK_FAILS(T(_sparse_mulmv)(x, 0, S, x, 1), MB_ESTRIDE, NAME(_sparse_mulmv), "z");
     CHECK_FAILS(MB_sparse_rank(&rank, S), MB_ENOTPRIME, "MB_sparse_rank", NULL);
     CHECK_FAILS(MB_sparse_rref(&R, S), MB_ENOTPRIME, "MB_sparse_rref", NULL);

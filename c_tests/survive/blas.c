@@ -81,9 +81,9 @@ PRODUCT(product_on_the_stack, 63, PLAIN, LARGEST_PRIME)
 PRODUCT(product_mod_2, 131, PLAIN, 2)
 PRODUCT(product_mod_3, 67, PLAIN, 3)
 PRODUCT(product_of_three_quarter_width, 67, PLAIN, (LARGEST_MODULUS >> WIDTH / 4) - 3)
-PRODUCT(large_product, 301, WIDTH == 32 ? THREADED | LONG : THREADED, LARGEST_PRIME)
+PRODUCT(large_product, 301, WIDTH >= 32 ? THREADED | LONG : THREADED, LARGEST_PRIME)
 
-#if WIDTH == 32
+#if WIDTH >= 32
 OVER(large_winograd_update, 301, THREADED | LONG, MOD, n * n,
      T(_mulmm_winograd)(mod, n, n, n, ROWS(z), ROWS(z), COLUMNS(x)))
 

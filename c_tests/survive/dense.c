@@ -44,6 +44,7 @@ SMALL(inverse_in_place, invertible, T(_inv)(mod, n, A, n, 1, A, n, 1))
 SMALL(solve, invertible, T(_solve)(mod, n, n, n, X, n, 1, A, n, 1, X, 1, n))
 SMALL(rref, dense, T(rref)(mod, n - 9, n, count, P + 9, A + 9 * n, n, 1))
 SMALL(nullspace, dense, T(_nullspace)(mod, n - 9, n, count, X, 1, n, A + 9 * n, n, 1))
+SMALL(lu, dense, T(lu)(mod, n, n, count, P, A, n, 1))
 SMALL(trsm, dense, T(trsm)(mod, n, n, X, n, 1, A, 1, n, MB_UPPER | MB_UNIT))
 OVER(pluq_mod_2, 131, PLAIN, 2, dense, T(pluq)(mod, n, n, count, P, Q, A, n, 1))
 OVER(rank_mod_2, 195, PLAIN, 2, dense, T(_rank)(mod, n, n, count, A, n, 1))
@@ -54,8 +55,9 @@ OVER(minpoly, 35, PLAIN, 3, repeated, T(_minpoly)(mod, n, count, X, A, n, 1))
 #if WIDTH == 8
 OVER(large_rank_mod_2, 2501, THREADED, 2, dense, T(_rank)(mod, n, n, count, A, n, 1))
 #endif
-#if WIDTH == 32
+#if WIDTH >= 32
 OVER(cyclic_charpoly, 129, PLAIN, LARGEST_PRIME, dense, T(_charpoly)(mod, n, X, A, n, 1))
+OVER(large_lu, 401, THREADED | LONG, LARGEST_PRIME, dense, T(lu)(mod, n, n, count, P, A, n, 1))
 OVER(large_rank, 401, THREADED | LONG, LARGEST_PRIME, dense, T(_rank)(mod, n, n, count, A, n, 1))
 OVER(large_minpoly, 101, THREADED | LONG, 3, repeated, T(_minpoly)(mod, n, count, X, A, n, 1))
 #endif

@@ -2,8 +2,8 @@
 #include "survive.h"
 #include "width.h"
 
-/* The work is the same for every width, so only one of them grows the scenarios. */
-#define WIDEST(traits) (WIDTH == 32 ? (traits) : PLAIN)
+/* The work is the same up to 32 bits, so only one of those widths grows the scenarios. */
+#define WIDEST(traits) (WIDTH >= 32 ? (traits) : PLAIN)
 
 /* Defines a scenario over mod, n, lengths and arrays of n, n, 2n and n elements; g is monic. */
 #define OVER(name, size_, traits, call)                                                            \
@@ -25,7 +25,7 @@ OVER(division, 1501, PLAIN, T(_poly_divrem)(mod, len, h, len + 1, z, h, 2 * n, g
 OVER(values, 601, WIDEST(LONG), T(_poly_evalv)(mod, n, z, 1, f, n, z + n - 1, -1))
 OVER(gcd, 101, WIDEST(LONG), T(_poly_gcd)(mod, len, z, f, n, g, n))
 OVER(recurrence, 101, PLAIN, T(_berlekamp_massey)(mod, n, len, h + n - 1, g, 1))
-#if WIDTH == 32
+#if WIDTH >= 32
 OVER(long_product, 40001, THREADED, T(_poly_mul)(mod, h + 1, f, n, g, n))
 OVER(long_recurrence, 601, PLAIN, T(_berlekamp_massey)(mod, n, len, h + n - 1, g, 1))
 #endif
@@ -38,7 +38,7 @@ static void factor(Run *run, uint64_t p) {
     f[n - 1] = 3;
     CALL(run, T(_poly_factor)(mod, lead, count, degrees, powers, coeffs, f, n));
 }
-SCENARIO(factors_by_degrees, 5, WIDEST(LONG)) { factor(run, WIDTH == 32 ? 65537 : 7); }
+SCENARIO(factors_by_degrees, 5, WIDEST(LONG)) { factor(run, WIDTH == 64 ? LARGEST_PRIME : WIDTH == 32 ? 65537 : 7); }
 #if WIDTH == 8
 SCENARIO(factors_from_a_nullspace, 141, PLAIN) { factor(run, 2); }
 #endif

@@ -1,13 +1,18 @@
 /* Scenarios for sparse matrices. */
 #include "survive.h"
+#include "width.h"
 
 #include <unistd.h>
 
-enum { P = 65521, WEIGHT = 5 };
+/* One width for each type of stored values. */
+#if WIDTH == 16 || WIDTH == 64
+
+#define P LARGEST_PRIME
+enum { WEIGHT = 5 };
 
 /* Row i starts in column `step` * i, and has `WEIGHT` entries in the n columns from there on or, with `wrap`, anywhere.
    The values in `value` are made nonzero. */
-static void fill(Run *run, size_t m, size_t n, size_t step, int wrap, size_t *start, size_t *col, uint16_t *value) {
+static void fill(Run *run, size_t m, size_t n, size_t step, int wrap, size_t *start, size_t *col, E *value) {
     for (size_t i = 0; i <= m; i++) start[i] = WEIGHT * i;
     for (size_t k = 0; k < WEIGHT * m; k++) {
         size_t first = k / WEIGHT * step, others = wrap ? n - 1 : n - 1 - first;
@@ -18,11 +23,11 @@ static void fill(Run *run, size_t m, size_t n, size_t step, int wrap, size_t *st
 
 static MBSparse *generate(Run *run, size_t m, size_t n, size_t step, int wrap) {
     size_t *start = ARRAY(run, size_t, m + 1), *col = ARRAY(run, size_t, WEIGHT * m);
-    uint16_t *value = ARRAY(run, uint16_t, WEIGHT * m);
+    E *value = ARRAY(run, E, WEIGHT * m);
     MBModInfo *mod = modulus(P);
     MBSparse *S;
     fill(run, m, n, step, wrap, start, col, value);
-    CHECK_OK(MB16_sparse_from_csr(&S, mod, m, n, start, col, value));
+    CHECK_OK(T(_sparse_from_csr)(&S, mod, m, n, start, col, value));
     MB_mod_free(mod);
     return S;
 }
@@ -38,7 +43,7 @@ static void keep(Run *run, MBSparse *S) {
     size_t m, n, nnz;
     CHECK_OK(MB_sparse_shape(&m, &n, &nnz, S));
     size_t *start = ARRAY(run, size_t, m + 1), *col = ARRAY(run, size_t, nnz);
-    CHECK_OK(MB16_sparse_get_csr(start, col, ARRAY(run, uint16_t, nnz), S));
+    CHECK_OK(T(_sparse_get_csr)(start, col, ARRAY(run, E, nnz), S));
     MB_sparse_free(S);
 }
 
@@ -54,10 +59,10 @@ SCENARIO(triplets, 50, PLAIN) {
 SCENARIO(compressed_rows, 50, PLAIN) {
     const MBModInfo *mod = shared_modulus(run, P);
     size_t n = run->size, *start = ARRAY(run, size_t, n + 1), *col = ARRAY(run, size_t, WEIGHT * n);
-    uint16_t *value = ARRAY(run, uint16_t, WEIGHT * n);
+    E *value = ARRAY(run, E, WEIGHT * n);
     MBSparse *S;
     fill(run, n, n, 1, 1, start, col, value);
-    if (CALL_NEW(run, S, MB16_sparse_from_csr(&S, mod, n, n, start, col, value))) keep(run, S);
+    if (CALL_NEW(run, S, T(_sparse_from_csr)(&S, mod, n, n, start, col, value))) keep(run, S);
 }
 
 /* A new, empty file, whose path is too long for the buffer that Rust's own functions keep on the stack. */
@@ -94,8 +99,8 @@ SCENARIO(writing, 40, PLAIN) {
 
 SCENARIO(product, 100, PLAIN) {
     const MBSparse *S = MATRIX(square);
-    uint16_t *x = ARRAY(run, uint16_t, run->size);
-    CALL(run, MB16_sparse_mulmv(x, 1, S, x, 1));
+    E *x = ARRAY(run, E, run->size);
+    CALL(run, T(_sparse_mulmv)(x, 1, S, x, 1));
 }
 
 SCENARIO(rank, 3000, THREADED | LONG) {
@@ -124,6 +129,8 @@ SCENARIO(reduction, 800, THREADED) {
 
 SCENARIO(wiedemann, 30, LONG) {
     const MBSparse *S = MATRIX(square);
-    uint16_t *x = ARRAY(run, uint16_t, run->size);
-    CALL(run, MB16_wiedemann_solve(x, 1, S, x, 1));
+    E *x = ARRAY(run, E, run->size);
+    CALL(run, T(_wiedemann_solve)(x, 1, S, x, 1));
 }
+
+#endif

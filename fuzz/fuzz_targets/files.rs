@@ -4,10 +4,12 @@
 #![no_main]
 
 use libfuzzer_sys::fuzz_target;
+use mblas::blas::Word;
+use mblas::element::Lane;
 use mblas::error::{Result, Status};
-use mblas::modulus::Modulus;
+use mblas::modulus::{Modulus, Wide};
 use mblas::runtime::Context;
-use mblas::sparse::{Sparse, file};
+use mblas::sparse::{Sparse, Values, file};
 use std::ffi::CString;
 use std::io::Read;
 use zlib_rs::{DeflateConfig, ReturnCode};
@@ -26,14 +28,14 @@ impl Read for Trickle<'_> {
 
 type Contents = ((usize, usize, usize), Vec<(usize, usize, u64)>);
 
-fn contents(matrix: &Sparse) -> Contents {
+fn contents(matrix: &Sparse<impl Values>) -> Contents {
     let rows = matrix.stored_rows();
-    let cells = rows.flat_map(|(i, row)| row.iter().map(move |entry| (i, entry.column as usize, entry.value.into())));
+    let cells = rows.flat_map(|(i, row)| row.iter().map(move |entry| (i, entry.column as usize, entry.value.widen())));
     (matrix.shape(), cells.collect())
 }
 
 /// The byte at which damage to gzip shows depends on how the stream arrives, so the values of an error are left out.
-fn outcome(result: &Result<Sparse>) -> std::result::Result<Contents, (&'static str, u64)> {
+fn outcome(result: &Result<Sparse<impl Values>>) -> std::result::Result<Contents, (&'static str, u64)> {
     result.as_ref().map(contents).map_err(|error| (error.cause, error.line))
 }
 
@@ -45,7 +47,7 @@ fn gzip(text: &[u8]) -> Vec<u8> {
     packed.to_vec()
 }
 
-fn check(cx: &Context, modulus: &Modulus, text: &[u8]) -> Result<()> {
+fn check(cx: &Context, modulus: &impl Values, text: &[u8]) -> Result<()> {
     let whole = file::parse(cx, modulus, &mut { text });
     let trickled = file::parse(cx, modulus, &mut Trickle(text));
     assert_eq!(outcome(&whole), outcome(&trickled));
@@ -58,7 +60,7 @@ fn check(cx: &Context, modulus: &Modulus, text: &[u8]) -> Result<()> {
     let matrix = whole?;
     let found @ ((m, n, count), cells) = &contents(&matrix);
     assert!(cells.len() == *count && cells.is_sorted_by(|a, b| (a.0, a.1) < (b.0, b.1)));
-    assert!(cells.iter().all(|&(i, j, value)| i < *m && j < *n && (1..modulus.p()).contains(&value)));
+    assert!(cells.iter().all(|&(i, j, value)| i < *m && j < *n && (1..modulus.order()).contains(&value)));
     for extension in ["sms", "mtx"] {
         let path = std::env::temp_dir().join(format!("mblas-fuzz-{}.{extension}", std::process::id()));
         let name = CString::new(path.to_str().unwrap()).unwrap();
@@ -70,8 +72,12 @@ fn check(cx: &Context, modulus: &Modulus, text: &[u8]) -> Result<()> {
 }
 
 fuzz_target!(|text: &[u8]| {
-    let modulus = Modulus::new([2, 7, 65521, 1 << 32][text.len() % 4]).unwrap();
-    if let Err(error) = Context::run(|cx| check(cx, &modulus, text)) {
+    let p = [2, 7, 65521, 1 << 32, u64::MAX][text.len() % 5];
+    let outcome = Context::run(|cx| match Modulus::new(p) {
+        Ok(modulus) => check(cx, &Word::<u32>::new(&modulus), text),
+        Err(_) => check(cx, &Wide::new(p).unwrap(), text),
+    });
+    if let Err(error) = outcome {
         let is_damage = text.starts_with(GZIP_MAGIC) && error.cause.starts_with("the gzip stream is");
         assert!(error.status == Status::File && (error.line > 0 || is_damage), "{error}");
     }

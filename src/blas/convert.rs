@@ -1,12 +1,24 @@
 //! Conversions between residues and other number types. Signed and floating-point numbers are passed as their bits.
 
+use super::arithmetic::Arithmetic;
 use super::traverse::for_each_run;
-use crate::element::{Element, Lane};
+use crate::cpu::Cpu;
+use crate::element::Lane;
 use crate::error::{Error, Result, Status};
-use crate::kernels::blas::convert::{expand, reduce_integers};
-use crate::modulus::Modulus;
+use crate::kernels::blas::convert::expand;
 use crate::runtime::Context;
 use crate::view::{Mat, MatMut, Source};
+
+/// Z/pZ, into which every integer maps.
+pub trait Integers: Arithmetic {
+    fn cpu(&self) -> Cpu;
+    fn reduce_signed(&self, x: i64) -> u64;
+    /// The residue of a number given by its 64-bit words, least significant first.
+    fn reduce_words(&self, words: &[u64]) -> u64;
+    fn pow(&self, a: u64, exponent: u64) -> u64;
+    /// z = x mod p, where x holds two's-complement numbers if `signed`.
+    fn reduce_integers<X: Lane>(&self, signed: bool, z: &mut [Self::Cell], x: Source<&[X]>);
+}
 
 /// What the bits of a lane mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,54 +50,67 @@ pub(crate) fn require_integers<X: Lane>(cx: &Context, name: &'static str, x: Mat
 }
 
 /// z = x mod p. Floats must be whole.
-pub(crate) fn reduce<E: Element, X: Lane>(modulus: &Modulus, format: Format, z: MatMut<E>, x: Source<Mat<X>>) {
+pub(crate) fn reduce<R: Integers, X: Lane>(ring: &R, format: Format, z: MatMut<R::Cell>, x: Source<Mat<X>>) {
     for_each_run(z, [x, x], &|z, x, _| match format {
-        Format::Float => reduce_floats(modulus, z, x),
-        _ => reduce_integers(modulus, format == Format::Signed, z, x),
+        Format::Float => reduce_floats(ring, z, x),
+        _ => ring.reduce_integers(format == Format::Signed, z, x),
     });
 }
 
-fn reduce_floats<E: Element, X: Lane>(modulus: &Modulus, z: &mut [E], x: Source<&[X]>) {
+fn reduce_floats<R: Integers, X: Lane>(ring: &R, z: &mut [R::Cell], x: Source<&[X]>) {
     const RUN: usize = 256;
     let mut integers = [0; RUN];
     for (run, z) in z.chunks_mut(RUN).enumerate() {
         for (i, integer) in integers[..z.len()].iter_mut().enumerate() {
             let bits = x.other().map_or_else(|| X::truncate(z[i].widen()), |x| x[run * RUN + i]);
-            *integer = congruent_integer(modulus, as_float(bits)) as u64;
+            *integer = congruent_integer(ring, as_float(bits)) as u64;
         }
-        reduce_integers(modulus, true, z, Source::Other(&integers[..z.len()]));
+        ring.reduce_integers(true, z, Source::Other(&integers[..z.len()]));
     }
 }
 
 #[inline(always)]
-fn congruent_integer(modulus: &Modulus, x: f64) -> i64 {
+fn congruent_integer<R: Integers>(ring: &R, x: f64) -> i64 {
     if x.abs() < i64::MAX as f64 {
         return x as i64;
     }
     let (exponent, mantissa) = ((x.to_bits() >> 52 & 0x7ff) - 1075, x.to_bits() & ((1 << 52) - 1) | 1 << 52);
-    let size = modulus.mul(modulus.reduce(mantissa), modulus.pow(modulus.reduce(2), exponent)) as i64;
-    if x < 0.0 { -size } else { size }
+    let size = ring.mul(ring.reduce(mantissa), ring.pow(ring.reduce(2), exponent));
+    centred(ring.order(), if x < 0.0 { ring.neg(size) } else { size }) as i64
+}
+
+/// The bits of the z ≡ r with −p/2 < z ≤ p/2.
+#[inline(always)]
+fn centred(p: u64, r: u64) -> u64 {
+    if r > p / 2 { r.wrapping_sub(p) } else { r }
 }
 
 /// z[i] = row i of x mod p, where a row is a two's-complement number, least significant word first.
-pub(crate) fn reduce_limbs<E: Element>(modulus: &Modulus, mut z: MatMut<E>, x: Mat<u64>) {
+pub(crate) fn reduce_limbs<R: Integers>(ring: &R, mut z: MatMut<R::Cell>, x: Mat<u64>) {
     // A set sign bit means that the number is 2^(64·limbs) less than its unsigned reading.
-    let wrap = modulus.pow(modulus.reduce_words(&[0, 1]), x.cols() as u64);
+    let wrap = ring.pow(ring.reduce_words(&[0, 1]), x.cols() as u64);
     for i in 0..z.cols() {
         let negative = x.row(i).last().is_some_and(|&top| (top as i64) < 0);
-        z.set(0, i, E::truncate(modulus.sub(modulus.reduce_words(x.row(i)), if negative { wrap } else { 0 })));
+        z.set(0, i, R::Cell::truncate(ring.sub(ring.reduce_words(x.row(i)), if negative { wrap } else { 0 })));
     }
 }
 
-/// z = x mod p: in −p/2 < z ≤ p/2 if signed, and in 0..p otherwise.
-pub(crate) fn export<E: Element>(modulus: &Modulus, format: Format, z: MatMut<u64>, x: Mat<E>) {
-    let p = modulus.p();
+/// z = x mod p: in −p/2 < z ≤ p/2 if signed, and in 0..p otherwise. Floats need p ≤ 2^53.
+pub(crate) fn export<R: Integers>(ring: &R, format: Format, z: MatMut<u64>, x: Mat<R::Cell>) {
+    let (p, cpu) = (ring.order(), ring.cpu());
+    let (largest, reduce) = (R::Cell::truncate(p - 1), |x| ring.reduce(x));
     for_each_run(z, [x.into(), x.into()], &|z, x, _| {
         let x = x.other().unwrap_or_default();
         match format {
-            Format::Unsigned => expand(modulus, z, x, |r| r),
-            Format::Signed => expand(modulus, z, x, |r| if r > p / 2 { r.wrapping_sub(p) } else { r }),
-            Format::Float => expand(modulus, z, x, |r| f64::from(r as u32).to_bits()),
+            Format::Unsigned => expand(cpu, largest, z, x, reduce, |r| r),
+            Format::Signed => expand(cpu, largest, z, x, reduce, |r| centred(p, r)),
+            Format::Float => expand(cpu, largest, z, x, reduce, |r| to_float::<R::Cell>(r).to_bits()),
         }
     });
+}
+
+/// Narrow cells convert as words, for which there is a vector instruction.
+#[inline(always)]
+fn to_float<E>(residue: u64) -> f64 {
+    if size_of::<E>() <= size_of::<u32>() { f64::from(residue as u32) } else { residue as i64 as f64 }
 }

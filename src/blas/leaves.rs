@@ -1,9 +1,8 @@
 //! The products at which the shared recursion stops, and how threads divide them.
 
 use super::classic;
-use super::level1::apply;
+use super::level1::apply_in_pieces;
 use super::plan::{Kernel, Slabs, grid};
-use super::traverse::in_pieces;
 use super::winograd::{Blocks, Steps, Update};
 use super::word::Word;
 use crate::element::Element;
@@ -78,8 +77,7 @@ impl Leaves<'_> {
 
 impl<E: Element> Blocks<E> for Leaves<'_> {
     fn combine(&mut self, z: MatMut<E>, x: Source<Mat<E>>, y: Source<Mat<E>>, subtract: bool) -> Result<()> {
-        let (ring, op) = (&Word::new(self.modulus), if subtract { Op::Sub } else { Op::Add });
-        in_pieces(self.cx, z, &|z, piece| apply(ring, op, z, x.map(|x| piece.cut(x)), y.map(|y| piece.cut(y))))
+        apply_in_pieces(self.cx, &Word::new(self.modulus), if subtract { Op::Sub } else { Op::Add }, z, [x, y])
     }
 
     fn multiply(&mut self, c: MatMut<E>, a: Mat<E>, b: Mat<E>, update: Update) -> Result<()> {
@@ -87,7 +85,6 @@ impl<E: Element> Blocks<E> for Leaves<'_> {
         if let Some(slabs) = self.slabs.filter(|slabs| slabs.whole == (c.rows(), c.cols(), a.cols())) {
             return self.run_slabs(slabs, c, a, b, update);
         }
-        let alpha = if update == Update::Subtract { self.modulus.neg(self.alpha) } else { self.alpha };
-        self.run(c, a, b, Scalars { alpha, beta: u64::from(update != Update::Set) })
+        self.run(c, a, b, update.scalars(&Word::<E>::new(self.modulus), self.alpha))
     }
 }

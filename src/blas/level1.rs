@@ -15,6 +15,14 @@ pub fn apply<R: Arithmetic>(ring: &R, op: Op, z: MatMut<R::Cell>, x: Source<Mat<
     for_each_block(z, [x, y], &|z, x, y| ring.apply(op, z, x, y), by_rows);
 }
 
+/// The same on as many threads as pay, reporting progress.
+#[inline(never)]
+pub(crate) fn apply_in_pieces<R: Arithmetic>(
+    cx: &Context, ring: &R, op: Op, z: MatMut<R::Cell>, [x, y]: [Source<Mat<R::Cell>>; 2],
+) -> Result<()> {
+    in_pieces(cx, z, &|z, piece| apply(ring, op, z, x.map(|x| piece.cut(x)), y.map(|y| piece.cut(y))))
+}
+
 /// y += α·x
 pub fn axpy<R: Arithmetic>(ring: &R, y: MatMut<R::Cell>, alpha: u64, x: Mat<R::Cell>) {
     apply(ring, Op::ScaleAdd(alpha), y, x.into(), Source::Output);
@@ -30,9 +38,7 @@ pub(crate) fn scale<R: Arithmetic>(ring: &R, x: MatMut<R::Cell>, alpha: u64) {
 pub(crate) fn reduced_copy<R: Arithmetic>(cx: &Context, ring: &R, a: Mat<R::Cell>) -> Result<Matrix<R::Cell>> {
     let mut copy = Matrix::zeroed(a.rows(), a.cols())?;
     if !a.layout().is_empty() {
-        in_pieces(cx, copy.view_mut(), &|z, piece| {
-            apply(ring, Op::Reduce, z, piece.cut(a).into(), piece.cut(a).into())
-        })?;
+        apply_in_pieces(cx, ring, Op::Reduce, copy.view_mut(), [a.into(); 2])?;
     }
     Ok(copy)
 }

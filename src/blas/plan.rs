@@ -26,6 +26,13 @@ pub enum Recursion {
     AtLeast(u32),
 }
 
+impl Recursion {
+    /// The steps that are asked for and that the sizes allow. None of those is 0.
+    pub(crate) fn least_levels(self, (m, n, k): Shape) -> u32 {
+        if let Self::AtLeast(levels) = self { levels.min(m.min(n).min(k).ilog2()) } else { 0 }
+    }
+}
+
 /// A product, as far as it decides the plan. Its C is not column-major, since kernels write along rows.
 #[derive(Clone, Copy)]
 pub(super) struct Task<'a> {
@@ -39,7 +46,7 @@ pub(super) struct Task<'a> {
 }
 
 #[expect(clippy::large_enum_variant, reason = "a box could not fail cleanly")]
-pub(super) enum Plan<'a> {
+pub(crate) enum Plan<'a> {
     /// There is nothing to add to β·C.
     Scale,
     Small(Small),
@@ -52,8 +59,18 @@ pub(super) enum Plan<'a> {
     Blocked(Blocked<'a>),
 }
 
+impl Plan<'_> {
+    /// The bytes that must be handed to its run.
+    pub(crate) fn workspace_bytes(&self) -> usize {
+        match self {
+            Self::Blocked(plan) => plan.shared_bytes.saturating_add(plan.threads.saturating_mul(plan.slot_bytes)),
+            _ => 0,
+        }
+    }
+}
+
 /// Strassen-Winograd steps, if any, over blocks that fit the caches.
-pub(super) struct Blocked<'a> {
+pub(crate) struct Blocked<'a> {
     pub kernel: Kernel<'a>,
     pub threads: usize,
     /// The steps that all threads take together, and the bytes of workspace for them.
@@ -73,7 +90,7 @@ impl Blocked<'_> {
 
 /// What multiplies the blocks at which the recursion stops.
 #[derive(Clone, Copy)]
-pub(super) enum Kernel<'a> {
+pub(crate) enum Kernel<'a> {
     Packed(Product),
     Bits,
     Classic(&'a Reducer),
@@ -124,7 +141,7 @@ impl Kernel<'_> {
 
 /// Blocks of C on which each thread takes further steps alone.
 #[derive(Clone, Copy)]
-pub(super) struct Slabs {
+pub(crate) struct Slabs {
     /// The shapes of the products that are cut, and of one slab.
     pub whole: Shape,
     pub shape: Shape,
@@ -137,13 +154,10 @@ pub(super) struct Slabs {
 pub(super) fn plan<'a, E: Element>(task: Task<'a>, threads_for: &dyn Fn(f64) -> usize) -> Plan<'a> {
     let Task { modulus, reducer, recursion, layouts: layouts @ [c, a, b], scalars } = task;
     assert!((a.rows, b.rows, b.cols) == (c.rows, a.cols, c.cols));
-    let (shape @ (m, n, k), tuning) = ((c.rows, c.cols, a.cols), modulus.tuning());
-    let shortest = m.min(n).min(k);
-    if shortest == 0 || scalars.alpha == 0 {
+    if c.is_empty() || a.cols == 0 || scalars.alpha == 0 {
         return Plan::Scale;
     }
-    let least_levels = if let Recursion::AtLeast(levels) = recursion { levels.min(shortest.ilog2()) } else { 0 };
-    if least_levels == 0 && reducer.is_none() {
+    if recursion.least_levels((c.rows, c.cols, a.cols)) == 0 && reducer.is_none() {
         if let Some(small) = plan_small::<E>(modulus, layouts) {
             return Plan::Small(small);
         } else if suits_vectors::<E>(modulus, a, b) {
@@ -154,7 +168,22 @@ pub(super) fn plan<'a, E: Element>(task: Task<'a>, threads_for: &dyn Fn(f64) -> 
             return Plan::Strip;
         }
     }
+    Plan::Blocked(plan_blocks::<E>(task, threads_for))
+}
 
+/// The plan for C = A·B on row-major or column-major copies, which the caller gives their workspace and `threads`.
+pub(crate) fn plan_product_of_copies<E: Element>(
+    modulus: &Modulus, recursion: Recursion, layouts: [Layout; 3], threads: usize,
+) -> Plan<'_> {
+    let task = Task { modulus, reducer: None, recursion, layouts, scalars: Scalars::PLAIN };
+    let small = plan_small::<E>(modulus, layouts).filter(|_| !matches!(recursion, Recursion::AtLeast(_)));
+    small.map_or_else(|| Plan::Blocked(plan_blocks::<E>(task, &|_| threads)), Plan::Small)
+}
+
+fn plan_blocks<'a, E: Element>(task: Task<'a>, threads_for: &dyn Fn(f64) -> usize) -> Blocked<'a> {
+    let Task { modulus, reducer, recursion, layouts: [c, a, b], scalars } = task;
+    let (shape @ (m, n, k), tuning) = ((c.rows, c.cols, a.cols), modulus.tuning());
+    let (shortest, least_levels) = (m.min(n).min(k), recursion.least_levels(shape));
     let kernel = match reducer {
         Some(reducer) => Kernel::Classic(reducer),
         None if modulus.p() == 2 && shortest >= tuning.bits_from => Kernel::Bits,
@@ -172,7 +201,7 @@ pub(super) fn plan<'a, E: Element>(task: Task<'a>, threads_for: &dyn Fn(f64) -> 
     let slot_bytes = kernel_bytes + private_bytes.next_multiple_of(64);
     let whole = (m >> shared.levels, n >> shared.levels, k >> shared.levels);
     let slabs = (private.levels > 0).then_some(Slabs { whole, shape: slab, steps: private, kernel_bytes });
-    Plan::Blocked(Blocked { kernel, threads, shared, shared_bytes, slabs, slot_bytes })
+    Blocked { kernel, threads, shared, shared_bytes, slabs, slot_bytes }
 }
 
 /// The part of [`plan`] for small operands, which a short call asks first.

@@ -39,10 +39,18 @@ impl<E: Element> Word<E> {
     ) -> Result<()> {
         let (c, a, b) = along_rows(c, a, b);
         let task = Task { modulus: self, reducer, recursion, layouts: [c.layout(), a.layout(), b.layout()], scalars };
-        self.run(cx, &plan::<E>(task, &|nanoseconds| cx.threads_for(nanoseconds)), c, a, b, scalars)
+        let plan = plan::<E>(task, &|nanoseconds| cx.threads_for(nanoseconds));
+        match plan.workspace_bytes() {
+            0 => self.run(cx, (&plan, &mut []), c, a, b, scalars),
+            bytes => self.run(cx, (&plan, cx.scratch(bytes)?.as_mut_slice()), c, a, b, scalars),
+        }
     }
 
-    fn run(&self, cx: &Context, plan: &Plan, c: MatMut<E>, a: Mat<E>, b: Mat<E>, scalars: Scalars) -> Result<()> {
+    /// Runs a plan in its workspace.
+    pub(crate) fn run(
+        &self, cx: &Context, (plan, workspace): (&Plan, &mut [u8]), c: MatMut<E>, a: Mat<E>, b: Mat<E>,
+        scalars: Scalars,
+    ) -> Result<()> {
         match plan {
             Plan::Scale => scale_or_clear(cx, self, c, scalars.beta),
             Plan::Small(small) => {
@@ -55,18 +63,18 @@ impl<E: Element> Word<E> {
                 let (a, b) = (a.block(piece.i..piece.i + piece.rows, ..), b.block(.., piece.j..piece.j + piece.cols));
                 multiply_strip(self, c, a, b, scalars)
             }),
-            Plan::Blocked(blocked) => self.run_blocked(cx, blocked, c, a, b, scalars),
+            Plan::Blocked(blocked) => self.run_blocked(cx, (blocked, workspace), c, a, b, scalars),
         }
     }
 
     #[inline(never)]
     fn run_blocked(
-        &self, cx: &Context, plan: &Blocked, mut c: MatMut<E>, a: Mat<E>, b: Mat<E>, scalars: Scalars,
+        &self, cx: &Context, (plan, workspace): (&Blocked, &mut [u8]), mut c: MatMut<E>, a: Mat<E>, b: Mat<E>,
+        scalars: Scalars,
     ) -> Result<()> {
-        let &Blocked { kernel, threads, shared, shared_bytes, slabs, slot_bytes } = plan;
+        let &Blocked { kernel, threads, shared, slabs, slot_bytes, .. } = plan;
         cx.plan(c.rows() as f64 * c.cols() as f64 * a.cols() as f64 * 0.875_f64.powi(plan.levels() as i32));
-        let mut scratch = cx.scratch(shared_bytes.saturating_add(threads.saturating_mul(slot_bytes)))?;
-        let (slots, temporaries) = scratch.as_mut_slice().split_at_mut(threads * slot_bytes);
+        let (slots, temporaries) = workspace.split_at_mut(threads * slot_bytes);
         let mut leaves = Leaves { cx, modulus: self, kernel, alpha: scalars.alpha, slots, slot_bytes, slabs };
         if plan.levels() == 0 {
             return leaves.run(c, a, b, scalars);

@@ -1,6 +1,8 @@
 //! Strassen's recursion and Winograd's form of it, for any shape and any ring.
 
+use super::arithmetic::Arithmetic;
 use crate::error::Result;
+use crate::kernels::blas::op::Scalars;
 use crate::kernels::blas::transpose::copy;
 use crate::view::{Mat, MatMut, Source};
 
@@ -18,6 +20,14 @@ pub enum Update {
 impl Update {
     fn negated(self) -> Self {
         if self == Self::Subtract { Self::Add } else { Self::Subtract }
+    }
+
+    /// The scalars of this update by α times a product.
+    pub(crate) fn scalars<R: Arithmetic>(self, ring: &R, alpha: u64) -> Scalars {
+        Scalars {
+            alpha: if self == Self::Subtract { ring.neg(alpha) } else { alpha },
+            beta: u64::from(self != Self::Set),
+        }
     }
 
     /// For the later terms of a sum.

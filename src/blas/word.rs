@@ -1,9 +1,11 @@
 //! Z/pZ for p ≤ 2^32, in cells of one width.
 
 use super::arithmetic::Arithmetic;
-use crate::element::{Element, by_width};
+use super::convert::Integers;
+use crate::cpu::Cpu;
+use crate::element::{Element, Lane, by_width};
 use crate::kernels::blas::op::Op;
-use crate::kernels::blas::{combination, elementwise, short_rows, sums};
+use crate::kernels::blas::{combination, convert, elementwise, short_rows, sums};
 use crate::modulus::Modulus;
 use crate::view::{Mat, MatMut, Source};
 use std::marker::PhantomData;
@@ -101,5 +103,30 @@ impl<E: Element> Arithmetic for Word<E> {
     #[inline(always)]
     fn add_combination(&self, z: &mut [E], x: &[E], matrix: Mat<E>) {
         combination::add_combination(self, z, x, matrix)
+    }
+}
+
+impl<E: Element> Integers for Word<E> {
+    #[inline(always)]
+    fn cpu(&self) -> Cpu {
+        self.0.cpu()
+    }
+
+    #[inline(always)]
+    fn reduce_signed(&self, x: i64) -> u64 {
+        self.0.reduce_signed(x)
+    }
+
+    #[inline]
+    fn reduce_words(&self, words: &[u64]) -> u64 {
+        self.0.reduce_words(words)
+    }
+
+    fn pow(&self, a: u64, exponent: u64) -> u64 {
+        self.0.pow(a, exponent)
+    }
+
+    fn reduce_integers<X: Lane>(&self, signed: bool, z: &mut [E], x: Source<&[X]>) {
+        convert::reduce_integers(self, signed, z, x)
     }
 }

@@ -64,6 +64,21 @@ pub struct Tuning {
     /// The least size for a step over a named reduction method, whose products are slow. [experiment]
     pub classic_winograd_from: usize,
 
+    // The product in 64-bit cells
+    /// Up to this many multiply-adds, counting eight for the reduction of each cell, scalar code beats packing. [wide-sizes]
+    pub wide_cells_up_to: usize,
+    /// Up to this many rows or columns of C, matrix-vector products beat packing the large operand. [wide-thin]
+    pub wide_few_vectors: usize,
+    /// Reducing a packed sum takes as long as this many row operations. [wide-thin]
+    pub wide_few_terms: usize,
+    /// From this length, a line pays for the call that each of those takes. [wide-thin]
+    pub wide_long_line: usize,
+    /// From this size in every dimension, images modulo small primes beat the direct kernel: that for IFMA, that on two
+    /// limbs, that on two folded ones, and that on three. [wide-sizes]
+    pub wide_residues_from: [usize; 4],
+    /// The least size at which a Strassen-Winograd step over the direct kernel pays. [wide-sizes]
+    pub wide_winograd_from: usize,
+
     // Elimination and the forms
     /// Up to this size, at most 24, allocating and packing for products takes as long as eliminating in one window. [rank]
     pub window_up_to: usize,
@@ -79,6 +94,8 @@ pub struct Tuning {
     // Polynomials
     /// Transforms win for factors of equal length above these: for p up to 2^12, up to 2^16, and above. [words]
     pub transforms_above: [usize; 3],
+    /// The same in 64-bit cells. [wide-poly]
+    pub wide_transforms_above: usize,
     /// Quotients of up to this many coefficients take one row operation for each. [poly-divrem]
     pub short_quotient: usize,
     /// Newton's iteration starts from up to this many coefficients, which are found one by one. [poly-divrem]
@@ -139,12 +156,19 @@ pub(super) const ZEN_3: Tuning = Tuning {
     winograd_from: 380,
     winograd_per_rate: 3.25,
     classic_winograd_from: 64,
+    wide_cells_up_to: 1200,
+    wide_few_vectors: 2,
+    wide_few_terms: 2,
+    wide_long_line: 32,
+    wide_residues_from: [NEVER, NEVER, NEVER, 1000],
+    wide_winograd_from: 320,
     window_up_to: 24,
     bit_rows_up_to: 192,
     bit_tables_from: 40,
     krylov_from: 128,
     krylov_order: 7,
     transforms_above: [352, 352, 160],
+    wide_transforms_above: 90,
     short_quotient: 12,
     short_reciprocal: 20,
     least_quotient_block: 64,
@@ -180,8 +204,13 @@ pub(super) const SKYLAKE: Tuning = Tuning { name: "Skylake", raw_word_steps: 600
 
 /// Intel's cores with VNNI have two units for it and one for IFMA, and the additions after a product of words take the
 /// multipliers' turns.
-pub(super) const ICE_LAKE: Tuning =
-    Tuning { name: "Ice Lake", toom_above: [1 << 24; 2], raw_byte_steps: [NEVER; 2], ..SKYLAKE };
+pub(super) const ICE_LAKE: Tuning = Tuning {
+    name: "Ice Lake",
+    toom_above: [1 << 24; 2],
+    wide_residues_from: [400, 128, 96, 80],
+    raw_byte_steps: [NEVER; 2],
+    ..SKYLAKE
+};
 
 /// AMD's cores with VNNI have two multipliers, which also accumulate, and two more adders.
 pub(super) const ZEN_4: Tuning =

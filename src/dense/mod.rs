@@ -6,6 +6,7 @@
 mod echelon;
 mod factors;
 mod inverse;
+mod lu;
 mod panel;
 mod pluq;
 mod start;
@@ -14,6 +15,7 @@ mod triangle;
 pub use echelon::{Echelon, nullspace, rref};
 pub use factors::Pluq;
 pub use inverse::{inverse, inverted};
+pub use lu::lu;
 pub use pluq::{determinant, pluq, rank, solve};
 pub(crate) use start::{begin, by_rows};
 pub use triangle::solve_triangular;

@@ -95,7 +95,7 @@ impl<F: Field> Pluq<F> {
 }
 
 /// [A₂₁ A₂₂] becomes [L₂₁, A₂₂ − L₂₁·U₁₂], where L₂₁ = A₂₁·U₁₁⁻¹.
-fn reduce_rows<F: Field>(
+pub(super) fn reduce_rows<F: Field>(
     cx: &Context, field: &F, a: MatMut<F::Cell>, u11: Triangle<F::Cell>, u12: Mat<F::Cell>,
 ) -> Result<()> {
     let (m, n, rank) = (a.rows(), a.cols(), u12.rows());

@@ -173,7 +173,7 @@ impl Integers {
         let mut residues = Matrix::zeroed(self.rows(), self.cols())?;
         let mantissas = self.mantissas.view().cast::<u64>();
         blas::in_steps(cx, residues.view_mut(), &mut |z, piece| {
-            convert::reduce(modulus, Format::Signed, z, piece.cut(mantissas).into())
+            convert::reduce(&blas::Word::new(modulus), Format::Signed, z, piece.cut(mantissas).into())
         })?;
         if self.is_small() {
             return Ok(residues);

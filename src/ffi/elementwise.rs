@@ -3,11 +3,11 @@
 use super::modulus::MBModInfo;
 use super::operand::Operand;
 use super::status::{MB_OK, MBStatus, call, guarded};
+use super::width::Width;
 use crate::blas::convert::{self, Format};
-use crate::blas::{self, Op, classic, in_pieces};
-use crate::element::{Element, Lane};
-use crate::kernels::blas::elementwise;
-use crate::modulus::Modulus;
+use crate::blas::{self, Op, in_pieces};
+use crate::element::Lane;
+use crate::error::{Error, Status};
 use crate::view::Source;
 use std::slice;
 
@@ -16,14 +16,13 @@ pub(super) const SHORT_CALL: usize = 1 << 17;
 
 /// z = op(x, y). An in-place form passes z as an input, and an operation without y passes x again.
 #[inline(always)]
-pub(super) unsafe fn arithmetic<E: Element>(
-    function: &'static str, info: *const MBModInfo, op: impl Fn(&Modulus) -> Op, z: Operand<E>, x: Operand<E>,
-    y: Operand<E>,
+pub(super) unsafe fn arithmetic<E: Lane, R: Width<Cell = E>>(
+    function: &'static str, info: *const MBModInfo, op: impl Fn(&R) -> Op, z: Operand<E>, x: Operand<E>, y: Operand<E>,
 ) -> MBStatus {
     // SAFETY: the caller's obligation. An input becomes a slice only if it is apart from z.
     guarded(function, || unsafe {
         // Short contiguous vectors with nothing wrong go straight to the kernel, which cannot fail on them.
-        if let Ok(MBModInfo { modulus, reducer: None }) = MBModInfo::for_width::<E>(info)
+        if let Ok((ring, None)) = MBModInfo::open::<R>(info)
             && let Some((out, len)) = z.as_plain_run(SHORT_CALL)
         {
             let source = |input: Operand<E>| match input.as_plain_run(len)?.0 {
@@ -34,7 +33,7 @@ pub(super) unsafe fn arithmetic<E: Element>(
                 _ => None,
             };
             if let (Some(x), Some(y)) = (source(x), source(y)) {
-                elementwise::apply(modulus, op(modulus), slice::from_raw_parts_mut(out.cast_mut(), len), x, y);
+                ring.apply(op(ring), slice::from_raw_parts_mut(out.cast_mut(), len), x, y);
                 return MB_OK;
             }
         }
@@ -43,27 +42,21 @@ pub(super) unsafe fn arithmetic<E: Element>(
 }
 
 #[inline(never)]
-unsafe fn general_arithmetic<E: Element>(
-    function: &'static str, info: *const MBModInfo, op: &dyn Fn(&Modulus) -> Op, [z, x, y]: [Operand<E>; 3],
+unsafe fn general_arithmetic<E: Lane, R: Width<Cell = E>>(
+    function: &'static str, info: *const MBModInfo, op: &dyn Fn(&R) -> Op, [z, x, y]: [Operand<E>; 3],
 ) -> MBStatus {
     call(function, |cx| {
         // SAFETY: the caller's obligation; z is the only output.
-        let (info, out, first) =
-            unsafe { (MBModInfo::for_width::<E>(info)?, z.output(&[])?, x.source(cx, z.region()?)?) };
+        let ((ring, named), out, first) =
+            unsafe { (MBModInfo::open::<R>(info)?, z.output(&[])?, x.source(cx, z.region()?)?) };
         // SAFETY: as above.
         let second = if y.region()? == x.region()? { None } else { Some(unsafe { y.source(cx, z.region()?) }?) };
-        let (op, x, y) = (op(&info.modulus), first.view(), second.as_ref().unwrap_or(&first).view());
-        in_pieces(cx, out, &|z, piece| {
-            let (x, y) = (x.map(|x| piece.cut(x)), y.map(|y| piece.cut(y)));
-            match &info.reducer {
-                Some(reducer) => classic::apply(reducer, op, z, x, y),
-                None => blas::apply(info.ring(), op, z, x, y),
-            }
-        })
+        let (op, x, y) = (op(ring), first.view(), second.as_ref().unwrap_or(&first).view());
+        in_pieces(cx, out, &|z, piece| ring.apply_with(named, op, z, [x, y].map(|x| x.map(|x| piece.cut(x)))))
     })
 }
 
-pub(super) unsafe fn copy<E: Element>(function: &'static str, z: Operand<E>, x: Operand<E>) -> MBStatus {
+pub(super) unsafe fn copy<E: Lane>(function: &'static str, z: Operand<E>, x: Operand<E>) -> MBStatus {
     call(function, |cx| {
         // SAFETY: the caller's obligation; z is the only output.
         let (z, x) = unsafe { (z.output(&[])?, x.source(cx, z.region()?)?) };
@@ -71,7 +64,7 @@ pub(super) unsafe fn copy<E: Element>(function: &'static str, z: Operand<E>, x: 
     })
 }
 
-pub(super) unsafe fn swap<E: Element>(function: &'static str, x: Operand<E>, y: Operand<E>) -> MBStatus {
+pub(super) unsafe fn swap<E: Lane>(function: &'static str, x: Operand<E>, y: Operand<E>) -> MBStatus {
     call(function, |cx| {
         // SAFETY: the caller's obligation.
         let first = unsafe { x.output(&[]) }?;
@@ -84,13 +77,14 @@ pub(super) unsafe fn swap<E: Element>(function: &'static str, x: Operand<E>, y: 
 }
 
 /// z = x mod p, where x holds the bits of numbers in this format.
-pub(super) unsafe fn reduce<E: Element, X: Lane>(
-    function: &'static str, info: *const MBModInfo, format: Format, z: Operand<E>, x: Operand<X>,
+pub(super) unsafe fn reduce<R: Width, X: Lane>(
+    function: &'static str, info: *const MBModInfo, format: Format, z: Operand<R::Cell>, x: Operand<X>,
 ) -> MBStatus {
     let name = x.name;
     call(function, |cx| {
         // SAFETY: the caller's obligation; z is the only output.
-        let (info, z, x) = unsafe { (MBModInfo::for_width::<E>(info)?, z.output(&[])?, x.source(cx, z.region()?)?) };
+        let ((ring, named), z, x) =
+            unsafe { (MBModInfo::open::<R>(info)?, z.output(&[])?, x.source(cx, z.region()?)?) };
         let x = x.view();
         if format == Format::Float {
             x.other().map_or_else(
@@ -98,23 +92,21 @@ pub(super) unsafe fn reduce<E: Element, X: Lane>(
                 |x| convert::require_integers(cx, name, x),
             )?;
         }
-        in_pieces(cx, z, &|z, piece| {
-            let x = x.map(|x| piece.cut(x));
-            match &info.reducer {
-                Some(reducer) if format != Format::Float => classic::reduce(reducer, format == Format::Signed, z, x),
-                _ => convert::reduce(&info.modulus, format, z, x),
-            }
-        })
+        in_pieces(cx, z, &|z, piece| ring.reduce_with(named, format, z, x.map(|x| piece.cut(x))))
     })
 }
 
 /// z = the bits of x mod p in this format.
-pub(super) unsafe fn export<E: Element>(
-    function: &'static str, info: *const MBModInfo, format: Format, z: Operand<u64>, x: Operand<E>,
+pub(super) unsafe fn export<R: Width>(
+    function: &'static str, info: *const MBModInfo, format: Format, z: Operand<u64>, x: Operand<R::Cell>,
 ) -> MBStatus {
     call(function, |cx| {
         // SAFETY: the caller's obligation; z is the only output.
-        let (info, z, x) = unsafe { (MBModInfo::for_width::<E>(info)?, z.output(&[])?, x.input(cx, &[z.region()?])?) };
-        in_pieces(cx, z, &|z, piece| convert::export(&info.modulus, format, z, piece.cut(x.view())))
+        let (ring, z, x) = unsafe { (MBModInfo::ring::<R>(info)?, z.output(&[])?, x.input(cx, &[z.region()?])?) };
+        if format == Format::Float && ring.order() > 1 << f64::MANTISSA_DIGITS {
+            let cause = "the modulus {} is above 2^53, so a double cannot hold every residue";
+            return Err(Error::new(Status::Modulus, "mod", cause).with([ring.order()]));
+        }
+        in_pieces(cx, z, &|z, piece| convert::export(ring, format, z, piece.cut(x.view())))
     })
 }

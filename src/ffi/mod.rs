@@ -13,13 +13,23 @@ pub mod library;
 pub mod modulus;
 mod operand;
 pub mod sparse;
+mod staging;
 pub mod status;
+mod width;
 
-// `typed` is written once for an element type `E`, and `name!` gives its exported names their prefix.
+// `typed` is written once for an element type `E` and its ring `R`, and `name!` gives its exported names their prefix.
+
+/// Evaluates `$body` with `$ring` in the cells that the routine works in: here the caller's own.
+macro_rules! staged {
+    ($ring:ident => $body:expr) => {
+        $body
+    };
+}
 
 #[path = "."]
 pub mod mb8 {
     pub type E = u8;
+    type R = crate::blas::Word<E>;
     macro_rules! name {
         ($suffix:literal) => {
             concat!("MB8", $suffix)
@@ -32,6 +42,7 @@ pub mod mb8 {
 #[path = "."]
 pub mod mb16 {
     pub type E = u16;
+    type R = crate::blas::Word<E>;
     macro_rules! name {
         ($suffix:literal) => {
             concat!("MB16", $suffix)
@@ -44,9 +55,32 @@ pub mod mb16 {
 #[path = "."]
 pub mod mb32 {
     pub type E = u32;
+    type R = crate::blas::Word<E>;
     macro_rules! name {
         ($suffix:literal) => {
             concat!("MB32", $suffix)
+        };
+    }
+    mod typed;
+    pub use typed::*;
+}
+
+#[path = "."]
+pub mod mb64 {
+    pub type E = u64;
+    type R = crate::modulus::Wide;
+    macro_rules! name {
+        ($suffix:literal) => {
+            concat!("MB64", $suffix)
+        };
+    }
+    /// Here the cells have 32 bits if the modulus fits them.
+    macro_rules! staged {
+        ($ring:ident => $body:expr) => {
+            match <crate::blas::Word<u32> as crate::ffi::width::Width>::of($ring) {
+                Some($ring) => $body,
+                None => $body,
+            }
         };
     }
     mod typed;

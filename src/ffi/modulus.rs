@@ -2,10 +2,10 @@
 
 use super::operand::{Place, construct, handle, release};
 use super::status::{MBStatus, short_call};
-use crate::blas::{Arithmetic, Word};
-use crate::element::Element;
+use super::width::{Named, Width};
+use crate::blas::Arithmetic;
 use crate::error::{Error, Result, Status};
-use crate::modulus::{Method, Modulus, Reducer, is_prime, previous_prime};
+use crate::modulus::{Method, Modulus, Reducer, Wide, is_prime, previous_prime};
 use std::ffi::c_int;
 
 /// The vector kernels: by far the fastest.
@@ -23,7 +23,7 @@ pub const MB_REDUCE_TABLE16: c_int = 5;
 
 /// A modulus with its precomputed constants.
 pub struct MBModInfo {
-    pub modulus: Modulus,
+    pub ring: Wide,
     /// `None` for `MB_REDUCE_AUTO`.
     pub reducer: Option<Reducer>,
 }
@@ -42,25 +42,34 @@ impl MBModInfo {
                     .with([method as u64]));
             }
         };
-        Ok(Self { modulus, reducer: method.map(|method| Reducer::new(modulus, method)).transpose()? })
+        Ok(Self { ring: modulus.into(), reducer: method.map(|method| Reducer::new(modulus, method)).transpose()? })
     }
 
-    /// The argument `mod` of a function on elements of type `E`.
+    /// The ring of the argument `mod` in one width, and its method of reduction.
     ///
     /// # Safety
     /// `ptr` must be null or a live handle.
     #[inline(always)]
-    pub(super) unsafe fn for_width<'a, E: Element>(ptr: *const Self) -> Result<&'a Self> {
+    pub(super) unsafe fn open<'a, R: Width>(ptr: *const Self) -> Result<(&'a R, Named<'a>)> {
         // SAFETY: the caller's obligation.
         let info = unsafe { handle("mod", ptr) }?;
-        info.modulus.require_fit::<E>("mod").map(|()| info)
+        Ok((R::require("mod", &info.ring)?, info.reducer.as_ref()))
     }
 
-    /// The ring in cells of a width that the modulus fits.
+    /// The ring alone.
+    ///
+    /// # Safety
+    /// As for [`Self::open`].
     #[inline(always)]
-    pub(super) fn ring<E: Element>(&self) -> &Word<E> {
-        // SAFETY: `Word` is a transparent wrapper. A copy would cost a short call more than its checks do.
-        unsafe { &*(&raw const self.modulus).cast() }
+    pub(super) unsafe fn ring<'a, R: Width>(ptr: *const Self) -> Result<&'a R> {
+        // SAFETY: the caller's obligation.
+        Ok(unsafe { Self::open(ptr) }?.0)
+    }
+}
+
+impl From<Wide> for MBModInfo {
+    fn from(ring: Wide) -> Self {
+        Self { ring, reducer: None }
     }
 }
 
@@ -74,11 +83,19 @@ pub unsafe extern "C" fn MB_mod_new(r#mod: *mut *mut MBModInfo, p: u64) -> MBSta
 
 /// MB_mod_new with one of the MB_REDUCE_ methods. A named method is used for reducing integers of up to 64 bits, for
 /// scaling, for alpha x + y, and for _mulmm_normal and _mulmm_winograd. All methods serve every p and give the same
-/// results. Errors: those of MB_mod_new, and MB_EARGUMENT for an unknown method.
+/// results. MB64 uses none of them. Errors: those of MB_mod_new, and MB_EARGUMENT for an unknown method.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn MB_mod_new_with(r#mod: *mut *mut MBModInfo, p: u64, method: c_int) -> MBStatus {
     // SAFETY: the C caller's contract.
     short_call("MB_mod_new_with", || unsafe { construct("mod", r#mod, || MBModInfo::new(Modulus::new(p)?, method)) })
+}
+
+/// MB_mod_new for 2 <= p < 2^64. The handle serves every width that holds p, and sparse matrices.
+/// Errors: those of MB_mod_new.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn MB_mod_new64(r#mod: *mut *mut MBModInfo, p: u64) -> MBStatus {
+    // SAFETY: the C caller's contract.
+    short_call("MB_mod_new64", || unsafe { construct("mod", r#mod, || Wide::new(p).map(MBModInfo::from)) })
 }
 
 /// Frees a handle that no call is using. NULL is accepted.
@@ -94,12 +111,12 @@ pub unsafe extern "C" fn MB_mod_free(r#mod: *mut MBModInfo) {
 /// The C caller's contract.
 unsafe fn scalar(
     function: &'static str, info: *const MBModInfo, (name, out): (&'static str, *mut u64),
-    value: impl FnOnce(&Modulus) -> Result<u64>,
+    value: impl FnOnce(&Wide) -> Result<u64>,
 ) -> MBStatus {
     short_call(function, || {
         // SAFETY: the caller's obligation.
         let (info, out) = unsafe { (handle("mod", info)?, Place::new(name, out)?) };
-        out.set(value(&info.modulus)?);
+        out.set(value(&info.ring)?);
         Ok(())
     })
 }
@@ -114,7 +131,7 @@ pub unsafe extern "C" fn MB_mod_get(p: *mut u64, r#mod: *const MBModInfo) -> MBS
 /// *inverse = 1/a mod p. Errors: MB_ENULL; MB_ESINGULAR if a has no inverse.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn MB_invmod(r#mod: *const MBModInfo, inverse: *mut u64, a: i64) -> MBStatus {
-    let invert = |m: &Modulus| Word::<u32>::new(m).require_inverse("a", m.reduce_signed(a));
+    let invert = |m: &Wide| m.require_inverse("a", m.reduce_signed(a));
     // SAFETY: the C caller's contract.
     unsafe { scalar("MB_invmod", r#mod, ("inverse", inverse), invert) }
 }

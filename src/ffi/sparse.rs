@@ -3,35 +3,85 @@
 use super::modulus::MBModInfo;
 use super::operand::{Place, construct, handle, release, vector};
 use super::status::{MBStatus, call, short_call};
-use crate::element::Element;
-use crate::error::Result;
+use super::width::Width;
+use crate::blas::{Arithmetic, Word};
+use crate::error::{Error, Result};
+use crate::modulus::Wide;
 use crate::runtime::Context;
-use crate::sparse::{Assembly, Sparse, Strategy, file};
+use crate::sparse::{Assembly, Sparse, Strategy, file, require_same_modulus};
 use bytemuck::Pod;
 use std::ffi::{CStr, c_char};
 
 /// An immutable sparse matrix with its own copy of the modulus. Each dimension is below 2^32, and its memory follows
 /// the entries alone.
-pub struct MBSparse(pub Sparse);
+pub struct MBSparse {
+    ring: Wide,
+    pub(super) stored: Stored,
+}
+
+/// Values have 32 bits if the modulus allows.
+pub(super) enum Stored {
+    Narrow(Sparse<Word<u32>>),
+    Wide(Sparse<Wide>),
+}
+
+impl From<Sparse<Word<u32>>> for MBSparse {
+    fn from(matrix: Sparse<Word<u32>>) -> Self {
+        Self { ring: (**matrix.ring()).into(), stored: Stored::Narrow(matrix) }
+    }
+}
+
+impl From<Sparse<Wide>> for MBSparse {
+    fn from(matrix: Sparse<Wide>) -> Self {
+        Self { ring: *matrix.ring(), stored: Stored::Wide(matrix) }
+    }
+}
+
+/// Evaluates `$body` with `$matrix` as what the handle holds.
+macro_rules! with_matrix {
+    ($handle:expr, $matrix:ident => $body:expr) => {
+        match &$handle.stored {
+            $crate::ffi::sparse::Stored::Narrow($matrix) => $body,
+            $crate::ffi::sparse::Stored::Wide($matrix) => $body,
+        }
+    };
+}
+pub(super) use with_matrix;
+
+/// The handle for the matrix that `$body` makes, with `$values` as the ring in which those over `$ring` are stored.
+macro_rules! made_over {
+    ($ring:expr, $values:ident => $body:expr) => {
+        match (<$crate::blas::Word<u32> as $crate::ffi::width::Width>::of($ring), $ring) {
+            (Some($values), _) => $body.map(MBSparse::from),
+            (None, $values) => $body.map(MBSparse::from),
+        }
+    };
+}
+pub(super) use made_over;
 
 impl MBSparse {
-    /// The argument `S` of a function on elements of type `E`.
+    /// The argument `S` of a function of one width, and its ring in that width.
     ///
     /// # Safety
     /// `ptr` must be null or a live handle.
-    pub(super) unsafe fn for_width<'a, E: Element>(ptr: *const Self) -> Result<&'a Sparse> {
+    pub(super) unsafe fn open<'a, R: Width>(ptr: *const Self) -> Result<(&'a Self, &'a R)> {
         // SAFETY: the caller's obligation.
-        let matrix = unsafe { &handle("S", ptr)?.0 };
-        matrix.modulus().require_fit::<E>("S").map(|()| matrix)
+        let matrix = unsafe { handle("S", ptr) }?;
+        Ok((matrix, R::require("S", &matrix.ring)?))
+    }
+
+    pub(super) fn shape(&self) -> (usize, usize, usize) {
+        with_matrix!(self, matrix => matrix.shape())
     }
 }
 
 /// Runs the body of the exported `function`, which stores a new matrix at `out`.
 pub(super) unsafe fn new_matrix(
-    function: &'static str, (name, out): (&'static str, *mut *mut MBSparse), make: &dyn Fn(&Context) -> Result<Sparse>,
+    function: &'static str, (name, out): (&'static str, *mut *mut MBSparse),
+    make: &dyn Fn(&Context) -> Result<MBSparse>,
 ) -> MBStatus {
     // SAFETY: the C caller's contract.
-    call(function, |cx| unsafe { construct(name, out, || make(cx).map(MBSparse)) })
+    call(function, |cx| unsafe { construct(name, out, || make(cx)) })
 }
 
 /// An input array, which must not be written while the result is in use.
@@ -58,9 +108,13 @@ pub unsafe extern "C" fn MB_sparse_new(
     // SAFETY: the C caller's contract. The result is set after the last read.
     unsafe {
         new_matrix("MB_sparse_new", ("S", S), &|cx| {
-            let mut assembly = Assembly::new(&handle("mod", r#mod)?.modulus, m, n)?;
-            assembly.add_triplets(cx, array("row", row, nnz)?, array("col", col, nnz)?, array("value", value, nnz)?)?;
-            assembly.finish(cx)
+            let ring = &handle("mod", r#mod)?.ring;
+            made_over!(ring, ring => {
+                let mut assembly = Assembly::new(ring, m, n)?;
+                let (row, col, value) = (array("row", row, nnz)?, array("col", col, nnz)?, array("value", value, nnz)?);
+                assembly.add_triplets(cx, row, col, value)?;
+                assembly.finish(cx)
+            })
         })
     }
 }
@@ -78,7 +132,8 @@ pub unsafe extern "C" fn MB_sparse_read(
     unsafe {
         new_matrix("MB_sparse_read", ("S", S), &|cx| {
             cx.may_wait();
-            file::read(cx, &handle("mod", r#mod)?.modulus, path_text(path)?)
+            let (ring, path) = (&handle("mod", r#mod)?.ring, path_text(path)?);
+            made_over!(ring, ring => file::read(cx, ring, path))
         })
     }
 }
@@ -91,7 +146,8 @@ pub unsafe extern "C" fn MB_sparse_write(path: *const c_char, S: *const MBSparse
     call("MB_sparse_write", |cx| {
         cx.may_wait();
         // SAFETY: the C caller's contract.
-        unsafe { file::write(cx, path_text(path)?, &handle("S", S)?.0) }
+        let (path, S) = unsafe { (path_text(path)?, handle("S", S)?) };
+        with_matrix!(S, S => file::write(cx, path, S))
     })
 }
 
@@ -105,7 +161,7 @@ pub unsafe extern "C" fn MB_sparse_shape(
         let (m, n, nnz) = (vector("m", m, 1, 1), vector("n", n, 1, 1), vector("nnz", nnz, 1, 1));
         // SAFETY: the C caller's contract. Each output is checked against those before it.
         let (mut m, mut n, mut nnz, (height, width, count)) = unsafe {
-            let shape = handle("S", S)?.0.shape();
+            let shape = handle("S", S)?.shape();
             (m.output(&[])?, n.output(&[m.region()?])?, nnz.output(&[m.region()?, n.region()?])?, shape)
         };
         m.set(0, 0, height);
@@ -121,7 +177,7 @@ pub unsafe extern "C" fn MB_sparse_rank(rank: *mut usize, S: *const MBSparse) ->
     call("MB_sparse_rank", |cx| {
         // SAFETY: the C caller's contract.
         let (rank, S) = unsafe { (Place::new("rank", rank)?, handle("S", S)?) };
-        S.0.rank(cx, Strategy::default()).map(|found| rank.set(found))
+        with_matrix!(S, S => S.rank(cx, Strategy::default())).map(|found| rank.set(found))
     })
 }
 
@@ -130,7 +186,13 @@ pub unsafe extern "C" fn MB_sparse_rank(rank: *mut usize, S: *const MBSparse) ->
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn MB_sparse_rref(R: *mut *mut MBSparse, S: *const MBSparse) -> MBStatus {
     // SAFETY: the C caller's contract.
-    unsafe { new_matrix("MB_sparse_rref", ("R", R), &|cx| handle("S", S)?.0.rref(cx, Strategy::default())) }
+    unsafe {
+        new_matrix(
+            "MB_sparse_rref",
+            ("R", R),
+            &|cx| with_matrix!(handle("S", S)?, S => S.rref(cx, Strategy::default()).map(MBSparse::from)),
+        )
+    }
 }
 
 /// The rows of *N, which is (n - rank) x n, are a basis of S row = 0. Each has 1 in a column in which the others have
@@ -138,7 +200,13 @@ pub unsafe extern "C" fn MB_sparse_rref(R: *mut *mut MBSparse, S: *const MBSpars
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn MB_sparse_nullspace(N: *mut *mut MBSparse, S: *const MBSparse) -> MBStatus {
     // SAFETY: the C caller's contract.
-    unsafe { new_matrix("MB_sparse_nullspace", ("N", N), &|cx| handle("S", S)?.0.nullspace(cx, Strategy::default())) }
+    unsafe {
+        new_matrix(
+            "MB_sparse_nullspace",
+            ("N", N),
+            &|cx| with_matrix!(handle("S", S)?, S => S.nullspace(cx, Strategy::default()).map(MBSparse::from)),
+        )
+    }
 }
 
 /// F4's reduction. The rows of pivots start in distinct columns, in any order and with any values. Row i of *R, which
@@ -151,7 +219,14 @@ pub unsafe extern "C" fn MB_sparse_reduce(
 ) -> MBStatus {
     // SAFETY: the C caller's contract.
     unsafe {
-        new_matrix("MB_sparse_reduce", ("R", R), &|cx| handle("S", S)?.0.reduce(cx, &handle("pivots", pivots)?.0, None))
+        new_matrix("MB_sparse_reduce", ("R", R), &|cx| {
+            let (S, pivots) = (handle("S", S)?, handle("pivots", pivots)?);
+            match (&S.stored, &pivots.stored) {
+                (Stored::Narrow(S), Stored::Narrow(pivots)) => S.reduce(cx, pivots, None).map(MBSparse::from),
+                (Stored::Wide(S), Stored::Wide(pivots)) => S.reduce(cx, pivots, None).map(MBSparse::from),
+                _ => require_same_modulus(pivots.ring.order(), S.ring.order()).and(Err(Error::PANIC)),
+            }
+        })
     }
 }
 

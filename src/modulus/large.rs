@@ -3,6 +3,7 @@
 //! The spare limb in R lets any sum of products be reduced at once.
 
 use super::integers::inverse_mod_word;
+use super::wide::LongSum;
 use crate::error::{Error, Result, Status};
 
 pub(crate) const MAX_LIMBS: usize = 16;
@@ -63,20 +64,7 @@ fn halve(x: &mut [u64], top: bool) {
     x.iter_mut().rfold(u64::from(top), |above, limb| std::mem::replace(limb, *limb >> 1 | above << 63));
 }
 
-/// A sum of products in three words.
-#[derive(Default)]
-struct Column {
-    low: u128,
-    high: u64,
-}
-
-impl Column {
-    #[inline(always)]
-    fn add(&mut self, x: u64, y: u64) {
-        let (low, carry) = self.low.overflowing_add(u128::from(x) * u128::from(y));
-        (self.low, self.high) = (low, self.high + u64::from(carry));
-    }
-
+impl LongSum {
     /// Removes the lowest word.
     #[inline(always)]
     fn shift(&mut self) -> u64 {
@@ -153,7 +141,7 @@ impl LargeModulus {
 
     #[inline(always)]
     fn convolve_with(&self, limbs: usize, z: &mut [u64], f: &[u64], g: &[u64]) {
-        let (mut column, mut m) = (Column::default(), [0; MAX_LIMBS + 1]);
+        let (mut column, mut m) = (LongSum::default(), [0; MAX_LIMBS + 1]);
         // The compiler does not unroll a loop that holds another.
         macro_rules! columns {
             ($($c:literal)*) => { $(if $c < 2 * limbs + 1 { self.column($c, &mut column, &mut m, z, f, g) })* };
@@ -167,7 +155,7 @@ impl LargeModulus {
 
     /// Adds up word c of the products, and of the multiple m of p that clears their sum's words below R.
     #[inline(always)]
-    fn column(&self, c: usize, column: &mut Column, m: &mut [u64], z: &mut [u64], f: &[u64], g: &[u64]) {
+    fn column(&self, c: usize, column: &mut LongSum, m: &mut [u64], z: &mut [u64], f: &[u64], g: &[u64]) {
         let (limbs, first) = (z.len(), (c + 1).saturating_sub(z.len()));
         for (x, y) in f.chunks_exact(limbs).zip(g.rchunks_exact(limbs)) {
             (first..limbs.min(c + 1)).for_each(|i| column.add(x[i], y[c - i]));

@@ -25,8 +25,12 @@ impl Modulus {
         if !(2..=1 << 32).contains(&p) {
             return Err(Error::new(Status::Modulus, "p", "the modulus must lie in 2..2^32, and is {}").with([p]));
         }
-        let unit_quotient = ((1 << 32) / p) as u32;
-        Ok(Self { p, reciprocal: u64::MAX / p, unit_quotient, prime: is_prime(p), cpu: Cpu::chosen() })
+        Ok(Self { prime: is_prime(p), ..Self::of_prime(p, Cpu::chosen()) })
+    }
+
+    /// For a p below 2^32 that is known to be prime.
+    pub(crate) fn of_prime(p: u64, cpu: Cpu) -> Self {
+        Self { p, reciprocal: u64::MAX / p, unit_quotient: ((1 << 32) / p) as u32, prime: true, cpu }
     }
 
     /// The same ring on another kind of core.
@@ -55,22 +59,9 @@ impl Modulus {
         self.p <= 1 << E::BITS
     }
 
-    /// Fails unless it [`Self::fits`], blaming the `argument` that holds it.
     #[inline(always)]
-    pub(crate) fn require_fit<E: Element>(&self, argument: &'static str) -> Result<()> {
-        const CAUSE: &str = "the modulus {} is too large for elements of {} bits";
-        match self.fits::<E>() {
-            true => Ok(()),
-            false => Err(Error::new(Status::Modulus, argument, CAUSE).with([self.p, E::BITS.into()])),
-        }
-    }
-
-    pub(crate) fn require_prime(&self) -> Result<()> {
-        const CAUSE: &str = "this routine needs a prime modulus, and {} is composite";
-        match self.prime {
-            true => Ok(()),
-            false => Err(Error::new(Status::NotPrime, "mod", CAUSE).with([self.p])),
-        }
+    pub fn is_prime(&self) -> bool {
+        self.prime
     }
 
     /// Quotient and remainder of any `x` by p. The reciprocal is at most 1 below 2^64 / p, so the estimated quotient is

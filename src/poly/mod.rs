@@ -13,10 +13,12 @@ mod factor;
 mod gcd;
 pub(crate) mod karatsuba;
 mod matrices;
+mod multiprime;
 mod polys;
 mod product;
 mod routines;
 mod split;
+mod wide;
 mod word;
 
 pub use berlekamp::PrimeField;

@@ -1,6 +1,7 @@
 //! Integers to many small moduli and back.
 
 pub(crate) mod large;
+pub(crate) mod matrices;
 pub(crate) mod mixed_radix;
 pub(crate) mod primes;
 pub(crate) mod transform;

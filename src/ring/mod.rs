@@ -2,6 +2,7 @@
 //! every algorithm of the layers above.
 
 mod traits;
+mod wide;
 mod word;
 
 pub use crate::kernels::ring::window::{Line, Pivots};

@@ -3,30 +3,30 @@
 use super::matrix::Sparse;
 use super::rows::{INDICES_PER_ENTRY, Rows};
 use super::units::MAX_DIMENSION;
-use crate::element::Element;
+use super::values::Values;
+use crate::element::Lane;
 use crate::error::{Error, Result, Status};
 use crate::kernels::sparse::Entry;
-use crate::modulus::Modulus;
 use crate::runtime::{Context, TryVec};
 
 /// The entries of a matrix so far. Those of one cell add up.
-pub struct Assembly {
-    modulus: Modulus,
+pub struct Assembly<R: Values> {
+    ring: R,
     height: usize,
     width: usize,
     /// Each with its row.
-    entries: Vec<(u32, Entry)>,
+    entries: Vec<(u32, Entry<R::Cell>)>,
 }
 
-impl Assembly {
-    pub fn new(modulus: &Modulus, height: usize, width: usize) -> Result<Self> {
+impl<R: Values> Assembly<R> {
+    pub fn new(ring: &R, height: usize, width: usize) -> Result<Self> {
         for (name, size) in [("m", height), ("n", width)] {
             if size > MAX_DIMENSION {
                 return Err(Error::new(Status::Size, name, "a dimension must be below 2^32, and this is {}")
                     .with([size as u64]));
             }
         }
-        Ok(Self { modulus: *modulus, height, width, entries: Vec::new() })
+        Ok(Self { ring: *ring, height, width, entries: Vec::new() })
     }
 
     /// Adds a reduced value to cell (i, j).
@@ -36,12 +36,12 @@ impl Assembly {
         Error::check_index("col", j, self.width)?;
         match value {
             0 => Ok(()),
-            _ => self.entries.try_push((i as u32, Entry { column: j as u32, value: value as u32 })),
+            _ => self.entries.try_push((i as u32, Entry { column: j as u32, value: Lane::truncate(value) })),
         }
     }
 
     /// The entries by rows, and the index of each row.
-    fn into_rows(mut self, cx: &Context) -> Result<(Vec<u32>, Rows)> {
+    fn into_rows(mut self, cx: &Context) -> Result<(Vec<u32>, Rows<R::Cell>)> {
         if self.height <= INDICES_PER_ENTRY * self.entries.len() {
             let items = || self.entries.iter().map(|&(i, entry)| (i as usize, entry));
             return Ok((cx.collect(0..self.height as u32)?, Rows::gather(cx, self.height, self.width, items)?));
@@ -56,8 +56,8 @@ impl Assembly {
         Ok((labels, rows))
     }
 
-    pub fn finish(self, cx: &Context) -> Result<Sparse> {
-        let (modulus, height) = (self.modulus, self.height);
+    pub fn finish(self, cx: &Context) -> Result<Sparse<R>> {
+        let (ring, height) = (self.ring, self.height);
         let (labels, mut rows) = self.into_rows(cx)?;
         let (mut next, mut kept) = (0, 0);
         for end in &mut rows.starts[1..] {
@@ -66,16 +66,16 @@ impl Assembly {
                 let mut sum = rows.entries[next];
                 next += 1;
                 while next < *end && rows.entries[next].column == sum.column {
-                    sum.value = modulus.add(sum.value.into(), rows.entries[next].value.into()) as u32;
+                    sum.value = Lane::truncate(ring.add(sum.value.widen(), rows.entries[next].value.widen()));
                     next += 1;
                 }
                 rows.entries[kept] = sum;
-                kept += usize::from(sum.value != 0);
+                kept += usize::from(sum.value != Lane::ZERO);
             }
             *end = kept;
         }
         rows.entries.truncate(kept);
-        Sparse::labelled(cx, &modulus, height, labels.into_iter(), rows)
+        Sparse::labelled(cx, &ring, height, labels.into_iter(), rows)
     }
 
     pub(crate) fn add_triplets(
@@ -84,34 +84,34 @@ impl Assembly {
         cx.plan(values.len() as f64);
         self.entries.try_reserve_exact(values.len())?;
         for (step, ((&i, &j), &value)) in rows.iter().zip(columns).zip(values).enumerate() {
-            self.add(i, j, self.modulus.reduce_signed(value))?;
+            self.add(i, j, self.ring.reduce_signed(value))?;
             cx.poll(step)?;
         }
         cx.advance(values.len() / 2)
     }
 
-    /// Fails unless the starts of compressed rows begin with 0 and never fall.
-    pub(crate) fn check_starts(cx: &Context, starts: &[usize]) -> Result<()> {
-        let error = Error::new(Status::Argument, "start", "it must begin with 0 and never fall, but start[{}] is {}");
-        starts.iter().enumerate().try_for_each(|(i, &start)| {
-            let is_in_order = if i == 0 { start == 0 } else { starts[i - 1] <= start };
-            if is_in_order { cx.poll(i) } else { Err(error.with([i as u64, start as u64])) }
-        })
-    }
-
     /// Adds compressed rows, whose `starts` ascend to the number of entries. The values may hold any bits.
-    pub(crate) fn add_rows<E: Element>(
+    pub(crate) fn add_rows<E: Lane>(
         &mut self, cx: &Context, starts: &[usize], columns: &[usize], values: &[E],
     ) -> Result<()> {
         cx.plan(values.len() as f64);
         self.entries.try_reserve_exact(values.len())?;
         for (i, ends) in starts.windows(2).enumerate() {
             for k in ends[0]..ends[1] {
-                self.add(i, columns[k], self.modulus.reduce(values[k].widen()))?;
+                self.add(i, columns[k], self.ring.reduce(values[k].widen()))?;
                 cx.poll(k)?;
             }
             cx.poll(i)?;
         }
         cx.advance(values.len() / 2)
     }
+}
+
+/// Fails unless the starts of compressed rows begin with 0 and never fall.
+pub(crate) fn check_starts(cx: &Context, starts: &[usize]) -> Result<()> {
+    let error = Error::new(Status::Argument, "start", "it must begin with 0 and never fall, but start[{}] is {}");
+    starts.iter().enumerate().try_for_each(|(i, &start)| {
+        let is_in_order = if i == 0 { start == 0 } else { starts[i - 1] <= start };
+        if is_in_order { cx.poll(i) } else { Err(error.with([i as u64, start as u64])) }
+    })
 }

@@ -7,26 +7,27 @@
 use super::pivots::Pivot;
 use super::rows::Rows;
 use super::units::{MAX_DIMENSION, NONE};
+use super::values::Values;
+use crate::element::Lane;
 use crate::error::{Error, Result};
 use crate::kernels::sparse::Entry;
-use crate::modulus::Modulus;
 use crate::runtime::Context;
 
 /// A linear map as a list of slots: the inputs, the inner slots, then the outputs. Each slot after the inputs is a
 /// combination of earlier ones that are not outputs.
-pub(super) struct Circuit {
-    pub modulus: Modulus,
+pub(super) struct Circuit<R: Values> {
+    pub ring: R,
     pub inputs: usize,
     pub inner: usize,
     /// Row i defines slot `inputs + i`. Its columns are slots, in any order.
-    pub rows: Rows,
+    pub rows: Rows<R::Cell>,
 }
 
-impl Circuit {
+impl<R: Values> Circuit<R> {
     /// The Schur complement of `pivots` in `matrix`, less what no output depends on. Also returns the column of
     /// each input, ascending.
     pub(crate) fn complement(
-        cx: &Context, modulus: &Modulus, matrix: &Rows, pivots: &[Pivot],
+        cx: &Context, ring: &R, matrix: &Rows<R::Cell>, pivots: &[Pivot],
     ) -> Result<(Self, Vec<u32>)> {
         let (mut is_pivot, mut needed) = (cx.filled(false, matrix.len())?, cx.filled(false, matrix.width)?);
         pivots.iter().for_each(|pivot| is_pivot[pivot.row as usize] = true);
@@ -42,12 +43,12 @@ impl Circuit {
             }
         }
         let pivots = cx.collect(pivots.iter().copied().filter(|pivot| needed[pivot.column as usize]))?;
-        Self::new(cx, modulus, matrix, &pivots, &outputs, needed)
+        Self::new(cx, ring, matrix, &pivots, &outputs, needed)
     }
 
     /// Inner slot i is the column of pivot i. The inputs are the other columns that are `needed`, which are returned.
     pub(super) fn new(
-        cx: &Context, modulus: &Modulus, matrix: &Rows, pivots: &[Pivot], outputs: &[usize], mut needed: Vec<bool>,
+        cx: &Context, ring: &R, matrix: &Rows<R::Cell>, pivots: &[Pivot], outputs: &[usize], mut needed: Vec<bool>,
     ) -> Result<(Self, Vec<u32>)> {
         pivots.iter().for_each(|pivot| needed[pivot.column as usize] = false);
         let inputs = cx.collect((0..matrix.width as u32).filter(|&j| needed[j as usize]))?;
@@ -62,10 +63,10 @@ impl Circuit {
         for pivot in pivots {
             let row = matrix.row(pivot.row as usize);
             let (before, rest) = row.split_at(row.partition_point(|entry| entry.column < pivot.column));
-            let factor = modulus.neg(modulus.inv(rest[0].value.into()).ok_or(Error::PANIC)?);
+            let factor = ring.neg(ring.inv(rest[0].value.widen()).ok_or(Error::PANIC)?);
             rows.push(before.iter().chain(&rest[1..]).map(|entry| Entry {
                 column: slots[entry.column as usize],
-                value: modulus.mul(entry.value.into(), factor) as u32,
+                value: Lane::truncate(ring.mul(entry.value.widen(), factor)),
             }))?;
             cx.advance(0)?;
         }
@@ -73,7 +74,7 @@ impl Circuit {
             rows.push(matrix.row(i).iter().map(|&entry| Entry { column: slots[entry.column as usize], ..entry }))?;
             cx.advance(0)?;
         }
-        Ok((Self { modulus: *modulus, inputs: inputs.len(), inner: pivots.len(), rows }, inputs))
+        Ok((Self { ring: *ring, inputs: inputs.len(), inner: pivots.len(), rows }, inputs))
     }
 
     pub(crate) fn outputs(&self) -> usize {
@@ -84,20 +85,20 @@ impl Circuit {
         self.inputs + self.rows.len()
     }
 
-    pub(crate) fn output_row(&self, i: usize) -> &[Entry] {
+    pub(crate) fn output_row(&self, i: usize) -> &[Entry<R::Cell>] {
         self.rows.row(self.inner + i)
     }
 
     /// The circuit of the transposed map: every dependence is reversed, and so is the order of the inner slots.
     pub(super) fn transposed(&self, cx: &Context) -> Result<Self> {
         let (inputs, inner, outputs) = (self.inputs, self.inner, self.outputs());
-        let turn = |(i, entry): (usize, Entry)| {
+        let turn = |(i, entry): (usize, Entry<R::Cell>)| {
             let j = entry.column as usize;
             let row = if j < inputs { inner + j } else { inputs + inner - 1 - j };
             let slot = if i < inner { outputs + inner - 1 - i } else { i - inner };
             (row, Entry { column: slot as u32, ..entry })
         };
         let rows = Rows::gather(cx, inner + inputs, outputs + inner, || self.rows.cells().map(turn))?;
-        Ok(Self { modulus: self.modulus, inputs: outputs, inner, rows })
+        Ok(Self { ring: self.ring, inputs: outputs, inner, rows })
     }
 }

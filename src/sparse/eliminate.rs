@@ -9,6 +9,8 @@ use super::pivots::{self, Pivot};
 use super::rows::Rows;
 use super::substitute::Forecast;
 use super::units::{NONE, WORK_PER_NANOSECOND};
+use super::values::Values;
+use crate::element::Lane;
 use crate::error::{Error, Result, Status};
 use crate::kernels::sparse::Entry;
 use crate::runtime::{Context, STEP, TryVec, require_memory};
@@ -46,9 +48,9 @@ impl Default for Strategy {
     }
 }
 
-impl Circuit {
+impl<R: Values> Circuit<R> {
     /// The matrix of the map, as one of an estimated `parts` equal parts of the call.
-    fn matrix(&self, cx: &Context, method: Option<Method>, forecast: &Forecast, parts: f64) -> Result<Rows> {
+    fn matrix(&self, cx: &Context, method: Option<Method>, forecast: &Forecast, parts: f64) -> Result<Rows<R::Cell>> {
         let arranging = ARRANGING_NANOSECONDS * self.rows.entries.len() as f64;
         let time = |method| match method {
             Method::Substitution => forecast.nanoseconds,
@@ -70,14 +72,14 @@ impl Circuit {
 }
 
 /// Independent rows that span the row space, and their pivots, in the reverse of solving order.
-struct Triangle {
-    rows: Rows,
+struct Triangle<V> {
+    rows: Rows<V>,
     pivots: Vec<Pivot>,
 }
 
-impl Triangle {
+impl<V: Lane> Triangle<V> {
     /// Adds a row and its pivot's column, in which column j stands for `names[j]`.
-    fn push(&mut self, cx: &Context, row: &[Entry], column: u32, names: &[u32]) -> Result<()> {
+    fn push(&mut self, cx: &Context, row: &[Entry<V>], column: u32, names: &[u32]) -> Result<()> {
         cx.advance(0)?;
         self.pivots.try_push(Pivot { row: self.rows.len() as u32, column: names[column as usize] })?;
         self.rows.push(row.iter().map(|&entry| Entry { column: names[entry.column as usize], ..entry }))
@@ -85,16 +87,16 @@ impl Triangle {
 }
 
 /// The solutions of S·x = 0: `x[bound[i]]` = Σ value·`x[free[column]]` over row i of `rows`.
-struct Solutions {
+struct Solutions<V> {
     /// Ascending.
     free: Vec<u32>,
     bound: Vec<u32>,
-    rows: Rows,
+    rows: Rows<V>,
 }
 
-impl Solutions {
+impl<V: Lane> Solutions<V> {
     /// The bound columns, ascending, each with its row.
-    fn by_column(&self, cx: &Context) -> Result<impl Iterator<Item = (u32, &[Entry])>> {
+    fn by_column(&self, cx: &Context) -> Result<impl Iterator<Item = (u32, &[Entry<V>])>> {
         let mut places = cx.filled(NONE, self.free.len() + self.bound.len())?;
         self.bound.iter().zip(0..).for_each(|(&j, i)| places[j as usize] = i);
         let bound = (0..).zip(places).filter(|&(_, i)| i != NONE);
@@ -102,7 +104,7 @@ impl Solutions {
     }
 
     /// Each variable as a row over the free ones.
-    fn into_columns(self, cx: &Context) -> Result<Rows> {
+    fn into_columns(self, cx: &Context) -> Result<Rows<V>> {
         let (nullity, width) = (self.free.len(), self.free.len() + self.bound.len());
         let mut columns = Rows::with_room(nullity, width, nullity + self.rows.entries.len())?;
         let (mut bound, mut free) = (self.by_column(cx)?.peekable(), 0);
@@ -110,7 +112,7 @@ impl Solutions {
             if let Some((_, row)) = bound.next_if(|&(column, _)| column == j) {
                 columns.push(row.iter().copied())?;
             } else {
-                columns.push([Entry { column: free, value: 1 }])?;
+                columns.push([Entry { column: free, value: Lane::ONE }])?;
                 free += 1;
             }
             cx.advance(0)?;
@@ -120,7 +122,7 @@ impl Solutions {
 }
 
 /// A basis for the `used` columns, whose rows have their 1 in the `free` ones, with a unit row for each other column.
-fn with_unit_rows(cx: &Context, basis: &Rows, free: &[u32], used: &[u32]) -> Result<Rows> {
+fn with_unit_rows<V: Lane>(cx: &Context, basis: &Rows<V>, free: &[u32], used: &[u32]) -> Result<Rows<V>> {
     let unused = basis.width - used.len();
     let mut rows = Rows::with_room(basis.width, basis.len() + unused, basis.entries.len() + unused)?;
     let (mut used, mut known) = (used.iter().peekable(), free.iter().zip(basis.iter()).peekable());
@@ -128,7 +130,7 @@ fn with_unit_rows(cx: &Context, basis: &Rows, free: &[u32], used: &[u32]) -> Res
     cx.revise(|| 1.3 * basis.width as f64);
     for column in 0..basis.width as u32 {
         if used.next_if_eq(&&column).is_none() {
-            rows.push([Entry { column, value: 1 }])?;
+            rows.push([Entry { column, value: Lane::ONE }])?;
         } else if let Some((_, row)) = known.next_if(|&(&j, _)| j == column) {
             rows.push(row.iter().copied())?;
         }
@@ -139,16 +141,23 @@ fn with_unit_rows(cx: &Context, basis: &Rows, free: &[u32], used: &[u32]) -> Res
     Ok(rows)
 }
 
-impl Sparse {
+/// Fails unless the modulus of the reducers is that of the matrix.
+pub(crate) fn require_same_modulus(of_reducers: u64, p: u64) -> Result<()> {
+    let error = Error::new(Status::Modulus, "pivots", "its modulus is {}, and that of S is {}");
+    if of_reducers == p { Ok(()) } else { Err(error.with([of_reducers, p])) }
+}
+
+impl<R: Values> Sparse<R> {
     /// A copy of the stored rows, for a routine that needs a field.
-    fn working_copy(&self, cx: &Context) -> Result<Rows> {
+    fn working_copy(&self, cx: &Context) -> Result<Rows<R::Cell>> {
         self.require_field()?;
         Rows::stack(cx, self.rows.width, [&self.rows].into_iter())
     }
 
     /// The rank of `matrix`, whose pivot rows go to `triangle`. With `leading`, each of them starts at its pivot.
     fn eliminate(
-        &self, cx: &Context, strategy: Strategy, mut matrix: Rows, leading: bool, mut triangle: Option<&mut Triangle>,
+        &self, cx: &Context, strategy: Strategy, mut matrix: Rows<R::Cell>, leading: bool,
+        mut triangle: Option<&mut Triangle<R::Cell>>,
     ) -> Result<usize> {
         let (mut rank, mut rounds, mut names) = (0, 0, matrix.compact(cx)?);
         // Solving the triangle may take as long again.
@@ -164,7 +173,7 @@ impl Sparse {
                     .rev()
                     .try_for_each(|p| triangle.push(cx, matrix.row(p.row as usize), p.column, &names))?;
             }
-            let (circuit, inputs) = Circuit::complement(cx, &self.modulus, &matrix, &pivots)?;
+            let (circuit, inputs) = Circuit::complement(cx, &self.ring, &matrix, &pivots)?;
             drop((matrix, pivots));
             names = cx.collect(inputs.into_iter().map(|j| names[j as usize]))?;
             if circuit.inputs == 0 {
@@ -174,7 +183,7 @@ impl Sparse {
             let (forecast, height, width) = (circuit.forecast(cx)?, circuit.outputs(), circuit.inputs);
             let side = height.min(width);
             let is_dense = side >= LEAST_DENSE_SIDE
-                && forecast.entries >= self.modulus.tuning().dense_share * height as f64 * width as f64;
+                && forecast.entries >= self.ring.tuning().dense_share * height as f64 * width as f64;
             if strategy.sparse_rounds.map_or(is_dense, |most| rounds >= most) {
                 cx.revise(|| stages * circuit.dense_work(triangle.is_some()));
                 let Some(triangle) = triangle else { return Ok(rank + circuit.dense_rank(cx, strategy.spare_rows)?) };
@@ -192,13 +201,15 @@ impl Sparse {
         Ok(rank)
     }
 
-    fn solutions(&self, cx: &Context, strategy: Strategy, matrix: Rows, leading: bool) -> Result<Solutions> {
+    fn solutions(
+        &self, cx: &Context, strategy: Strategy, matrix: Rows<R::Cell>, leading: bool,
+    ) -> Result<Solutions<R::Cell>> {
         let width = matrix.width;
         let mut triangle = Triangle { rows: Rows::new(width)?, pivots: Vec::new() };
         self.eliminate(cx, strategy, matrix, leading, Some(&mut triangle))?;
         let Triangle { rows, mut pivots } = triangle;
         pivots.reverse();
-        let (circuit, free) = Circuit::new(cx, &self.modulus, &rows, &pivots, &[], cx.filled(true, width)?)?;
+        let (circuit, free) = Circuit::new(cx, &self.ring, &rows, &pivots, &[], cx.filled(true, width)?)?;
         drop(rows);
 
         // The time of substitution follows the size of the result, which is unknown. It gets the time that blocks
@@ -226,23 +237,23 @@ impl Sparse {
         let mut rows = Rows::with_room(names.len(), rank, rank + solutions.rows.entries.len())?;
         for (column, row) in solutions.by_column(cx)? {
             cx.advance(0)?;
-            rows.entries.try_push(Entry { column, value: 1 })?;
+            rows.entries.try_push(Entry { column, value: Lane::ONE })?;
             rows.push(row.iter().map(|entry| Entry {
                 column: solutions.free[entry.column as usize],
-                value: self.modulus.neg(entry.value.into()) as u32,
+                value: Lane::truncate(self.ring.neg(entry.value.widen())),
             }))?;
         }
         rows.rename(cx, &names, self.rows.width)?;
-        Self::labelled(cx, &self.modulus, rank, 0..rank as u32, rows)
+        Self::labelled(cx, &self.ring, rank, 0..rank as u32, rows)
     }
 
     /// A basis of S·row = 0. Each row has a 1 in a column in which the others have 0.
     pub fn nullspace(&self, cx: &Context, strategy: Strategy) -> Result<Self> {
-        /// What a row of one entry takes.
-        const ROW_BYTES: usize = size_of::<Entry>() + size_of::<usize>() + size_of::<u32>();
+        // What a row of one entry takes.
+        let row_bytes = size_of::<Entry<R::Cell>>() + size_of::<usize>() + size_of::<u32>();
         self.require_field()?;
         let width = self.rows.width;
-        require_memory((width.saturating_sub(self.rows.len()) * ROW_BYTES) as f64)?;
+        require_memory((width.saturating_sub(self.rows.len()) * row_bytes) as f64)?;
         let mut matrix = self.working_copy(cx)?;
         let names = matrix.compact(cx)?;
         let solutions = self.solutions(cx, strategy, matrix, false)?;
@@ -252,17 +263,14 @@ impl Sparse {
             basis.rename(cx, &names, width)?;
             basis = with_unit_rows(cx, &basis, &free, &names)?;
         }
-        Self::labelled(cx, &self.modulus, basis.len(), 0.., basis)
+        Self::labelled(cx, &self.ring, basis.len(), 0.., basis)
     }
 
     /// Each row minus the combination of the rows of `reducers` that clears the columns in which those start.
     pub fn reduce(&self, cx: &Context, reducers: &Self, method: Option<Method>) -> Result<Self> {
         let refusal =
             |status, cause, values: [usize; 2]| Error::new(status, "pivots", cause).with(values.map(|x| x as u64));
-        let moduli = [reducers, self].map(|matrix| matrix.modulus.p() as usize);
-        if moduli[0] != moduli[1] {
-            return Err(refusal(Status::Modulus, "its modulus is {}, and that of S is {}", moduli));
-        }
+        require_same_modulus(reducers.ring.order(), self.ring.order())?;
         self.require_field()?;
         if reducers.rows.width != self.rows.width {
             return Err(refusal(
@@ -287,10 +295,10 @@ impl Sparse {
                 rivals.unwrap_or_default(),
             ));
         }
-        let (circuit, inputs) = Circuit::complement(cx, &self.modulus, &matrix, &pivots)?;
+        let (circuit, inputs) = Circuit::complement(cx, &self.ring, &matrix, &pivots)?;
         drop(matrix);
         let mut rows = circuit.matrix(cx, method, &circuit.forecast(cx)?, 1.0)?;
         rows.rename(cx, &cx.collect(inputs.into_iter().map(|j| names[j as usize]))?, self.rows.width)?;
-        Self::labelled(cx, &self.modulus, self.height, self.labels.iter().copied(), rows)
+        Self::labelled(cx, &self.ring, self.height, self.labels.iter().copied(), rows)
     }
 }

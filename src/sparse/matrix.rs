@@ -2,27 +2,27 @@
 
 use super::rows::Rows;
 use super::units::WORK_PER_NANOSECOND;
-use crate::blas;
-use crate::element::Element;
+use super::values::Values;
+use crate::blas::{self, Arithmetic};
+use crate::element::Lane;
 use crate::error::Result;
 use crate::kernels::sparse::Entry;
-use crate::modulus::Modulus;
 use crate::runtime::{Buffer, Context};
 use crate::view::{Mat, MatMut};
 
 /// A matrix held as its rows that are not zero, with columns ascending and no zero entries.
-pub struct Sparse {
-    pub(super) modulus: Modulus,
+pub struct Sparse<R: Values> {
+    pub(super) ring: R,
     pub(super) height: usize,
     /// The index of each stored row, ascending.
     pub(super) labels: Vec<u32>,
-    pub(super) rows: Rows,
+    pub(super) rows: Rows<R::Cell>,
 }
 
-impl Sparse {
+impl<R: Values> Sparse<R> {
     /// The matrix whose row `labels[i]` is row i of `rows`, which may be empty.
     pub(super) fn labelled(
-        cx: &Context, modulus: &Modulus, height: usize, labels: impl Iterator<Item = u32>, mut rows: Rows,
+        cx: &Context, ring: &R, height: usize, labels: impl Iterator<Item = u32>, mut rows: Rows<R::Cell>,
     ) -> Result<Self> {
         let mut kept = Vec::new();
         kept.try_reserve_exact(rows.len().min(rows.entries.len()))?;
@@ -31,16 +31,16 @@ impl Sparse {
         if kept.len() < rows.len() {
             rows.drop_empty();
         }
-        Ok(Self { modulus: *modulus, height, labels: kept, rows })
+        Ok(Self { ring: *ring, height, labels: kept, rows })
     }
 
     /// Fails unless the modulus is prime.
     pub(super) fn require_field(&self) -> Result<()> {
-        self.modulus.require_prime().map_err(|error| error.blaming("S"))
+        self.ring.require_field().map_err(|error| error.blaming("S"))
     }
 
-    pub fn modulus(&self) -> &Modulus {
-        &self.modulus
+    pub fn ring(&self) -> &R {
+        &self.ring
     }
 
     /// The numbers of rows, of columns and of entries.
@@ -49,7 +49,7 @@ impl Sparse {
     }
 
     /// The rows that are not zero, each with its index.
-    pub fn stored_rows(&self) -> impl Iterator<Item = (usize, &[Entry])> {
+    pub fn stored_rows(&self) -> impl Iterator<Item = (usize, &[Entry<R::Cell>])> {
         self.labels.iter().map(|&label| label as usize).zip(self.rows.iter())
     }
 
@@ -62,23 +62,25 @@ impl Sparse {
     }
 
     /// The entries, row by row.
-    pub fn entries(&self) -> &[Entry] {
+    pub fn entries(&self) -> &[Entry<R::Cell>] {
         &self.rows.entries
     }
 
-    /// z = S·x, for any bits in x.
-    pub fn multiply<E: Element>(&self, cx: &Context, mut z: MatMut<E>, x: Mat<E>) -> Result<()> {
-        assert!(self.modulus.fits::<E>() && z.cols() == self.height && x.cols() == self.rows.width);
+    /// z = S·x, for any bits in x, which lie in cells of the same `ring`.
+    pub fn multiply<L: Arithmetic>(
+        &self, cx: &Context, ring: &L, mut z: MatMut<L::Cell>, x: Mat<L::Cell>,
+    ) -> Result<()> {
+        assert!(self.ring.order() == ring.order() && z.cols() == self.height && x.cols() == self.rows.width);
         cx.plan(self.rows.product_nanoseconds() * WORK_PER_NANOSECOND);
         let mut stored = Buffer::zeroed(self.labels.len())?;
         match x.as_slice() {
-            Some(x) => self.rows.multiply(cx, &self.modulus, &mut stored, |j| x[j]),
-            None => self.rows.multiply(cx, &self.modulus, &mut stored, |j| x.get(0, j)),
+            Some(x) => self.rows.multiply(cx, ring, &mut stored, |j| x[j]),
+            None => self.rows.multiply(cx, ring, &mut stored, |j| x.get(0, j)),
         }?;
         if stored.len() == self.height {
             return blas::copy_in_steps(cx, z, Mat::vector(&stored));
         }
-        blas::fill_in_steps(cx, z.reborrow(), E::ZERO)?;
+        blas::fill_in_steps(cx, z.reborrow(), Lane::ZERO)?;
         cx.walk(self.labels.iter().zip(&*stored), |(&i, &cell)| z.set(0, i as usize, cell))
     }
 }

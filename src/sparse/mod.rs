@@ -14,10 +14,14 @@ mod remainder;
 mod rows;
 mod substitute;
 mod units;
+mod values;
 mod wiedemann;
 
 pub use crate::kernels::sparse::Entry;
 pub use assemble::Assembly;
+pub(crate) use assemble::check_starts;
+pub(crate) use eliminate::require_same_modulus;
 pub use eliminate::{Method, Strategy};
 pub use matrix::Sparse;
 pub use units::MAX_DIMENSION;
+pub use values::{Lanes, Values};

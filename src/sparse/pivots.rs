@@ -4,6 +4,7 @@
 
 use super::rows::Rows;
 use super::units::NONE;
+use crate::element::Lane;
 use crate::error::Result;
 use crate::runtime::{Context, TryVec};
 use std::cmp::Reverse;
@@ -15,7 +16,7 @@ pub(super) struct Pivot {
 }
 
 /// One pivot in each column in which one of the first `count` rows starts (Faugère and Lachartre). No row is empty.
-pub(crate) fn leading(cx: &Context, matrix: &Rows, count: usize) -> Result<Vec<Pivot>> {
+pub(crate) fn leading<V: Lane>(cx: &Context, matrix: &Rows<V>, count: usize) -> Result<Vec<Pivot>> {
     // Of two equally short rows, the one that goes on further to the right leaves more distinct starts in the others.
     let badness = |i: u32| {
         let row = matrix.row(i as usize);
@@ -34,7 +35,7 @@ pub(crate) fn leading(cx: &Context, matrix: &Rows, count: usize) -> Result<Vec<P
 }
 
 /// Many pivots in any columns, in linear time.
-pub(crate) fn anywhere(cx: &Context, matrix: &Rows) -> Result<Vec<Pivot>> {
+pub(crate) fn anywhere<V: Lane>(cx: &Context, matrix: &Rows<V>) -> Result<Vec<Pivot>> {
     let transposed = matrix.transposed(cx)?;
     // The more rows there are, the more often one of them has a single unknown.
     if matrix.len() >= matrix.width {
@@ -91,8 +92,8 @@ impl Queue {
 
 /// Reads the rows as equations. Again and again the one with the fewest unknowns determines the rarest of them, and
 /// its others are taken as given.
-fn peel(cx: &Context, rows: &Rows, columns: &Rows) -> Result<Vec<Pivot>> {
-    let lengths = |lines: &Rows| cx.collect(lines.iter().map(|line| line.len() as u32));
+fn peel<V: Lane>(cx: &Context, rows: &Rows<V>, columns: &Rows<V>) -> Result<Vec<Pivot>> {
+    let lengths = |lines: &Rows<V>| cx.collect(lines.iter().map(|line| line.len() as u32));
     // The unknowns in each equation, and the equations of each unknown; 0 once it is settled.
     let (mut degrees, mut weights) = (lengths(rows)?, lengths(columns)?);
 

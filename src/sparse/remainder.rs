@@ -3,16 +3,17 @@
 //! Random combinations of the rows of S span a subspace of its row space. They span all of it if S maps their kernel to
 //! zero, which is checked on a whole basis. So memory follows the rank of S, and bad luck costs only time.
 
-use super::block::{is_zero, lanes, with_lane};
+use super::block::{is_zero, lanes};
 use super::circuit::Circuit;
 use super::rows::Rows;
 use super::units::WORK_PER_NANOSECOND;
-use crate::blas::{self, Op, Word};
+use super::values::{Lanes, Values, with_lanes};
+use crate::blas::{self, Op};
 use crate::dense::{self, Pluq};
-use crate::element::Element;
+use crate::element::Lane;
 use crate::error::{Error, Result};
-use crate::kernels::sparse::Entry;
-use crate::kernels::sparse::Slot;
+use crate::kernels::sparse::{Entry, Slot};
+use crate::ring::Field;
 use crate::runtime::{Context, Draws, TryVec, sort_indices, try_collect};
 use crate::view::{Mat, MatMut, Matrix, Source};
 use bytemuck::{cast_slice, cast_slice_mut};
@@ -31,47 +32,48 @@ struct Form<E> {
     cells: Matrix<E>,
 }
 
-impl<E: Element> Form<E> {
-    fn new(cx: &Context, circuit: &Circuit, factors: Pluq<Word<E>>) -> Result<Self> {
+impl<E: Lane> Form<E> {
+    fn new<F: Field<Cell = E>>(cx: &Context, ring: &F, factors: Pluq<F>) -> Result<Self> {
         let (rank, (_, columns)) = (factors.rank(), factors.permutations());
         let [triangle, rest, ..] = factors.packed().quarters(rank, rank);
         let mut cells = blas::copy_of(cx, rest)?;
         if !rest.layout().is_empty() {
-            dense::solve_triangular(cx, &Word::new(&circuit.modulus), cells.view_mut(), triangle, true, false)?;
+            dense::solve_triangular(cx, ring, cells.view_mut(), triangle, true, false)?;
         }
         let list = |columns: &[usize]| try_collect(columns.iter().copied());
         Ok(Self { pivots: list(&columns[..rank])?, free: list(&columns[rank..])?, cells })
     }
 
     /// Whether the circuit maps the whole kernel of this form to zero.
-    fn spans(&self, cx: &Context, circuit: &Circuit) -> Result<bool> {
+    fn spans<R: Values>(&self, cx: &Context, ring: &impl Lanes<R::Cell>, circuit: &Circuit<R>) -> Result<bool> {
         let (mut blocks, refuted) = (circuit.blocks::<E>(cx, self.free.len())?, AtomicBool::new(false));
         let groups = self.free.chunks(lanes::<E>()).enumerate().take_while(|_| !refuted.load(Relaxed));
         cx.for_each_with(blocks.iter_mut(), groups, |cx, block, (group, free)| {
             block[..circuit.inputs].as_flattened_mut().fill(0);
             for (lane, &j) in free.iter().enumerate() {
-                cast_slice_mut(&mut block[j])[lane] = E::truncate(circuit.modulus.p() - 1);
+                cast_slice_mut(&mut block[j])[lane] = E::truncate(circuit.ring.order() - 1);
             }
             for (i, &j) in self.pivots.iter().enumerate() {
                 let cells = &self.cells.row(i)[group * lanes::<E>()..][..free.len()];
                 cast_slice_mut(&mut block[j])[..free.len()].copy_from_slice(cells);
             }
-            refuted.fetch_or(!circuit.apply::<E>(cx, block)?.iter().all(is_zero), Relaxed);
+            refuted.fetch_or(!circuit.apply(cx, ring, block)?.iter().all(is_zero), Relaxed);
             Ok(())
         })?;
         Ok(!refuted.into_inner())
     }
 
     /// Each row starts at its pivot, as these are the column rank profile.
-    fn rows(&self, cx: &Context, width: usize) -> Result<Rows> {
+    fn rows<V: Lane>(&self, cx: &Context, width: usize) -> Result<Rows<V>> {
         let mut order = try_collect(0..self.free.len())?;
         sort_indices(&mut order, &self.free);
         let mut rows = Rows::new(width)?;
         for (i, &pivot) in self.pivots.iter().enumerate() {
             let cells = self.cells.row(i);
-            let entries = order.iter().map(|&k| Entry { column: self.free[k] as u32, value: cells[k].widen() as u32 });
-            rows.entries.try_push(Entry { column: pivot as u32, value: 1 })?;
-            rows.push(entries.filter(|entry| entry.value != 0))?;
+            let entries =
+                order.iter().map(|&k| Entry { column: self.free[k] as u32, value: V::truncate(cells[k].widen()) });
+            rows.entries.try_push(Entry { column: pivot as u32, value: V::ONE })?;
+            rows.push(entries.filter(|entry| entry.value != V::ZERO))?;
             cx.advance(0)?;
         }
         Ok(rows)
@@ -79,7 +81,9 @@ impl<E: Element> Form<E> {
 }
 
 /// `count` random combinations of the rows of S, from the circuit of its transpose; or S itself if it has no more rows.
-fn sample<E: Element>(cx: &Context, transposed: &Circuit, count: usize) -> Result<Matrix<E>> {
+fn sample<R: Values, E: Lane>(
+    cx: &Context, ring: &impl Lanes<R::Cell, Cell = E>, transposed: &Circuit<R>, count: usize,
+) -> Result<Matrix<E>> {
     let (height, width) = (transposed.inputs, transposed.outputs());
     let (mut matrix, mut blocks) = (Matrix::zeroed(count, width)?, transposed.blocks::<E>(cx, count)?);
     cx.for_each_with(
@@ -94,10 +98,10 @@ fn sample<E: Element>(cx: &Context, transposed: &Circuit, count: usize) -> Resul
                 let mut draws = Draws::seeded((count as u64) << 32 | first as u64);
                 cast_slice_mut::<Slot, u64>(weights).fill_with(|| draws.word());
                 let cells = MatMut::<E>::vector(cast_slice_mut(weights));
-                blas::apply(&Word::new(&transposed.modulus), Op::Reduce, cells, Source::Output, Source::Output);
+                blas::apply(ring, Op::Reduce, cells, Source::Output, Source::Output);
             }
             let images =
-                Mat::row_major(cast_slice(transposed.apply::<E>(cx, block)?), width, rows.rows(), lanes::<E>());
+                Mat::row_major(cast_slice(transposed.apply(cx, ring, block)?), width, rows.rows(), lanes::<E>());
             blas::copy(rows, images.transposed());
             Ok(())
         },
@@ -106,9 +110,9 @@ fn sample<E: Element>(cx: &Context, transposed: &Circuit, count: usize) -> Resul
 }
 
 /// The rank of S, and its reduced echelon rows if they are wanted.
-fn row_space<E: Element>(
-    cx: &Context, circuit: &Circuit, transposed: &Circuit, spare: usize, rows_wanted: bool,
-) -> Result<(usize, Option<Rows>)> {
+fn row_space<R: Values>(
+    cx: &Context, ring: &impl Lanes<R::Cell>, [circuit, transposed]: [&Circuit<R>; 2], spare: usize, rows_wanted: bool,
+) -> Result<(usize, Option<Rows<R::Cell>>)> {
     let (height, width) = (circuit.outputs(), circuit.inputs);
     let (most, mut shrink) = (height.min(width + spare), 1);
     while most / (shrink * GROWTH) >= LEAST_SAMPLE {
@@ -116,7 +120,7 @@ fn row_space<E: Element>(
     }
     let mut count = most / shrink;
     loop {
-        let factors = Pluq::new(cx, &Word::new(&circuit.modulus), sample::<E>(cx, transposed, count)?)?;
+        let factors = Pluq::new(cx, ring, sample(cx, ring, transposed, count)?)?;
         let rank = factors.rank();
         let certain = count == height || rank == width;
         if certain && !rows_wanted {
@@ -124,8 +128,8 @@ fn row_space<E: Element>(
         }
         // Wide rows have a large kernel, which takes longer to check than the rest of the rows take to compute.
         if certain || rank + spare <= count && width - rank <= GROWTH * height {
-            let form = Form::new(cx, circuit, factors)?;
-            if certain || form.spans(cx, circuit)? {
+            let form = Form::new(cx, ring, factors)?;
+            if certain || form.spans(cx, ring, circuit)? {
                 return Ok((rank, rows_wanted.then(|| form.rows(cx, width)).transpose()?));
             }
         }
@@ -134,7 +138,7 @@ fn row_space<E: Element>(
     }
 }
 
-impl Circuit {
+impl<R: Values> Circuit<R> {
     /// The progress that finding the rank, or the `echelon` form, makes if the map has full rank.
     pub(crate) fn dense_work(&self, echelon: bool) -> f64 {
         let side = self.inputs.min(self.outputs());
@@ -147,13 +151,13 @@ impl Circuit {
     pub(crate) fn dense_rank(&self, cx: &Context, spare: usize) -> Result<usize> {
         let transposed = self.transposed(cx)?;
         let (tall, wide) = if self.inputs <= self.outputs() { (self, &transposed) } else { (&transposed, self) };
-        Ok(with_lane!(self.modulus, E => row_space::<E>(cx, tall, wide, spare, false))?.0)
+        Ok(with_lanes!(self.ring, ring => row_space(cx, ring, [tall, wide], spare, false))?.0)
     }
 
     /// The rows of the map's reduced echelon form, in any order.
-    pub(crate) fn dense_echelon(&self, cx: &Context, spare: usize) -> Result<Rows> {
+    pub(crate) fn dense_echelon(&self, cx: &Context, spare: usize) -> Result<Rows<R::Cell>> {
         let transposed = self.transposed(cx)?;
-        let (_, rows) = with_lane!(self.modulus, E => row_space::<E>(cx, self, &transposed, spare, true))?;
+        let (_, rows) = with_lanes!(self.ring, ring => row_space(cx, ring, [self, &transposed], spare, true))?;
         rows.ok_or(Error::PANIC)
     }
 }

@@ -1,25 +1,24 @@
 //! Compressed rows, the working form of every algorithm here.
 
 use super::units::{NONE, spend};
-use crate::element::Element;
+use crate::blas::Arithmetic;
+use crate::element::Lane;
 use crate::error::Result;
 use crate::kernels::sparse::Entry;
-use crate::kernels::sparse::dot;
-use crate::modulus::Modulus;
 use crate::runtime::{Context, STEP, TryVec, try_filled};
 
 /// A table with a cell for each index is affordable while there are at most this many indices to an entry.
 pub(crate) const INDICES_PER_ENTRY: usize = 4;
 
-pub(super) struct Rows {
+pub(super) struct Rows<V> {
     /// Every column is below this.
     pub width: usize,
     /// Row i is `entries[starts[i]..starts[i + 1]]`. Entries beyond the last start belong to a row under construction.
     pub starts: Vec<usize>,
-    pub entries: Vec<Entry>,
+    pub entries: Vec<Entry<V>>,
 }
 
-impl Rows {
+impl<V: Lane> Rows<V> {
     pub(super) fn new(width: usize) -> Result<Self> {
         Ok(Self { width, starts: try_filled(0, 1)?, entries: Vec::new() })
     }
@@ -33,7 +32,7 @@ impl Rows {
     }
 
     /// Sorts entries, each given with its row, into `height` rows, keeping their order within each.
-    pub(crate) fn gather<I: Iterator<Item = (usize, Entry)>>(
+    pub(crate) fn gather<I: Iterator<Item = (usize, Entry<V>)>>(
         cx: &Context, height: usize, width: usize, items: impl Fn() -> I,
     ) -> Result<Self> {
         // While the entries are placed, `starts[i + 1]` moves from the start of row i to its end.
@@ -67,16 +66,16 @@ impl Rows {
     }
 
     #[inline]
-    pub(super) fn row(&self, i: usize) -> &[Entry] {
+    pub(super) fn row(&self, i: usize) -> &[Entry<V>] {
         &self.entries[self.starts[i]..self.starts[i + 1]]
     }
 
-    pub(super) fn iter(&self) -> impl Iterator<Item = &[Entry]> {
+    pub(super) fn iter(&self) -> impl Iterator<Item = &[Entry<V>]> {
         self.starts.windows(2).map(|ends| &self.entries[ends[0]..ends[1]])
     }
 
     /// Every entry with its row.
-    pub(super) fn cells(&self) -> impl Iterator<Item = (usize, Entry)> {
+    pub(super) fn cells(&self) -> impl Iterator<Item = (usize, Entry<V>)> {
         self.iter().enumerate().flat_map(|(i, row)| row.iter().map(move |&entry| (i, entry)))
     }
 
@@ -86,7 +85,7 @@ impl Rows {
     }
 
     #[inline]
-    pub(super) fn push(&mut self, row: impl IntoIterator<Item = Entry>) -> Result<()> {
+    pub(super) fn push(&mut self, row: impl IntoIterator<Item = Entry<V>>) -> Result<()> {
         self.entries.try_extend(row)?;
         self.end_row()
     }
@@ -97,7 +96,7 @@ impl Rows {
 
     /// The transpose, whose columns ascend.
     pub(super) fn transposed(&self, cx: &Context) -> Result<Self> {
-        let turn = |(i, entry): (usize, Entry)| (entry.column as usize, Entry { column: i as u32, ..entry });
+        let turn = |(i, entry): (usize, Entry<V>)| (entry.column as usize, Entry { column: i as u32, ..entry });
         Self::gather(cx, self.width, self.len(), || self.cells().map(turn))
     }
 
@@ -140,8 +139,8 @@ impl Rows {
     }
 
     /// z[i] = row i times the vector whose cells `x` gives.
-    pub(super) fn multiply<E: Element>(
-        &self, cx: &Context, modulus: &Modulus, z: &mut [E], x: impl Fn(usize) -> E + Sync + Copy,
+    pub(super) fn multiply<L: Arithmetic>(
+        &self, cx: &Context, ring: &L, z: &mut [L::Cell], x: impl Fn(usize) -> L::Cell + Sync + Copy,
     ) -> Result<()> {
         /// The longest time between two reports of progress.
         const PIECE_NANOSECONDS: f64 = 5e6;
@@ -150,9 +149,10 @@ impl Rows {
         let pieces = threads.max((time / PIECE_NANOSECONDS) as usize);
         let size = z.len().div_ceil(pieces).max(1);
         cx.for_each(threads, z.chunks_mut(size).enumerate(), |cx, (piece, z)| {
-            let (modulus, entries, x) = (*modulus, &self.entries[..], x);
+            let (ring, entries, x) = (*ring, &self.entries[..], x);
             for (cell, ends) in z.iter_mut().zip(self.starts[piece * size..].windows(2)) {
-                *cell = dot(&modulus, &entries[ends[0]..ends[1]], x);
+                let term = |entry: &Entry<V>| (Lane::truncate(entry.value.widen()), x(entry.column as usize));
+                *cell = Lane::truncate(ring.sum_of_products(entries[ends[0]..ends[1]].iter().map(term)));
             }
             spend(cx, time / pieces as f64)
         })
@@ -160,10 +160,10 @@ impl Rows {
 }
 
 /// Builds `count` groups of rows with `make`, on a thread for each of `states`, and stacks them.
-pub(crate) fn in_groups<S: Send>(
+pub(crate) fn in_groups<S: Send, V: Lane>(
     cx: &Context, states: &mut [S], count: usize, width: usize,
-    make: impl Fn(&Context, &mut S, usize) -> Result<Rows> + Sync,
-) -> Result<Rows> {
+    make: impl Fn(&Context, &mut S, usize) -> Result<Rows<V>> + Sync,
+) -> Result<Rows<V>> {
     let mut groups = cx.collect((0..count).map(|_| None))?;
     cx.for_each_with(states.iter_mut(), groups.iter_mut().enumerate(), |cx, state, (index, group)| {
         make(cx, state, index).map(|rows| *group = Some(rows))

@@ -3,18 +3,18 @@
 use super::circuit::Circuit;
 use super::rows::{Rows, in_groups, workspaces};
 use super::units::spend;
+use super::values::Values;
+use crate::element::Lane;
 use crate::error::Result;
 use crate::kernels::sparse::Entry;
-use crate::modulus::Modulus;
-use crate::runtime::draw;
-use crate::runtime::{Buffer, Context, TryVec};
+use crate::runtime::{Buffer, Context, TryVec, draw};
 
 /// About the time to add one entry to an [`Accumulator`], with its share of taking it out again.
 const STEP_NANOSECONDS: f64 = 3.0;
 
 /// A sum of sparse rows that gives up its entries from the last column down.
-struct Accumulator {
-    modulus: Modulus,
+struct Accumulator<R> {
+    ring: R,
     /// 2^64 mod p
     wrap: u64,
     sums: Buffer<u64>,
@@ -24,22 +24,20 @@ struct Accumulator {
     steps: usize,
 }
 
-impl Accumulator {
-    fn new(modulus: &Modulus, width: usize) -> Result<Self> {
+impl<R: Values> Accumulator<R> {
+    fn new(ring: &R, width: usize) -> Result<Self> {
         let level = |bits: usize| Buffer::zeroed(width.div_ceil(1 << bits));
-        let (marks, wrap) = ([level(6)?, level(12)?, level(18)?], modulus.reduce_words(&[0, 1]));
-        Ok(Self { modulus: *modulus, wrap, sums: Buffer::zeroed(width)?, marks, steps: 0 })
+        let (marks, wrap) = ([level(6)?, level(12)?, level(18)?], ring.reduce_words(&[0, 1]));
+        Ok(Self { ring: *ring, wrap, sums: Buffer::zeroed(width)?, marks, steps: 0 })
     }
 
     #[inline]
-    fn add(&mut self, factor: u32, row: &[Entry]) {
+    fn add(&mut self, factor: R::Cell, row: &[Entry<R::Cell>]) {
         self.steps += row.len() + 1;
         for entry in row {
             let mut index = entry.column as usize;
             let old = self.sums[index];
-            // After a carry the sum is below the product, so there is room for the residue of what was lost.
-            let (sum, carry) = old.overflowing_add(u64::from(factor) * u64::from(entry.value));
-            self.sums[index] = sum + if carry { self.wrap } else { 0 };
+            self.sums[index] = self.ring.accumulate(old, factor, entry.value, self.wrap);
             if old == 0 {
                 for level in &mut self.marks {
                     level[index / 64] |= 1 << (index % 64);
@@ -51,7 +49,7 @@ impl Accumulator {
 
     /// Removes the last entry that is not zero.
     #[inline]
-    fn pop(&mut self) -> Option<Entry> {
+    fn pop(&mut self) -> Option<Entry<R::Cell>> {
         loop {
             let top = self.marks[2].iter().rposition(|&word| word != 0)?;
             let column = self.marks.iter().rfold(top, |index, level| 64 * index + level[index].ilog2() as usize);
@@ -61,15 +59,15 @@ impl Accumulator {
                 index /= 64;
                 emptied = level[index] == 0;
             }
-            let value = self.modulus.reduce(std::mem::take(&mut self.sums[column])) as u32;
+            let value = self.ring.reduce(std::mem::take(&mut self.sums[column]));
             if value != 0 {
-                return Some(Entry { column: column as u32, value });
+                return Some(Entry { column: column as u32, value: Lane::truncate(value) });
             }
         }
     }
 
     /// Substitutes for the inner slots in the sum, and moves what is left to a new row of `rows`.
-    fn drain(&mut self, circuit: &Circuit, rows: &mut Rows) -> Result<()> {
+    fn drain(&mut self, circuit: &Circuit<R>, rows: &mut Rows<R::Cell>) -> Result<()> {
         let start = rows.entries.len();
         while let Some(entry) = self.pop() {
             match (entry.column as usize).checked_sub(circuit.inputs) {
@@ -94,16 +92,16 @@ pub(super) struct Forecast {
     pub nanoseconds: f64,
 }
 
-impl Circuit {
+impl<R: Values> Circuit<R> {
     pub(crate) fn forecast(&self, cx: &Context) -> Result<Forecast> {
         /// The least and the most rows to try. A few dense ones must not pass for the rule.
         const TRIALS: [usize; 2] = [8, 256];
         /// The share of the time of all sweeps that the further trials may take.
         const SHARE: f64 = 0.05;
         let steps = (SHARE * self.sweep_nanoseconds(self.inputs.min(self.outputs())) / STEP_NANOSECONDS) as usize;
-        let (mut sum, mut rows) = (Accumulator::new(&self.modulus, self.rows.width)?, Rows::new(self.inputs)?);
+        let (mut sum, mut rows) = (Accumulator::new(&self.ring, self.rows.width)?, Rows::new(self.inputs)?);
         while rows.len() < self.outputs().min(TRIALS[usize::from(sum.steps < steps)]) {
-            sum.add(1, self.output_row(draw(rows.len() as u64) as usize % self.outputs()));
+            sum.add(Lane::ONE, self.output_row(draw(rows.len() as u64) as usize % self.outputs()));
             sum.drain(self, &mut rows)?;
             cx.advance(0)?;
         }
@@ -112,17 +110,17 @@ impl Circuit {
     }
 
     /// The matrix of the map, which is expected to take `nanoseconds`.
-    pub(crate) fn substitute(&self, cx: &Context, nanoseconds: f64) -> Result<Rows> {
+    pub(crate) fn substitute(&self, cx: &Context, nanoseconds: f64) -> Result<Rows<R::Cell>> {
         /// The time of one thread's share between two visits to the common list.
         const GROUP_NANOSECONDS: f64 = 1e6;
         let (outputs, width) = (self.outputs(), self.rows.width);
         let size = outputs.div_ceil(1 + (nanoseconds / GROUP_NANOSECONDS) as usize).max(1);
         let groups = outputs.div_ceil(size);
-        let mut sums = workspaces(cx, groups, nanoseconds, 8 * width, || Accumulator::new(&self.modulus, width))?;
+        let mut sums = workspaces(cx, groups, nanoseconds, 8 * width, || Accumulator::new(&self.ring, width))?;
         in_groups(cx, &mut sums, groups, self.inputs, |cx, sum, group| {
             let mut rows = Rows::new(self.inputs)?;
             for i in group * size..outputs.min((group + 1) * size) {
-                sum.add(1, self.output_row(i));
+                sum.add(Lane::ONE, self.output_row(i));
                 sum.drain(self, &mut rows)?;
                 spend(cx, sum.lap())?;
             }
@@ -132,13 +130,13 @@ impl Circuit {
 
     /// Every slot after the inputs as a row over the inputs, each made from the earlier ones. `None` if that would take
     /// more than `nanoseconds`.
-    pub(crate) fn unfold(&self, cx: &Context, mut nanoseconds: f64) -> Result<Option<Rows>> {
-        let (mut sum, mut rows) = (Accumulator::new(&self.modulus, self.inputs)?, Rows::new(self.inputs)?);
+    pub(crate) fn unfold(&self, cx: &Context, mut nanoseconds: f64) -> Result<Option<Rows<R::Cell>>> {
+        let (mut sum, mut rows) = (Accumulator::new(&self.ring, self.inputs)?, Rows::new(self.inputs)?);
         for row in self.rows.iter() {
             for &entry in row {
                 match (entry.column as usize).checked_sub(self.inputs) {
                     Some(inner) => sum.add(entry.value, rows.row(inner)),
-                    None => sum.add(1, &[entry]),
+                    None => sum.add(Lane::ONE, &[entry]),
                 }
             }
             sum.drain(self, &mut rows)?;

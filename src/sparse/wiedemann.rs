@@ -4,15 +4,14 @@
 //! of y. If f(0) ≠ 0, then f(A)·y / f(0) is the residual of a better x, and its minimal polynomial has lost the factor
 //! f. Projecting on a coordinate in which y is not zero gives deg f ≥ 1, so an invertible A is solved in any field.
 
-use super::block::with_lane;
 use super::matrix::Sparse;
 use super::rows::Rows;
 use super::units::WORK_PER_NANOSECOND;
-use crate::blas::{self, Op, Word};
-use crate::element::Element;
+use super::values::{Lanes, Values, with_lanes};
+use crate::blas::{self, Op};
+use crate::element::Lane;
 use crate::error::{Error, Result, Status};
 use crate::kernels::sparse::Entry;
-use crate::modulus::Modulus;
 use crate::poly;
 use crate::runtime::{Context, Draws, TryVec, require_memory};
 use crate::view::{Mat, MatMut, Matrix, Source};
@@ -27,15 +26,15 @@ const CONFIRMING_TERMS: usize = 32;
 const ATTEMPTS: usize = 24;
 
 /// The product A·P of a square matrix and an invertible preconditioner.
-struct System<'a> {
+struct System<'a, L, V> {
     cx: &'a Context<'a>,
-    modulus: &'a Modulus,
-    matrix: &'a Rows,
+    ring: &'a L,
+    matrix: &'a Rows<V>,
     /// The factors of P, the rightmost first.
-    layers: &'a [Rows],
+    layers: &'a [Rows<V>],
 }
 
-impl System<'_> {
+impl<E: Lane, V: Lane, L: Lanes<V, Cell = E>> System<'_, L, V> {
     /// Lets the next solution fill its share of the progress. The first usually ends the call, so it gets most. The
     /// number of the later ones is a matter of luck.
     fn announce(&self, is_first: bool) {
@@ -46,21 +45,21 @@ impl System<'_> {
     }
 
     /// v = factor·v
-    fn times<E: Element>(&self, factor: &Rows, v: &mut Vec<E>, spare: &mut Vec<E>) -> Result<()> {
+    fn times(&self, factor: &Rows<V>, v: &mut Vec<E>, spare: &mut Vec<E>) -> Result<()> {
         let x = &v[..];
-        factor.multiply(self.cx, self.modulus, spare, move |j| x[j])?;
+        factor.multiply(self.cx, self.ring, spare, move |j| x[j])?;
         std::mem::swap(v, spare);
         Ok(())
     }
 
     /// v = A·P·v
-    fn step<E: Element>(&self, v: &mut Vec<E>, spare: &mut Vec<E>) -> Result<()> {
+    fn step(&self, v: &mut Vec<E>, spare: &mut Vec<E>) -> Result<()> {
         self.layers.iter().chain([self.matrix]).try_for_each(|factor| self.times(factor, v, spare))
     }
 
     /// The recurrence of the projected sequence of y, whose degree is at most `bound`, and whether it is certain. If
     /// `guess` is set, an uncertain one with f(0) ≠ 0 may be returned. Keeps every `spacing`-th vector in `kept`.
-    fn recurrence<E: Element>(
+    fn recurrence(
         &self, y: &[E], project: &dyn Fn(&[E]) -> E, (bound, guess): (usize, bool), kept: &mut Matrix<E>,
     ) -> Result<(Vec<E>, bool)> {
         let (mut v, mut spare, spacing) =
@@ -76,7 +75,7 @@ impl System<'_> {
                 self.step(&mut v, &mut spare)?;
             }
             let mut f = self.cx.filled(E::ZERO, goal + 1)?;
-            let len = poly::berlekamp_massey(self.cx, &Word::new(self.modulus), &mut f, Mat::vector(&sequence))?;
+            let len = poly::berlekamp_massey(self.cx, self.ring, &mut f, Mat::vector(&sequence))?;
             f.truncate(len);
             if goal == 2 * bound || f[0] != E::ZERO && 2 * len + CONFIRMING_TERMS <= goal {
                 return Ok((f, goal == 2 * bound));
@@ -86,57 +85,52 @@ impl System<'_> {
     }
 
     /// g(A·P)·y by Horner's rule, from the vectors that [`Self::recurrence`] has kept.
-    fn evaluate<E: Element>(&self, g: &[E], spacing: usize, kept: &Matrix<E>) -> Result<Vec<E>> {
+    fn evaluate(&self, g: &[E], spacing: usize, kept: &Matrix<E>) -> Result<Vec<E>> {
         let (mut sum, mut spare) = (self.cx.filled(E::ZERO, kept.cols())?, self.cx.filled(E::ZERO, kept.cols())?);
         for i in (0..spacing.min(g.len())).rev() {
             self.step(&mut sum, &mut spare)?;
             for (j, weight) in g[i..].iter().step_by(spacing).enumerate() {
-                blas::axpy(
-                    &Word::new(self.modulus),
-                    MatMut::vector(&mut sum),
-                    weight.widen(),
-                    Mat::vector(kept.row(j)),
-                );
+                blas::axpy(self.ring, MatMut::vector(&mut sum), weight.widen(), Mat::vector(kept.row(j)));
             }
         }
         Ok(sum)
     }
 
     /// An x with A·x = b, or `None` if b is outside the part of the space on which A·P is invertible.
-    fn solve<E: Element>(&self, b: &[E]) -> Result<Option<Vec<E>>> {
-        let (modulus, n) = (self.modulus, b.len());
+    fn solve(&self, b: &[E]) -> Result<Option<Vec<E>>> {
+        let (ring, n) = (self.ring, b.len());
         let (mut x, mut spare, mut weights) =
             (self.cx.filled(E::ZERO, n)?, self.cx.filled(E::ZERO, n)?, self.cx.filled(E::ZERO, n)?);
         let (mut kept, mut draws, mut bound) = (Matrix::zeroed(CHECKPOINTS.min(n), n)?, Draws::default(), n);
         for round in 0.. {
             let mut y = self.cx.collect(x.iter().copied())?;
             self.times(self.matrix, &mut y, &mut spare)?;
-            blas::apply(&Word::new(modulus), Op::Sub, MatMut::vector(&mut y), Mat::vector(b).into(), Source::Output);
+            blas::apply(ring, Op::Sub, MatMut::vector(&mut y), Mat::vector(b).into(), Source::Output);
             let Some(coordinate) = y.iter().position(|&cell| cell != E::ZERO) else { break };
 
             if round < DENSE_PROJECTIONS {
-                draws.fill(modulus.p(), &mut weights);
+                draws.fill(ring.order(), &mut weights);
             }
             let project = |v: &[E]| match round < DENSE_PROJECTIONS {
-                true => E::truncate(blas::dot(&Word::new(modulus), Mat::vector(&weights), Mat::vector(v))),
+                true => E::truncate(blas::dot(ring, Mat::vector(&weights), Mat::vector(v))),
                 false => v[coordinate],
             };
             // A wrong guess does no harm but may gain nothing, so guessing ends when right ones would have sufficed.
             let (f, certain) = self.recurrence(&y, &project, (bound, round < n), &mut kept)?;
-            let Some(inverse) = modulus.inv(f[0].widen()) else { return Ok(None) };
+            let Some(inverse) = ring.inv(f[0].widen()) else { return Ok(None) };
             let mut change = self.evaluate(&f[1..], bound.div_ceil(CHECKPOINTS), &kept)?;
             self.layers.iter().try_for_each(|layer| self.times(layer, &mut change, &mut spare))?;
-            blas::axpy(&Word::new(modulus), MatMut::vector(&mut x), modulus.neg(inverse), Mat::vector(&change));
+            blas::axpy(ring, MatMut::vector(&mut x), ring.neg(inverse), Mat::vector(&change));
             bound -= if certain { f.len() - 1 } else { 0 };
         }
         Ok(Some(x))
     }
 
     /// Whether a random u with A·u = 0 was found that is not orthogonal to b.
-    fn refutes<E: Element>(&self, b: &[E], draws: &mut Draws) -> Result<bool> {
+    fn refutes(&self, b: &[E], draws: &mut Draws) -> Result<bool> {
         let (mut w, mut spare) = (self.cx.filled(E::ZERO, b.len())?, self.cx.filled(E::ZERO, b.len())?);
-        draws.fill(self.modulus.p(), &mut w);
-        let dot = |v: &[E]| blas::dot(&Word::new(self.modulus), Mat::vector(v), Mat::vector(b));
+        draws.fill(self.ring.order(), &mut w);
+        let dot = |v: &[E]| blas::dot(self.ring, Mat::vector(v), Mat::vector(b));
         let of_w = dot(&w);
         self.times(self.matrix, &mut w, &mut spare)?;
         // u = w − z, where A·z = A·w.
@@ -145,28 +139,26 @@ impl System<'_> {
 }
 
 /// A random invertible matrix: a bidiagonal one with its columns shuffled.
-fn layer(cx: &Context, modulus: &Modulus, n: usize, seed: u64) -> Result<Rows> {
+fn layer<V: Lane>(cx: &Context, p: u64, n: usize, seed: u64) -> Result<Rows<V>> {
     let mut draws = Draws::seeded(seed);
     let (mut order, mut rows) = (cx.collect(0..n as u32)?, Rows::with_room(n, n, 2 * n)?);
     (1..n).for_each(|i| order.swap(i, draws.below(i as u64 + 1) as usize));
     for i in 0..n {
         rows.push(
-            order[i..n.min(i + 2)]
-                .iter()
-                .map(|&column| Entry { column, value: 1 + draws.below(modulus.p() - 1) as u32 }),
+            order[i..n.min(i + 2)].iter().map(|&column| Entry { column, value: V::truncate(1 + draws.below(p - 1)) }),
         )?;
     }
     Ok(rows)
 }
 
-fn solve<E: Element>(cx: &Context, modulus: &Modulus, matrix: &Rows, b: &[u32]) -> Result<Vec<u32>> {
-    let b = cx.collect(b.iter().map(|&cell| E::truncate(cell.into())))?;
+fn solve<V: Lane>(cx: &Context, ring: &impl Lanes<V>, matrix: &Rows<V>, b: &[V]) -> Result<Vec<V>> {
+    let b = cx.collect(b.iter().map(|&cell| Lane::truncate(cell.widen())))?;
     let (mut layers, mut transposed, mut draws) = (Vec::new(), None, Draws::default());
     for attempt in 0..=ATTEMPTS {
-        let system = System { cx, modulus, matrix, layers: &layers };
+        let system = System { cx, ring, matrix, layers: &layers };
         system.announce(attempt == 0);
         if let Some(x) = system.solve(&b)? {
-            return cx.collect(x.iter().map(|cell| cell.widen() as u32));
+            return cx.collect(x.iter().map(|cell| V::truncate(cell.widen())));
         }
         // A is singular. Both questions can be answered once P keeps the kernel of A·P apart from its range.
         let matrix = match &transposed {
@@ -178,25 +170,25 @@ fn solve<E: Element>(cx: &Context, modulus: &Modulus, matrix: &Rows, b: &[u32]) 
         if system.refutes(&b, &mut draws)? {
             return Err(Error::new(Status::Inconsistent, "b", "the system has no solution"));
         }
-        layers.try_push(layer(cx, modulus, b.len(), attempt as u64)?)?;
+        layers.try_push(layer(cx, ring.order(), b.len(), attempt as u64)?)?;
     }
     Err(Error::new(Status::GaveUp, "S", "the matrix is singular, and neither a solution nor a refutation was found"))
 }
 
-impl Sparse {
+impl<R: Values> Sparse<R> {
     /// An x with S·x = b, for any bits in b.
-    pub fn wiedemann<E: Element>(&self, cx: &Context, mut x: MatMut<E>, b: Mat<E>) -> Result<()> {
-        let (modulus, n) = (&self.modulus, self.height);
+    pub fn wiedemann<E: Lane>(&self, cx: &Context, mut x: MatMut<E>, b: Mat<E>) -> Result<()> {
+        let (ring, n) = (&self.ring, self.height);
         self.require_square()?;
-        assert!(modulus.fits::<E>() && x.cols() == n && b.cols() == n);
-        /// For each unknown: its row's start, its right side, and a narrow cell of each vector that is kept.
-        const UNKNOWN_BYTES: usize = 8 + 4 + 2 * (CHECKPOINTS + 4);
-        require_memory((n * UNKNOWN_BYTES + size_of_val(self.entries())) as f64)?;
+        assert!(E::truncate(ring.order() - 1).widen() == ring.order() - 1 && x.cols() == n && b.cols() == n);
+        // For each unknown: its row's start, its right side, and half a value or more for each vector that is kept.
+        let unknown_bytes = 8 + size_of::<R::Cell>() * (3 + CHECKPOINTS / 2);
+        require_memory((n * unknown_bytes + size_of_val(self.entries())) as f64)?;
         let (starts, entries) = (cx.collect(self.starts())?, cx.collect(self.entries().iter().copied())?);
         let matrix = Rows { width: n, starts, entries };
-        let b = cx.collect((0..n).map(|i| modulus.reduce(b.get(0, i).widen()) as u32))?;
-        let solution = with_lane!(modulus, L => solve::<L>(cx, modulus, &matrix, &b))?;
-        cx.walk(solution.iter().enumerate(), |(i, &cell)| x.set(0, i, E::truncate(cell.into())))
+        let b = cx.collect((0..n).map(|i| Lane::truncate(ring.reduce(b.get(0, i).widen()))))?;
+        let solution = with_lanes!(self.ring, lanes => solve(cx, lanes, &matrix, &b))?;
+        cx.walk(solution.iter().enumerate(), |(i, &cell)| x.set(0, i, E::truncate(cell.widen())))
     }
 
     /// Checks that the matrix is square, over a field.

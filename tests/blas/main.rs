@@ -7,6 +7,7 @@ mod common;
 mod arena;
 mod extremes;
 mod scalars;
+mod wide;
 
 use mblas::cpu::Cpu;
 

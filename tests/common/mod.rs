@@ -4,7 +4,7 @@
 use mblas::cpu::{Cpu, Tuning};
 use mblas::element::Lane;
 use mblas::error::{Result, Status};
-use mblas::modulus::Modulus;
+use mblas::modulus::{Modulus, Wide};
 use mblas::runtime::{Callback, Context, set_progress};
 use mblas::view::{Mat, Matrix};
 use proptest::test_runner::{Config, RngSeed};
@@ -12,7 +12,7 @@ use std::ffi::{c_int, c_void};
 use std::sync::LazyLock;
 
 /// For a very slow emulator: a tenth of the random cases, and only the chosen family of kernels.
-fn is_brief() -> bool {
+pub fn is_brief() -> bool {
     std::env::var_os("MBLAS_BRIEF").is_some()
 }
 
@@ -28,12 +28,17 @@ static SHRUNK: LazyLock<Tuning> = LazyLock::new(|| Tuning {
     block_sixteenths: 1,
     winograd_from: 66,
     winograd_per_rate: 0.0,
+    wide_cells_up_to: 40,
+    wide_long_line: 4,
+    wide_residues_from: [24; 4],
+    wide_winograd_from: 12,
     window_up_to: 2,
     bit_rows_up_to: 2,
     bit_tables_from: 6,
     krylov_from: 3,
     krylov_order: 2,
     transforms_above: [20; 3],
+    wide_transforms_above: 20,
     short_quotient: 2,
     short_reciprocal: 2,
     least_quotient_block: 4,
@@ -65,6 +70,35 @@ pub fn config(cases: u32) -> Config {
 pub fn rings(p: u64) -> impl Iterator<Item = Modulus> {
     let modulus = Modulus::new(p).unwrap();
     cpus().map(move |cpu| modulus.with_cpu(cpu))
+}
+
+/// The same in 64-bit cells.
+pub fn wide_rings(p: u64) -> impl Iterator<Item = Wide> {
+    let ring = Wide::new(p).unwrap();
+    cpus().map(move |cpu| ring.with_cpu(cpu))
+}
+
+/// Primes above 2^32, on both sides of each change of kernel.
+pub const WIDE_PRIMES: [u64; 9] = [
+    (1 << 32) + 15,
+    (1 << 40) - 87,
+    (1 << 52) - 47,
+    (1 << 52) + 21,
+    (1 << 61) - 1,
+    (1 << 62) + 135,
+    (1 << 63) - 25,
+    (1 << 63) + 29,
+    u64::MAX - 58,
+];
+
+/// a·b + c mod p
+pub fn mul_add(p: u64, a: u64, b: u64, c: u64) -> u64 {
+    ((u128::from(a) * u128::from(b) + u128::from(c)) % u128::from(p)) as u64
+}
+
+/// 1/a mod the prime p, by Fermat's theorem.
+pub fn plain_inverse(p: u64, a: u64) -> u64 {
+    (0..=p.ilog2()).rev().fold(1, |x, bit| mul_add(p, mul_add(p, x, x, 0), [1, a][((p - 2) >> bit & 1) as usize], 0))
 }
 
 /// SplitMix64.
@@ -124,7 +158,11 @@ pub fn plain_product<L: Lane>(p: u64, a: Mat<L>, b: Mat<L>) -> Vec<u64> {
     let (k, rows, columns) = (a.cols(), cells_of(a), cells_of(b.transposed()));
     let cell = |i: usize, j: usize| {
         let terms = rows[i * k..][..k].iter().zip(&columns[j * k..][..k]);
-        (terms.map(|(&x, &y)| u128::from(x) * u128::from(y)).sum::<u128>() % u128::from(p)) as u64
+        let add = |sum: u128, (&x, &y): (&u64, &u64)| {
+            let product = u128::from(x) * u128::from(y);
+            sum.checked_add(product).unwrap_or_else(|| sum % u128::from(p) + product)
+        };
+        (terms.fold(0, add) % u128::from(p)) as u64
     };
     (0..a.rows()).flat_map(|i| (0..b.cols()).map(move |j| cell(i, j))).collect()
 }

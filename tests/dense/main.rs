@@ -4,8 +4,10 @@
 mod common;
 
 mod elimination;
+mod lu;
 mod plain;
 mod similarity;
+mod wide;
 
 use proptest::prelude::*;
 

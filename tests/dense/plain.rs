@@ -1,7 +1,7 @@
 //! Textbook linear algebra mod p, and matrices of known structure.
 
-use crate::common::{Rng, matrix_of};
-use mblas::element::Element;
+use crate::common::{Rng, matrix_of, mul_add, plain_inverse, plain_product};
+use mblas::element::Lane;
 use mblas::view::{Mat, Matrix};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -9,10 +9,6 @@ pub struct Plain {
     pub p: u64,
     pub cols: usize,
     pub rows: Vec<Vec<u64>>,
-}
-
-fn inverse(p: u64, a: u64) -> u64 {
-    (0..32).rev().fold(1, |x, bit| x * x % p * if (p - 2) >> bit & 1 == 1 { a } else { 1 } % p)
 }
 
 pub fn shuffled(rng: &mut Rng, n: usize) -> Vec<usize> {
@@ -31,14 +27,14 @@ impl Plain {
     }
 
     /// The cells as they are, so that an unreduced one equals no reference.
-    pub fn read<E: Element>(p: u64, a: Mat<E>) -> Self {
+    pub fn read<E: Lane>(p: u64, a: Mat<E>) -> Self {
         Self { p, ..Self::new(u64::MAX, a.rows(), a.cols(), |i, j| a.get(i, j).widen()) }
     }
 
     /// The cells with multiples of p added at random.
-    pub fn unreduced<E: Element>(&self, rng: &mut Rng) -> Matrix<E> {
+    pub fn unreduced<E: Lane>(&self, rng: &mut Rng) -> Matrix<E> {
         matrix_of(self.rows.len(), self.cols, |i, j| {
-            self.rows[i][j] + self.p * rng.below(((1 << E::BITS) - 1 - self.rows[i][j]) / self.p + 1)
+            self.rows[i][j] + self.p * rng.below(((u64::MAX >> (64 - E::BITS)) - self.rows[i][j]) / self.p + 1)
         })
     }
 
@@ -47,11 +43,9 @@ impl Plain {
     }
 
     pub fn times(&self, other: &Self) -> Self {
-        let columns = other.transposed().rows;
-        Self::new(self.p, self.rows.len(), other.cols, |i, j| {
-            let sum: u128 = self.rows[i].iter().zip(&columns[j]).map(|(x, y)| u128::from(x * y)).sum();
-            (sum % u128::from(self.p)) as u64
-        })
+        let [a, b] = [self, other].map(|x| matrix_of::<u64>(x.rows.len(), x.cols, |i, j| x.rows[i][j]));
+        let cells = plain_product(self.p, a.view(), b.view());
+        Self::new(self.p, self.rows.len(), other.cols, |i, j| cells[i * other.cols + j])
     }
 
     pub fn is_zero(&self) -> bool {
@@ -68,12 +62,12 @@ impl Plain {
                 continue;
             };
             rows.swap(r, found);
-            determinant = determinant * if found == r { rows[r][j] } else { p - rows[r][j] } % p;
-            let scale = inverse(p, rows[r][j]);
-            let unit: Vec<u64> = rows[r].iter().map(|x| x * scale % p).collect();
+            determinant = mul_add(p, determinant, if found == r { rows[r][j] } else { p - rows[r][j] }, 0);
+            let scale = plain_inverse(p, rows[r][j]);
+            let unit: Vec<u64> = rows[r].iter().map(|&x| mul_add(p, x, scale, 0)).collect();
             for row in rows.iter_mut().filter(|row| row[j] != 0) {
                 let weight = p - row[j];
-                row[j..].iter_mut().zip(&unit[j..]).for_each(|(x, y)| *x = (*x + weight * y) % p);
+                row[j..].iter_mut().zip(&unit[j..]).for_each(|(x, y)| *x = mul_add(p, weight, *y, *x));
             }
             rows[r] = unit;
             pivots.push(j);

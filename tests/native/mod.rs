@@ -203,7 +203,7 @@ pub fn build_family(source: &Path, harness: &[PathBuf]) -> Family {
     let name = stem(source).to_owned();
     let in_width = |w| object(source, &format!("{name}{w}"), &[format!("-DWIDTH={w}")]);
     let objects = if read(source).contains("#include \"width.h\"") {
-        [8, 16, 32].map(in_width).to_vec()
+        [8, 16, 32, 64].map(in_width).to_vec()
     } else {
         vec![object(source, &name, &[])]
     };

@@ -10,6 +10,7 @@ mod plain;
 mod products;
 mod progress;
 mod remainders;
+mod wide;
 
 /// Both sides of the limits of each kernel and each count of transform primes, with composites among them.
 #[rustfmt::skip]

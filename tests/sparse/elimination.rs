@@ -1,11 +1,11 @@
 //! Rank, echelon form and nullspace.
 
-use crate::PRIMES;
-use crate::common::{Rng, config, rings};
-use crate::table::{Table, Triplet, assemble, product, triplets};
-use mblas::modulus::Modulus;
+use super::{PRIMES, Ring, Sparse, ring, rings};
+use mblas::blas::Arithmetic;
+use crate::common::{Rng, config};
+use super::table::{Table, Triplet, assemble, product, triplets};
 use mblas::runtime::{Context, set_local_threads};
-use mblas::sparse::{MAX_DIMENSION, Method, Sparse, Strategy};
+use mblas::sparse::{MAX_DIMENSION, Method, Strategy};
 use proptest::prelude::*;
 use std::collections::HashMap;
 
@@ -28,7 +28,7 @@ fn check(table: &Table, strategy: Strategy) {
             assert_eq!(&basis, first_basis.get_or_insert_with(|| basis.clone()));
         });
     }
-    let (basis, matrix) = (first_basis.unwrap(), table.sparse(&Modulus::new(table.p).unwrap()));
+    let (basis, matrix) = (first_basis.unwrap(), table.sparse(&ring(table.p)));
     assert_eq!((basis.rows.len(), basis.width), (table.width - want.rows.len(), table.width));
     for row in &basis.rows {
         assert!(product(&matrix, row).iter().all(|&cell| cell == 0));
@@ -64,7 +64,7 @@ fn a_dense_remainder_of_any_rank_is_sampled_in_growing_steps() {
     for (p, inner) in [(2, 20), (65521, 120), (4294967291, 50), (3, 400)] {
         let rng = &mut Rng(p);
         let mut full = |m, n| (0..m).map(|_| (0..n).map(|_| rng.below(p)).collect()).collect::<Vec<Vec<u64>>>();
-        let factor = Table { p, width: inner, rows: full(290, inner) }.sparse(&Modulus::new(p).unwrap());
+        let factor = Table { p, width: inner, rows: full(290, inner) }.sparse(&ring(p));
         let rows = full(330, inner).iter().map(|weights| product(&factor, weights)).collect();
         check(&Table { p, width: 290, rows }, Strategy::default());
     }
@@ -73,11 +73,11 @@ fn a_dense_remainder_of_any_rank_is_sampled_in_growing_steps() {
 #[test]
 fn a_cycle_has_one_dependence_mod_2() {
     let cells = (0..64).flat_map(|i| [(i, i, 1), (i, (i + 1) % 64, 1)]);
-    assert_eq!(rank(&assemble(&Modulus::new(2).unwrap(), 64, 64, cells)), 63);
+    assert_eq!(rank(&assemble(&ring(2), 64, 64, cells)), 63);
 }
 
 /// The boundary map from sets of `size` disjoint edges on `points` points to the sets of one fewer.
-fn matching(modulus: &Modulus, points: u32, size: usize) -> Sparse {
+fn matching(modulus: &Ring, points: u32, size: usize) -> Sparse {
     let edges: Vec<u32> = (0..1 << points).filter(|set: &u32| set.count_ones() == 2).collect();
     let extend = |sets: &[Vec<u32>]| -> Vec<Vec<u32>> {
         let pairs = sets.iter().flat_map(|set| edges.iter().map(move |edge| (set, edge)));
@@ -88,7 +88,7 @@ fn matching(modulus: &Modulus, points: u32, size: usize) -> Sparse {
     let (cells, places): (_, HashMap<_, _>) = (extend(&faces), faces.iter().zip(0..).collect());
     let face = |i: usize, k: usize| places[&[&cells[i][..k], &cells[i][k + 1..]].concat()];
     let entries =
-        (0..cells.len() * size).map(|t| (t / size, face(t / size, t % size), [1, modulus.p() - 1][t % size % 2]));
+        (0..cells.len() * size).map(|t| (t / size, face(t / size, t % size), [1, modulus.order() - 1][t % size % 2]));
     assemble(modulus, cells.len(), faces.len(), entries)
 }
 
@@ -96,14 +96,14 @@ fn matching(modulus: &Modulus, points: u32, size: usize) -> Sparse {
 fn matching_complexes_have_their_known_ranks() {
     // The first homology of the complex on 7 points is Z/3, so its map loses one rank mod 3 only.
     for (p, want) in [(2, 85), (3, 84), (65521, 85)] {
-        assert_eq!(rank(&matching(&Modulus::new(p).unwrap(), 7, 3)), want);
+        assert_eq!(rank(&matching(&ring(p), 7, 3)), want);
     }
-    assert_eq!(rank(&matching(&Modulus::new(65521).unwrap(), 12, 4)), 12440);
+    assert_eq!(rank(&matching(&ring(65521), 12, 4)), 12440);
 }
 
 #[test]
 fn threads_change_no_answer() {
-    let modulus = Modulus::new(65521).unwrap();
+    let modulus = ring(65521);
     let rng = &mut Rng(5);
     let mut block = Table::random(rng, 65521, 9, 12);
     block.rows.extend_from_within(..3);
@@ -128,7 +128,7 @@ fn a_long_band_needs_no_dense_matrix() {
     const N: usize = 1_000_000;
     let (p, strategy) = (65521, Strategy::default());
     let cells = (1..N).flat_map(|i| [(i, i, 1), (i - 1, i - 1, 1), (i, i - 1, p - 1), (i - 1, i, p - 1)]);
-    let matrix = assemble(&Modulus::new(p).unwrap(), N, N, cells);
+    let matrix = assemble(&ring(p), N, N, cells);
     assert_eq!(rank(&matrix), N - 1);
     let (form, basis) =
         Context::run(|cx| (matrix.rref(cx, strategy).unwrap(), matrix.nullspace(cx, strategy).unwrap()));
@@ -140,7 +140,7 @@ fn a_long_band_needs_no_dense_matrix() {
 fn the_largest_dimensions_cost_nothing() {
     const LAST: usize = MAX_DIMENSION - 1;
     let cells: [Triplet; 5] = [(LAST, LAST, 6), (0, 9, 1), (LAST, 9, 2), (0, LAST, 3), (77, 1 << 31, 5)];
-    let matrix = assemble(&Modulus::new(7).unwrap(), MAX_DIMENSION, MAX_DIMENSION, cells);
+    let matrix = assemble(&ring(7), MAX_DIMENSION, MAX_DIMENSION, cells);
     assert_eq!(rank(&matrix), 2);
     let form = Context::run(|cx| matrix.rref(cx, Strategy::default())).unwrap();
     assert_eq!(triplets(&form), [(0, 9, 1), (0, LAST, 3), (1, 1 << 31, 1)]);

@@ -1,10 +1,10 @@
 //! F4's reduction.
 
-use crate::PRIMES;
-use crate::common::{Rng, config, matrix_of, rings};
-use crate::elimination::METHODS;
-use crate::table::{Table, start};
-use mblas::blas::Word;
+use super::{PRIMES, rings};
+use mblas::element::Lane;
+use crate::common::{Rng, config, matrix_of};
+use super::elimination::METHODS;
+use super::table::{Table, start};
 use mblas::dense;
 use mblas::runtime::{Context, set_local_threads};
 use mblas::sparse::Strategy;
@@ -93,11 +93,11 @@ fn macaulay_matrices_reduce_as_under_dense_elimination() {
     for p in [65521, (1 << 31) - 1] {
         let (table, modulus) = (katsura(p, 5, 6), rings(p).last().unwrap());
         let (mut pivots, rest) = split(&table);
-        let mut cells = matrix_of::<u32>(table.rows.len(), table.width, |i, j| table.rows[i][j]);
-        let rank = Context::run(|cx| dense::rref(cx, &Word::new(&modulus), cells.view_mut())).unwrap().rank();
+        let mut cells = matrix_of(table.rows.len(), table.width, |i, j| table.rows[i][j]);
+        let rank = Context::run(|cx| dense::rref(cx, &modulus, cells.view_mut())).unwrap().rank();
         // The system has 2^5 solutions, and this degree shows it.
         assert_eq!(rank, table.width - 32);
-        let want: Vec<Vec<u64>> = (0..rank).map(|i| cells.row(i).iter().map(|&cell| cell.into()).collect()).collect();
+        let want: Vec<Vec<u64>> = (0..rank).map(|i| cells.row(i).iter().map(|&cell| cell.widen()).collect()).collect();
 
         let new_rows = reduced(&mut Rng(p), &pivots, &rest).rows;
         pivots.rows.extend(new_rows);

@@ -1,11 +1,11 @@
 //! Reading and writing files.
 
+use super::{Sparse, ring};
 use crate::common::{Rng, config};
-use crate::table::{Table, triplets};
+use super::table::{Table, triplets};
 use mblas::error::{Result, Status};
-use mblas::modulus::Modulus;
 use mblas::runtime::Context;
-use mblas::sparse::{Sparse, file};
+use mblas::sparse::{file};
 use proptest::prelude::*;
 use std::ffi::CString;
 use std::fs;
@@ -19,7 +19,7 @@ const SMS: &str = "2 3 M\n1 1 5\n2 3 -1\n1 2 12\n0 0 0\n";
 const MARKET: &str = "%%MatrixMarket matrix coordinate integer general\n% a remark\n2 3 3\n1 1 5\n2 3 -1\n1 2 12\n";
 
 fn parse(mut source: impl Read) -> Result<Sparse> {
-    Context::run(|cx| file::parse(cx, &Modulus::new(P).unwrap(), &mut source))
+    Context::run(|cx| file::parse(cx, &ring(P), &mut source))
 }
 
 /// Yields one byte at a time.
@@ -333,7 +333,7 @@ proptest! {
 
     #[test]
     fn what_is_written_is_read_back(seed: u64, m in 0..400_usize, n in 0..400_usize, sms: bool) {
-        let (table, modulus) = (Table::random(&mut Rng(seed), P, m, n), Modulus::new(P).unwrap());
+        let (table, modulus) = (Table::random(&mut Rng(seed), P, m, n), ring(P));
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join(if sms { "a.sms" } else { "a" });
         write(&path, &table.sparse(&modulus)).unwrap();

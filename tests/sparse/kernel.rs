@@ -1,67 +1,79 @@
 //! The block kernel, building, and the product with a vector.
 
-use crate::common::{Rng, config, rings};
-use crate::table::{assemble, product, triplets};
+use super::table::{assemble, product, triplets};
+use super::{PRIMES, Ring, ring, rings};
+use crate::common::{Rng, config, mul_add};
 use bytemuck::{cast_slice, cast_slice_mut};
-use mblas::element::Element;
-use mblas::kernels::sparse::{Entry, SLOT_BYTES, Slot, Steps, sweep};
+use mblas::blas::{Arithmetic, Word};
+use mblas::element::Lane;
+use mblas::kernels::sparse::{Entry, SLOT_BYTES, Slot, Steps};
+use mblas::modulus::{Modulus, Wide};
 use mblas::runtime::{Buffer, Context};
+use mblas::sparse::{Lanes, Values};
 use mblas::view::{Mat, MatMut};
 use proptest::prelude::*;
 use std::collections::BTreeMap;
 
+type Value = <Ring as Arithmetic>::Cell;
+
 /// Sweeps rows of these lengths, with cells and values from `draw`.
-fn check_sweep<E: Element>(p: u64, lengths: &[usize], accumulate: bool, draw: &mut dyn FnMut(bool) -> u64) {
+fn check_sweep<E: Lane>(rings: &[impl Lanes<Value, Cell = E>], lengths: &[usize], accumulate: bool, draw: &mut dyn FnMut(bool) -> u64) {
     const INPUTS: usize = 3;
+    let p = rings[0].order();
     let (lanes, mut rng) = (SLOT_BYTES / size_of::<E>(), Rng(p));
     let before: Vec<E> = (0..(INPUTS + lengths.len()) * lanes).map(|_| E::truncate(draw(true))).collect();
     let (mut want, mut starts, mut entries) = (before.clone(), vec![0], Vec::new());
     for (slot, &len) in (INPUTS..).zip(lengths) {
         let known = if len > 100 { INPUTS } else { slot } as u64;
         let row: Vec<_> =
-            (0..len).map(|_| Entry { column: rng.below(known) as u32, value: draw(false) as u32 }).collect();
+            (0..len).map(|_| Entry { column: rng.below(known) as u32, value: Value::truncate(draw(false)) }).collect();
         for lane in 0..lanes {
             let first = if accumulate { want[slot * lanes + lane].widen() } else { 0 };
-            let add = |sum, e: &Entry| (sum + u64::from(e.value) * want[e.column as usize * lanes + lane].widen()) % p;
+            let add = |sum, e: &Entry<Value>| mul_add(p, e.value.widen(), want[e.column as usize * lanes + lane].widen(), sum);
             want[slot * lanes + lane] = E::truncate(row.iter().fold(first, add));
         }
         entries.extend(row);
         starts.push(entries.len());
     }
-    for modulus in rings(p) {
+    for ring in rings {
         let mut slots = Buffer::<Slot>::zeroed(INPUTS + lengths.len()).unwrap();
         cast_slice_mut(&mut slots).copy_from_slice(&before);
-        sweep::<E>(&modulus, Steps { starts: &starts, entries: &entries, first: INPUTS, accumulate }, &mut slots);
-        assert_eq!(cast_slice::<Slot, E>(&slots), want, "{modulus:?}");
+        ring.sweep(Steps { starts: &starts, entries: &entries, first: INPUTS, accumulate }, &mut slots);
+        assert_eq!(cast_slice::<Slot, E>(&slots), want, "mod {p}");
     }
 }
 
 #[test]
 fn sweeps_are_exact_on_random_and_on_the_largest_values() {
-    for p in crate::PRIMES {
-        let check = if p < 1 << 16 { check_sweep::<u16> } else { check_sweep::<u32> };
+    for p in PRIMES {
+        let (full, shorts): (Vec<_>, Vec<_>) = (rings(p).collect(), rings(p).filter_map(|ring| ring.short()).collect());
+let check = |lengths: &[usize], accumulate, draw: &mut dyn FnMut(bool) -> u64| match shorts.is_empty() {
+ true => check_sweep(&full, lengths, accumulate, draw),
+ false => check_sweep(&shorts, lengths, accumulate, draw),
+};
         let (mut rng, short) = (Rng(p), [0, 1, 2, 3, 5, 8, 13, 40]);
         for accumulate in [false, true] {
-            check(p, &short, accumulate, &mut |_| rng.below(p));
-            check(p, &short, accumulate, &mut |cell| rng.pick(&[1, p - 1, 0][..2 + usize::from(cell)]));
+            check(&short, accumulate, &mut |_| rng.below(p));
+            check(&short, accumulate, &mut |cell| rng.pick(&[1, p - 1, 0][..2 + usize::from(cell)]));
         }
-        check(p, &[1 << 15, (1 << 16) + 7], true, &mut |cell| if cell { p - 1 } else { (p - 2).max(1) });
+        check(&[1 << 15, (1 << 16) + 7], true, &mut |cell| if cell { p - 1 } else { (p - 2).max(1) });
     }
 }
 
-fn check_product<E: Element>(rng: &mut Rng, p: u64, m: usize, n: usize, count: usize) {
-    let values = rng.cells::<u32>(p, count).into_iter();
+fn check_product<E: Lane>(rng: &mut Rng, lanes: impl Arithmetic<Cell = E>, m: usize, n: usize, count: usize) {
+    let p = lanes.order();
+let values = rng.cells::<Value>(p, count).into_iter();
     let given: Vec<_> =
-        values.map(|v| (rng.below(m as u64) as usize, rng.below(n as u64) as usize, v.into())).collect();
+        values.map(|v| (rng.below(m as u64) as usize, rng.below(n as u64) as usize, v.widen())).collect();
     let mut sums = BTreeMap::new();
-    given.iter().for_each(|&(i, j, value)| *sums.entry((i, j)).or_insert(0) += value);
-    let matrix = assemble(&rings(p).next().unwrap(), m, n, given);
-    let want: Vec<_> = sums.into_iter().map(|((i, j), sum)| (i, j, sum % p)).filter(|cell| cell.2 != 0).collect();
+    given.iter().for_each(|&(i, j, value)| *sums.entry((i, j)).or_insert(0) += u128::from(value));
+    let matrix = assemble(&ring(p), m, n, given);
+    let want: Vec<_> = sums.into_iter().map(|((i, j), sum)| (i, j, (sum % u128::from(p)) as u64)).filter(|cell| cell.2 != 0).collect();
     assert_eq!(triplets(&matrix), want);
     assert!(matrix.starts().eq((0..=m).map(|i| want.partition_point(|cell| cell.0 < i))));
 
     let (x, mut z) = (rng.cells::<E>(p, n), vec![E::ONE; m]);
-    Context::run(|cx| matrix.multiply(cx, MatMut::vector(&mut z), Mat::vector(&x))).unwrap();
+    Context::run(|cx| matrix.multiply(cx, &lanes, MatMut::vector(&mut z), Mat::vector(&x))).unwrap();
     let wide = |cells: &[E]| cells.iter().map(|cell| cell.widen()).collect::<Vec<_>>();
     assert_eq!(wide(&z), product(&matrix, &wide(&x)));
 }
@@ -74,16 +86,18 @@ proptest! {
         let rng = &mut Rng(seed);
         let count = rng.pick(&[0, 3, 10, 100, 3000]);
         let p = rng.pick(&[2, 6, 251, 256]);
-        check_product::<u8>(rng, p, m, n, count);
+        check_product(rng, Word::<u8>::new(&Modulus::new(p).unwrap()), m, n, count);
         let p = rng.pick(&[3, 65521, 1 << 16]);
-        check_product::<u16>(rng, p, m, n, count);
+        check_product(rng, Word::<u16>::new(&Modulus::new(p).unwrap()), m, n, count);
         let p = rng.pick(&[7, 4026531840, 4294967291, 1 << 32]);
-        check_product::<u32>(rng, p, m, n, count);
+        check_product(rng, Word::<u32>::new(&Modulus::new(p).unwrap()), m, n, count);
+        let p = rng.pick(&PRIMES);
+        check_product(rng, Wide::new(p).unwrap(), m, n, count);
     }
 }
 
 #[test]
 fn a_long_product_is_shared_among_threads() {
     mblas::runtime::set_local_threads(3);
-    check_product::<u32>(&mut Rng(1), 4294967291, 1_000_003, 5000, 1_500_000);
+    check_product(&mut Rng(1), ring(PRIMES[8]), 1_000_003, 5000, 1_500_000);
 }

@@ -1,31 +1,33 @@
 //! A sparse matrix with all its cells written out, and textbook arithmetic on it.
 
-use crate::common::Rng;
-use mblas::modulus::Modulus;
+use super::{Ring, Sparse};
+use mblas::blas::Arithmetic;
+use mblas::element::Lane;
+use crate::common::{Rng, mul_add, plain_inverse};
 use mblas::runtime::Context;
-use mblas::sparse::{Assembly, Sparse};
+use mblas::sparse::{Assembly};
 
 pub type Triplet = (usize, usize, u64);
 
-pub fn assemble(modulus: &Modulus, m: usize, n: usize, triplets: impl IntoIterator<Item = Triplet>) -> Sparse {
+pub fn assemble(modulus: &Ring, m: usize, n: usize, triplets: impl IntoIterator<Item = Triplet>) -> Sparse {
     let mut assembly = Assembly::new(modulus, m, n).unwrap();
-    triplets.into_iter().for_each(|(i, j, value)| assembly.add(i, j, value % modulus.p()).unwrap());
+    triplets.into_iter().for_each(|(i, j, value)| assembly.add(i, j, value % modulus.order()).unwrap());
     Context::run(|cx| assembly.finish(cx)).unwrap()
 }
 
 /// The entries, which must be in order, reduced and not zero.
 pub fn triplets(matrix: &Sparse) -> Vec<Triplet> {
     let cells =
-        matrix.stored_rows().flat_map(|(i, row)| row.iter().map(move |e| (i, e.column as usize, e.value.into())));
+        matrix.stored_rows().flat_map(|(i, row)| row.iter().map(move |e| (i, e.column as usize, e.value.widen())));
     let (all, (m, n, count)): (Vec<Triplet>, _) = (cells.collect(), matrix.shape());
     assert!(all.len() == count && all.is_sorted_by(|a, b| (a.0, a.1) < (b.0, b.1)));
-    assert!(all.iter().all(|&(i, j, value)| i < m && j < n && (1..matrix.modulus().p()).contains(&value)));
+    assert!(all.iter().all(|&(i, j, value)| i < m && j < n && (1..matrix.ring().order()).contains(&value)));
     all
 }
 
 pub fn product(matrix: &Sparse, x: &[u64]) -> Vec<u64> {
-    let (p, mut z) = (matrix.modulus().p(), vec![0; matrix.shape().0]);
-    triplets(matrix).into_iter().for_each(|(i, j, value)| z[i] = (z[i] + value * (x[j] % p)) % p);
+    let (p, mut z) = (matrix.ring().order(), vec![0; matrix.shape().0]);
+    triplets(matrix).into_iter().for_each(|(i, j, value)| z[i] = mul_add(p, value, x[j], z[i]));
     z
 }
 
@@ -45,7 +47,7 @@ impl Table {
         let (m, width, _) = matrix.shape();
         let mut rows = vec![vec![0; width]; m];
         triplets(matrix).into_iter().for_each(|(i, j, value)| rows[i][j] = value);
-        Self { p: matrix.modulus().p(), width, rows }
+        Self { p: matrix.ring().order(), width, rows }
     }
 
     /// Some rows are combinations of earlier ones. Density, band width and the kind of values are drawn once.
@@ -55,7 +57,7 @@ impl Table {
         for i in 0..if width == 0 { 0 } else { m } {
             if i > 0 && rng.below(4) < dependent {
                 let (a, b, factor) = (rng.below(i as u64) as usize, rng.below(i as u64) as usize, rng.below(p));
-                rows[i] = rows[a].iter().zip(&rows[b]).map(|(x, y)| (x + factor * y) % p).collect();
+                rows[i] = rows[a].iter().zip(&rows[b]).map(|(&x, &y)| mul_add(p, factor, y, x)).collect();
                 continue;
             }
             for _ in 0..weight {
@@ -66,15 +68,10 @@ impl Table {
         Self { p, width, rows }
     }
 
-    pub fn sparse(&self, modulus: &Modulus) -> Sparse {
+    pub fn sparse(&self, modulus: &Ring) -> Sparse {
         let cells =
             self.rows.iter().enumerate().flat_map(|(i, row)| (0..).zip(row).map(move |(j, &cell)| (i, j, cell)));
         assemble(modulus, self.rows.len(), self.width, cells)
-    }
-
-    fn inverse(&self, a: u64) -> u64 {
-        // p = q·a + r, so 1/a = −q/r.
-        if a == 1 { 1 } else { (self.p - self.p / a) * self.inverse(self.p % a) % self.p }
     }
 
     /// Clears the columns in which these rows start, which must be distinct and ascend.
@@ -82,8 +79,8 @@ impl Table {
         for reducer in &self.rows {
             let j = start(reducer).unwrap();
             if row[j] != 0 {
-                let factor = (self.p - row[j]) * self.inverse(reducer[j]) % self.p;
-                row.iter_mut().zip(reducer).skip(j).for_each(|(x, y)| *x = (*x + factor * y) % self.p);
+                let factor = mul_add(self.p, self.p - row[j], plain_inverse(self.p, reducer[j]), 0);
+                row.iter_mut().zip(reducer).skip(j).for_each(|(x, y)| *x = mul_add(self.p, factor, *y, *x));
             }
         }
         row
@@ -95,8 +92,8 @@ impl Table {
         for row in rows {
             let row = form.reduce(row.clone());
             if let Some(j) = start(&row) {
-                let (place, factor) = (form.rows.partition_point(|row| start(row) < Some(j)), self.inverse(row[j]));
-                form.rows.insert(place, row.iter().map(|cell| cell * factor % self.p).collect());
+                let (place, factor) = (form.rows.partition_point(|row| start(row) < Some(j)), plain_inverse(self.p, row[j]));
+                form.rows.insert(place, row.iter().map(|&cell| mul_add(self.p, cell, factor, 0)).collect());
             }
         }
         form

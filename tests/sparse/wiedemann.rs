@@ -1,24 +1,22 @@
 //! Wiedemann's solver.
 
-use crate::PRIMES;
-use crate::common::{Rng, config, rings};
-use crate::table::{Table, assemble, product};
+use super::{PRIMES, Sparse, ring, rings};
+use mblas::blas::Arithmetic;
+use crate::common::{Rng, config};
+use super::table::{Table, assemble, product};
 use mblas::error::Status;
-use mblas::modulus::Modulus;
 use mblas::runtime::Context;
-use mblas::sparse::Sparse;
 use mblas::view::{Mat, MatMut};
 use proptest::prelude::*;
 
 /// A solution is multiplied back, and a failure must leave x alone.
 fn solve(matrix: &Sparse, b: &[u64]) -> Result<Vec<u64>, Status> {
-    let (mut x, cells) = (vec![u32::MAX; b.len()], b.iter().map(|&cell| cell as u32).collect::<Vec<_>>());
-    if let Err(error) = Context::run(|cx| matrix.wiedemann(cx, MatMut::vector(&mut x), Mat::vector(&cells))) {
-        assert!(x.iter().all(|&cell| cell == u32::MAX));
+    let (mut x, cells) = (vec![u64::MAX; b.len()], b);
+    if let Err(error) = Context::run(|cx| matrix.wiedemann(cx, MatMut::vector(&mut x), Mat::vector(cells))) {
+        assert!(x.iter().all(|&cell| cell == u64::MAX));
         return Err(error.status);
     }
-    let x: Vec<u64> = x.into_iter().map(u64::from).collect();
-    assert!(product(matrix, &x) == b && x.iter().all(|&cell| cell < matrix.modulus().p()));
+    assert!(product(matrix, &x) == b && x.iter().all(|&cell| cell < matrix.ring().order()));
     Ok(x)
 }
 
@@ -31,7 +29,7 @@ proptest! {
         let p = rng.pick(&PRIMES);
         let (table, mut b) = (Table::random(rng, p, n, n), (0..n).map(|_| rng.below(p)).collect::<Vec<_>>());
         if solvable {
-            b = product(&table.sparse(&Modulus::new(p).unwrap()), &b);
+            b = product(&table.sparse(&ring(p)), &b);
         }
         let rows = table.rows.iter().zip(&b).map(|(row, &cell)| [row, &[cell][..]].concat()).collect();
         let consistent = Table { p, width: n + 1, rows }.rref().rows.len() == table.rref().rows.len();
@@ -53,7 +51,7 @@ proptest! {
             first += len;
         }
         let b: Vec<_> = (0..n).map(|_| rng.below(p)).collect();
-        prop_assert!(solve(&assemble(&Modulus::new(p).unwrap(), n, n, cells), &b).is_ok());
+        prop_assert!(solve(&assemble(&ring(p), n, n, cells), &b).is_ok());
     }
 }
 
@@ -61,7 +59,7 @@ proptest! {
 fn long_runs_of_zeros_do_not_make_a_matrix_singular() {
     const N: usize = 500;
     for p in [2, 65521] {
-        let (modulus, unit) = (Modulus::new(p).unwrap(), |k| (0..N).map(|i| u64::from(i == k)).collect::<Vec<_>>());
+        let (modulus, unit) = (ring(p), |k| (0..N).map(|i| u64::from(i == k)).collect::<Vec<_>>());
         let cycle = assemble(&modulus, N, N, (0..N).map(|i| (i, (i + 1) % N, 1)));
         assert_eq!(solve(&cycle, &unit(7)), Ok(unit(8)));
         let shift = assemble(&modulus, N, N, (1..N).map(|i| (i - 1, i, 1)));

@@ -12,19 +12,21 @@ uint64_t random_word() { return generator(); }
 static uint64_t random_below(uint64_t bound) { return Wide(random_word()) * bound >> 64; }
 
 Matrix random_matrix(uint64_t p, size_t rows, size_t cols) {
-    Matrix matrix{p, rows, cols, std::vector<uint32_t>(rows * cols)};
-    for (uint32_t &cell : matrix.cells) cell = random_below(p);
+    Matrix matrix{p, rows, cols, Values(rows * cols)};
+    for (uint64_t &cell : matrix.cells) cell = random_below(p);
     return matrix;
 }
 
 uint64_t random_scalar(uint64_t p) { return 2 + random_below(p - 3); }
 
-template <class Cell>
-static std::vector<uint32_t> times(const std::vector<Cell> &matrix, const std::vector<uint32_t> &x, uint64_t p) {
-    std::vector<uint32_t> z(matrix.size() / x.size());
+static Values times(const Values &matrix, const Values &x, uint64_t p) {
+    Values z(matrix.size() / x.size());
     for (size_t i = 0; i < z.size(); i++) {
         Wide sum = 0;
-        for (size_t j = 0; j < x.size(); j++) sum += uint64_t(matrix[i * x.size() + j]) * x[j];
+        for (size_t j = 0; j < x.size(); j++) {
+            const Wide term = Wide(matrix[i * x.size() + j]) * x[j];
+            sum = (sum + term < sum ? sum % p : sum) + term;
+        }
         z[i] = sum % p;
     }
     return z;

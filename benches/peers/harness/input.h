@@ -4,6 +4,7 @@
 #include "harness/side.h"
 
 constexpr uint64_t P8 = 251, P16 = 65521, P31 = 2147483647, P32 = 4294967291;
+constexpr uint64_t P40 = (1ULL << 40) - 87, P50 = (1ULL << 50) - 27, P61 = (1ULL << 61) - 1, P64 = -59ULL;
 // One modulus for each element width.
 constexpr uint64_t USUAL_PRIMES[] = {P8, P16, P31};
 

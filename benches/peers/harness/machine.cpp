@@ -1,4 +1,5 @@
 #include "harness/machine.h"
+#include "harness/tuned.h"
 
 #include <NTL/version.h>
 #include <cblas.h>
@@ -80,6 +81,7 @@ Facts describe_machine() {
         {"LinBox", __LINBOX_VERSION ", compiled as FFLAS-FFPACK is"},
         {"M4RI", M4RI_VERSION ", conda-forge's generic build"},
     };
+    if (const char *version = tuned_flint_version()) facts.push_back({"FLINT, tuned", version});
     if (held_to_avx2())
         facts.push_back({"AVX2", string("MBLAS_KERNEL=avx2 also sets OpenBLAS to its ") + openblas_get_corename() +
                                      " kernels; FFLAS-FFPACK's own loops keep every instruction of the CPU"});

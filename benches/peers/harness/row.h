@@ -13,6 +13,7 @@
 #include <string>
 
 #include "harness/side.h"
+#include "harness/tuned.h"
 
 constexpr const char *MBLAS = "MBLAS", *FFLAS_FFPACK = "FFLAS-FFPACK", *FLINT = "FLINT", *NTL_PEER = "NTL",
                      *M4RI = "M4RI";
@@ -51,6 +52,10 @@ public:
     template <class Make, class... Args>
     void add(const std::string &name, Role role, Make make, const Args &...args) {
         if (wanted_(name, role)) keep(name, role, make(args...));
+        if constexpr (std::is_pointer_v<Make>) {
+            const auto twin = reinterpret_cast<Make>(tuned_twin(reinterpret_cast<void *>(make)));
+            if (twin && wanted_(name + ", tuned", role)) keep(name + ", tuned", role, twin(args...));
+        }
     }
     template <class... Args> void ours(const Args &...args) { add(MBLAS, Role::Ours, args...); }
     template <class... Args> void peer(const std::string &name, const Args &...args) { add(name, Role::Peer, args...); }

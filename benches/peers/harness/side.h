@@ -26,9 +26,9 @@ struct Side {
 struct Matrix {
     uint64_t p;
     size_t rows, cols;
-    std::vector<uint32_t> cells;
+    Values cells;
 
-    uint32_t at(size_t i, size_t j) const { return cells[i * cols + j]; }
+    uint64_t at(size_t i, size_t j) const { return cells[i * cols + j]; }
 };
 
 // The residues that `cell(i, j)` returns, row by row.

@@ -52,7 +52,18 @@ void add_width_row(uint64_t p, size_t n) {
     });
 }
 
+// A small modulus in 64-bit elements may take a quarter longer than in 32-bit ones.
+void add_wide_cells_row(uint64_t p, size_t n) {
+    add_row(path("wide-cells", "product", p, n), 1 / 1.25, [=](Contest &contest) {
+        const Matrix a = random_matrix(p, n, n), b = random_matrix(p, n, n);
+        for (const int width : {64, 32})
+            contest.variant("MB" + path(width), ours::product_with, ours::Setting{width}, a, b);
+    });
+}
+
 const Family family([] {
+    for (const uint64_t p : USUAL_PRIMES)
+        for (const size_t n : {64, 1024}) add_wide_cells_row(p, n);
     for (const uint64_t p : USUAL_PRIMES) add_size_row("product", product_task, p);
     for (const uint64_t p : USUAL_PRIMES) add_size_row("matvec", matvec_task, p);
     for (const uint64_t p : USUAL_PRIMES) add_product_layout_row(p, 1024);

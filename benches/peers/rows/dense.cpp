@@ -11,19 +11,22 @@
 namespace {
 
 // The side that `make` builds from the modulus, n and the cells of the square matrix `a`.
-template <class Make> Side on_square(const Matrix &a, Make make) {
-    return ours::with_width(ours::width_of(a.p), [&](auto zero) {
+template <class Make> Side on_square(const Matrix &a, Make make, int width = 0) {
+    return ours::with_width(width ? width : ours::width_of(a.p), [&](auto zero) {
         return make(zero, ours::modulus(a.p), a.rows, Array<decltype(zero)>(a.cells));
     });
 }
 
-Side our_rank(const Matrix &a) {
-    return on_square(a, [](auto zero, ours::Mod mod, size_t n, auto A) {
+Side rank_in_width(const Matrix &a, int width) {
+    const auto make = [](auto zero, ours::Mod mod, size_t n, auto A) {
         using E = decltype(zero);
         const Array<size_t> rank(1);
         return writing(rank, [=] { ours::check(MB_OF(E, _rank)(mod.get(), n, n, rank.data(), A.data(), n, 1)); });
-    });
+    };
+    return on_square(a, make, width);
 }
+
+Side our_rank(const Matrix &a) { return rank_in_width(a, 0); }
 
 Side our_inverse(const Matrix &a) {
     return on_square(a, [](auto zero, ours::Mod mod, size_t n, auto A) {
@@ -113,6 +116,14 @@ void add_m4ri_row(const char *name, size_t n, Side (*our_side)(const Matrix &), 
     });
 }
 
+// A small modulus in 64-bit elements may take a quarter longer than in 32-bit ones.
+void add_width_row(uint64_t p, size_t n) {
+    add_row(path("wide-cells", "rank", p, n), 1 / 1.25, [=](Contest &contest) {
+        const Matrix a = random_matrix(p, n, n);
+        for (const int width : {64, 32}) contest.variant("MB" + path(width), rank_in_width, a, width);
+    });
+}
+
 Side rank_task(Contest &contest, uint64_t p, size_t n) {
     contest.work = cube(n) / 3;
     return our_rank(random_matrix(p, n, n));
@@ -127,6 +138,11 @@ const Family family([] {
     add_inverse_row(P31, 1024, 6);
     add_charpoly_row(P16, 500, 3);
 
+    add_rank_row(P61, 1024, 2.5);
+    add_inverse_row(P61, 512, 2.5);
+    add_charpoly_row(P61, 300, 2.5);
+    for (const uint64_t p : {P16, P31}) add_width_row(p, 1024);
+
     add_rank_row(2, 2048, 1);
     add_inverse_row(2, 1024, 1);
     add_charpoly_row(2, 256, 1);
@@ -137,7 +153,7 @@ const Family family([] {
     for (const auto add_small_row : {add_rank_row, add_inverse_row})
         for (const size_t n : {16, 64, 256}) add_small_row(2, n, 1);
     for (const auto add_small_row : {add_rank_row, add_inverse_row, add_charpoly_row})
-        for (const uint64_t p : USUAL_PRIMES)
+        for (const uint64_t p : {P8, P16, P31, P61})
             for (const size_t n : {16, 64, 256}) add_small_row(p, n, 1);
 
     for (const uint64_t p : USUAL_PRIMES) {

@@ -165,6 +165,11 @@ const Family family([] {
     add_task_row(PRODUCT, P31, 4096, 8);
     add_task_row(GCD, P16, 4096, 4);
     for (const uint64_t p : {P8, P16}) add_factor_row(p, 500, 4);
+    for (const size_t length : {4096, 262144}) add_task_row(PRODUCT, P61, length, 1.3);
+    add_task_row(GCD, P61, 4096, 1.5);
+    add_factor_row(P61, 500, 2);
+    for (const size_t length : {16, 64, 128, 256}) add_task_row(PRODUCT, P61, length, 1);
+    for (const size_t length : {64, 512}) add_task_row(DIVISION, P61, length, 1), add_task_row(GCD, P61, length, 1);
     for (const size_t n : {32, 200}) add_big_rows(256, n, 2);
 
     for (const size_t length : {16, 256, 4097}) add_task_row(PRODUCT, P16, length, 1);

@@ -30,7 +30,8 @@ void add_target_rows() {
         size_t n;
         double target;
     } rows[] = {{2, 2048, 30},  {13, 2048, 3},        {P8, 2048, 2},  {P8, 64, 1.5}, {P16, 2048, 1.8},
-                {P16, 64, 1.5}, {8388593, 2048, 1.3}, {P31, 1024, 6}, {P31, 64, 5},  {P32, 1024, 5}};
+                {P16, 64, 1.5}, {8388593, 2048, 1.3}, {P31, 1024, 6}, {P31, 64, 5},  {P32, 1024, 5},
+                {P40, 1024, 2.5}, {P50, 1024, 2},   {P61, 1024, 2}, {P64, 1024, 2}, {P61, 64, 1.5}};
     for (const auto row : rows)
         add_row(path("product", row.p, row.n), row.target, [=](Contest &contest) { square(contest, row.p, row.n); });
 
@@ -71,6 +72,25 @@ void add_sweeps() {
             add_row(path("sweep-n", p, n), NO_TARGET, [=](Contest &contest) { square(contest, p, n); }).slow = n > N;
 }
 
-const Family targets(add_target_rows), thin(add_thin_rows), sweeps(add_sweeps);
+// The shapes at which 64-bit elements change their method, for the largest prime of so many bits.
+void add_wide_rows() {
+    for (const unsigned bits : {40, 50, 55, 61, 64}) {
+        const auto add_shape = [=](const char *name, const std::string &label, size_t m, size_t n, size_t k) {
+            add_row(path(name, bits, label), 1, [=](Contest &contest) {
+                const auto [a, b] = start(contest, ours::prime_below(-1ULL >> (64 - bits)), m, n, k);
+                contest.peer(FLINT, flint::product, a, b);
+                contest.peer(NTL_PEER, ntl::product, a, b);
+            });
+        };
+        for (size_t n = 4; n <= 512; n *= 2) add_shape("wide-sizes", path(n), n, n, n);
+        for (const size_t thin : {1, 2, 4, 16}) {
+            add_shape("wide-thin", "rows-" + path(thin), thin, 1024, 1024);
+            add_shape("wide-thin", "columns-" + path(thin), 1024, thin, 1024);
+            add_shape("wide-thin", "terms-" + path(thin), 1024, 1024, thin);
+        }
+    }
+}
+
+const Family targets(add_target_rows), thin(add_thin_rows), sweeps(add_sweeps), wide(add_wide_rows);
 
 } // namespace

@@ -58,6 +58,10 @@ const Family family([] {
     add_dot_row(P16, LENGTH, 3);
     add_dot_row(P31, LENGTH, 4);
     for (const uint64_t p : USUAL_PRIMES) add_matvec_row(p, MATRIX_SIZE, 3.5);
+    add_axpy_row(P61, 1.5);
+    add_dot_row(P61, LENGTH, 1.1);
+    add_matvec_row(P61, MATRIX_SIZE, 1.1);
+    for (const uint64_t p : {P40, P64}) add_axpy_row(p, 1), add_dot_row(p, LENGTH, 1), add_matvec_row(p, MATRIX_SIZE, 1);
     for (const uint64_t p : USUAL_PRIMES) add_dot_row(p, 64, NO_TARGET);
     for (const uint64_t p : USUAL_PRIMES) add_matvec_row(p, 16, NO_TARGET);
 });

@@ -19,8 +19,9 @@ namespace fflas {
 // Doubles work up to 2^26, but there they take twice as long as 64-bit integers.
 constexpr uint64_t FLOAT_LIMIT = 1 << 11, DOUBLE_LIMIT = 1 << 25;
 
-// Calls `make` with the field that is fastest for p.
+// Calls `make` with the field that is fastest for p. Above 2^32 its fields are far slower than FLINT's.
 template <class Make> Side with_field(uint64_t p, Make make) {
+    if (p >> 32) return {};
     if (p == 2) return make(Givaro::Modular<float>(p)); // balanced residues need an odd p
     if (p < FLOAT_LIMIT) return make(Givaro::ModularBalanced<float>(p));
     if (p < DOUBLE_LIMIT) return make(Givaro::ModularBalanced<double>(p));

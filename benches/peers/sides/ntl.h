@@ -10,7 +10,12 @@ namespace ntl {
 using Mat = std::shared_ptr<NTL::mat_zz_p>;
 using Vec = std::shared_ptr<NTL::vec_zz_p>;
 
-inline void use_modulus(uint64_t p) { NTL::zz_p::init(p); }
+// False if p is too large for NTL's words.
+[[nodiscard]] inline bool use_modulus(uint64_t p) {
+    if (p >= uint64_t(NTL_SP_BOUND)) return false;
+    NTL::zz_p::init(p);
+    return true;
+}
 
 // The side that calls `run` under the modulus now in use.
 inline Side side(std::function<void()> run, std::function<Values()> result) {

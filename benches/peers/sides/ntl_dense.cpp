@@ -36,19 +36,19 @@ Side inverse_of_bits(const Matrix &a) {
 } // namespace
 
 Side rank(const Matrix &a) {
-    use_modulus(a.p);
+    if (!use_modulus(a.p)) return {};
     return a.p == 2 ? rank_of(store_bits(a), store_bits(a)) : rank_of(store(a), store(a));
 }
 
 Side inverse(const Matrix &a) {
     if (a.p == 2) return inverse_of_bits(a);
-    use_modulus(a.p);
+    if (!use_modulus(a.p)) return {};
     const Mat A = store(a), X = zeros(a.rows, a.rows);
     return side([=] { inv(*X, *A); }, [=] { return residues(*X); });
 }
 
 Side charpoly(const Matrix &a) {
-    use_modulus(a.p);
+    if (!use_modulus(a.p)) return {};
     const Mat A = store(a);
     const auto f = std::make_shared<NTL::zz_pX>();
     return side([=] { CharPoly(*f, *A); }, [=] { return residues(f->rep); });

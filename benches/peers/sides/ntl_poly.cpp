@@ -8,7 +8,7 @@ namespace ntl {
 namespace {
 
 std::shared_ptr<NTL::zz_pX> store_poly(const Matrix &from) {
-    use_modulus(from.p);
+    if (!use_modulus(from.p)) return {};
     return std::make_shared<NTL::zz_pX>(NTL::conv<NTL::zz_pX>(*store_vector(from)));
 }
 

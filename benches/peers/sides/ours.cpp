@@ -38,7 +38,7 @@ void fail() { throw std::runtime_error(MB_last_error()); }
 
 Mod modulus(uint64_t p, int method) {
     MBModInfo *mod;
-    const int status = MB_mod_new_with(&mod, p, method);
+    const int status = width_of(p) == 64 ? MB_mod_new64(&mod, p) : MB_mod_new_with(&mod, p, method);
     if (status == MB_EARGUMENT && method != MB_REDUCE_AUTO) return nullptr;
     check(status);
     return Mod(mod, MB_mod_free);

@@ -21,20 +21,21 @@ Mod modulus(uint64_t p, int method = MB_REDUCE_AUTO);
 uint64_t prime_below(uint64_t bound);
 
 // The narrowest element that holds residues mod p, in bits.
-inline int width_of(uint64_t p) { return p <= 1 << 8 ? 8 : p <= 1 << 16 ? 16 : 32; }
+inline int width_of(uint64_t p) { return p <= 1 << 8 ? 8 : p <= 1 << 16 ? 16 : p <= 1ULL << 32 ? 32 : 64; }
 
 // Calls `make` with a zero of the element type of that many bits.
 template <class Make> Side with_width(int bits, Make make) {
+    if (bits == 64) return make(uint64_t{});
     return bits == 8 ? make(uint8_t{}) : bits == 16 ? make(uint16_t{}) : make(uint32_t{});
 }
 
-// The argument that belongs to element type E, of three for 8, 16 and 32 bits.
-template <class E, class... Three> constexpr auto for_width(Three... three) {
-    return std::get<sizeof(E) / 2>(std::tuple(three...));
+// The argument that belongs to element type E, of those for 8, 16, 32 and 64 bits.
+template <class E, class... Each> constexpr auto for_width(Each... each) {
+    return std::get<__builtin_ctz(sizeof(E))>(std::tuple(each...));
 }
 
 // MB_OF(uint16_t, _mulmm) is MB16_mulmm.
-#define MB_OF(E, name) ours::for_width<E>(MB8##name, MB16##name, MB32##name)
+#define MB_OF(E, name) ours::for_width<E>(MB8##name, MB16##name, MB32##name, MB64##name)
 
 // The same side on `count` threads. The other sides of its row must then name their count too.
 Side on_threads(size_t count, Side side);

@@ -1,6 +1,6 @@
 //! Conversions from and to other storage.
 
-use super::E;
+use super::{E, R};
 use crate::blas::convert::{Format, reduce_limbs};
 use crate::blas::in_pieces;
 use crate::ffi::elementwise::{export, reduce};
@@ -15,7 +15,7 @@ pub unsafe extern "C" fn modv_u8(
 ) -> MBStatus {
     let (z, x) = (vector("z", z, n, incz), vector("x", x, n, incx));
     // SAFETY: the C caller's contract.
-    unsafe { reduce(name!("_modv_u8"), r#mod, Format::Unsigned, z, x) }
+    unsafe { reduce::<R, _>(name!("_modv_u8"), r#mod, Format::Unsigned, z, x) }
 }
 
 /// z = x mod p, for vectors of length n. Errors: the common errors.
@@ -25,7 +25,7 @@ pub unsafe extern "C" fn modv_u16(
 ) -> MBStatus {
     let (z, x) = (vector("z", z, n, incz), vector("x", x, n, incx));
     // SAFETY: the C caller's contract.
-    unsafe { reduce(name!("_modv_u16"), r#mod, Format::Unsigned, z, x) }
+    unsafe { reduce::<R, _>(name!("_modv_u16"), r#mod, Format::Unsigned, z, x) }
 }
 
 /// z = x mod p, for vectors of length n. Errors: the common errors.
@@ -35,7 +35,7 @@ pub unsafe extern "C" fn modv_u32(
 ) -> MBStatus {
     let (z, x) = (vector("z", z, n, incz), vector("x", x, n, incx));
     // SAFETY: the C caller's contract.
-    unsafe { reduce(name!("_modv_u32"), r#mod, Format::Unsigned, z, x) }
+    unsafe { reduce::<R, _>(name!("_modv_u32"), r#mod, Format::Unsigned, z, x) }
 }
 
 /// z = x mod p, for vectors of length n. Errors: the common errors.
@@ -45,7 +45,7 @@ pub unsafe extern "C" fn modv_u64(
 ) -> MBStatus {
     let (z, x) = (vector("z", z, n, incz), vector("x", x, n, incx));
     // SAFETY: the C caller's contract.
-    unsafe { reduce(name!("_modv_u64"), r#mod, Format::Unsigned, z, x) }
+    unsafe { reduce::<R, _>(name!("_modv_u64"), r#mod, Format::Unsigned, z, x) }
 }
 
 /// z = x mod p, for vectors of length n. Errors: the common errors.
@@ -55,7 +55,7 @@ pub unsafe extern "C" fn modv_i8(
 ) -> MBStatus {
     let (z, x) = (vector("z", z, n, incz), vector("x", x, n, incx));
     // SAFETY: the C caller's contract.
-    unsafe { reduce(name!("_modv_i8"), r#mod, Format::Signed, z, x.bits::<u8>()) }
+    unsafe { reduce::<R, _>(name!("_modv_i8"), r#mod, Format::Signed, z, x.bits::<u8>()) }
 }
 
 /// z = x mod p, for vectors of length n. Errors: the common errors.
@@ -65,7 +65,7 @@ pub unsafe extern "C" fn modv_i16(
 ) -> MBStatus {
     let (z, x) = (vector("z", z, n, incz), vector("x", x, n, incx));
     // SAFETY: the C caller's contract.
-    unsafe { reduce(name!("_modv_i16"), r#mod, Format::Signed, z, x.bits::<u16>()) }
+    unsafe { reduce::<R, _>(name!("_modv_i16"), r#mod, Format::Signed, z, x.bits::<u16>()) }
 }
 
 /// z = x mod p, for vectors of length n. Errors: the common errors.
@@ -75,7 +75,7 @@ pub unsafe extern "C" fn modv_i32(
 ) -> MBStatus {
     let (z, x) = (vector("z", z, n, incz), vector("x", x, n, incx));
     // SAFETY: the C caller's contract.
-    unsafe { reduce(name!("_modv_i32"), r#mod, Format::Signed, z, x.bits::<u32>()) }
+    unsafe { reduce::<R, _>(name!("_modv_i32"), r#mod, Format::Signed, z, x.bits::<u32>()) }
 }
 
 /// z = x mod p, for vectors of length n. Errors: the common errors.
@@ -85,7 +85,7 @@ pub unsafe extern "C" fn modv_i64(
 ) -> MBStatus {
     let (z, x) = (vector("z", z, n, incz), vector("x", x, n, incx));
     // SAFETY: the C caller's contract.
-    unsafe { reduce(name!("_modv_i64"), r#mod, Format::Signed, z, x.bits::<u64>()) }
+    unsafe { reduce::<R, _>(name!("_modv_i64"), r#mod, Format::Signed, z, x.bits::<u64>()) }
 }
 
 /// z = x mod p, for vectors of length n. Errors: the common errors; MB_EARGUMENT if a value is not an integer.
@@ -95,7 +95,7 @@ pub unsafe extern "C" fn modv_f32(
 ) -> MBStatus {
     let (z, x) = (vector("z", z, n, incz), vector("x", x, n, incx));
     // SAFETY: the C caller's contract.
-    unsafe { reduce(name!("_modv_f32"), r#mod, Format::Float, z, x.bits::<u32>()) }
+    unsafe { reduce::<R, _>(name!("_modv_f32"), r#mod, Format::Float, z, x.bits::<u32>()) }
 }
 
 /// z = x mod p, for vectors of length n. Errors: the common errors; MB_EARGUMENT if a value is not an integer.
@@ -105,7 +105,7 @@ pub unsafe extern "C" fn modv_f64(
 ) -> MBStatus {
     let (z, x) = (vector("z", z, n, incz), vector("x", x, n, incx));
     // SAFETY: the C caller's contract.
-    unsafe { reduce(name!("_modv_f64"), r#mod, Format::Float, z, x.bits::<u64>()) }
+    unsafe { reduce::<R, _>(name!("_modv_f64"), r#mod, Format::Float, z, x.bits::<u64>()) }
 }
 
 /// z = x mod p with -p/2 < z <= p/2, for vectors of length n. Errors: the common errors.
@@ -115,7 +115,7 @@ pub unsafe extern "C" fn liftv_i64(
 ) -> MBStatus {
     let (z, x) = (vector("z", z, n, incz), vector("x", x, n, incx));
     // SAFETY: the C caller's contract.
-    unsafe { export(name!("_liftv_i64"), r#mod, Format::Signed, z.bits(), x) }
+    unsafe { export::<R>(name!("_liftv_i64"), r#mod, Format::Signed, z.bits(), x) }
 }
 
 /// z = x mod p with 0 <= z < p, for vectors of length n. Errors: the common errors.
@@ -125,17 +125,17 @@ pub unsafe extern "C" fn exportv_u64(
 ) -> MBStatus {
     let (z, x) = (vector("z", z, n, incz), vector("x", x, n, incx));
     // SAFETY: the C caller's contract.
-    unsafe { export(name!("_exportv_u64"), r#mod, Format::Unsigned, z, x) }
+    unsafe { export::<R>(name!("_exportv_u64"), r#mod, Format::Unsigned, z, x) }
 }
 
-/// z = x mod p with 0 <= z < p, for vectors of length n. Errors: the common errors.
+/// z = x mod p with 0 <= z < p, for vectors of length n. Errors: the common errors; MB_EMODULUS if p > 2^53.
 #[unsafe(export_name = name!("_exportv_f64"))]
 pub unsafe extern "C" fn exportv_f64(
     r#mod: *const MBModInfo, n: usize, z: *mut f64, incz: isize, x: *const E, incx: isize,
 ) -> MBStatus {
     let (z, x) = (vector("z", z, n, incz), vector("x", x, n, incx));
     // SAFETY: the C caller's contract.
-    unsafe { export(name!("_exportv_f64"), r#mod, Format::Float, z.bits(), x) }
+    unsafe { export::<R>(name!("_exportv_f64"), r#mod, Format::Float, z.bits(), x) }
 }
 
 /// Z = X mod p, for m x n matrices. Errors: the common errors.
@@ -146,7 +146,7 @@ pub unsafe extern "C" fn modm_u8(
 ) -> MBStatus {
     let (Z, X) = (matrix("Z", Z, m, n, rsZ, csZ), matrix("X", X, m, n, rsX, csX));
     // SAFETY: the C caller's contract.
-    unsafe { reduce(name!("_modm_u8"), r#mod, Format::Unsigned, Z, X) }
+    unsafe { reduce::<R, _>(name!("_modm_u8"), r#mod, Format::Unsigned, Z, X) }
 }
 
 /// Z = X mod p, for m x n matrices. Errors: the common errors.
@@ -157,7 +157,7 @@ pub unsafe extern "C" fn modm_u16(
 ) -> MBStatus {
     let (Z, X) = (matrix("Z", Z, m, n, rsZ, csZ), matrix("X", X, m, n, rsX, csX));
     // SAFETY: the C caller's contract.
-    unsafe { reduce(name!("_modm_u16"), r#mod, Format::Unsigned, Z, X) }
+    unsafe { reduce::<R, _>(name!("_modm_u16"), r#mod, Format::Unsigned, Z, X) }
 }
 
 /// Z = X mod p, for m x n matrices. Errors: the common errors.
@@ -168,7 +168,7 @@ pub unsafe extern "C" fn modm_u32(
 ) -> MBStatus {
     let (Z, X) = (matrix("Z", Z, m, n, rsZ, csZ), matrix("X", X, m, n, rsX, csX));
     // SAFETY: the C caller's contract.
-    unsafe { reduce(name!("_modm_u32"), r#mod, Format::Unsigned, Z, X) }
+    unsafe { reduce::<R, _>(name!("_modm_u32"), r#mod, Format::Unsigned, Z, X) }
 }
 
 /// Z = X mod p, for m x n matrices. Errors: the common errors.
@@ -179,7 +179,7 @@ pub unsafe extern "C" fn modm_u64(
 ) -> MBStatus {
     let (Z, X) = (matrix("Z", Z, m, n, rsZ, csZ), matrix("X", X, m, n, rsX, csX));
     // SAFETY: the C caller's contract.
-    unsafe { reduce(name!("_modm_u64"), r#mod, Format::Unsigned, Z, X) }
+    unsafe { reduce::<R, _>(name!("_modm_u64"), r#mod, Format::Unsigned, Z, X) }
 }
 
 /// Z = X mod p, for m x n matrices. Errors: the common errors.
@@ -190,7 +190,7 @@ pub unsafe extern "C" fn modm_i8(
 ) -> MBStatus {
     let (Z, X) = (matrix("Z", Z, m, n, rsZ, csZ), matrix("X", X, m, n, rsX, csX));
     // SAFETY: the C caller's contract.
-    unsafe { reduce(name!("_modm_i8"), r#mod, Format::Signed, Z, X.bits::<u8>()) }
+    unsafe { reduce::<R, _>(name!("_modm_i8"), r#mod, Format::Signed, Z, X.bits::<u8>()) }
 }
 
 /// Z = X mod p, for m x n matrices. Errors: the common errors.
@@ -201,7 +201,7 @@ pub unsafe extern "C" fn modm_i16(
 ) -> MBStatus {
     let (Z, X) = (matrix("Z", Z, m, n, rsZ, csZ), matrix("X", X, m, n, rsX, csX));
     // SAFETY: the C caller's contract.
-    unsafe { reduce(name!("_modm_i16"), r#mod, Format::Signed, Z, X.bits::<u16>()) }
+    unsafe { reduce::<R, _>(name!("_modm_i16"), r#mod, Format::Signed, Z, X.bits::<u16>()) }
 }
 
 /// Z = X mod p, for m x n matrices. Errors: the common errors.
@@ -212,7 +212,7 @@ pub unsafe extern "C" fn modm_i32(
 ) -> MBStatus {
     let (Z, X) = (matrix("Z", Z, m, n, rsZ, csZ), matrix("X", X, m, n, rsX, csX));
     // SAFETY: the C caller's contract.
-    unsafe { reduce(name!("_modm_i32"), r#mod, Format::Signed, Z, X.bits::<u32>()) }
+    unsafe { reduce::<R, _>(name!("_modm_i32"), r#mod, Format::Signed, Z, X.bits::<u32>()) }
 }
 
 /// Z = X mod p, for m x n matrices. Errors: the common errors.
@@ -223,7 +223,7 @@ pub unsafe extern "C" fn modm_i64(
 ) -> MBStatus {
     let (Z, X) = (matrix("Z", Z, m, n, rsZ, csZ), matrix("X", X, m, n, rsX, csX));
     // SAFETY: the C caller's contract.
-    unsafe { reduce(name!("_modm_i64"), r#mod, Format::Signed, Z, X.bits::<u64>()) }
+    unsafe { reduce::<R, _>(name!("_modm_i64"), r#mod, Format::Signed, Z, X.bits::<u64>()) }
 }
 
 /// Z = X mod p, for m x n matrices. Errors: the common errors; MB_EARGUMENT if a value is not an integer.
@@ -234,7 +234,7 @@ pub unsafe extern "C" fn modm_f32(
 ) -> MBStatus {
     let (Z, X) = (matrix("Z", Z, m, n, rsZ, csZ), matrix("X", X, m, n, rsX, csX));
     // SAFETY: the C caller's contract.
-    unsafe { reduce(name!("_modm_f32"), r#mod, Format::Float, Z, X.bits::<u32>()) }
+    unsafe { reduce::<R, _>(name!("_modm_f32"), r#mod, Format::Float, Z, X.bits::<u32>()) }
 }
 
 /// Z = X mod p, for m x n matrices. Errors: the common errors; MB_EARGUMENT if a value is not an integer.
@@ -245,7 +245,7 @@ pub unsafe extern "C" fn modm_f64(
 ) -> MBStatus {
     let (Z, X) = (matrix("Z", Z, m, n, rsZ, csZ), matrix("X", X, m, n, rsX, csX));
     // SAFETY: the C caller's contract.
-    unsafe { reduce(name!("_modm_f64"), r#mod, Format::Float, Z, X.bits::<u64>()) }
+    unsafe { reduce::<R, _>(name!("_modm_f64"), r#mod, Format::Float, Z, X.bits::<u64>()) }
 }
 
 /// Z = X mod p with -p/2 < Z <= p/2, for m x n matrices. Errors: the common errors.
@@ -256,7 +256,7 @@ pub unsafe extern "C" fn liftm_i64(
 ) -> MBStatus {
     let (Z, X) = (matrix("Z", Z, m, n, rsZ, csZ), matrix("X", X, m, n, rsX, csX));
     // SAFETY: the C caller's contract.
-    unsafe { export(name!("_liftm_i64"), r#mod, Format::Signed, Z.bits(), X) }
+    unsafe { export::<R>(name!("_liftm_i64"), r#mod, Format::Signed, Z.bits(), X) }
 }
 
 /// Z = X mod p with 0 <= Z < p, for m x n matrices. Errors: the common errors.
@@ -267,10 +267,10 @@ pub unsafe extern "C" fn exportm_u64(
 ) -> MBStatus {
     let (Z, X) = (matrix("Z", Z, m, n, rsZ, csZ), matrix("X", X, m, n, rsX, csX));
     // SAFETY: the C caller's contract.
-    unsafe { export(name!("_exportm_u64"), r#mod, Format::Unsigned, Z, X) }
+    unsafe { export::<R>(name!("_exportm_u64"), r#mod, Format::Unsigned, Z, X) }
 }
 
-/// Z = X mod p with 0 <= Z < p, for m x n matrices. Errors: the common errors.
+/// Z = X mod p with 0 <= Z < p, for m x n matrices. Errors: the common errors; MB_EMODULUS if p > 2^53.
 #[unsafe(export_name = name!("_exportm_f64"))]
 pub unsafe extern "C" fn exportm_f64(
     r#mod: *const MBModInfo, m: usize, n: usize, Z: *mut f64, rsZ: isize, csZ: isize, X: *const E, rsX: isize,
@@ -278,7 +278,7 @@ pub unsafe extern "C" fn exportm_f64(
 ) -> MBStatus {
     let (Z, X) = (matrix("Z", Z, m, n, rsZ, csZ), matrix("X", X, m, n, rsX, csX));
     // SAFETY: the C caller's contract.
-    unsafe { export(name!("_exportm_f64"), r#mod, Format::Float, Z.bits(), X) }
+    unsafe { export::<R>(name!("_exportm_f64"), r#mod, Format::Float, Z.bits(), X) }
 }
 
 /// z = x mod p, where x holds n two's-complement numbers end to end, each of `limbs` words with the least significant
@@ -290,7 +290,7 @@ pub unsafe extern "C" fn modv_limbs(
     let (z, x) = (vector("z", z, n, incz), matrix("x", x, n, limbs, limbs as isize, 1));
     call(name!("_modv_limbs"), |cx| {
         // SAFETY: the C caller's contract; z is the only output.
-        let (info, z, x) = unsafe { (MBModInfo::for_width::<E>(r#mod)?, z.output(&[])?, x.input(cx, &[z.region()?])?) };
-        in_pieces(cx, z, &|z, piece| reduce_limbs(&info.modulus, z, x.view().block(piece.j..piece.j + piece.cols, ..)))
+        let (ring, z, x) = unsafe { (MBModInfo::ring::<R>(r#mod)?, z.output(&[])?, x.input(cx, &[z.region()?])?) };
+        in_pieces(cx, z, &|z, piece| reduce_limbs(ring, z, x.view().block(piece.j..piece.j + piece.cols, ..)))
     })
 }

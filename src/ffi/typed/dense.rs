@@ -3,14 +3,14 @@
 //! Most routines here finish reading before their first write. They check an output early and take its view only after
 //! the last read, so an input that overlaps it needs no copy.
 
-use super::E;
-use crate::blas::{self, Word};
+use super::{E, R};
 use crate::dense::{self, Echelon, Pluq};
 use crate::element::Lane;
 use crate::error::{Error, Result, Status};
 use crate::ffi::flags::{MB_UNIT, MB_UPPER};
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::{Operand, Place, matrix, vector};
+use crate::ffi::staging::Staging;
 use crate::ffi::status::{MBStatus, call};
 use crate::forms;
 use crate::ring::Field;
@@ -20,11 +20,11 @@ use std::ffi::c_int;
 
 /// Runs the body of the exported `function`, which needs a prime modulus.
 pub(super) unsafe fn in_field(
-    function: &'static str, info: *const MBModInfo, body: impl Fn(&Context, &Word<E>) -> Result<()>,
+    function: &'static str, info: *const MBModInfo, body: impl Fn(&Context, &R) -> Result<()>,
 ) -> MBStatus {
     call(function, |cx| {
         // SAFETY: the C caller's contract.
-        let ring = unsafe { MBModInfo::for_width::<E>(info)?.ring::<E>() };
+        let ring = unsafe { MBModInfo::ring::<R>(info)? };
         ring.require_field()?;
         body(cx, ring)
     })
@@ -51,7 +51,7 @@ pub unsafe extern "C" fn rank(
     unsafe {
         in_field(name!("_rank"), r#mod, |cx, ring| {
             let (rank, A) = (Place::new("rank", rank)?, matrix("A", A, m, n, rsA, csA).input(cx, &[])?);
-            dense::rank(cx, ring, A.view()).map(|found| rank.set(found))
+            staged!(ring => dense::rank(cx, ring, ring.read(cx, A)?.view())).map(|found| rank.set(found))
         })
     }
 }
@@ -65,7 +65,8 @@ pub unsafe extern "C" fn det(
     unsafe {
         in_field(name!("_det"), r#mod, |cx, ring| {
             let (det, A) = (Place::new("det", det)?, matrix("A", A, n, n, rsA, csA).input(cx, &[])?);
-            dense::determinant(cx, ring, A.view()).map(|found| det.set(E::truncate(found)))
+            staged!(ring => dense::determinant(cx, ring, ring.read(cx, A)?.view()))
+                .map(|found| det.set(E::truncate(found)))
         })
     }
 }
@@ -82,8 +83,10 @@ pub unsafe extern "C" fn inv(
             check_output(X)?;
             // The inverse of the transpose is the transpose of the inverse.
             let turn = rsA.unsigned_abs() < csA.unsigned_abs();
-            let inverse = dense::inverted(cx, ring, A.input(cx, &[])?.view().transposed_if(turn))?;
-            blas::copy_in_steps(cx, X.output(&[])?, inverse.view().transposed_if(turn))
+            staged!(ring => {
+                let inverse = dense::inverted(cx, ring, ring.read(cx, A.input(cx, &[])?)?.view().transposed_if(turn))?;
+                ring.write(cx, X.output(&[])?, inverse.view().transposed_if(turn))
+            })
         })
     }
 }
@@ -100,12 +103,14 @@ pub unsafe extern "C" fn solve(
     unsafe {
         in_field(name!("_solve"), r#mod, |cx, ring| {
             check_output(X).and(A.region()).and(B.region())?;
-            if r > 0 {
-                let factors = Pluq::for_system(cx, ring, A.input(cx, &[])?.view(), r)?;
-                let solved = factors.solve_for_pivots(cx, B.input(cx, &[])?.view())?;
-                factors.scatter(cx, X.output(&[])?, &solved)?;
+            if r == 0 {
+                return Ok(());
             }
-            Ok(())
+            staged!(ring => {
+                let factors = Pluq::for_system(cx, ring, ring.read(cx, A.input(cx, &[])?)?.view(), r)?;
+                let solved = factors.solve_for_pivots(cx, ring.read(cx, B.input(cx, &[])?)?.view())?;
+                ring.fill(cx, X.output(&[])?, |X| factors.scatter(cx, X, &solved))
+            })
         })
     }
 }
@@ -128,9 +133,11 @@ pub unsafe extern "C" fn rref_in_place(
                 rank.set(0);
                 return Ok(());
             }
-            let echelon = dense::rref(cx, ring, cells)?;
-            echelon.pivots().zip(0..list.cols()).for_each(|(j, t)| list.set(0, t, j));
-            rank.set(echelon.rank());
+            staged!(ring => {
+                let echelon = ring.update(cx, cells, |cells| dense::rref(cx, ring, cells))?;
+                echelon.pivots().zip(0..list.cols()).for_each(|(j, t)| list.set(0, t, j));
+                rank.set(echelon.rank());
+            });
             Ok(())
         })
     }
@@ -149,9 +156,11 @@ pub unsafe extern "C" fn nullspace(
     unsafe {
         in_field(name!("_nullspace"), r#mod, |cx, ring| {
             let nullity = count_result("nullity", nullity, &[check_output(N)?])?;
-            let echelon = Echelon::for_nullspace(cx, ring, A.input(cx, &[])?.view())?;
-            echelon.write_nullspace(cx, N.output(&[])?)?;
-            nullity.set(echelon.nullity());
+            staged!(ring => {
+                let echelon = Echelon::for_nullspace(cx, ring, ring.read(cx, A.input(cx, &[])?)?.view())?;
+                ring.fill(cx, N.output(&[])?.into_block(..echelon.nullity(), ..), |N| echelon.write_nullspace(cx, N))?;
+                nullity.set(echelon.nullity());
+            });
             Ok(())
         })
     }
@@ -173,7 +182,27 @@ pub unsafe extern "C" fn pluq_in_place(
             let regions = [A.region()?, P.region()?, Q.region()?];
             let rank = count_result("rank", rank, &regions)?;
             let (A, P, Q) = (A.output(&[])?, P.output(&regions[..1])?, Q.output(&regions[..2])?);
-            dense::pluq(cx, ring, P, Q, A).map(|found| rank.set(found))
+            staged!(ring => ring.update(cx, A, |A| dense::pluq(cx, ring, P, Q, A))).map(|found| rank.set(found))
+        })
+    }
+}
+
+/// Factors the m x n matrix A as FLINT's nmod_mat_lu does: row i of L U is the old row P[i], and P has m cells. U is in
+/// row echelon form, and is stored on and above the diagonal. L is unit lower triangular, and its first *rank columns
+/// are stored below the diagonal. Each pivot is the first cell that is not 0 at or below the current row, and moves
+/// there by one exchange. Errors: the common errors; MB_ENOTPRIME.
+#[unsafe(export_name = name!("lu"))]
+pub unsafe extern "C" fn lu_in_place(
+    r#mod: *const MBModInfo, m: usize, n: usize, rank: *mut usize, P: *mut usize, A: *mut E, rsA: isize, csA: isize,
+) -> MBStatus {
+    let (P, A) = (vector("P", P, m, 1), matrix("A", A, m, n, rsA, csA));
+    // SAFETY: the C caller's contract. The outputs are checked to be apart.
+    unsafe {
+        in_field(name!("lu"), r#mod, |cx, ring| {
+            let regions = [A.region()?, P.region()?];
+            let rank = count_result("rank", rank, &regions)?;
+            let (A, P) = (A.output(&[])?, P.output(&regions[..1])?);
+            staged!(ring => ring.update(cx, A, |A| dense::lu(cx, ring, P, A))).map(|found| rank.set(found))
         })
     }
 }
@@ -195,7 +224,11 @@ pub unsafe extern "C" fn trsm_in_place(
                 return Err(Error::new(Status::Argument, "flags", cause).with([flags as u64]));
             }
             let (out, A) = (B.output(&[])?, A.input(cx, &[B.region()?])?);
-            dense::solve_triangular(cx, ring, out, A.view(), flags & MB_UPPER != 0, flags & MB_UNIT != 0)
+            let (upper, unit) = (flags & MB_UPPER != 0, flags & MB_UNIT != 0);
+            staged!(ring => {
+                let A = ring.read(cx, A)?;
+                ring.update(cx, out, |B| dense::solve_triangular(cx, ring, B, A.view(), upper, unit))
+            })
         })
     }
 }
@@ -209,7 +242,8 @@ pub unsafe extern "C" fn hessenberg_in_place(
     // SAFETY: the C caller's contract; A is the only operand.
     unsafe {
         in_field(name!("hessenberg"), r#mod, |cx, ring| {
-            forms::hessenberg(cx, ring, matrix("A", A, n, n, rsA, csA).output(&[])?)
+            let A = matrix("A", A, n, n, rsA, csA).output(&[])?;
+            staged!(ring => ring.update(cx, A, |A| forms::hessenberg(cx, ring, A)))
         })
     }
 }
@@ -225,8 +259,10 @@ pub unsafe extern "C" fn charpoly(
     unsafe {
         in_field(name!("_charpoly"), r#mod, |cx, ring| {
             check_output(f)?;
-            let found = forms::characteristic_polynomial(cx, ring, A.input(cx, &[])?.view())?;
-            f.output(&[]).map(|f| blas::copy(f, Mat::vector(&found)))
+            staged!(ring => {
+                let found = forms::characteristic_polynomial(cx, ring, ring.read(cx, A.input(cx, &[])?)?.view())?;
+                ring.write(cx, f.output(&[])?, Mat::vector(&found))
+            })
         })
     }
 }
@@ -242,9 +278,11 @@ pub unsafe extern "C" fn minpoly(
     unsafe {
         in_field(name!("_minpoly"), r#mod, |cx, ring| {
             let flen = count_result("flen", flen, &[check_output(f)?])?;
-            let found = forms::minimal_polynomial(cx, ring, A.input(cx, &[])?.view())?;
-            blas::copy(f.output(&[])?.into_block(.., ..found.len()), Mat::vector(&found));
-            flen.set(found.len());
+            staged!(ring => {
+                let found = forms::minimal_polynomial(cx, ring, ring.read(cx, A.input(cx, &[])?)?.view())?;
+                ring.write(cx, f.output(&[])?.into_block(.., ..found.len()), Mat::vector(&found))?;
+                flen.set(found.len());
+            });
             Ok(())
         })
     }

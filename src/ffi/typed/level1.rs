@@ -1,6 +1,6 @@
 //! Level 1: element-wise routines on vectors and matrices, and the dot product.
 
-use super::E;
+use super::{E, R};
 use crate::blas::{self, Op};
 use crate::element::Lane;
 use crate::ffi::elementwise::{SHORT_CALL, arithmetic, copy, swap};
@@ -28,7 +28,7 @@ pub unsafe extern "C" fn copyv(n: usize, z: *mut E, incz: isize, x: *const E, in
 pub unsafe extern "C" fn negv_in_place(r#mod: *const MBModInfo, n: usize, x: *mut E, incx: isize) -> MBStatus {
     let x = vector("x", x, n, incx);
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic(name!("negv"), r#mod, |_| Op::Neg, x, x, x) }
+    unsafe { arithmetic::<E, R>(name!("negv"), r#mod, |_| Op::Neg, x, x, x) }
 }
 
 /// z = -x, for vectors of length n. Errors: the common errors.
@@ -38,7 +38,7 @@ pub unsafe extern "C" fn negv(
 ) -> MBStatus {
     let (z, x) = (vector("z", z, n, incz), vector("x", x, n, incx));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic(name!("_negv"), r#mod, |_| Op::Neg, z, x, x) }
+    unsafe { arithmetic::<E, R>(name!("_negv"), r#mod, |_| Op::Neg, z, x, x) }
 }
 
 /// x += y, for vectors of length n. Errors: the common errors.
@@ -48,7 +48,7 @@ pub unsafe extern "C" fn addv_in_place(
 ) -> MBStatus {
     let (x, y) = (vector("x", x, n, incx), vector("y", y, n, incy));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic(name!("addv"), r#mod, |_| Op::Add, x, x, y) }
+    unsafe { arithmetic::<E, R>(name!("addv"), r#mod, |_| Op::Add, x, x, y) }
 }
 
 /// z = x + y, for vectors of length n. Errors: the common errors.
@@ -58,7 +58,7 @@ pub unsafe extern "C" fn addv(
 ) -> MBStatus {
     let (z, x, y) = (vector("z", z, n, incz), vector("x", x, n, incx), vector("y", y, n, incy));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic(name!("_addv"), r#mod, |_| Op::Add, z, x, y) }
+    unsafe { arithmetic::<E, R>(name!("_addv"), r#mod, |_| Op::Add, z, x, y) }
 }
 
 /// x -= y, for vectors of length n. Errors: the common errors.
@@ -68,7 +68,7 @@ pub unsafe extern "C" fn subv_in_place(
 ) -> MBStatus {
     let (x, y) = (vector("x", x, n, incx), vector("y", y, n, incy));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic(name!("subv"), r#mod, |_| Op::Sub, x, x, y) }
+    unsafe { arithmetic::<E, R>(name!("subv"), r#mod, |_| Op::Sub, x, x, y) }
 }
 
 /// z = x - y, for vectors of length n. Errors: the common errors.
@@ -78,7 +78,7 @@ pub unsafe extern "C" fn subv(
 ) -> MBStatus {
     let (z, x, y) = (vector("z", z, n, incz), vector("x", x, n, incx), vector("y", y, n, incy));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic(name!("_subv"), r#mod, |_| Op::Sub, z, x, y) }
+    unsafe { arithmetic::<E, R>(name!("_subv"), r#mod, |_| Op::Sub, z, x, y) }
 }
 
 /// x *= alpha, for vectors of length n. Errors: the common errors.
@@ -88,7 +88,7 @@ pub unsafe extern "C" fn scalv_in_place(
 ) -> MBStatus {
     let x = vector("x", x, n, incx);
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic(name!("scalv"), r#mod, move |p| Op::Scale(p.reduce_signed(alpha)), x, x, x) }
+    unsafe { arithmetic::<E, R>(name!("scalv"), r#mod, move |p| Op::Scale(p.reduce_signed(alpha)), x, x, x) }
 }
 
 /// z = alpha x, for vectors of length n. Errors: the common errors.
@@ -98,7 +98,7 @@ pub unsafe extern "C" fn scalv(
 ) -> MBStatus {
     let (z, x) = (vector("z", z, n, incz), vector("x", x, n, incx));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic(name!("_scalv"), r#mod, move |p| Op::Scale(p.reduce_signed(alpha)), z, x, x) }
+    unsafe { arithmetic::<E, R>(name!("_scalv"), r#mod, move |p| Op::Scale(p.reduce_signed(alpha)), z, x, x) }
 }
 
 /// x = alpha x + y, for vectors of length n. Errors: the common errors.
@@ -108,7 +108,7 @@ pub unsafe extern "C" fn addscalv_in_place(
 ) -> MBStatus {
     let (x, y) = (vector("x", x, n, incx), vector("y", y, n, incy));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic(name!("addscalv"), r#mod, move |p| Op::ScaleAdd(p.reduce_signed(alpha)), x, x, y) }
+    unsafe { arithmetic::<E, R>(name!("addscalv"), r#mod, move |p| Op::ScaleAdd(p.reduce_signed(alpha)), x, x, y) }
 }
 
 /// z = alpha x + y, for vectors of length n. Errors: the common errors.
@@ -119,7 +119,7 @@ pub unsafe extern "C" fn addscalv(
 ) -> MBStatus {
     let (z, x, y) = (vector("z", z, n, incz), vector("x", x, n, incx), vector("y", y, n, incy));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic(name!("_addscalv"), r#mod, move |p| Op::ScaleAdd(p.reduce_signed(alpha)), z, x, y) }
+    unsafe { arithmetic::<E, R>(name!("_addscalv"), r#mod, move |p| Op::ScaleAdd(p.reduce_signed(alpha)), z, x, y) }
 }
 
 /// y += alpha x, for vectors of length n. Errors: the common errors.
@@ -129,7 +129,7 @@ pub unsafe extern "C" fn axpyv_in_place(
 ) -> MBStatus {
     let (y, x) = (vector("y", y, n, incy), vector("x", x, n, incx));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic(name!("axpyv"), r#mod, move |p| Op::ScaleAdd(p.reduce_signed(alpha)), y, x, y) }
+    unsafe { arithmetic::<E, R>(name!("axpyv"), r#mod, move |p| Op::ScaleAdd(p.reduce_signed(alpha)), y, x, y) }
 }
 
 /// Exchanges the bits of X and Y, for m x n matrices. They must be the same view or share no cell. Errors: the common
@@ -158,7 +158,7 @@ pub unsafe extern "C" fn negm_in_place(
 ) -> MBStatus {
     let X = matrix("X", X, m, n, rsX, csX);
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic(name!("negm"), r#mod, |_| Op::Neg, X, X, X) }
+    unsafe { arithmetic::<E, R>(name!("negm"), r#mod, |_| Op::Neg, X, X, X) }
 }
 
 /// Z = -X, for m x n matrices. Errors: the common errors.
@@ -168,7 +168,7 @@ pub unsafe extern "C" fn negm(
 ) -> MBStatus {
     let (Z, X) = (matrix("Z", Z, m, n, rsZ, csZ), matrix("X", X, m, n, rsX, csX));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic(name!("_negm"), r#mod, |_| Op::Neg, Z, X, X) }
+    unsafe { arithmetic::<E, R>(name!("_negm"), r#mod, |_| Op::Neg, Z, X, X) }
 }
 
 /// X += Y, for m x n matrices. Errors: the common errors.
@@ -178,7 +178,7 @@ pub unsafe extern "C" fn addm_in_place(
 ) -> MBStatus {
     let (X, Y) = (matrix("X", X, m, n, rsX, csX), matrix("Y", Y, m, n, rsY, csY));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic(name!("addm"), r#mod, |_| Op::Add, X, X, Y) }
+    unsafe { arithmetic::<E, R>(name!("addm"), r#mod, |_| Op::Add, X, X, Y) }
 }
 
 /// Z = X + Y, for m x n matrices. Errors: the common errors.
@@ -189,7 +189,7 @@ pub unsafe extern "C" fn addm(
 ) -> MBStatus {
     let (Z, X, Y) = (matrix("Z", Z, m, n, rsZ, csZ), matrix("X", X, m, n, rsX, csX), matrix("Y", Y, m, n, rsY, csY));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic(name!("_addm"), r#mod, |_| Op::Add, Z, X, Y) }
+    unsafe { arithmetic::<E, R>(name!("_addm"), r#mod, |_| Op::Add, Z, X, Y) }
 }
 
 /// X -= Y, for m x n matrices. Errors: the common errors.
@@ -199,7 +199,7 @@ pub unsafe extern "C" fn subm_in_place(
 ) -> MBStatus {
     let (X, Y) = (matrix("X", X, m, n, rsX, csX), matrix("Y", Y, m, n, rsY, csY));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic(name!("subm"), r#mod, |_| Op::Sub, X, X, Y) }
+    unsafe { arithmetic::<E, R>(name!("subm"), r#mod, |_| Op::Sub, X, X, Y) }
 }
 
 /// Z = X - Y, for m x n matrices. Errors: the common errors.
@@ -210,7 +210,7 @@ pub unsafe extern "C" fn subm(
 ) -> MBStatus {
     let (Z, X, Y) = (matrix("Z", Z, m, n, rsZ, csZ), matrix("X", X, m, n, rsX, csX), matrix("Y", Y, m, n, rsY, csY));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic(name!("_subm"), r#mod, |_| Op::Sub, Z, X, Y) }
+    unsafe { arithmetic::<E, R>(name!("_subm"), r#mod, |_| Op::Sub, Z, X, Y) }
 }
 
 /// X *= alpha, for m x n matrices. Errors: the common errors.
@@ -220,7 +220,7 @@ pub unsafe extern "C" fn scalm_in_place(
 ) -> MBStatus {
     let X = matrix("X", X, m, n, rsX, csX);
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic(name!("scalm"), r#mod, move |p| Op::Scale(p.reduce_signed(alpha)), X, X, X) }
+    unsafe { arithmetic::<E, R>(name!("scalm"), r#mod, move |p| Op::Scale(p.reduce_signed(alpha)), X, X, X) }
 }
 
 /// Z = alpha X, for m x n matrices. Errors: the common errors.
@@ -231,7 +231,7 @@ pub unsafe extern "C" fn scalm(
 ) -> MBStatus {
     let (Z, X) = (matrix("Z", Z, m, n, rsZ, csZ), matrix("X", X, m, n, rsX, csX));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic(name!("_scalm"), r#mod, move |p| Op::Scale(p.reduce_signed(alpha)), Z, X, X) }
+    unsafe { arithmetic::<E, R>(name!("_scalm"), r#mod, move |p| Op::Scale(p.reduce_signed(alpha)), Z, X, X) }
 }
 
 /// X = alpha X + Y, for m x n matrices. Errors: the common errors.
@@ -242,7 +242,7 @@ pub unsafe extern "C" fn addscalm_in_place(
 ) -> MBStatus {
     let (X, Y) = (matrix("X", X, m, n, rsX, csX), matrix("Y", Y, m, n, rsY, csY));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic(name!("addscalm"), r#mod, move |p| Op::ScaleAdd(p.reduce_signed(alpha)), X, X, Y) }
+    unsafe { arithmetic::<E, R>(name!("addscalm"), r#mod, move |p| Op::ScaleAdd(p.reduce_signed(alpha)), X, X, Y) }
 }
 
 /// Z = alpha X + Y, for m x n matrices. Errors: the common errors.
@@ -253,7 +253,7 @@ pub unsafe extern "C" fn addscalm(
 ) -> MBStatus {
     let (Z, X, Y) = (matrix("Z", Z, m, n, rsZ, csZ), matrix("X", X, m, n, rsX, csX), matrix("Y", Y, m, n, rsY, csY));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic(name!("_addscalm"), r#mod, move |p| Op::ScaleAdd(p.reduce_signed(alpha)), Z, X, Y) }
+    unsafe { arithmetic::<E, R>(name!("_addscalm"), r#mod, move |p| Op::ScaleAdd(p.reduce_signed(alpha)), Z, X, Y) }
 }
 
 /// Y += alpha X, for m x n matrices. Errors: the common errors.
@@ -264,7 +264,7 @@ pub unsafe extern "C" fn axpym_in_place(
 ) -> MBStatus {
     let (Y, X) = (matrix("Y", Y, m, n, rsY, csY), matrix("X", X, m, n, rsX, csX));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic(name!("axpym"), r#mod, move |p| Op::ScaleAdd(p.reduce_signed(alpha)), Y, X, Y) }
+    unsafe { arithmetic::<E, R>(name!("axpym"), r#mod, move |p| Op::ScaleAdd(p.reduce_signed(alpha)), Y, X, Y) }
 }
 
 /// *result = the sum of x[i] y[i], for vectors of length n. Errors: the common errors.
@@ -275,11 +275,11 @@ pub unsafe extern "C" fn dotprod(
     let (x, y) = (vector("x", x, n, incx), vector("y", y, n, incy));
     // SAFETY: the C caller's contract. The result is set after the last read.
     guarded(name!("dotprod"), || unsafe {
-        if let Ok(info) = MBModInfo::for_width::<E>(r#mod)
+        if let Ok(ring) = MBModInfo::ring::<R>(r#mod)
             && let Ok(result) = Place::new("result", result)
             && let (Some(x), Some(y)) = (x.plain_input(SHORT_CALL), y.plain_input(SHORT_CALL))
         {
-            result.set(E::truncate(blas::dot(info.ring(), x, y)));
+            result.set(E::truncate(blas::dot(ring, x, y)));
             return MB_OK;
         }
         general_dot(r#mod, result, x, y)
@@ -290,10 +290,10 @@ pub unsafe extern "C" fn dotprod(
 unsafe fn general_dot(r#mod: *const MBModInfo, result: *mut E, x: Operand<E>, y: Operand<E>) -> MBStatus {
     call(name!("dotprod"), |cx| {
         // SAFETY: the C caller's contract. The result is set after the last read.
-        let (info, result, x, y) = unsafe {
-            (MBModInfo::for_width::<E>(r#mod)?, Place::new("result", result)?, x.input(cx, &[])?, y.input(cx, &[])?)
+        let (ring, result, x, y) = unsafe {
+            (MBModInfo::ring::<R>(r#mod)?, Place::new("result", result)?, x.input(cx, &[])?, y.input(cx, &[])?)
         };
-        result.set(E::truncate(blas::dot_in_pieces(cx, info.ring(), x.view(), y.view())?));
+        result.set(E::truncate(blas::dot_in_pieces(cx, ring, x.view(), y.view())?));
         Ok(())
     })
 }

@@ -1,6 +1,6 @@
 //! Level 2: outer products, and a matrix times a vector.
 
-use super::E;
+use super::{E, R};
 use crate::blas;
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::{Operand, matrix, vector};
@@ -12,10 +12,10 @@ unsafe fn outer(
 ) -> MBStatus {
     // SAFETY: the C caller's contract; M is the only output.
     call(function, |cx| unsafe {
-        let (info, out, written) = (MBModInfo::for_width::<E>(info)?, M.output(&[])?, M.region()?);
+        let (ring, out, written) = (MBModInfo::ring::<R>(info)?, M.output(&[])?, M.region()?);
         let (x, y) = (x.input(cx, &[written])?, y.input(cx, &[written])?);
         let addend = addend.map(|addend| addend.source(cx, written)).transpose()?;
-        blas::outer_product(cx, info.ring(), out, x.view(), y.view(), addend.as_ref().map(|addend| addend.view()))
+        blas::outer_product(cx, ring, out, x.view(), y.view(), addend.as_ref().map(|addend| addend.view()))
     })
 }
 
@@ -28,12 +28,12 @@ unsafe fn times_vector(
     const SHORT_SIZE: usize = 256;
     // SAFETY: the C caller's contract; z is the only output.
     guarded(function, || unsafe {
-        if let (None, Ok(info)) = (addend, MBModInfo::for_width::<E>(info))
+        if let (None, Ok(ring)) = (addend, MBModInfo::ring::<R>(info))
             && let Some((mut z, [M, x])) = z.plain_views(M, x, SHORT_SIZE)
             && let (Some(z), Some(x)) = (z.as_mut_slice(), x.as_slice())
         {
             z.fill(0);
-            blas::add_matrix_vector(info.ring(), z, M, x);
+            blas::add_matrix_vector(ring, z, M, x);
             return MB_OK;
         }
         general_times_vector(function, info, [z, M, x], addend)
@@ -46,11 +46,11 @@ unsafe fn general_times_vector(
 ) -> MBStatus {
     // SAFETY: the C caller's contract; z is the only output.
     call(function, |cx| unsafe {
-        let (info, out, written) = (MBModInfo::for_width::<E>(info)?, z.output(&[])?, z.region()?);
+        let (ring, out, written) = (MBModInfo::ring::<R>(info)?, z.output(&[])?, z.region()?);
         let (M, x) = (M.input(cx, &[written])?, x.input(cx, &[written])?);
         let y = addend.map(|(_, y)| y.source(cx, written)).transpose()?;
-        let addend = addend.zip(y.as_ref()).map(|((alpha, _), y)| (info.modulus.reduce_signed(alpha), y.view()));
-        blas::matrix_vector(cx, info.ring(), out, M.view(), x.view(), addend)
+        let addend = addend.zip(y.as_ref()).map(|((alpha, _), y)| (ring.reduce_signed(alpha), y.view()));
+        blas::matrix_vector(cx, ring, out, M.view(), x.view(), addend)
     })
 }
 

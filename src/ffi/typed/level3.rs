@@ -1,10 +1,11 @@
 //! Level 3: the matrix product.
 
-use super::E;
+use super::{E, R};
 use crate::blas::{Recursion, Scalars};
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::{Operand, matrix};
 use crate::ffi::status::{MB_OK, MBStatus, call, guarded};
+use crate::ffi::width::Width;
 use crate::kernels::blas::product::MAX_SMALL;
 
 /// C = α·A·B + β·C
@@ -15,11 +16,10 @@ unsafe fn product(
 ) -> MBStatus {
     // SAFETY: the C caller's contract; C is the only output.
     guarded(function, || unsafe {
-        if let (Recursion::Auto | Recursion::Never, Ok(info @ MBModInfo { modulus, reducer: None })) =
-            (recursion, MBModInfo::for_width::<E>(info))
-            && let Some((c, [a, b])) = C.plain_views(A, B, MAX_SMALL)
-            && let scalars = (Scalars { alpha: modulus.reduce_signed(alpha), beta: modulus.reduce_signed(beta) })
-            && info.ring().multiply_small(c, a, b, scalars)
+        if let (Recursion::Auto | Recursion::Never, Ok((ring, None))) = (recursion, MBModInfo::open::<R>(info))
+            && let Some((c, factors)) = C.plain_views(A, B, MAX_SMALL)
+            && let scalars = (Scalars { alpha: ring.reduce_signed(alpha), beta: ring.reduce_signed(beta) })
+            && ring.small_product(c, factors, scalars)
         {
             return MB_OK;
         }
@@ -34,13 +34,13 @@ unsafe fn general_product(
 ) -> MBStatus {
     // SAFETY: the C caller's contract; C is the only output.
     call(function, |cx| unsafe {
-        let (info @ MBModInfo { modulus, reducer }, out) = (MBModInfo::for_width::<E>(info)?, C.output(&[])?);
+        let ((ring, named), out) = (MBModInfo::open::<R>(info)?, C.output(&[])?);
         // A square in place needs only one copy.
         let left = A.input(cx, &[C.region()?])?;
         let right = if B.region()? == A.region()? { None } else { Some(B.input(cx, &[C.region()?])?) };
-        let scalars = Scalars { alpha: modulus.reduce_signed(alpha), beta: modulus.reduce_signed(beta) };
-        let method = (reducer.as_ref().filter(|_| recursion != Recursion::Auto), recursion);
-        info.ring().multiply_with(cx, method, out, left.view(), right.as_ref().unwrap_or(&left).view(), scalars)
+        let scalars = Scalars { alpha: ring.reduce_signed(alpha), beta: ring.reduce_signed(beta) };
+        let method = (named.filter(|_| recursion != Recursion::Auto), recursion);
+        ring.product(cx, method, out, [left.view(), right.as_ref().unwrap_or(&left).view()], scalars)
     })
 }
 

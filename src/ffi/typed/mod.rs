@@ -1,6 +1,6 @@
 //! The functions that exist once for each width.
 
-use super::E;
+use super::{E, R};
 
 mod convert;
 mod dense;

@@ -1,11 +1,13 @@
 //! Polynomials.
 
-use super::E;
 use super::dense::{count_result, in_field};
+use super::{E, R};
 use crate::element::Lane;
 use crate::ffi::elementwise::SHORT_CALL;
 use crate::ffi::modulus::MBModInfo;
+use crate::ffi::operand::Input;
 use crate::ffi::operand::{Operand, vector};
+use crate::ffi::staging::Staging;
 use crate::ffi::status::{MBStatus, call};
 use crate::poly::{self, product_len};
 use crate::view::Source;
@@ -21,7 +23,7 @@ unsafe fn sum(
 ) -> MBStatus {
     // SAFETY: the C caller's contract. The length is set after the last read.
     call(function, |cx| unsafe {
-        let (ring, out) = (MBModInfo::for_width::<E>(info)?.ring::<E>(), h.output(&[])?.into_row(0));
+        let (ring, out) = (MBModInfo::ring::<R>(info)?, h.output(&[])?.into_row(0));
         let (hlen, f, g) =
             (count_result("hlen", hlen, &[h.region()?])?, f.source(cx, h.region()?)?, g.source(cx, h.region()?)?);
         let [f, g]: [Source<&[E]>; 2] = [&f, &g].map(|input| input.view().map(|view| view.row(0)));
@@ -59,8 +61,12 @@ pub unsafe extern "C" fn poly_evalv(
     let (z, f, x) = (vector("z", z, n, incz), cells("f", f, flen), vector("x", x, n, incx));
     // SAFETY: the C caller's contract; z is the only output.
     call(name!("_poly_evalv"), |cx| unsafe {
-        let (ring, out) = (MBModInfo::for_width::<E>(r#mod)?.ring::<E>(), z.output(&[])?);
-        poly::evaluate(cx, ring, out, f.input(cx, &[z.region()?])?.view().row(0), x.input(cx, &[z.region()?])?.view())
+        let (ring, out) = (MBModInfo::ring::<R>(r#mod)?, z.output(&[])?);
+        let (f, x) = (f.input(cx, &[z.region()?])?, x.input(cx, &[z.region()?])?);
+        staged!(ring => {
+            let (f, x) = (ring.read(cx, f)?, ring.read(cx, x)?);
+            ring.fill(cx, out, |z| poly::evaluate(cx, ring, z, f.view().row(0), x.view()))
+        })
     })
 }
 
@@ -72,18 +78,15 @@ pub unsafe extern "C" fn poly_mul(
     let (h, f, g) = (cells("h", h, product_len(flen, glen)), cells("f", f, flen), cells("g", g, glen));
     // SAFETY: the C caller's contract; h is the only output.
     call(name!("_poly_mul"), |cx| unsafe {
-        let ring = MBModInfo::for_width::<E>(r#mod)?.ring::<E>();
-        if let Some((h, [f, g])) = h.plain_views(f, g, SHORT_CALL) {
-            return poly::multiply(cx, ring, h.into_row(0), f.row(0), g.row(0));
-        }
-        let (out, outputs) = (h.output(&[])?, [h.region()?]);
-        poly::multiply(
-            cx,
-            ring,
-            out.into_row(0),
-            f.input(cx, &outputs)?.view().row(0),
-            g.input(cx, &outputs)?.view().row(0),
-        )
+        let ring = MBModInfo::ring::<R>(r#mod)?;
+        let (h, [f, g]) = match h.plain_views(f, g, SHORT_CALL) {
+            Some((h, factors)) => (h, factors.map(Input::Borrowed)),
+            None => (h.output(&[])?, [f.input(cx, &[h.region()?])?, g.input(cx, &[h.region()?])?]),
+        };
+        staged!(ring => {
+            let (f, g) = (ring.read(cx, f)?, ring.read(cx, g)?);
+            ring.fill(cx, h, |h| poly::multiply(cx, ring, h.into_row(0), f.view().row(0), g.view().row(0)))
+        })
     })
 }
 
@@ -97,12 +100,21 @@ pub unsafe extern "C" fn poly_divrem(
     let (q, r, f, g) = (cells("q", q, flen), cells("r", r, glen), cells("f", f, flen), cells("g", g, glen));
     // SAFETY: the C caller's contract. The lengths are set after the last read.
     call(name!("_poly_divrem"), |cx| unsafe {
-        let (ring, outputs) = (MBModInfo::for_width::<E>(r#mod)?.ring::<E>(), [q.region()?, r.region()?]);
-        let (q, r) = (q.output(&[])?.into_row(0), r.output(&outputs[..1])?.into_row(0));
+        let (ring, outputs) = (MBModInfo::ring::<R>(r#mod)?, [q.region()?, r.region()?]);
+        let (q, r) = (q.output(&[])?, r.output(&outputs[..1])?);
         let earlier = [outputs[0], outputs[1], cells("qlen", qlen, 1).region()?];
         let (qlen, rlen) = (count_result("qlen", qlen, &outputs)?, count_result("rlen", rlen, &earlier)?);
-        let lengths =
-            poly::divide(cx, ring, q, r, f.input(cx, &outputs)?.view().row(0), g.input(cx, &outputs)?.view().row(0))?;
+        let (f, g) = (f.input(cx, &outputs)?, g.input(cx, &outputs)?);
+        let lengths = staged!(ring => {
+            let (f, g) = (ring.read(cx, f)?, ring.read(cx, g)?);
+            ring.produce(cx, q, |q| {
+                let (rlen, qlen) = ring.produce(cx, r, |r| {
+                    poly::divide(cx, ring, q.into_row(0), r.into_row(0), f.view().row(0), g.view().row(0))
+                        .map(|(qlen, rlen)| (rlen, qlen))
+                })?;
+                Ok((qlen, rlen))
+            })
+        })?;
         qlen.set(lengths.0);
         rlen.set(lengths.1);
         Ok(())
@@ -119,9 +131,13 @@ pub unsafe extern "C" fn poly_gcd(
     // SAFETY: the C caller's contract. The length is set after the last read.
     unsafe {
         in_field(name!("_poly_gcd"), r#mod, |cx, ring| {
-            let (out, outputs) = (h.output(&[])?.into_row(0), [h.region()?]);
+            let (out, outputs) = (h.output(&[])?, [h.region()?]);
             let (hlen, f, g) = (count_result("hlen", hlen, &outputs)?, f.input(cx, &outputs)?, g.input(cx, &outputs)?);
-            poly::gcd(cx, ring, out, f.view().row(0), g.view().row(0)).map(|len| hlen.set(len))
+            staged!(ring => {
+                let (f, g) = (ring.read(cx, f)?, ring.read(cx, g)?);
+                hlen.set(ring.polynomial(cx, out, |h| poly::gcd(cx, ring, h, f.view().row(0), g.view().row(0)))?);
+            });
+            Ok(())
         })
     }
 }
@@ -145,15 +161,17 @@ pub unsafe extern "C" fn poly_factor(
             let (mut lead, mut count) = (lead.output(&[])?, count.output(&outputs[..1])?);
             let (mut degrees, mut powers) = (degrees.output(&outputs[..2])?, powers.output(&outputs[..3])?);
             let (coeffs, f) = (coeffs.output(&outputs[..4])?.into_row(0), cells("f", f, flen).input(cx, &outputs)?);
-            let (unit, factors) = poly::factor(cx, ring, None, f.view().row(0))?;
-            lead.set(0, 0, E::truncate(unit));
-            count.set(0, 0, factors.len());
-            for (i, factor) in factors.iter().enumerate() {
-                degrees.set(0, i, factor.coefficients.len() - 1);
-                powers.set(0, i, factor.power);
-            }
-            let found = factors.iter().flat_map(|factor| &factor.coefficients);
-            coeffs.iter_mut().zip(found).for_each(|(cell, &c)| *cell = E::truncate(c.into()));
+            staged!(ring => {
+                let (unit, factors) = poly::factor(cx, ring, None, ring.read(cx, f)?.view().row(0))?;
+                lead.set(0, 0, E::truncate(unit));
+                count.set(0, 0, factors.len());
+                for (i, factor) in factors.iter().enumerate() {
+                    degrees.set(0, i, factor.coefficients.len() - 1);
+                    powers.set(0, i, factor.power);
+                }
+                let found = factors.iter().flat_map(|factor| &factor.coefficients);
+                coeffs.iter_mut().zip(found).for_each(|(cell, &c)| *cell = E::truncate(c.widen()));
+            });
             Ok(())
         })
     }
@@ -170,9 +188,12 @@ pub unsafe extern "C" fn berlekamp_massey(
     // SAFETY: the C caller's contract. The length is set after the last read.
     unsafe {
         in_field(name!("_berlekamp_massey"), r#mod, |cx, ring| {
-            let (out, outputs) = (f.output(&[])?.into_row(0), [f.region()?]);
+            let (out, outputs) = (f.output(&[])?, [f.region()?]);
             let (flen, s) = (count_result("flen", flen, &outputs)?, s.input(cx, &outputs)?);
-            poly::berlekamp_massey(cx, ring, out, s.view()).map(|len| flen.set(len))
+            staged!(ring => {
+                let s = ring.read(cx, s)?;
+                ring.polynomial(cx, out, |f| poly::berlekamp_massey(cx, ring, f, s.view())).map(|len| flen.set(len))
+            })
         })
     }
 }
@@ -192,8 +213,12 @@ pub unsafe extern "C" fn polymat_mul(
     );
     // SAFETY: the C caller's contract; C is the only output.
     call(name!("_polymat_mul"), |cx| unsafe {
-        let (ring, out) = (MBModInfo::for_width::<E>(r#mod)?.ring::<E>(), C.output(&[])?.into_row(0));
+        let (ring, out) = (MBModInfo::ring::<R>(r#mod)?, C.output(&[])?);
         let (A, B) = (A.input(cx, &[C.region()?])?, B.input(cx, &[C.region()?])?);
-        poly::multiply_matrices(cx, ring, None, [m, n, k], out, A.view().row(0), B.view().row(0))
+        staged!(ring => {
+            let (A, B) = (ring.read(cx, A)?, ring.read(cx, B)?);
+            let (A, B) = (A.view().row(0), B.view().row(0));
+            ring.fill(cx, out, |C| poly::multiply_matrices(cx, ring, None, [m, n, k], C.into_row(0), A, B))
+        })
     })
 }

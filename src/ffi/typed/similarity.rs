@@ -1,6 +1,6 @@
 //! The similarity transforms.
 
-use super::E;
+use super::{E, R};
 use crate::blas;
 use crate::error::{Error, Status};
 use crate::ffi::modulus::MBModInfo;
@@ -28,9 +28,9 @@ pub unsafe extern "C" fn simscal_in_place(
 ) -> MBStatus {
     short_call(name!("simscal"), || {
         // SAFETY: the C caller's contract.
-        let (info, M) = unsafe { (MBModInfo::for_width::<E>(r#mod)?, matrix("M", M, n, n, rsM, csM).output(&[])?) };
+        let (ring, M) = unsafe { (MBModInfo::ring::<R>(r#mod)?, matrix("M", M, n, n, rsM, csM).output(&[])?) };
         Error::check_index("j", j, n)?;
-        blas::similar_scale(info.ring(), M, j, info.modulus.reduce_signed(alpha))
+        blas::similar_scale(ring, M, j, ring.reduce_signed(alpha))
     })
 }
 
@@ -42,12 +42,12 @@ pub unsafe extern "C" fn simaddscal_in_place(
 ) -> MBStatus {
     short_call(name!("simaddscal"), || {
         // SAFETY: the C caller's contract.
-        let (info, M) = unsafe { (MBModInfo::for_width::<E>(r#mod)?, matrix("M", M, n, n, rsM, csM).output(&[])?) };
+        let (ring, M) = unsafe { (MBModInfo::ring::<R>(r#mod)?, matrix("M", M, n, n, rsM, csM).output(&[])?) };
         Error::check_index("j", j, n).and(Error::check_index("k", k, n))?;
         if j == k {
             return Err(Error::new(Status::Argument, "k", "must differ from j, and both are {}").with([k as u64]));
         }
-        blas::similar_add(info.ring(), M, j, k, info.modulus.reduce_signed(alpha));
+        blas::similar_add(ring, M, j, k, ring.reduce_signed(alpha));
         Ok(())
     })
 }

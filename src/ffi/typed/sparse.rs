@@ -1,12 +1,12 @@
 //! Sparse matrices with arrays of elements.
 
-use super::E;
+use super::{E, R};
 use crate::element::Lane;
 use crate::ffi::modulus::MBModInfo;
-use crate::ffi::operand::vector;
-use crate::ffi::sparse::{MBSparse, array, new_matrix};
+use crate::ffi::operand::{handle, vector};
+use crate::ffi::sparse::{MBSparse, array, made_over, new_matrix, with_matrix};
 use crate::ffi::status::{MBStatus, call};
-use crate::sparse::Assembly;
+use crate::sparse::{Assembly, check_starts};
 
 /// *S = the m x n matrix whose row i has value[k] in column col[k], for start[i] <= k < start[i + 1]. start has m + 1
 /// cells, and may be NULL if m = 0. Columns count from 0 and come in any order, and the values of one cell add up.
@@ -19,11 +19,14 @@ pub unsafe extern "C" fn sparse_from_csr(
     // SAFETY: the C caller's contract. The result is set after the last read.
     unsafe {
         new_matrix(name!("_sparse_from_csr"), ("S", S), &|cx| {
-            let mut assembly = Assembly::new(&MBModInfo::for_width::<E>(r#mod)?.modulus, m, n)?;
-            let start = if m == 0 && start.is_null() { &[0] } else { array("start", start, m + 1)? };
-            Assembly::check_starts(cx, start)?;
-            assembly.add_rows(cx, start, array("col", col, start[m])?, array("value", value, start[m])?)?;
-            assembly.finish(cx)
+            let ring = MBModInfo::ring::<R>(r#mod).and(handle("mod", r#mod))?.ring;
+            made_over!(&ring, ring => {
+                let mut assembly = Assembly::new(ring, m, n)?;
+                let start = if m == 0 && start.is_null() { &[0] } else { array("start", start, m + 1)? };
+                check_starts(cx, start)?;
+                assembly.add_rows(cx, start, array("col", col, start[m])?, array("value", value, start[m])?)?;
+                assembly.finish(cx)
+            })
         })
     }
 }
@@ -36,16 +39,18 @@ pub unsafe extern "C" fn sparse_get_csr(
 ) -> MBStatus {
     call(name!("_sparse_get_csr"), |cx| {
         // SAFETY: the C caller's contract.
-        let S = unsafe { MBSparse::for_width::<E>(S) }?;
+        let (S, _) = unsafe { MBSparse::open::<R>(S) }?;
         let (m, _, nnz) = S.shape();
         let (start, col, value) =
             (vector("start", start, m + 1, 1), vector("col", col, nnz, 1), vector("value", value, nnz, 1));
         let earlier = [start.region()?, col.region()?];
         // SAFETY: the C caller's contract. Each output is checked against those before it.
         let (start, col, value) = unsafe { (start.output(&[])?, col.output(&earlier[..1])?, value.output(&earlier)?) };
-        cx.walk(start.into_row(0).iter_mut().zip(S.starts()), |(cell, start)| *cell = start)?;
-        cx.walk(col.into_row(0).iter_mut().zip(value.into_row(0)).zip(S.entries()), |((col, value), entry)| {
-            (*col, *value) = (entry.column as usize, E::truncate(entry.value.into()));
+        with_matrix!(S, S => {
+            cx.walk(start.into_row(0).iter_mut().zip(S.starts()), |(cell, start)| *cell = start)?;
+            cx.walk(col.into_row(0).iter_mut().zip(value.into_row(0)).zip(S.entries()), |((col, value), entry)| {
+                (*col, *value) = (entry.column as usize, E::truncate(entry.value.widen()));
+            })
         })
     })
 }
@@ -57,10 +62,10 @@ pub unsafe extern "C" fn sparse_mulmv(
 ) -> MBStatus {
     // SAFETY: the C caller's contract. The input is checked against the output.
     call(name!("_sparse_mulmv"), |cx| unsafe {
-        let S = MBSparse::for_width::<E>(S)?;
+        let (S, ring) = MBSparse::open::<R>(S)?;
         let z = vector("z", z, S.shape().0, incz);
         let x = vector("x", x, S.shape().1, incx).input(cx, &[z.region()?])?;
-        S.multiply(cx, z.output(&[])?, x.view())
+        with_matrix!(S, S => S.multiply(cx, ring, z.output(&[])?, x.view()))
     })
 }
 
@@ -74,10 +79,10 @@ pub unsafe extern "C" fn wiedemann_solve(
 ) -> MBStatus {
     // SAFETY: the C caller's contract. The input is checked against the output.
     call(name!("_wiedemann_solve"), |cx| unsafe {
-        let S = MBSparse::for_width::<E>(S)?;
-        S.require_square()?;
+        let (S, _) = MBSparse::open::<R>(S)?;
+        with_matrix!(S, S => S.require_square())?;
         let x = vector("x", x, S.shape().0, incx);
         let b = vector("b", b, S.shape().0, incb).input(cx, &[x.region()?])?;
-        S.wiedemann(cx, x.output(&[])?, b.view())
+        with_matrix!(S, S => S.wiedemann(cx, x.output(&[])?, b.view()))
     })
 }

@@ -1,6 +1,7 @@
 //! Conversions between residues and other number types, on contiguous runs.
 
 use super::elementwise::input_address;
+use crate::cpu::Cpu;
 use crate::element::{Element, Lane};
 use crate::kernels::simd::{Simd, dispatch};
 use crate::kernels::zp::Zp;
@@ -30,9 +31,13 @@ unsafe fn reduce_integers_on<S: Simd, E: Element, X: Lane>(
         // SAFETY: the loads and the store cover no more than the `len − i` elements that remain.
         unsafe {
             let residues = if const { size_of::<X>() > size_of::<u32>() } {
-                let (first, second) =
-                    std::slice::from_raw_parts(x.add(i), len - i).split_at((len - i).min(S::WORDS / 2));
-                let [low, high] = s.separate_halves(s.read(first), s.read(second));
+                let [first, second] = s.read_longs(std::slice::from_raw_parts(x.add(i).cast(), len - i));
+                let [low, high] = s.separate_halves(first, second);
+                // Cells that are residues already are the usual case.
+                if !s.any_greater::<u32>(high, s.zero()) && !s.any_greater::<u32>(low, zp.largest) {
+                    s.store_words(z.add(i), len - i, low);
+                    continue;
+                }
                 zp.add(zp.reduce(low), zp.mul(s.xor(high, flip), high_weight))
             } else {
                 zp.reduce(s.xor(s.load_words(x.add(i), len - i), flip))
@@ -42,17 +47,23 @@ unsafe fn reduce_integers_on<S: Simd, E: Element, X: Lane>(
     }
 }
 
-/// z = f(x mod p)
+/// z = f(x mod p), where `reduce` serves for the cells above `largest`, which is p − 1.
 #[inline(always)]
-pub(crate) fn expand<E: Element>(modulus: &Modulus, z: &mut [u64], x: &[E], f: impl Fn(u64) -> u64) {
-    let largest = E::truncate(modulus.p() - 1);
+pub(crate) fn expand<E: Lane>(
+    cpu: Cpu, largest: E, z: &mut [u64], x: &[E], reduce: impl Fn(u64) -> u64, f: impl Fn(u64) -> u64,
+) {
     // Plain loops, which the compiler vectorises for the instruction set.
-    dispatch!(modulus.cpu(), |_s| {
+    dispatch!(cpu, |_s| {
         for (z, x) in z.chunks_mut(1024).zip(x.chunks(1024)) {
-            let is_reduced = x.iter().fold(E::ZERO, |most, &x| most.max(x)) <= largest;
-            for (z, x) in z.iter_mut().zip(x) {
-                *z = f(if is_reduced { x.widen() } else { modulus.reduce(x.widen()) });
+            match x.iter().fold(E::ZERO, |most, &x| most.max(x)) <= largest {
+                true => z.iter_mut().zip(x).for_each(|(z, x)| *z = f(x.widen())),
+                false => z.iter_mut().zip(x).for_each(|(z, x)| *z = f(reduce(x.widen()))),
             }
         }
     })
+}
+
+/// z = x
+pub(crate) fn widen<E: Lane>(cpu: Cpu, z: &mut [u64], x: &[E]) {
+    dispatch!(cpu, |_s| z.iter_mut().zip(x).for_each(|(z, x)| *z = x.widen()))
 }

@@ -1,4 +1,4 @@
-//! Inner loops of levels 1 to 3, for moduli up to 2^32.
+//! Inner loops of levels 1 to 3: in `wide` for 64-bit cells, and elsewhere for narrower ones.
 
 pub(crate) mod bits;
 pub(crate) mod combination;
@@ -10,3 +10,4 @@ mod raw_sums;
 pub(crate) mod short_rows;
 pub(crate) mod sums;
 pub(crate) mod transpose;
+pub(crate) mod wide;

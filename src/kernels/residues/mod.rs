@@ -2,3 +2,4 @@
 
 pub(crate) mod digits;
 pub(crate) mod ntt;
+pub(crate) mod wide;

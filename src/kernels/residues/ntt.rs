@@ -118,7 +118,7 @@ impl<S: Simd> Spread<S> {
 
     /// From below 4q to below 2q.
     #[inline(always)]
-    fn shrink(self, x: S::V) -> S::V {
+    pub(crate) fn shrink(self, x: S::V) -> S::V {
         self.s.min::<u32>(x, self.s.sub::<u32>(x, self.twice))
     }
 

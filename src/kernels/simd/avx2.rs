@@ -38,6 +38,9 @@ impl Avx2 {
 
     operations! {
         fn saturating_add<L>(self, a: V, b: V) -> V { by_lane!(L: 8 => _mm256_adds_epu8(a, b), 16 => _mm256_adds_epu16(a, b)) }
+        fn greater_u64(self, a: V, b: V) -> V {
+            _mm256_cmpgt_epi64(self.xor(a, self.splat(1_u64 << 63)), self.xor(b, self.splat(1_u64 << 63)))
+        }
         fn equal<L>(self, a: V, b: V) -> V {
             by_lane!(L: 8 => _mm256_cmpeq_epi8(a, b), 16 => _mm256_cmpeq_epi16(a, b), 32 => _mm256_cmpeq_epi32(a, b))
         }
@@ -68,9 +71,15 @@ impl Lanes for Avx2 {
             by_lane!(L: 8 => _mm256_max_epu8(a, b), 16 => _mm256_max_epu16(a, b), 32 => _mm256_max_epu32(a, b))
         }
         fn add_if_less<L>(self, r: V, a: V, b: V, c: V) -> V {
+            if const { L::BITS == 64 } {
+                return self.add::<L>(r, self.and(self.greater_u64(b, a), c));
+            }
             self.add::<L>(r, _mm256_andnot_si256(self.equal::<L>(self.max::<L>(a, b), a), c))
         }
         fn any_greater<L>(self, a: V, b: V) -> bool {
+            if const { L::BITS == 64 } {
+                return _mm256_movemask_epi8(self.greater_u64(a, b)) != 0;
+            }
             _mm256_movemask_epi8(self.equal::<L>(self.max::<L>(a, b), b)) != -1
         }
         fn and(self, a: V, b: V) -> V { _mm256_and_si256(a, b) }
@@ -157,6 +166,10 @@ unsafe impl Simd for Avx2 {
 
         fn zip_shorts(self, a: V, b: V) -> [V; 2] { [_mm256_unpacklo_epi16(a, b), _mm256_unpackhi_epi16(a, b)] }
         fn unzip_shorts(self, first: V, second: V) -> V { _mm256_packus_epi32(first, second) }
+        fn reduce_once_u64(self, x: V, p: V) -> V {
+            let difference = cast(_mm256_sub_epi64(x, p));
+            cast(_mm256_blendv_pd(difference, cast(x), difference))
+        }
         fn pinned(self, v: V) -> V { pinned(v) }
         fn dot_bytes(self, sum: V, a: V, b: V) -> V { _mm256_add_epi16(sum, _mm256_maddubs_epi16(a, b)) }
         fn dot_shorts(self, sum: [V; 2], a: V, b: V) -> [V; 2] {

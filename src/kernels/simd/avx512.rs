@@ -20,6 +20,7 @@ instruction!(vpmulhuw(a, b): V, zmm_reg, "avx512bw");
 instruction!(vpdpbusd(sum, a, b): V, zmm_reg, "avx512f");
 instruction!(vpdpwssd(sum, a, b): V, zmm_reg, "avx512f");
 instruction!(vpmadd52luq(sum, a, b): V, zmm_reg, "avx512f");
+instruction!(vpmadd52huq(sum, a, b): V, zmm_reg, "avx512f");
 
 #[inline(never)]
 #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,avx2,fma,bmi1,bmi2")]
@@ -53,11 +54,12 @@ impl<const VNNI: bool> Lanes for Avx512<VNNI> {
         fn add_if_less<L>(self, r: V, a: V, b: V, c: V) -> V {
             by_lane!(L: 8 => _mm512_mask_add_epi8(r, _mm512_cmplt_epu8_mask(a, b), r, c),
                 16 => _mm512_mask_add_epi16(r, _mm512_cmplt_epu16_mask(a, b), r, c),
-                32 => _mm512_mask_add_epi32(r, _mm512_cmplt_epu32_mask(a, b), r, c))
+                32 => _mm512_mask_add_epi32(r, _mm512_cmplt_epu32_mask(a, b), r, c),
+                64 => _mm512_mask_add_epi64(r, _mm512_cmplt_epu64_mask(a, b), r, c))
         }
         fn any_greater<L>(self, a: V, b: V) -> bool {
             by_lane!(L: 8 => _mm512_cmpgt_epu8_mask(a, b) != 0, 16 => _mm512_cmpgt_epu16_mask(a, b) != 0,
-                32 => _mm512_cmpgt_epu32_mask(a, b) != 0)
+                32 => _mm512_cmpgt_epu32_mask(a, b) != 0, 64 => _mm512_cmpgt_epu64_mask(a, b) != 0)
         }
         fn and(self, a: V, b: V) -> V { _mm512_and_si512(a, b) }
         fn or(self, a: V, b: V) -> V { _mm512_or_si512(a, b) }
@@ -124,7 +126,9 @@ unsafe impl<const VNNI: bool> Simd for Avx512<VNNI> {
         fn dot_words(self, sum: [V; 2], a: V, b: V, b_odd: V) -> [V; 2] {
             [_mm512_add_epi64(sum[0], vpmuldq(a, b)), _mm512_add_epi64(sum[1], vpmuldq(a, b_odd))]
         }
-        fn dot_small_words(self, _proof: Ifma, sum: V, a: V, b: V) -> V { vpmadd52luq(sum, a, b) }
+        fn add_low_52(self, _proof: Ifma, sum: V, a: V, b: V) -> V { vpmadd52luq(sum, a, b) }
+        fn add_high_52(self, _proof: Ifma, sum: V, a: V, b: V) -> V { vpmadd52huq(sum, a, b) }
+        fn reduce_once_u64(self, x: V, p: V) -> V { _mm512_min_epu64(x, _mm512_sub_epi64(x, p)) }
 
         fn widen<L>(self, a: V) -> V {
             by_lane!(L: 8 => _mm512_cvtepu8_epi32(_mm512_castsi512_si128(a)),

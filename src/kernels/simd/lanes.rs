@@ -15,7 +15,7 @@ pub(crate) trait Lanes: Copy + Send + Sync + 'static {
     fn splat<L: Lane>(self, x: L) -> Self::V;
     fn add<L: Lane>(self, a: Self::V, b: Self::V) -> Self::V;
     fn sub<L: Lane>(self, a: Self::V, b: Self::V) -> Self::V;
-    /// For lanes of up to 32 bits, as are `max`, `add_if_less` and `any_greater`.
+    /// For lanes of up to 32 bits, as is `max`.
     fn min<L: Lane>(self, a: Self::V, b: Self::V) -> Self::V;
     fn max<L: Lane>(self, a: Self::V, b: Self::V) -> Self::V;
     /// `r + c` where `a < b`, and `r` elsewhere.

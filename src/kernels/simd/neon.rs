@@ -54,7 +54,8 @@ impl<const DOT: bool> Neon<DOT> {
             by_lane!(L: 16 => on!(vshlq_u16(a, n)), 32 => on!(vshlq_u32(a, n)), 64 => on!(vshlq_u64(a, n)))
         }
         fn less<L>(self, a: V, b: V) -> V {
-            by_lane!(L: 8 => vcltq_u8(a, b), 16 => on!(vcltq_u16(a, b)), 32 => on!(vcltq_u32(a, b)))
+            by_lane!(L: 8 => vcltq_u8(a, b), 16 => on!(vcltq_u16(a, b)), 32 => on!(vcltq_u32(a, b)),
+                64 => on!(vcltq_u64(a, b)))
         }
     }
 }
@@ -133,6 +134,8 @@ unsafe impl<const DOT: bool> Simd for Neon<DOT> {
         fn separate_halves(self, first: V, second: V) -> [V; 2] {
             [on!(vuzp1q_u32(first, second)), on!(vuzp2q_u32(first, second))]
         }
+
+        fn longs_of_words(self, a: V) -> [V; 2] { [on!(vmovl_u32(low(a))), on!(vmovl_high_u32(a))] }
 
         fn dot_bytes(self, sum: V, a: V, b: V) -> V {
             assert!(DOT);

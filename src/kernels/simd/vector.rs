@@ -96,10 +96,28 @@ pub(crate) unsafe trait Simd: Lanes {
         self.or(first, self.shl::<u32>(second, 16))
     }
 
-    /// Adds the products of 64-bit lanes below 2^26 to `sum`.
+    /// Adds the low 52 bits of the products of 64-bit lanes below 2^52 to `sum`.
     #[inline(always)]
-    fn dot_small_words(self, _: Ifma, sum: Self::V, a: Self::V, b: Self::V) -> Self::V {
-        self.add::<u64>(sum, self.mul_even_u32(a, b))
+    fn add_low_52(self, _: Ifma, _sum: Self::V, _a: Self::V, _b: Self::V) -> Self::V {
+        unreachable!("only AVX-512 has IFMA")
+    }
+
+    /// The same for the high 52 bits.
+    #[inline(always)]
+    fn add_high_52(self, _: Ifma, _sum: Self::V, _a: Self::V, _b: Self::V) -> Self::V {
+        unreachable!("only AVX-512 has IFMA")
+    }
+
+    /// x mod p in 64-bit lanes, for x < 2p and p ≤ 2^63.
+    #[inline(always)]
+    fn reduce_once_u64(self, x: Self::V, p: Self::V) -> Self::V {
+        self.add_if_less::<u64>(self.sub::<u64>(x, p), x, p, p)
+    }
+
+    /// Undoes [`Self::word_sums`] for high halves of zero.
+    #[inline(always)]
+    fn longs_of_words(self, low: Self::V) -> [Self::V; 2] {
+        [self.and(low, self.splat(u64::from(u32::MAX))), self.shr::<u64>(low, 32)]
     }
 
     /// [`Self::dot_words`] for an `a` whose lanes differ.
@@ -114,7 +132,8 @@ pub(crate) unsafe trait Simd: Lanes {
         sum[0]
     }
 
-    /// The low and the high 32 bits of each lane's 64-bit sum.
+    /// The low and the high 32 bits of each lane's 64-bit sum. As the `b` of [`Self::dot_words`], either leads back to
+    /// the lanes that it came from.
     #[inline(always)]
     fn word_sums(self, sum: [Self::V; 2]) -> [Self::V; 2] {
         self.interleave_halves(sum[0], sum[1])
@@ -228,6 +247,16 @@ pub(crate) unsafe trait Simd: Lanes {
                 false => self.load_first(items.as_ptr(), items.len()),
             }
         }
+    }
+
+    /// As much of `items` as fits two vectors, followed by zeros.
+    #[inline(always)]
+    fn read_longs(self, items: &[u64]) -> [Self::V; 2] {
+        if let Some(whole) = items.get(..Self::WORDS) {
+            return [self.read(whole), self.read(&whole[Self::WORDS / 2..])];
+        }
+        let (first, second) = items.split_at(items.len().min(Self::WORDS / 2));
+        [self.read(first), self.read(second)]
     }
 
     /// Writes as much of `v` as fits `items`.

@@ -3,4 +3,3 @@
 mod convolution;
 mod fourier;
 mod kernels;
-mod multiprime;

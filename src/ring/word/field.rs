@@ -4,7 +4,7 @@ use super::{binary, small};
 use crate::blas::{Recursion, Scalars, Word};
 use crate::cpu::Tuning;
 use crate::element::Element;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::kernels::ring::eliminate;
 use crate::kernels::ring::window::{Line, Pivots};
 use crate::ring::traits::{Field, Ring};
@@ -30,7 +30,7 @@ impl<E: Element> Ring for Word<E> {
 impl<E: Element> Field for Word<E> {
     #[inline]
     fn require_field(&self) -> Result<()> {
-        self.require_prime()
+        if self.is_prime() { Ok(()) } else { Err(Error::not_prime(self.p())) }
     }
 
     fn factor_window(&self, lines: &mut [Line], width: usize) -> Pivots<E> {

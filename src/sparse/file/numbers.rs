@@ -2,8 +2,8 @@
 
 use super::common::fault;
 use super::lines::{Words, is_space};
+use crate::blas::Integers;
 use crate::error::{Error, Result};
-use crate::modulus::Modulus;
 
 /// This many digits always fit 63 bits.
 const SAFE_DIGITS: usize = 18;
@@ -30,7 +30,7 @@ impl Words<'_> {
 
     /// The residue of the next word, and whether the number itself is 0. Only a `real` may have a point or an exponent.
     #[inline]
-    pub(super) fn value(&mut self, modulus: &Modulus, real: bool) -> Result<(u64, bool)> {
+    pub(super) fn value(&mut self, ring: &impl Integers, real: bool) -> Result<(u64, bool)> {
         if self.at_end() {
             return Err(fault("the value is missing"));
         }
@@ -39,11 +39,11 @@ impl Words<'_> {
         let (residue, zero) = match digits.short_number() {
             Some(number) => {
                 *self = digits;
-                (modulus.reduce(number), number == 0)
+                (ring.reduce(number), number == 0)
             }
-            None => magnitude(modulus, signed(self.next().unwrap_or_default()).1, real)?,
+            None => magnitude(ring, signed(self.next().unwrap_or_default()).1, real)?,
         };
-        Ok((if negative { modulus.neg(residue) } else { residue }, zero))
+        Ok((if negative { ring.neg(residue) } else { residue }, zero))
     }
 }
 
@@ -68,7 +68,7 @@ fn without_final_zeros(digits: &[u8]) -> &[u8] {
 }
 
 /// As [`Words::value`], for a word without its sign. Fortran writes D for E.
-fn magnitude(modulus: &Modulus, word: &[u8], real: bool) -> Result<(u64, bool)> {
+fn magnitude(ring: &impl Integers, word: &[u8], real: bool) -> Result<(u64, bool)> {
     let (mantissa, exponent) = split(word, b"eEdD");
     let (whole, point) = split(mantissa, b".");
     let fraction = point.unwrap_or_default();
@@ -93,10 +93,10 @@ fn magnitude(modulus: &Modulus, word: &[u8], real: bool) -> Result<(u64, bool)> 
     if !real && (point.is_some() || exponent.is_some()) {
         return Err(fault("a value with a point or an exponent needs a Matrix Market file of the field real"));
     }
-    // A residue times 10^9 fits 64 bits.
     let append = |residue: u64, digits: &[u8]| {
-        modulus.reduce(digits.iter().fold(residue, |number, digit| 10 * number + u64::from(digit - b'0')))
+        let number = digits.iter().fold(0, |number, digit| 10 * number + u64::from(digit - b'0'));
+        ring.add(ring.mul(residue, ring.reduce(10_u64.pow(digits.len() as u32))), ring.reduce(number))
     };
-    let residue = head.chunks(9).chain(tail.chunks(9)).fold(0, append);
-    Ok((modulus.mul(residue, modulus.pow(modulus.reduce(10), power.max(0) as u64)), zero))
+    let residue = head.chunks(SAFE_DIGITS).chain(tail.chunks(SAFE_DIGITS)).fold(0, append);
+    Ok((ring.mul(residue, ring.pow(ring.reduce(10), power.max(0) as u64)), zero))
 }

@@ -6,18 +6,18 @@ use super::header::{Field, Format, Header, Kind, Symmetry};
 use super::lines::{Lines, Words, explained};
 use super::text::Text;
 use crate::error::{Error, Result, Status};
-use crate::modulus::Modulus;
 use crate::os::files;
 use crate::runtime::Context;
 use crate::sparse::assemble::Assembly;
 use crate::sparse::matrix::Sparse;
+use crate::sparse::values::Values;
 use std::cmp::Ordering;
 use std::ffi::CStr;
 use std::io::Read;
 
 /// A file whose header has been read.
-struct Body {
-    modulus: Modulus,
+struct Body<R: Values> {
+    ring: R,
     header: Header,
     /// The entries read so far.
     listed: u64,
@@ -29,7 +29,7 @@ struct Body {
     next: (u64, u64),
     /// The triangle that a symmetric file lists, as the order of row and column.
     side: Ordering,
-    assembly: Assembly,
+    assembly: Assembly<R>,
 }
 
 #[cold]
@@ -49,20 +49,11 @@ fn out_of_range(i: u64, j: u64, header: &Header) -> Error {
     }
 }
 
-impl Body {
-    fn new(modulus: &Modulus, header: Header) -> Result<Self> {
+impl<R: Values> Body<R> {
+    fn new(ring: &R, header: Header) -> Result<Self> {
         let next = (u64::from(header.kind.symmetry == Symmetry::Skew), 0);
-        let assembly = Assembly::new(modulus, header.height as usize, header.width as usize)?;
-        Ok(Self {
-            modulus: *modulus,
-            header,
-            listed: 0,
-            counted: 0,
-            closed: false,
-            next,
-            side: Ordering::Equal,
-            assembly,
-        })
+        let assembly = Assembly::new(ring, header.height as usize, header.width as usize)?;
+        Ok(Self { ring: *ring, header, listed: 0, counted: 0, closed: false, next, side: Ordering::Equal, assembly })
     }
 
     /// An array goes down each column, or down its part in the lower triangle. Counts from 1.
@@ -95,7 +86,7 @@ impl Body {
             }
         };
         let (value, zero) =
-            if field == Field::Pattern { (1, false) } else { words.value(&self.modulus, field == Field::Real)? };
+            if field == Field::Pattern { (1, false) } else { words.value(&self.ring, field == Field::Real)? };
         if !words.at_end() {
             return Err(fault("the line has more numbers or words than one entry"));
         }
@@ -125,7 +116,7 @@ impl Body {
         if std::mem::replace(&mut self.side, i.cmp(&j)) == j.cmp(&i) {
             return Err(fault("a symmetric file must keep to one triangle; declare it general if it lists both"));
         }
-        self.store(j, i, if skew { self.modulus.neg(value) } else { value })
+        self.store(j, i, if skew { self.ring.neg(value) } else { value })
     }
 
     #[inline]
@@ -134,7 +125,7 @@ impl Body {
         self.assembly.add(i, j, value)
     }
 
-    fn finish(self) -> Result<Assembly> {
+    fn finish(self) -> Result<Assembly<R>> {
         match self.header.announced {
             None if !self.closed => Err(fault(
                 "the file is truncated: the closing line \"0 0 0\" is missing, or else the %%MatrixMarket banner",
@@ -151,10 +142,10 @@ impl Body {
     }
 }
 
-fn entries(modulus: &Modulus, lines: &mut Lines) -> Result<Assembly> {
+fn entries<R: Values>(ring: &R, lines: &mut Lines) -> Result<Assembly<R>> {
     let header = Header::read(lines)?;
     let limit = if header.kind.format == Format::Array { expansion::ARRAY_ENTRIES } else { expansion::LISTED_ENTRIES };
-    let mut body = Body::new(modulus, header)?;
+    let mut body = Body::new(ring, header)?;
     while let Some(line) = lines.next()? {
         let mut words = Words(line);
         if words.at_end() {
@@ -169,9 +160,9 @@ fn entries(modulus: &Modulus, lines: &mut Lines) -> Result<Assembly> {
 }
 
 /// Reads either format from a stream, which may be gzip.
-pub fn parse(cx: &Context, modulus: &Modulus, source: &mut dyn Read) -> Result<Sparse> {
+pub fn parse<R: Values>(cx: &Context, ring: &R, source: &mut dyn Read) -> Result<Sparse<R>> {
     let mut lines = Lines::new(Text::new(cx, source)?)?;
-    match entries(modulus, &mut lines) {
+    match entries(ring, &mut lines) {
         Ok(assembly) => assembly.finish(cx),
         Err(error) if error.status == Status::File && error.errno == 0 => {
             lines.source.find_damage()?;
@@ -181,11 +172,11 @@ pub fn parse(cx: &Context, modulus: &Modulus, source: &mut dyn Read) -> Result<S
     }
 }
 
-pub fn read(cx: &Context, modulus: &Modulus, path: &CStr) -> Result<Sparse> {
+pub fn read<R: Values>(cx: &Context, ring: &R, path: &CStr) -> Result<Sparse<R>> {
     /// The size assumed for a pipe.
     const UNKNOWN_BYTES: u64 = 1 << 30;
     let mut file = files::open(path)?;
     // Sorting the entries takes the rest of the time.
     cx.plan(1.25 * file.bytes_left().unwrap_or(UNKNOWN_BYTES) as f64);
-    parse(cx, modulus, &mut file)
+    parse(cx, ring, &mut file)
 }

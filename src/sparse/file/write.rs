@@ -1,10 +1,12 @@
 //! Writing SMS and Matrix Market files.
 
 use super::common::CHUNK_BYTES;
+use crate::element::Lane;
 use crate::error::Result;
 use crate::os::files::{self, write_failure};
 use crate::runtime::{Buffer, Context};
 use crate::sparse::matrix::Sparse;
+use crate::sparse::values::Values;
 use std::ffi::CStr;
 use std::io::{Cursor, ErrorKind, Write};
 
@@ -27,7 +29,7 @@ fn flush(cx: &Context, text: &mut Cursor<&mut [u8]>, file: &mut dyn Write) -> Re
 }
 
 /// Writes SMS if the path ends in .sms, and Matrix Market otherwise.
-pub fn write(cx: &Context, path: &CStr, matrix: &Sparse) -> Result<()> {
+pub fn write<R: Values>(cx: &Context, path: &CStr, matrix: &Sparse<R>) -> Result<()> {
     let sms = path.to_bytes().ends_with(b".sms");
     let (m, n, count) = matrix.shape();
     let mut buffer = Buffer::<u8>::zeroed(CHUNK_BYTES + LINE_BYTES)?;
@@ -42,7 +44,7 @@ pub fn write(cx: &Context, path: &CStr, matrix: &Sparse) -> Result<()> {
         .map_err(write_failure)?;
         for (i, row) in matrix.stored_rows() {
             for entry in row {
-                writeln!(text, "{} {} {}", i + 1, entry.column + 1, entry.value).map_err(write_failure)?;
+                writeln!(text, "{} {} {}", i + 1, entry.column + 1, entry.value.widen()).map_err(write_failure)?;
                 pending += 1;
                 if text.position() as usize >= CHUNK_BYTES {
                     flush(cx, &mut text, file)?;

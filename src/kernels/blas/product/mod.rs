@@ -15,6 +15,7 @@ mod small;
 mod vectors;
 
 pub use packed::Product;
+pub(crate) use packed::even_share;
 pub(crate) use raw::max_size as max_raw_size;
 pub use schemes::Kind;
 pub use setup::Bound;

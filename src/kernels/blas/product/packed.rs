@@ -42,7 +42,7 @@ fn product_on<S: Simd>(s: S, modulus: &Modulus, pairs: bool) -> Product {
 }
 
 /// The size of equal pieces, a multiple of `unit`, that cover `len` in as few as pieces of size `most` would.
-fn even_share(len: usize, most: usize, unit: usize) -> usize {
+pub(crate) fn even_share(len: usize, most: usize, unit: usize) -> usize {
     if len <= most { len.max(1) } else { len.div_ceil(len.div_ceil(most)) }.next_multiple_of(unit)
 }
 

@@ -75,7 +75,7 @@ impl<S: Simd> Scheme<S> for SmallWords {
                 let (even, odd) = (s.and(b, low_words), s.shr::<u64>(b, 32));
                 for (r, sum) in sums[..S::MR].iter_mut().enumerate() {
                     let a = s.and(step.a(r), low_words);
-                    *sum = [s.dot_small_words(ifma, sum[0], a, even), s.dot_small_words(ifma, sum[1], a, odd)];
+                    *sum = [s.add_low_52(ifma, sum[0], a, even), s.add_low_52(ifma, sum[1], a, odd)];
                 }
             }
             for r in 0..S::MR {

@@ -1,34 +1,13 @@
-//! Sparse rows times one vector, and times a block of vectors.
+//! The sweep for p ≤ 2^32.
 
-use super::simd::{Simd, dispatch};
-use super::zp::{Factor, Zp};
+use super::steps::{SLOT_BYTES, Slot, Steps};
 use crate::element::{Element, by_width};
+use crate::kernels::simd::{Simd, dispatch};
+use crate::kernels::zp::{Factor, Zp};
 use crate::modulus::Modulus;
-
-/// A cell of a sparse row. Its value is reduced.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Entry {
-    pub column: u32,
-    pub value: u32,
-}
-
-/// Two of the widest vectors: enough to spread the cost of an entry, and little enough to keep a block in the caches.
-pub const SLOT_BYTES: usize = 128;
-/// One coordinate of each vector of a block.
-pub type Slot = [u8; SLOT_BYTES];
 
 /// Products in one exact sum. It must be below 2^16, see [`Sum`].
 const SPAN: usize = 1 << 15;
-
-/// Σ value·x(column) mod p over fewer than 2^32 entries, for any bits in x.
-#[inline(always)]
-pub fn dot<E: Element>(modulus: &Modulus, row: &[Entry], x: impl Fn(usize) -> E) -> E {
-    let products = row.iter().map(|entry| u64::from(entry.value) * x(entry.column as usize).widen());
-    E::truncate(by_width!(E:
-        8 | 16 => modulus.reduce(products.sum()),
-        32 => modulus.reduce_long(products.map(u128::from).sum()),
-    ))
-}
 
 /// An exact sum of fewer than B = 2^w products of w-bit lanes. For the even and the odd lanes, in lanes of 2w bits, it
 /// holds the wrapping sum of the products and the sum of their high halves.
@@ -83,26 +62,14 @@ fn pair<S: Simd>(s: S, slot: &Slot, at: usize) -> [S::V; 2] {
     [s.read(&slot[at..][..S::BYTES]), s.read(&slot[at + S::BYTES..][..S::BYTES])]
 }
 
-/// Rows that each define a slot from the slots before it.
-#[derive(Clone, Copy)]
-pub struct Steps<'a> {
-    /// Row i is `entries[starts[i]..starts[i + 1]]`.
-    pub starts: &'a [usize],
-    pub entries: &'a [Entry],
-    /// The slot of row 0.
-    pub first: usize,
-    /// Whether a row is added to its slot, rather than replacing it.
-    pub accumulate: bool,
-}
-
-/// For each row in turn, its slot becomes Σ value·slots[column]. The lanes are reduced, and have 16 or 32 bits.
-pub fn sweep<E: Element>(modulus: &Modulus, steps: Steps, slots: &mut [Slot]) {
+/// Runs the steps on reduced lanes of 16 or 32 bits.
+pub(crate) fn sweep<E: Element>(modulus: &Modulus, steps: Steps<u32>, slots: &mut [Slot]) {
     assert!(modulus.fits::<E>());
     dispatch!(modulus.cpu(), |s| sweep_on::<_, E>(s, modulus, steps, slots));
 }
 
 #[inline(always)]
-fn sweep_on<S: Simd, E: Element>(s: S, modulus: &Modulus, steps: Steps, slots: &mut [Slot]) {
+fn sweep_on<S: Simd, E: Element>(s: S, modulus: &Modulus, steps: Steps<u32>, slots: &mut [Slot]) {
     let (zp, base) = (Zp::<S, E>::new(s, modulus), modulus.reduce(1 << E::BITS));
     let powers = [zp.factor(modulus, base), zp.factor(modulus, modulus.mul(base, base))];
     let (minus_one, above_p) = ((modulus.p() - 1) as u32, s.splat(E::truncate(modulus.p() + 1)));
