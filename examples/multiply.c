@@ -29,7 +29,7 @@ static void *allocate(size_t count, size_t size) {
 static uint64_t random_below(uint64_t p) {
     static uint64_t state = 1;
     state = state * 6364136223846793005u + 1442695040888963407u;
-    return (state >> 32) * p >> 32;
+    return (uint64_t)((unsigned __int128)(state ^ state >> 32) * p >> 64);
 }
 
 static double seconds(void) {
@@ -40,7 +40,8 @@ static double seconds(void) {
 
 static uint64_t get(int bits, const void *M, size_t i) {
     if (bits == 8) return ((const uint8_t *)M)[i];
-    return bits == 16 ? ((const uint16_t *)M)[i] : ((const uint32_t *)M)[i];
+    if (bits == 16) return ((const uint16_t *)M)[i];
+    return bits == 32 ? ((const uint32_t *)M)[i] : ((const uint64_t *)M)[i];
 }
 
 static void *random_matrix(int bits, size_t n, uint64_t p) {
@@ -48,7 +49,8 @@ static void *random_matrix(int bits, size_t n, uint64_t p) {
     for (size_t i = 0; i < n * n; i++) {
         if (bits == 8) ((uint8_t *)M)[i] = (uint8_t)random_below(p);
         else if (bits == 16) ((uint16_t *)M)[i] = (uint16_t)random_below(p);
-        else ((uint32_t *)M)[i] = (uint32_t)random_below(p);
+        else if (bits == 32) ((uint32_t *)M)[i] = (uint32_t)random_below(p);
+        else ((uint64_t *)M)[i] = random_below(p);
     }
     return M;
 }
@@ -59,14 +61,18 @@ static MBStatus multiply(int bits, const MBModInfo *mod, size_t n, void *C, cons
     ptrdiff_t rs = (ptrdiff_t)n;
     if (bits == 8) return MB8_mulmm(mod, n, n, n, C, rs, 1, A, rs, 1, B, rs, 1);
     if (bits == 16) return MB16_mulmm(mod, n, n, n, C, rs, 1, A, rs, 1, B, rs, 1);
-    return MB32_mulmm(mod, n, n, n, C, rs, 1, A, rs, 1, B, rs, 1);
+    if (bits == 32) return MB32_mulmm(mod, n, n, n, C, rs, 1, A, rs, 1, B, rs, 1);
+    return MB64_mulmm(mod, n, n, n, C, rs, 1, A, rs, 1, B, rs, 1);
 }
 
 /* z = M x in plain C. */
 static void apply(int bits, uint64_t p, size_t n, uint64_t *z, const void *M, const uint64_t *x) {
     for (size_t i = 0; i < n; i++) {
         unsigned __int128 sum = 0;
-        for (size_t j = 0; j < n; j++) sum += get(bits, M, i * n + j) * x[j];
+        for (size_t j = 0; j < n; j++) {
+            unsigned __int128 term = (unsigned __int128)get(bits, M, i * n + j) * x[j];
+            sum += bits == 64 ? term % p : term;
+        }
         z[i] = (uint64_t)(sum % p);
     }
 }
@@ -89,7 +95,7 @@ static int is_product(int bits, uint64_t p, size_t n, const void *C, const void 
 
 static int demonstrate(int bits, uint64_t p, size_t n) {
     MBModInfo *mod;
-    must(MB_mod_new(&mod, p));
+    must(MB_mod_new64(&mod, p));
     void *A = random_matrix(bits, n, p), *B = random_matrix(bits, n, p);
     void *C = allocate(n * n, (size_t)bits / 8);
     double best = 0;
@@ -100,7 +106,7 @@ static int demonstrate(int bits, uint64_t p, size_t n) {
         if (run == 0 || time < best) best = time;
     }
     int right = is_product(bits, p, n, C, A, B);
-    printf("MB%-2d  p = %-10" PRIu64 " %9.2f ms %9.1f billion multiply-adds/s   %s\n", bits, p,
+    printf("MB%-2d  p = %-20" PRIu64 " %9.2f ms %9.1f billion multiply-adds/s   %s\n", bits, p,
            1e3 * best, 1e-9 * (double)n * (double)n * (double)n / best, right ? "correct" : "WRONG");
     free(A);
     free(B);
@@ -126,10 +132,10 @@ int main(int argc, char **argv) {
            MB_kernel_name(), threads, n, n, TIMED_RUNS);
 
     int right = 1;
-    for (int bits = 8; bits <= 32; bits *= 2) {
-        uint64_t limit = UINT64_C(1) << bits, modulus = p;
-        if (p == 0) must(MB_prev_prime(&modulus, limit));
-        if (p > limit && bits < 32) printf("MB%-2d  too narrow for this modulus\n", bits);
+    for (int bits = 8; bits <= 64; bits *= 2) {
+        uint64_t largest = UINT64_MAX >> (64 - bits), modulus = p;
+        if (p == 0) must(MB_prev_prime(&modulus, largest));
+        if (modulus - 1 > largest) printf("MB%-2d  too narrow for this modulus\n", bits);
         else right &= demonstrate(bits, modulus, n);
     }
     return !right;

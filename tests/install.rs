@@ -2,39 +2,15 @@
 
 mod native;
 
-use native::{bare_compiler, defined_symbols, has_tool, root, run};
+use native::{bare_compiler, defined_symbols, has_tool, make, make_built, root, run, setting};
 use std::env;
 use std::fs;
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::sync::Once;
 use tempfile::TempDir;
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
-
-/// `make` in a source tree, with the checkout's target folder, no settings from an outer make, and no way to the
-/// system's loader cache.
-fn make(tree: &Path) -> Command {
-    let target = Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap();
-    let mut make = Command::new("make");
-    make.current_dir(tree).env("CARGO_TARGET_DIR", target).env("LDCONFIG", "false");
-    for variable in ["MAKEFLAGS", "PREFIX", "LIBDIR", "INCLUDEDIR", "DESTDIR"] {
-        make.env_remove(variable);
-    }
-    make
-}
-
-/// `make` in the checkout, once the one release build that all tests share is done.
-fn make_built() -> Command {
-    static BUILD: Once = Once::new();
-    BUILD.call_once(|| drop(run(&mut make(root()))));
-    make(root())
-}
-
-fn setting(name: &str, path: &Path) -> String {
-    format!("{name}={}", path.display())
-}
 
 /// A folder that holds a user's sources and an installation.
 struct Site {
@@ -371,6 +347,6 @@ fn a_clone_by_url_installs_alike() {
 #[test]
 fn make_example_takes_a_modulus_and_a_size() {
     let output = run(make_built().args(["example", "P=257", "N=70"]));
-    assert_eq!(output.matches("correct").count(), 2, "{output}");
+    assert_eq!(output.matches("correct").count(), 3, "{output}");
     assert!(output.contains("70 x 70") && output.contains("p = 257"), "{output}");
 }

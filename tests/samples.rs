@@ -60,8 +60,8 @@ fn every_c_sample_in_the_manual_runs() {
 fn the_c_example_checks_each_width_and_refuses_nonsense() {
     let example = link(compiler().arg("examples/multiply.c"), "multiply");
     let output = run(program(&example).args(["0", "131"]));
-    assert_eq!(output.matches("correct").count(), 3, "{output}");
-    for arguments in [["1", "8"], ["4294967297", "8"], ["7", "-8"], ["7x", "8"], ["7", "0"]] {
+    assert_eq!(output.matches("correct").count(), 4, "{output}");
+    for arguments in [["1", "8"], ["18446744073709551616", "8"], ["7", "-8"], ["7x", "8"], ["7", "0"]] {
         assert!(try_run(program(&example).args(arguments)).is_err(), "{arguments:?}");
     }
 }

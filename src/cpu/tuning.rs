@@ -73,9 +73,11 @@ pub struct Tuning {
     pub wide_few_terms: usize,
     /// From this length, a line pays for the call that each of those takes. [wide-thin]
     pub wide_long_line: usize,
-    /// From this size in every dimension, images modulo small primes beat the direct kernel: that for IFMA, that on two
-    /// limbs, that on two folded ones, and that on three. [wide-sizes]
-    pub wide_residues_from: [usize; 4],
+    /// A large direct product takes as long as this many products of images modulo small primes: for IFMA, on two limbs,
+    /// on two folded ones, and on three. Only Zen 3's are measured; the others count instructions. [wide-sizes]
+    pub wide_worth_in_images: [f64; 4],
+    /// At this size, making an image and recombining it take as long as its product. [wide-sizes]
+    pub wide_image_overhead: f64,
     /// The least size at which a Strassen-Winograd step over the direct kernel pays. [wide-sizes]
     pub wide_winograd_from: usize,
 
@@ -94,7 +96,7 @@ pub struct Tuning {
     // Polynomials
     /// Transforms win for factors of equal length above these: for p up to 2^12, up to 2^16, and above. [words]
     pub transforms_above: [usize; 3],
-    /// The same in 64-bit cells. [wide-poly]
+    /// The same in 64-bit cells. [poly-product]
     pub wide_transforms_above: usize,
     /// Quotients of up to this many coefficients take one row operation for each. [poly-divrem]
     pub short_quotient: usize,
@@ -157,10 +159,11 @@ pub(super) const ZEN_3: Tuning = Tuning {
     winograd_per_rate: 3.25,
     classic_winograd_from: 64,
     wide_cells_up_to: 1200,
-    wide_few_vectors: 2,
+    wide_few_vectors: 4,
     wide_few_terms: 2,
     wide_long_line: 32,
-    wide_residues_from: [NEVER, NEVER, NEVER, 1000],
+    wide_worth_in_images: [6.7, 10.0, 11.5, 18.0],
+    wide_image_overhead: 100.0,
     wide_winograd_from: 320,
     window_up_to: 24,
     bit_rows_up_to: 192,
@@ -168,7 +171,7 @@ pub(super) const ZEN_3: Tuning = Tuning {
     krylov_from: 128,
     krylov_order: 7,
     transforms_above: [352, 352, 160],
-    wide_transforms_above: 90,
+    wide_transforms_above: 80,
     short_quotient: 12,
     short_reciprocal: 20,
     least_quotient_block: 64,
@@ -197,7 +200,8 @@ pub(super) const ZEN_2: Tuning = Tuning {
 };
 
 /// Vectors of up to 128 bits. No benchmark has run on such a core, so the figures are those of Zen 3.
-pub(super) const NARROW: Tuning = Tuning { name: "narrow", raw_byte_steps: [4096; 2], ..ZEN_3 };
+pub(super) const NARROW: Tuning =
+    Tuning { name: "narrow", raw_byte_steps: [4096; 2], wide_worth_in_images: [0.0, 6.0, 7.0, 10.0], ..ZEN_3 };
 
 /// AVX-512 without VNNI.
 pub(super) const SKYLAKE: Tuning = Tuning { name: "Skylake", raw_word_steps: 600, ..ZEN_3 };
@@ -207,11 +211,19 @@ pub(super) const SKYLAKE: Tuning = Tuning { name: "Skylake", raw_word_steps: 600
 pub(super) const ICE_LAKE: Tuning = Tuning {
     name: "Ice Lake",
     toom_above: [1 << 24; 2],
-    wide_residues_from: [400, 128, 96, 80],
+    wide_worth_in_images: [16.0, 22.0, 26.0, 38.0],
+    wide_image_overhead: 200.0,
     raw_byte_steps: [NEVER; 2],
     ..SKYLAKE
 };
 
 /// AMD's cores with VNNI have two multipliers, which also accumulate, and two more adders.
-pub(super) const ZEN_4: Tuning =
-    Tuning { name: "Zen 4", paired_from: 128, small_words: true, toom_above: [u64::MAX, 619_925_131], ..ICE_LAKE };
+pub(super) const ZEN_4: Tuning = Tuning {
+    name: "Zen 4",
+    paired_from: 128,
+    small_words: true,
+    toom_above: [u64::MAX, 619_925_131],
+    wide_worth_in_images: ZEN_3.wide_worth_in_images,
+    wide_image_overhead: ZEN_3.wide_image_overhead,
+    ..ICE_LAKE
+};

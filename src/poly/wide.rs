@@ -6,6 +6,7 @@ use super::convolution::{Convolution, Cost, Operand, Side, Spectrum, Sums};
 use super::multiprime::{self, Lifted, Multiprime, primes_above};
 use crate::blas::{Arithmetic, Op};
 use crate::error::Result;
+use crate::kernels::poly::schoolbook::MAX_SHORT;
 use crate::kernels::residues::ntt::Prime;
 use crate::kernels::residues::wide::{self, Recombination, USABLE_PART};
 use crate::modulus::Wide;
@@ -13,6 +14,7 @@ use crate::residues::primes::LONG_PRIMES;
 use crate::residues::transform::Shape;
 use crate::runtime::Context;
 use crate::view::Mat;
+use std::mem::MaybeUninit;
 use std::ops::Range;
 
 impl Coefficients for Wide {
@@ -34,7 +36,18 @@ impl Coefficients for Wide {
     }
 }
 
-impl Working for Wide {}
+impl Working for Wide {
+    fn schoolbook(&self, h: &mut [u64], from: usize, f: &[u64], g: &[u64]) {
+        let mut room = [MaybeUninit::uninit(); MAX_SHORT];
+        let reversed = room[..g.len()].write_copy_of_slice(g);
+        reversed.reverse();
+        for (end, h) in (from + 1..).zip(h) {
+            let terms = end.saturating_sub(g.len())..end.min(f.len());
+            let weights = reversed.get(g.len().saturating_sub(end)..terms.end + g.len() - end.min(terms.end + g.len()));
+            *h = f.get(terms).zip(weights).map_or(0, |(f, weights)| self.dot(f, weights));
+        }
+    }
+}
 
 impl PrimeField for Wide {}
 

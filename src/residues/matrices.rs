@@ -135,6 +135,11 @@ pub(crate) fn multiply(
     product.run(&Primes::new(ring, largest(a)? * largest(b)? * side(a.cols()) as f64), c)
 }
 
+/// About how many primes a product of reduced cells with k terms takes.
+pub(crate) fn image_count(ring: &Wide, k: usize) -> u32 {
+    (2 * (ring.p().ilog2() + 1) + side(k).ilog2()).div_ceil(13)
+}
+
 /// The length of the equal blocks that cover `len`.
 fn side(len: usize) -> usize {
     if len <= MAX_SIDE { len } else { even_share(len, MAX_SIDE, 16) }

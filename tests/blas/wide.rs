@@ -18,9 +18,9 @@ fn moduli() -> Vec<u64> {
 /// The ring on every core, and there also with residues for every packed product and for none.
 fn on_every_route(p: u64) -> impl Iterator<Item = Wide> {
     static ROUTES: LazyLock<[Tuning; 2]> = LazyLock::new(|| {
-        [0, usize::MAX].map(|from| Tuning {
+        [0.0, f64::INFINITY].map(|worth| Tuning {
             wide_cells_up_to: 0,
-            wide_residues_from: [from; 4],
+            wide_worth_in_images: [worth; 4],
             ..*Cpu::chosen().tuning
         })
     });

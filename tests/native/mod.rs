@@ -7,7 +7,7 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::sync::OnceLock;
+use std::sync::{Once, OnceLock};
 
 /// The checkout.
 pub fn root() -> &'static Path {
@@ -126,6 +126,30 @@ pub fn link(command: &mut Command, name: &str) -> PathBuf {
     command.arg(library()).args([&rpath, "-lm", "-ldl"]);
     run(command.arg("-o").arg(&program));
     program
+}
+
+/// `make` in a source tree, with the checkout's target folder, no settings from an outer make, a bridge of its
+/// own, and no way to the system's loader cache.
+pub fn make(tree: &Path) -> Command {
+    let target = Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap();
+    let mut make = Command::new("make");
+    make.current_dir(tree).env("CARGO_TARGET_DIR", target).env("LDCONFIG", "false");
+    make.arg(setting("BRIDGE", &scratch().join("libmblas-flint.so")));
+    for variable in ["MAKEFLAGS", "PREFIX", "LIBDIR", "INCLUDEDIR", "DESTDIR"] {
+        make.env_remove(variable);
+    }
+    make
+}
+
+/// `make` in the checkout, once the one release build that all tests share is done.
+pub fn make_built() -> Command {
+    static BUILD: Once = Once::new();
+    BUILD.call_once(|| drop(run(&mut make(root()))));
+    make(root())
+}
+
+pub fn setting(name: &str, path: &Path) -> String {
+    format!("{name}={}", path.display())
 }
 
 /// The emulator's command line, when the tests run under one.

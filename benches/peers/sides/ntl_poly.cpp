@@ -8,7 +8,6 @@ namespace ntl {
 namespace {
 
 std::shared_ptr<NTL::zz_pX> store_poly(const Matrix &from) {
-    if (!use_modulus(from.p)) return {};
     return std::make_shared<NTL::zz_pX>(NTL::conv<NTL::zz_pX>(*store_vector(from)));
 }
 
@@ -40,6 +39,7 @@ Side big_side(std::function<void()> run, const Big &h, size_t limbs) {
 }
 
 Side binary(void (*call)(NTL::zz_pX &, const NTL::zz_pX &, const NTL::zz_pX &), const Matrix &f, const Matrix &g) {
+    if (!use_modulus(f.p)) return {};
     const auto F = store_poly(f), G = store_poly(g), H = store_poly(f);
     return side([=] { call(*H, *F, *G); }, [=] { return residues(H->rep); });
 }
@@ -50,6 +50,7 @@ Side poly_product(const Matrix &f, const Matrix &g) { return binary(NTL::mul, f,
 Side poly_gcd(const Matrix &f, const Matrix &g) { return binary(NTL::GCD, f, g); }
 
 Side poly_divide(const Matrix &f, const Matrix &g) {
+    if (!use_modulus(f.p)) return {};
     const auto F = store_poly(f), G = store_poly(g), Q = store_poly(f), R = store_poly(g);
     return side([=] { DivRem(*Q, *R, *F, *G); },
                 [=] {
@@ -60,6 +61,7 @@ Side poly_divide(const Matrix &f, const Matrix &g) {
 }
 
 Side poly_factor(const Matrix &f, bool berlekamp) {
+    if (!use_modulus(f.p)) return {};
     const auto F = store_poly(f);
     const auto found = std::make_shared<NTL::vec_pair_zz_pX_long>();
     return side([=] { berlekamp ? NTL::berlekamp(*found, *F) : NTL::CanZass(*found, *F); },

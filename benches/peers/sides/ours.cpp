@@ -90,7 +90,8 @@ Side axpy(const Matrix &y, uint64_t alpha, const Matrix &x) {
     return with_width(width_of(x.p), [&](auto zero) {
         using E = decltype(zero);
         const Array<E> X(x.cells), Y(y.cells);
-        return writing(Y, [=] { check(MB_OF(E, axpyv)(mod.get(), X.size(), Y.data(), 1, alpha, X.data(), 1)); });
+        const int64_t factor = alpha >> 63 ? alpha - x.p : alpha;
+        return writing(Y, [=] { check(MB_OF(E, axpyv)(mod.get(), X.size(), Y.data(), 1, factor, X.data(), 1)); });
     });
 }
 

@@ -122,7 +122,7 @@ impl<const N: usize> Recombination<N> {
     ) {
         /// Cells whose digits are stored before any is read, so that the scalar loads do not wait for the stores.
         const BATCH: usize = 64;
-        let reader = Reader::<N>::new(ring, scalars.alpha, Self::LIMB_BITS, 0);
+        let reader = Reader::<N>::new(ring, scalars.alpha, Self::LIMB_BITS);
         // For each digit, the even cells and the odd ones.
         let mut digits = [[[0_u64; BATCH / 2]; 2]; N];
         for (batch, z) in z.chunks_mut(BATCH).enumerate() {

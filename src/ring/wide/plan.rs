@@ -4,6 +4,7 @@ use crate::blas::winograd::{self, Shape, Steps, Variant};
 use crate::blas::{Recursion, Scalars};
 use crate::kernels::blas::wide::packed::Direct;
 use crate::modulus::Wide;
+use crate::residues::matrices::image_count;
 use crate::view::Layout;
 
 pub(super) enum Plan<'a> {
@@ -49,8 +50,13 @@ pub(super) fn plan(ring: &Wide, recursion: Recursion, [c, a, b]: [Layout; 3], sc
             return Plan::Terms;
         }
     }
-    let direct = Direct::new(ring);
-    if ring.narrow().is_some() || m.min(n).min(k) >= tuning.wide_residues_from[direct.index()] {
+    if ring.narrow().is_some() {
+        return Plan::Images;
+    }
+    let (direct, size) = (Direct::new(ring), m.min(n).min(k) as f64);
+    if image_count(ring, k) as f64 * (size + tuning.wide_image_overhead)
+        < tuning.wide_worth_in_images[direct.index()] * size
+    {
         return Plan::Images;
     }
     let cutoff = if recursion == Recursion::Never { usize::MAX } else { tuning.wide_winograd_from };

@@ -53,7 +53,7 @@ fn by_vectors(ring: &Wide, z: &mut [u64], x: &[u64], matrix: Mat<u64>) {
         *limbs = [weight, ring.mul(radix, weight)]
             .map(|w| [0, 1, 2].map(|d| (w >> (d * LIMB_BITS)) as u32 % (1 << LIMB_BITS)));
     }
-    let (reader, totals) = (Reader::<3>::new(ring, 1, LIMB_BITS, 0), &mut Totals([[0; STRIP]; 3]));
+    let (reader, totals) = (Reader::<3>::new(ring, 1, LIMB_BITS), &mut Totals([[0; STRIP]; 3]));
     for (strip, z) in z.chunks_mut(STRIP).enumerate() {
         let columns = matrix.block(.., strip * STRIP..strip * STRIP + z.len());
         dispatch!(ring.cpu(), |s| {

@@ -83,8 +83,12 @@ pub(super) trait Limbs<const N: usize>: Copy {
 
     /// KC, the most terms in a sum.
     fn kc(self) -> usize;
-    /// The bits from one digit to the next, and what is added to each to keep it positive.
-    fn digit_form(self) -> (u32, u64);
+    /// The bits from one digit to the next.
+    fn digit_bits(self) -> u32;
+    /// What is added to each digit to keep it positive, if they are short enough to be read in lanes.
+    fn biases(self) -> Option<[u64; N]> {
+        None
+    }
     /// The planes of two vectors of residues. `halves` gives the low and the high words of 64-bit lanes in the order
     /// that the operand needs.
     fn split<S: Simd>(self, s: S, cells: Pair<S>, halves: impl Fn(Pair<S>) -> Pair<S>) -> [S::V; MAX_PLANES];
@@ -103,7 +107,7 @@ pub(super) struct Halves {
 impl Halves {
     /// Below this KC, folding the sums costs less than reducing them.
     const LEAST_KC: usize = 128;
-    const BIAS: u64 = 1 << 61;
+    const BIAS: u64 = 1 << 62;
 
     fn new(p: u64) -> Self {
         let bits = ((p / 2).ilog2() + 2) / 2;
@@ -117,18 +121,24 @@ impl Halves {
     }
 }
 
-impl Limbs<3> for Halves {
+impl Limbs<4> for Halves {
     const PLANES: usize = 3;
 
     /// The third plane's sum may wrap, as long as the sums of low·low, of high·high and of the cross terms stay within
-    /// the bias.
+    /// half the bias.
     fn kc(self) -> usize {
         let [low, high, _] = self.sizes;
-        MAX_KC.min((Self::BIAS / (low * low).max(high * high).max(2 * low * high)) as usize)
+        MAX_KC.min((Self::BIAS / 2 / (low * low).max(high * high).max(2 * low * high)) as usize)
     }
 
-    fn digit_form(self) -> (u32, u64) {
-        (self.bits, Self::BIAS)
+    fn digit_bits(self) -> u32 {
+        self.bits
+    }
+
+    /// The sums are carried, so only the last digit has a sign. As p exceeds 2^32, it has at most 47 bits.
+    #[inline(always)]
+    fn biases(self) -> Option<[u64; 4]> {
+        Some([0, 0, 0, Self::BIAS >> self.bits])
     }
 
     #[inline(always)]
@@ -149,11 +159,15 @@ impl Limbs<3> for Halves {
         for (q, sums) in sums.iter_mut().enumerate() {
             tile.sums::<false>(q, 1, sums, &mut [s.zero(); _]);
         }
-        let bias = two.splat(Self::BIAS);
+        let (bias, mask) = (two.splat(Self::BIAS - (Self::BIAS >> self.bits)), two.splat((1_u64 << self.bits) - 1));
         for r in 0..S::MR {
-            let (lows, highs) = (two.add::<u64>(sums[0][r], bias), two.add::<u64>(sums[1][r], bias));
             let cross = two.sub::<u64>(two.sub::<u64>(sums[2][r], sums[0][r]), sums[1][r]);
-            digits.set(s, r, [lows, two.add::<u64>(cross, bias), highs]);
+            let mut all = [sums[0][r], cross, sums[1][r], two.splat(Self::BIAS >> self.bits)];
+            for d in 0..3 {
+                let sum = two.add::<u64>(two.add::<u64>(all[d], bias), all[3]);
+                (all[d], all[3]) = (two.and(sum, mask), two.shr::<u64>(sum, self.bits));
+            }
+            digits.set(s, r, all);
         }
     }
 }
@@ -191,8 +205,13 @@ impl Limbs<4> for FoldedHalves {
         MAX_KC.min(255 * self.spans[2])
     }
 
-    fn digit_form(self) -> (u32, u64) {
-        (self.halves.bits, Self::BIAS)
+    fn digit_bits(self) -> u32 {
+        self.halves.bits
+    }
+
+    #[inline(always)]
+    fn biases(self) -> Option<[u64; 4]> {
+        Some([Self::BIAS; 4])
     }
 
     #[inline(always)]
@@ -242,8 +261,8 @@ impl Limbs<3> for Thirds {
         MAX_KC * 3 / 4
     }
 
-    fn digit_form(self) -> (u32, u64) {
-        (2 * Self::BITS, 0)
+    fn digit_bits(self) -> u32 {
+        2 * Self::BITS
     }
 
     #[inline(always)]
@@ -312,8 +331,8 @@ impl Limbs<2> for Fused {
         MAX_KC
     }
 
-    fn digit_form(self) -> (u32, u64) {
-        (52, 0)
+    fn digit_bits(self) -> u32 {
+        52
     }
 
     #[inline(always)]

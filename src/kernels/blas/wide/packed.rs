@@ -1,6 +1,6 @@
 //! The loops of the direct product on one thread. They are those of the packed product of narrower cells.
 
-use super::digits::{Reader, updated};
+use super::digits::{LaneReader, Reader, updated};
 use super::limbs::{FoldedHalves, Fused, Halves, Limbs, Thirds, Tile, TileDigits};
 use crate::error::Result;
 use crate::kernels::blas::op::Scalars;
@@ -58,7 +58,9 @@ pub(crate) struct Direct<'a> {
 }
 
 impl<'a> Direct<'a> {
+    /// For p above 2^32.
     pub(crate) fn new(ring: &'a Wide) -> Self {
+        assert!(ring.narrow().is_none());
         let scheme = (Fused::serving(ring).map(Scheme::Fused))
             .or_else(|| Halves::serving(ring.p()).map(Scheme::Halves))
             .or_else(|| FoldedHalves::serving(ring.p()).map(Scheme::FoldedHalves))
@@ -190,6 +192,11 @@ fn pack<S: Simd, const N: usize, L: Limbs<N>, const PANELS: bool>(
     }
 }
 
+enum Finish<const N: usize> {
+    InLanes(LaneReader<N>),
+    ByCells(Reader<N>),
+}
+
 /// The rows of A past those of C hold anything, and their sums are dropped.
 #[inline(always)]
 fn multiply_block<S: Simd, const N: usize, L: Limbs<N>>(
@@ -197,8 +204,11 @@ fn multiply_block<S: Simd, const N: usize, L: Limbs<N>>(
 ) {
     assert!(const { S::BYTES == MAX_BYTES || !L::NEEDS_AVX512 });
     let (a, b, stride) = (cast_slice::<_, S::V>(a), cast_slice::<_, S::V>(b), depth.div_ceil(S::WORDS));
-    let (bits, bias) = limbs.digit_form();
-    let (reader, digits) = (Reader::<N>::new(ring, scalars.alpha, bits, bias), &mut TileDigits([[[0; _]; _]; _]));
+    let (bits, digits) = (limbs.digit_bits(), &mut TileDigits([[[0; _]; _]; _]));
+    let reader = match limbs.biases() {
+        Some(biases) => Finish::InLanes(LaneReader::<N>::new(ring, scalars.alpha, bits, biases)),
+        None => Finish::ByCells(Reader::<N>::new(ring, scalars.alpha, bits)),
+    };
     for i in (0..c.rows()).step_by(S::MR) {
         for (t, j) in (0..c.cols()).step_by(S::WORDS).enumerate() {
             for r in 0..S::MR {
@@ -210,7 +220,15 @@ fn multiply_block<S: Simd, const N: usize, L: Limbs<N>>(
             let tile = c.block(i..c.rows().min(i + S::MR), j..c.cols().min(j + S::WORDS));
             s.enter(
                 #[inline(always)]
-                || finish(ring, &reader, digits, tile, scalars.beta),
+                || match &reader {
+                    Finish::InLanes(reader) if limbs.biases().is_some() => {
+                        finish_in_lanes(s, ring, reader, digits, tile, scalars.beta)
+                    }
+                    Finish::ByCells(reader) if limbs.biases().is_none() => {
+                        finish(ring, reader, digits, tile, scalars.beta)
+                    }
+                    _ => unreachable!("each scheme compiles one finish"),
+                },
             );
         }
     }
@@ -227,6 +245,38 @@ fn finish<const N: usize>(ring: &Wide, reader: &Reader<N>, digits: &TileDigits, 
             unsafe {
                 let cell = row.offset(j as isize * stride);
                 *cell = updated(ring, residue, beta, || *cell);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn finish_in_lanes<S: Simd, const N: usize>(
+    s: S, ring: &Wide, reader: &LaneReader<N>, digits: &TileDigits, mut c: MatMut<u64>, beta: u64,
+) {
+    let (lanes, p, largest) = (S::WORDS / 2, s.splat(ring.p()), s.splat(ring.p() - 1));
+    let is_plain = beta <= 1 && c.layout().has_contiguous_rows();
+    for (r, digits) in digits.0.iter().enumerate().take(c.rows()) {
+        for j in (0..c.cols().min(S::WORDS)).step_by(lanes) {
+            let mut all = [s.zero(); N];
+            for d in 0..N {
+                all[d] = s.read(&digits[d][j..][..lanes]);
+            }
+            let new = reader.residues(s, all);
+            if is_plain && j + lanes <= c.cols() {
+                // SAFETY: the row is in the view, and has a vector of contiguous cells from here.
+                unsafe {
+                    let old = if beta == 0 { s.zero() } else { s.load(c.address(r, j)) };
+                    if !s.any_greater::<u64>(old, largest) {
+                        s.store(c.address(r, j), s.reduce_once_u64(s.add::<u64>(new, old), p));
+                        continue;
+                    }
+                }
+            }
+            let mut cells = [0; MAX_BYTES / 8];
+            s.write(&mut cells[..lanes], new);
+            for (j, &new) in (j..c.cols()).zip(&cells[..lanes]) {
+                c.set(r, j, updated(ring, new, beta, || c.get(r, j)));
             }
         }
     }
