@@ -1,6 +1,8 @@
 # make              the libraries, in build/lib
 # make example      multiply in each width and check the results; takes P= and N=
 # make sparse-rank  the rank of the sparse matrix in FILE= mod P=
+# make flint-bridge build/lib/libmblas-flint.so, for the system's FLINT or the one in the prefix FLINT=
+# make flint-bridge-bench  time FLINT with and without it; ROWS=mul restricts the rows
 # make test         all tests; FAMILY=name restricts the C tests to the files of that name
 # make header       regenerate include/mblas.h
 # make record-api   add the header's new declarations to the list of released ones
@@ -27,8 +29,9 @@ RELEASE = $(CARGO_TARGET_DIR)/release
 SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src -name '*.rs')
 # What Rust's standard library needs from the system when it is linked statically.
 SYSTEM_LIBS = -lpthread -ldl -lm
+comma = ,
 
-.PHONY: all example sparse-rank test header record-api install uninstall clean
+.PHONY: all example sparse-rank flint-bridge flint-bridge-bench test header record-api install uninstall clean
 .DELETE_ON_ERROR:
 
 all: build/lib/$(SHARED) build/lib/libmblas.a
@@ -58,6 +61,20 @@ example: build/multiply
 
 sparse-rank: build/sparse_rank
 	build/sparse_rank "$(FILE)" $(if $(filter 0,$(P)),65521,$(P))
+
+BRIDGE = build/lib/libmblas-flint.so
+FLINT_FLAGS = -D_GNU_SOURCE -Wall -Wextra -Werror $(if $(FLINT),-isystem "$(FLINT)/include")
+
+# It holds a hidden copy of MBLAS, so its thread count is not that of a host that uses MBLAS too. It is not linked to
+# FLINT, so it never loads a second one. It is always rebuilt, since FLINT may have changed.
+flint-bridge: build/lib/libmblas.a
+	$(CC) $(CFLAGS) $(FLINT_FLAGS) -Iinclude -shared -fPIC -fvisibility=hidden bridge/*.c $< $(SYSTEM_LIBS) \
+		-Wl,--exclude-libs,ALL,--gc-sections,-z,nodelete,-z,defs,-soname,$(notdir $(BRIDGE)) -o $(BRIDGE)
+
+flint-bridge-bench: flint-bridge
+	$(CC) $(CFLAGS) $(FLINT_FLAGS) benches/flint_bridge.c $(if $(FLINT),-L"$(FLINT)/lib" -Wl$(comma)-rpath="$(FLINT)/lib") \
+		-lflint -o build/flint_bridge
+	build/flint_bridge "$(abspath $(BRIDGE))"
 
 test:
 	$(if $(FAMILY),MBLAS_FAMILY=$(FAMILY) $(TEST) --test c_suite --test survive --no-fail-fast,$(TEST) --no-fail-fast)
@@ -92,6 +109,7 @@ install: all
 	install -D -m 644 include/mblas.h "$(DESTDIR)$(INCLUDEDIR)/mblas.h"
 	install -D -m 644 build/lib/libmblas.a "$(DEST_LIB)/libmblas.a"
 	install -m 755 build/lib/$(SHARED) "$(DEST_LIB)/$(SHARED)"
+	if [ -f $(BRIDGE) ]; then install -m 755 $(BRIDGE) "$(DEST_LIB)"; fi
 	ln -sf $(SHARED) "$(DEST_LIB)/$(SONAME)"
 	ln -sf $(SONAME) "$(DEST_LIB)/libmblas.so"
 	@$(call install_template,mblas.pc,$(DEST_LIB)/pkgconfig)
@@ -104,7 +122,7 @@ endif
 
 uninstall:
 	rm -f "$(DESTDIR)$(INCLUDEDIR)/mblas.h" "$(DEST_LIB)/pkgconfig/mblas.pc"
-	rm -f $(foreach file,libmblas.a libmblas.so $(SONAME) $(SHARED),"$(DEST_LIB)/$(file)")
+	rm -f $(foreach file,libmblas.a libmblas-flint.so libmblas.so $(SONAME) $(SHARED),"$(DEST_LIB)/$(file)")
 	rm -f "$(DEST_CMAKE)/MBLASConfig.cmake" "$(DEST_CMAKE)/MBLASConfigVersion.cmake"
 	if [ -d "$(DEST_CMAKE)" ]; then rmdir --ignore-fail-on-non-empty "$(DEST_CMAKE)"; fi
 ifeq ($(DESTDIR),)
