@@ -73,7 +73,7 @@ flint-bridge: build/lib/libmblas.a
 
 flint-bridge-bench: flint-bridge
 	$(CC) $(CFLAGS) $(FLINT_FLAGS) benches/flint_bridge.c $(if $(FLINT),-L"$(FLINT)/lib" -Wl$(comma)-rpath="$(FLINT)/lib") \
-		-lflint -o build/flint_bridge
+		-lflint -lgmp -o build/flint_bridge
 	build/flint_bridge "$(abspath $(BRIDGE))"
 
 test:

@@ -1,6 +1,7 @@
 /* Times a plain FLINT program with and without the bridge: `make flint-bridge-bench`.
 
    With the bridge's path as its argument, it runs itself both ways in turn, and prints each row's best times. */
+#include <flint/fmpz.h>
 #include <flint/fmpz_mat.h>
 #include <flint/fmpz_poly.h>
 #include <flint/nmod_mat.h>

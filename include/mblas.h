@@ -101,6 +101,16 @@ typedef struct MBSparse MBSparse;
 typedef int MBStatus;
 
 /**
+ * A sparse row in the caller's arrays: value[k] is in column col[k], for k < len. value points to elements of the
+ * function's width. Rows may share their arrays, and those of an empty row may be NULL.
+ */
+typedef struct MBRow {
+  const uint32_t *col;
+  const void *value;
+  size_t len;
+} MBRow;
+
+/**
  * A double-double number x[0] + x[1], as in the QD library: x[1] is at most about half a unit in the last place of x[0].
  */
 typedef struct MBDD {
@@ -390,6 +400,30 @@ MBStatus MB_sparse_rref(struct MBSparse **R, const struct MBSparse *S);
  * 0; these columns are chosen to keep the work low. Errors: the common errors; MB_ENOTPRIME.
  */
 MBStatus MB_sparse_nullspace(struct MBSparse **N, const struct MBSparse *S);
+
+/**
+ * The rows of *N, which is min(count, n - rank) x n, are independent and have S row = 0. They are checked before they
+ * are returned, and fewer than count prove the rank. Where elimination would fill in, the block Lanczos method finds
+ * them in memory that follows the entries. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB_sparse_kernel(struct MBSparse **N, const struct MBSparse *S, size_t count);
+
+/**
+ * *rank = the rank of the m x n matrix S. The first *rank cells of rows get the indices of independent rows, ascending;
+ * it has room for min(m, n). They are chosen to keep the work low. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB_sparse_row_basis(size_t *rank, size_t *rows, const struct MBSparse *S);
+
+/**
+ * *R = the transpose of S. Any modulus serves. Errors: the common errors.
+ */
+MBStatus MB_sparse_transpose(struct MBSparse **R, const struct MBSparse *S);
+
+/**
+ * *R = A B. Any modulus serves. Errors: the common errors; MB_EMODULUS if the moduli differ; MB_ESIZE unless B has a row
+ * for each column of A.
+ */
+MBStatus MB_sparse_mul(struct MBSparse **R, const struct MBSparse *A, const struct MBSparse *B);
 
 /**
  * F4's reduction. The rows of pivots start in distinct columns, in any order and with any values. Row i of *R, which
@@ -902,10 +936,28 @@ MBStatus MB8_sparse_get_csr(size_t *start, size_t *col, uint8_t *value, const st
 MBStatus MB8_sparse_mulmv(uint8_t *z, ptrdiff_t incz, const struct MBSparse *S, const uint8_t *x, ptrdiff_t incx);
 
 /**
- * x = a solution of S x = b for an n x n matrix S, by about 2n products of S with a vector, in O(nnz + n) memory. An
- * invertible S is always solved, and x is checked before it is returned.
- * Errors: the common errors; MB_ENOTPRIME; MB_ESIZE if S is not square; for a singular S, MB_EINCONSISTENT if it is
- * proved that there is no solution, and MB_EGAVEUP if neither that nor a solution was found.
+ * X = a solution of S X = B, where S is m x n of any rank, B is m x r and X is n x r. X is checked before it is returned.
+ * Errors: the common errors; MB_ENOTPRIME; MB_EINCONSISTENT if it is proved that there is none.
+ */
+MBStatus MB8_sparse_solve(size_t r, uint8_t *X, ptrdiff_t rsX, ptrdiff_t csX, const struct MBSparse *S, const uint8_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * F4's linear algebra: *R = the reduced row echelon form, without its zero rows, of the rows after the pivots have
+ * cleared their own first columns in them. All have n columns, and none is copied. The first entry of a pivot has its
+ * least column and is not 0 mod p; other entries come in any order, in distinct columns.
+ * bits = 0 proves the answer. Otherwise rows of *R may be missing, with a probability below 2^-bits over seed.
+ * needed is NULL, or gets npivots + nrows flags of 0 or 1. The flagged pivots and rows alone give the same *R: as many
+ * rows as *R has, and the pivots that their columns reach.
+ * Errors: the common errors; MB_ENOTPRIME; MB_ESIZE if n is 2^32 or more; MB_EARGUMENT, naming the row, for a column
+ * that is out of range or repeated, a pivot with a wrong first entry, or two that start in the same column.
+ */
+MBStatus MB8_f4_echelon(struct MBSparse **R, const struct MBModInfo *mod, size_t n, const struct MBRow *pivots, size_t npivots, const struct MBRow *rows, size_t nrows, uint8_t *needed, unsigned int bits, uint64_t seed);
+
+/**
+ * x = a solution of S x = b for an n x n matrix S, in O(nnz + n) memory: by elimination as far as that stays sparse, and
+ * then by products of S with blocks of vectors. x is checked before it is returned.
+ * Errors: the common errors; MB_ENOTPRIME; MB_ESIZE if S is not square; MB_EINCONSISTENT if it is proved that there is no
+ * solution. MB_EGAVEUP is allowed for a singular S, but this release always finds the one or the other.
  */
 MBStatus MB8_wiedemann_solve(uint8_t *x, ptrdiff_t incx, const struct MBSparse *S, const uint8_t *b, ptrdiff_t incb);
 
@@ -1407,10 +1459,28 @@ MBStatus MB16_sparse_get_csr(size_t *start, size_t *col, uint16_t *value, const 
 MBStatus MB16_sparse_mulmv(uint16_t *z, ptrdiff_t incz, const struct MBSparse *S, const uint16_t *x, ptrdiff_t incx);
 
 /**
- * x = a solution of S x = b for an n x n matrix S, by about 2n products of S with a vector, in O(nnz + n) memory. An
- * invertible S is always solved, and x is checked before it is returned.
- * Errors: the common errors; MB_ENOTPRIME; MB_ESIZE if S is not square; for a singular S, MB_EINCONSISTENT if it is
- * proved that there is no solution, and MB_EGAVEUP if neither that nor a solution was found.
+ * X = a solution of S X = B, where S is m x n of any rank, B is m x r and X is n x r. X is checked before it is returned.
+ * Errors: the common errors; MB_ENOTPRIME; MB_EINCONSISTENT if it is proved that there is none.
+ */
+MBStatus MB16_sparse_solve(size_t r, uint16_t *X, ptrdiff_t rsX, ptrdiff_t csX, const struct MBSparse *S, const uint16_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * F4's linear algebra: *R = the reduced row echelon form, without its zero rows, of the rows after the pivots have
+ * cleared their own first columns in them. All have n columns, and none is copied. The first entry of a pivot has its
+ * least column and is not 0 mod p; other entries come in any order, in distinct columns.
+ * bits = 0 proves the answer. Otherwise rows of *R may be missing, with a probability below 2^-bits over seed.
+ * needed is NULL, or gets npivots + nrows flags of 0 or 1. The flagged pivots and rows alone give the same *R: as many
+ * rows as *R has, and the pivots that their columns reach.
+ * Errors: the common errors; MB_ENOTPRIME; MB_ESIZE if n is 2^32 or more; MB_EARGUMENT, naming the row, for a column
+ * that is out of range or repeated, a pivot with a wrong first entry, or two that start in the same column.
+ */
+MBStatus MB16_f4_echelon(struct MBSparse **R, const struct MBModInfo *mod, size_t n, const struct MBRow *pivots, size_t npivots, const struct MBRow *rows, size_t nrows, uint8_t *needed, unsigned int bits, uint64_t seed);
+
+/**
+ * x = a solution of S x = b for an n x n matrix S, in O(nnz + n) memory: by elimination as far as that stays sparse, and
+ * then by products of S with blocks of vectors. x is checked before it is returned.
+ * Errors: the common errors; MB_ENOTPRIME; MB_ESIZE if S is not square; MB_EINCONSISTENT if it is proved that there is no
+ * solution. MB_EGAVEUP is allowed for a singular S, but this release always finds the one or the other.
  */
 MBStatus MB16_wiedemann_solve(uint16_t *x, ptrdiff_t incx, const struct MBSparse *S, const uint16_t *b, ptrdiff_t incb);
 
@@ -1912,10 +1982,28 @@ MBStatus MB32_sparse_get_csr(size_t *start, size_t *col, uint32_t *value, const 
 MBStatus MB32_sparse_mulmv(uint32_t *z, ptrdiff_t incz, const struct MBSparse *S, const uint32_t *x, ptrdiff_t incx);
 
 /**
- * x = a solution of S x = b for an n x n matrix S, by about 2n products of S with a vector, in O(nnz + n) memory. An
- * invertible S is always solved, and x is checked before it is returned.
- * Errors: the common errors; MB_ENOTPRIME; MB_ESIZE if S is not square; for a singular S, MB_EINCONSISTENT if it is
- * proved that there is no solution, and MB_EGAVEUP if neither that nor a solution was found.
+ * X = a solution of S X = B, where S is m x n of any rank, B is m x r and X is n x r. X is checked before it is returned.
+ * Errors: the common errors; MB_ENOTPRIME; MB_EINCONSISTENT if it is proved that there is none.
+ */
+MBStatus MB32_sparse_solve(size_t r, uint32_t *X, ptrdiff_t rsX, ptrdiff_t csX, const struct MBSparse *S, const uint32_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * F4's linear algebra: *R = the reduced row echelon form, without its zero rows, of the rows after the pivots have
+ * cleared their own first columns in them. All have n columns, and none is copied. The first entry of a pivot has its
+ * least column and is not 0 mod p; other entries come in any order, in distinct columns.
+ * bits = 0 proves the answer. Otherwise rows of *R may be missing, with a probability below 2^-bits over seed.
+ * needed is NULL, or gets npivots + nrows flags of 0 or 1. The flagged pivots and rows alone give the same *R: as many
+ * rows as *R has, and the pivots that their columns reach.
+ * Errors: the common errors; MB_ENOTPRIME; MB_ESIZE if n is 2^32 or more; MB_EARGUMENT, naming the row, for a column
+ * that is out of range or repeated, a pivot with a wrong first entry, or two that start in the same column.
+ */
+MBStatus MB32_f4_echelon(struct MBSparse **R, const struct MBModInfo *mod, size_t n, const struct MBRow *pivots, size_t npivots, const struct MBRow *rows, size_t nrows, uint8_t *needed, unsigned int bits, uint64_t seed);
+
+/**
+ * x = a solution of S x = b for an n x n matrix S, in O(nnz + n) memory: by elimination as far as that stays sparse, and
+ * then by products of S with blocks of vectors. x is checked before it is returned.
+ * Errors: the common errors; MB_ENOTPRIME; MB_ESIZE if S is not square; MB_EINCONSISTENT if it is proved that there is no
+ * solution. MB_EGAVEUP is allowed for a singular S, but this release always finds the one or the other.
  */
 MBStatus MB32_wiedemann_solve(uint32_t *x, ptrdiff_t incx, const struct MBSparse *S, const uint32_t *b, ptrdiff_t incb);
 
@@ -2417,10 +2505,28 @@ MBStatus MB64_sparse_get_csr(size_t *start, size_t *col, uint64_t *value, const 
 MBStatus MB64_sparse_mulmv(uint64_t *z, ptrdiff_t incz, const struct MBSparse *S, const uint64_t *x, ptrdiff_t incx);
 
 /**
- * x = a solution of S x = b for an n x n matrix S, by about 2n products of S with a vector, in O(nnz + n) memory. An
- * invertible S is always solved, and x is checked before it is returned.
- * Errors: the common errors; MB_ENOTPRIME; MB_ESIZE if S is not square; for a singular S, MB_EINCONSISTENT if it is
- * proved that there is no solution, and MB_EGAVEUP if neither that nor a solution was found.
+ * X = a solution of S X = B, where S is m x n of any rank, B is m x r and X is n x r. X is checked before it is returned.
+ * Errors: the common errors; MB_ENOTPRIME; MB_EINCONSISTENT if it is proved that there is none.
+ */
+MBStatus MB64_sparse_solve(size_t r, uint64_t *X, ptrdiff_t rsX, ptrdiff_t csX, const struct MBSparse *S, const uint64_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * F4's linear algebra: *R = the reduced row echelon form, without its zero rows, of the rows after the pivots have
+ * cleared their own first columns in them. All have n columns, and none is copied. The first entry of a pivot has its
+ * least column and is not 0 mod p; other entries come in any order, in distinct columns.
+ * bits = 0 proves the answer. Otherwise rows of *R may be missing, with a probability below 2^-bits over seed.
+ * needed is NULL, or gets npivots + nrows flags of 0 or 1. The flagged pivots and rows alone give the same *R: as many
+ * rows as *R has, and the pivots that their columns reach.
+ * Errors: the common errors; MB_ENOTPRIME; MB_ESIZE if n is 2^32 or more; MB_EARGUMENT, naming the row, for a column
+ * that is out of range or repeated, a pivot with a wrong first entry, or two that start in the same column.
+ */
+MBStatus MB64_f4_echelon(struct MBSparse **R, const struct MBModInfo *mod, size_t n, const struct MBRow *pivots, size_t npivots, const struct MBRow *rows, size_t nrows, uint8_t *needed, unsigned int bits, uint64_t seed);
+
+/**
+ * x = a solution of S x = b for an n x n matrix S, in O(nnz + n) memory: by elimination as far as that stays sparse, and
+ * then by products of S with blocks of vectors. x is checked before it is returned.
+ * Errors: the common errors; MB_ENOTPRIME; MB_ESIZE if S is not square; MB_EINCONSISTENT if it is proved that there is no
+ * solution. MB_EGAVEUP is allowed for a singular S, but this release always finds the one or the other.
  */
 MBStatus MB64_wiedemann_solve(uint64_t *x, ptrdiff_t incx, const struct MBSparse *S, const uint64_t *b, ptrdiff_t incb);
 

@@ -59,7 +59,7 @@ impl Host {
         run(command
             .arg("c_tests/bridge/digests.c")
             .args(options)
-            .args(["-lflint", "-pthread", "-o"])
+            .args(["-lflint", "-lgmp", "-pthread", "-o"])
             .arg(self.path(name)));
         self.path(name)
     }

@@ -1,4 +1,5 @@
 /* A plain FLINT program that prints a digest of each result, to be run with and without the bridge. */
+#include <flint/fmpz.h>
 #include <flint/fmpz_mat.h>
 #include <flint/nmod_mat.h>
 #include <flint/nmod_poly.h>

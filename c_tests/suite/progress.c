@@ -67,18 +67,21 @@ static void check_estimate(void) {
 }
 
 TEST(wiedemann_on_a_singular_matrix) {
-    enum { BLOCKS = 150, N = 2 * BLOCKS };
-    size_t row[BLOCKS], col[BLOCKS];
-    uint8_t b[N] = {0}, x[N];
-    for (size_t k = 0; k < BLOCKS; k++) row[k] = 2 * k, col[k] = 2 * k + 1, b[2 * k] = 1;
-    const MBSparse *S = sparse(2, N, BLOCKS, row, col);
+    enum { N = 4000, WEIGHT = 10, NNZ = WEIGHT * (N - 9) };
+    size_t *row = allocate(NNZ, sizeof *row), *col = allocate(NNZ, sizeof *col);
+    uint8_t b[N] = {1, 2, 3}, x[N];
+    for (size_t k = 0; k < NNZ; k++) row[k] = k / WEIGHT, col[k] = random_bits() % N;
+    const MBSparse *S = sparse(251, N, NNZ, row, col);
     watch();
-    MBStatus status = MB8_wiedemann_solve(x, 1, S, b, 1);
-    CHECK(status == MB_OK || status == MB_EGAVEUP);
-    check_estimate();
+    CHECK_OK(MB8_wiedemann_solve(x, 1, S, b, 1));
+    /* Reading the matrix takes many short steps, and no time. */
+    size_t first = 0;
+    while (fractions[first] == 0) first++;
+    while (fractions[reports - 2] == fractions[reports - 1]) reports--;
+    CHECK(reports - first >= 20 && fractions[first] < 0.1 && fractions[reports - 1] > 0.6);
 }
 
-TEST(sparse_rank_in_many_rounds) {
+TEST(sparse_rank_in_many_blocks) {
     enum { BLOCKS = 40, SIDE = 40, NNZ = BLOCKS * SIDE * SIDE };
     size_t *row = allocate(NNZ, sizeof *row), *col = allocate(NNZ, sizeof *col), rank;
     for (size_t k = 0; k < NNZ; k++) row[k] = k / SIDE, col[k] = k / (SIDE * SIDE) * SIDE + k % SIDE;

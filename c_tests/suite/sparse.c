@@ -163,3 +163,119 @@ TEST(wiedemann) {
     CHECK(x[1] == 5 && x[0] == P - 2);
     MB_sparse_free(regular), MB_sparse_free(singular), MB_sparse_free(flat);
 }
+
+TEST(transpose_and_product) {
+    MBSparse *A = MATRIX(P, 2, 3, 1, 0, -2, 0, 0, 3), *other = MATRIX(7, 3, 1, 1, 1, 1), *B, *R;
+    MBSparse *wide = MATRIX(UINT64_MAX, 3, 1, 1, 1, 1);
+    CHECK_OK(MB_sparse_transpose(&B, A));
+    CHECK_OK(MB_sparse_mul(&R, A, B));
+    CHECK_CELLS(R, 2, 2, 5, -6, -6, 9);
+    CHECK_CELLS(B, 3, 2, 1, 0, 0, 0, -2, 3);
+    CHECK_FAILS(MB_sparse_mul(&R, A, A), MB_ESIZE, "MB_sparse_mul", "B");
+    CHECK(R == NULL);
+    CHECK_FAILS(MB_sparse_mul(&R, A, other), MB_EMODULUS, "MB_sparse_mul", "B");
+    CHECK_FAILS(MB_sparse_mul(&R, A, wide), MB_EMODULUS, "MB_sparse_mul", "B");
+    CHECK_FAILS(MB_sparse_mul(&R, NULL, A), MB_ENULL, "MB_sparse_mul", "A");
+    CHECK_FAILS(MB_sparse_transpose(&R, NULL), MB_ENULL, "MB_sparse_transpose", "S");
+    MB_sparse_free(A), MB_sparse_free(other), MB_sparse_free(wide);
+}
+
+TEST(kernel_and_row_basis) {
+    MBSparse *S = MATRIX(P, 4, 3, 0, 0, 0, 1, 2, 3, 2, 4, 6, 7, 8, 9), *ring = MATRIX(6, 1, 1, 1), *N, *R;
+    size_t rank = 9, rows[3] = {9, 9, 9};
+    CHECK_FAILS(MB_sparse_row_basis(rows + 2, rows, S), MB_ESTRIDE, "MB_sparse_row_basis", "rows");
+    CHECK_FAILS(MB_sparse_row_basis(&rank, NULL, S), MB_ENULL, "MB_sparse_row_basis", "rows");
+    CHECK_FAILS(MB_sparse_row_basis(&rank, rows, ring), MB_ENOTPRIME, "MB_sparse_row_basis", "S");
+    CHECK_FAILS(MB_sparse_kernel(&N, ring, 0), MB_ENOTPRIME, "MB_sparse_kernel", "S");
+    CHECK(rank == 9 && rows[0] == 9);
+    CHECK_OK(MB_sparse_row_basis(&rank, rows, S));
+    CHECK(rank == 2 && (rows[0] == 1 || rows[0] == 2) && rows[1] == 3 && rows[2] == 9);
+    CHECK_OK(MB_sparse_kernel(&N, S, 0));
+    CHECK_CELLS(N, 0, 3, 0);
+    for (size_t k = 0; k < 3; k++) {
+        CHECK_OK(MB_sparse_kernel(&N, S, SIZES(1, 2, SIZE_MAX)[k]));
+        CHECK_OK(MB_sparse_rref(&R, N));
+        CHECK_CELLS(R, 1, 3, 1, -2, 1);
+        MB_sparse_free(N);
+    }
+    MB_sparse_free(S), MB_sparse_free(ring);
+}
+
+TEST(systems_of_any_shape) {
+    MBSparse *tall = MATRIX(P, 3, 2, 1, 2, 3, 4, 4, 6), *wide = MATRIX(P, 1, 3, 0, 2, 0), *ring = MATRIX(6, 1, 1, 1);
+    const char *name = NAME(_sparse_solve);
+    E X[] = {P + 1, 3, 7, 7, 8, 10};
+    CHECK_OK(T(_sparse_solve)(2, X, 1, 2, tall, X, 2, 1));
+    CHECK(memcmp(X, CELLS(5, P - 2, 1, 1, 8, 10), sizeof X) == 0);
+    CHECK_FAILS(T(_sparse_solve)(2, X, 2, 1, tall, CELLS(0, 1, 0, 1, 0, 1), 2, 1), MB_EINCONSISTENT, name, "B");
+    CHECK(strstr(MB_last_error(), "column 1") && X[0] == 5);
+    CHECK_OK(T(_sparse_solve)(1, X + 2, -1, 0, wide, CELLS(6), 0, 0));
+    CHECK(memcmp(X, CELLS(0, 3, 0, 1, 8, 10), sizeof X) == 0);
+    CHECK_OK(T(_sparse_solve)(0, NULL, 1, 1, tall, NULL, 1, 1));
+    CHECK_FAILS(T(_sparse_solve)(1, X, 0, 1, tall, X, 1, 1), MB_ESTRIDE, name, "X");
+    CHECK_FAILS(T(_sparse_solve)(1, X, 1, 1, tall, NULL, 1, 1), MB_ENULL, name, "B");
+    CHECK_FAILS(T(_sparse_solve)(1, X, 1, 1, ring, X, 1, 1), MB_ENOTPRIME, name, "S");
+    MB_sparse_free(tall), MB_sparse_free(wide), MB_sparse_free(ring);
+}
+
+#define ROW(values, ...) {(const uint32_t[]){__VA_ARGS__}, values, sizeof((const uint32_t[]){__VA_ARGS__}) / 4}
+
+TEST(f4_on_borrowed_rows) {
+    const E *shared = CELLS(2, P + 4, 2);
+    const MBRow pivots[] = {ROW(shared, 2, 5, 3), ROW(shared, 0, 5), ROW(shared, 1, 2)};
+    const MBRow rows[] = {{NULL, NULL, 0}, ROW(CELLS(1, 1), 4, 1), ROW(CELLS(2, 0, 2), 1, 5, 4)};
+    MBModInfo *mod = modulus(P);
+    MBSparse *R;
+    for (unsigned bits = 0; bits <= 120; bits += 40) {
+        uint8_t needed[7] = {7, 7, 7, 7, 7, 7, 7};
+        CHECK_OK(T(_f4_echelon)(&R, mod, 6, pivots, 3, rows, 3, needed, bits, bits));
+        CHECK(memcmp(needed, (const uint8_t[]){1, 0, 1, 0, 1, 0, 7}, 7) == 0);
+        MBSparse *both, *twice = MATRIX(P, 1, 1, 2);
+        CHECK_OK(MB_sparse_mul(&both, twice, R));
+        CHECK_CELLS(both, 1, 6, 0, 0, 0, 2, 1, 4);
+        MB_sparse_free(R), MB_sparse_free(twice);
+    }
+    CHECK_OK(T(_f4_echelon)(&R, mod, 6, pivots, 3, NULL, 0, NULL, 0, 0));
+    CHECK_CELLS(R, 0, 6, 0);
+    CHECK_OK(T(_f4_echelon)(&R, mod, 0, NULL, 0, rows, 1, NULL, 40, 0));
+    CHECK_CELLS(R, 0, 0, 0);
+    MB_mod_free(mod);
+}
+
+/* The row is refused as the second pivot, or else as the second row to reduce, however many columns are empty. */
+static void check_bad_row(MBRow bad, int is_pivot, MBStatus status, const char *cause) {
+    MBModInfo *mod = modulus(P);
+    const MBRow good[] = {ROW(CELLS(1, 1, 1, 1, 1, 1), 0, 1, 2, 3, 4, 5), bad};
+    for (size_t n = 6; n < 100; n *= 10) {
+        uint8_t needed[3] = {7, 7, 7};
+        MBSparse *R = (MBSparse *)mod;
+        CHECK_FAILS(T(_f4_echelon)(&R, mod, n, good, 1 + is_pivot, good, 2 - is_pivot, needed, 0, 0), status,
+                    NAME(_f4_echelon), is_pivot ? "pivots" : "rows");
+        note("%s", MB_last_error());
+        CHECK(strstr(MB_last_error(), cause) && R == NULL && needed[0] == 7 && needed[2] == 7);
+    }
+    MB_mod_free(mod);
+}
+
+TEST(f4_names_the_row_at_fault) {
+    const E *ones = CELLS(1, 1, 1);
+    for (int is_pivot = 0; is_pivot < 2; is_pivot++) {
+        check_bad_row((MBRow)ROW(ones, 1, 60), is_pivot, MB_EARGUMENT, "row 1 has the column 60, which must be below");
+        check_bad_row((MBRow)ROW(ones, UINT32_MAX), is_pivot, MB_EARGUMENT, "row 1 has the column 4294967295");
+        check_bad_row((MBRow)ROW(ones, 1, 4, 4), is_pivot, MB_EARGUMENT, "row 1 has the column 4 twice");
+        check_bad_row((MBRow)ROW(ones, 3, 4, 3), is_pivot, MB_EARGUMENT, "row 1 has the column 3 twice");
+        check_bad_row((MBRow)ROW(NULL, 1), is_pivot, MB_ENULL, "row 1 has entries");
+        check_bad_row((MBRow){NULL, ones, 1}, is_pivot, MB_ENULL, "row 1 has entries");
+        check_bad_row((MBRow){(const uint32_t[]){1}, ones, SIZE_MAX}, is_pivot, MB_ESIZE, "row 1");
+    }
+    check_bad_row((MBRow)ROW(ones, 0, 2), 1, MB_EARGUMENT, "rows 0 and 1 start in the same column, 0");
+    check_bad_row((MBRow)ROW(ones, 3, 2), 1, MB_EARGUMENT, "row 1 starts in column 3, but has the lesser column 2");
+    check_bad_row((MBRow)ROW(CELLS(P, 1), 1, 2), 1, MB_EARGUMENT, "the first value of row 1 is zero");
+    check_bad_row((MBRow){NULL, NULL, 0}, 1, MB_EARGUMENT, "row 1 is empty");
+    MBModInfo *mod = modulus(P), *ring = modulus(6);
+    MBSparse *R;
+    CHECK_FAILS(T(_f4_echelon)(&R, mod, 1, NULL, 1, NULL, 0, NULL, 0, 0), MB_ENULL, NAME(_f4_echelon), "pivots");
+    CHECK_FAILS(T(_f4_echelon)(&R, mod, (size_t)1 << 32, NULL, 0, NULL, 0, NULL, 0, 0), MB_ESIZE, NAME(_f4_echelon), "n");
+    CHECK_FAILS(T(_f4_echelon)(&R, ring, 1, NULL, 0, NULL, 0, NULL, 0, 0), MB_ENOTPRIME, NAME(_f4_echelon), "mod");
+    MB_mod_free(mod), MB_mod_free(ring);
+}

@@ -53,7 +53,7 @@ NATIVE_TEST(a_size_that_cannot_fit_is_refused_at_once) {
     size_t len, other_len;
     CHECK_REFUSED_AT_ONCE(6 * GIBIBYTE, MB_sparse_nullspace(&N, widest));
     CHECK_REFUSED_AT_ONCE(GIBIBYTE, MB_sparse_nullspace(&N, wide));
-    CHECK_REFUSED_AT_ONCE(2 * GIBIBYTE, MB8_wiedemann_solve(x, 1, wide, y, 1));
+    CHECK_REFUSED_AT_ONCE(GIBIBYTE, MB_sparse_kernel(&N, widest, n));
     CHECK_REFUSED_AT_ONCE(GIBIBYTE, MB8rref(mod, 1, n, &len, NULL, x, 1, 1));
     CHECK_REFUSED_AT_ONCE(GIBIBYTE / 2, MB8_poly_gcd(mod, &len, z, x, n, y, n));
     CHECK_REFUSED_AT_ONCE(GIBIBYTE / 2, MB8_poly_divrem(mod, &len, z, &other_len, w, x, n, y, n));

@@ -2,6 +2,7 @@
 #include "survive.h"
 #include "width.h"
 
+#include <stdlib.h>
 #include <unistd.h>
 
 /* One width for each type of stored values. */
@@ -125,6 +126,56 @@ SCENARIO(reduction, 800, THREADED) {
     const MBSparse *S = MATRIX(wide), *pivots = MATRIX(staircase);
     MBSparse *R;
     if (CALL_NEW(run, R, MB_sparse_reduce(&R, S, pivots))) keep(run, R);
+}
+
+SCENARIO(f4, 400, THREADED | LONG) {
+    const MBModInfo *mod = shared_modulus(run, P);
+    size_t n = run->size, counts[] = {n / 2 - 1, n / 2};
+    MBRow *rows = malloc(n * sizeof *rows);
+    uint32_t *col = ARRAY(run, uint32_t, WEIGHT * n);
+    E *value = ARRAY(run, E, WEIGHT);
+    uint8_t *needed = ARRAY(run, uint8_t, n - 1);
+    MBSparse *R;
+    value[0] = 3;
+    for (size_t i = 0; i < n - 1; i++) {
+        /* Each entry is in its own part of the columns after the first. */
+        size_t first = i < counts[0] ? i : 0, part = (n - 1 - first) / WEIGHT;
+        for (size_t k = 0; k < WEIGHT; k++)
+            col[WEIGHT * i + k] = (uint32_t)(k || i >= counts[0] ? first + 1 + k * part + col[WEIGHT * i + k] % part : i);
+        rows[i] = (MBRow){col + WEIGHT * i, value, WEIGHT};
+    }
+    if (CALL_NEW(run, R, T(_f4_echelon)(&R, mod, n, rows, counts[0], rows + counts[0], counts[1], needed, 40, 1))) keep(run, R);
+    free(rows);
+}
+
+SCENARIO(kernel, 100, PLAIN) {
+    const MBSparse *S = MATRIX(wide);
+    MBSparse *N;
+    if (CALL_NEW(run, N, MB_sparse_kernel(&N, S, 9))) keep(run, N);
+}
+
+SCENARIO(row_basis, 60, PLAIN) {
+    const MBSparse *S = MATRIX(square);
+    size_t *rank = ARRAY(run, size_t, 1), *rows = ARRAY(run, size_t, run->size);
+    CALL(run, MB_sparse_row_basis(rank, rows, S));
+}
+
+SCENARIO(transpose, 40, PLAIN) {
+    const MBSparse *S = MATRIX(wide);
+    MBSparse *R;
+    if (CALL_NEW(run, R, MB_sparse_transpose(&R, S))) keep(run, R);
+}
+
+SCENARIO(matrix_product, 60, PLAIN) {
+    const MBSparse *A = MATRIX(wide), *B = MATRIX(square);
+    MBSparse *R;
+    if (CALL_NEW(run, R, MB_sparse_mul(&R, A, B))) keep(run, R);
+}
+
+SCENARIO(system, 60, PLAIN) {
+    const MBSparse *S = MATRIX(wide);
+    E *X = ARRAY(run, E, 3 * run->size);
+    CALL(run, T(_sparse_solve)(3, X, 3, 1, S, X, 3, 1));
 }
 
 SCENARIO(wiedemann, 30, LONG) {

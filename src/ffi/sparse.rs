@@ -5,18 +5,55 @@ use super::operand::{Place, construct, handle, release, vector};
 use super::status::{MBStatus, call, short_call};
 use super::width::Width;
 use crate::blas::{Arithmetic, Word};
-use crate::error::{Error, Result};
+use crate::element::Lane;
+use crate::error::{Error, Result, Status};
 use crate::modulus::Wide;
-use crate::runtime::Context;
+use crate::runtime::{Context, TryVec};
+use crate::sparse::f4::Row;
 use crate::sparse::{Assembly, Sparse, Strategy, file, require_same_modulus};
 use bytemuck::Pod;
-use std::ffi::{CStr, c_char};
+use std::ffi::{CStr, c_char, c_void};
 
 /// An immutable sparse matrix with its own copy of the modulus. Each dimension is below 2^32, and its memory follows
 /// the entries alone.
 pub struct MBSparse {
     ring: Wide,
     pub(super) stored: Stored,
+}
+
+/// A sparse row in the caller's arrays: value[k] is in column col[k], for k < len. value points to elements of the
+/// function's width. Rows may share their arrays, and those of an empty row may be NULL.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct MBRow {
+    pub col: *const u32,
+    pub value: *const c_void,
+    pub len: usize,
+}
+
+/// The `count` rows of `argument`, which must not be written while the result is in use.
+pub(super) unsafe fn borrow_rows<'a, E: Lane>(
+    cx: &Context, argument: &'static str, rows: *const MBRow, count: usize,
+) -> Result<Vec<Row<'a>>> {
+    // SAFETY: the C caller's contract. The words of each row are read as what they are below.
+    unsafe { array(argument, rows.cast::<[usize; 3]>(), count) }?;
+    let mut borrowed = Vec::new();
+    borrowed.try_reserve_exact(count)?;
+    for i in 0..count {
+        // SAFETY: the array has been checked, and the rest is the C caller's contract.
+        let row = unsafe {
+            let MBRow { col, value, len } = rows.add(i).read();
+            array("", col, len).and_then(|columns| Ok(Row::new(columns, array("", value.cast::<E>(), len)?)))
+        };
+        let cause = |status| match status {
+            Status::Null => "row {} has entries, but its col or value is NULL",
+            Status::Size => "the len of row {} overflows ptrdiff_t",
+            _ => "the col or value of row {} is not aligned",
+        };
+        borrowed.try_push(row.map_err(|it| Error::new(it.status, argument, cause(it.status)).with([i as u64]))?)?;
+        cx.poll(i)?;
+    }
+    Ok(borrowed)
 }
 
 /// Values have 32 bits if the modulus allows.
@@ -209,6 +246,67 @@ pub unsafe extern "C" fn MB_sparse_nullspace(N: *mut *mut MBSparse, S: *const MB
     }
 }
 
+/// The rows of *N, which is min(count, n - rank) x n, are independent and have S row = 0. They are checked before they
+/// are returned, and fewer than count prove the rank. Where elimination would fill in, the block Lanczos method finds
+/// them in memory that follows the entries. Errors: the common errors; MB_ENOTPRIME.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn MB_sparse_kernel(N: *mut *mut MBSparse, S: *const MBSparse, count: usize) -> MBStatus {
+    // SAFETY: the C caller's contract.
+    unsafe {
+        new_matrix(
+            "MB_sparse_kernel",
+            ("N", N),
+            &|cx| with_matrix!(handle("S", S)?, S => S.kernel(cx, Strategy::default(), count).map(MBSparse::from)),
+        )
+    }
+}
+
+/// *rank = the rank of the m x n matrix S. The first *rank cells of rows get the indices of independent rows, ascending;
+/// it has room for min(m, n). They are chosen to keep the work low. Errors: the common errors; MB_ENOTPRIME.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn MB_sparse_row_basis(rank: *mut usize, rows: *mut usize, S: *const MBSparse) -> MBStatus {
+    call("MB_sparse_row_basis", |cx| {
+        // SAFETY: the C caller's contract.
+        let S = unsafe { handle("S", S) }?;
+        let (rank, rows) = (vector("rank", rank, 1, 1), vector("rows", rows, S.shape().0.min(S.shape().1), 1));
+        // SAFETY: the C caller's contract. The second output is checked against the first.
+        let (mut rank, rows) = unsafe { (rank.output(&[])?, rows.output(&[rank.region()?])?) };
+        let found = with_matrix!(S, S => S.row_basis(cx, Strategy::default()))?;
+        rank.set(0, 0, found.len());
+        cx.walk(rows.into_row(0).iter_mut().zip(found), |(cell, i)| *cell = i as usize)
+    })
+}
+
+/// *R = the transpose of S. Any modulus serves. Errors: the common errors.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn MB_sparse_transpose(R: *mut *mut MBSparse, S: *const MBSparse) -> MBStatus {
+    // SAFETY: the C caller's contract.
+    unsafe {
+        new_matrix(
+            "MB_sparse_transpose",
+            ("R", R),
+            &|cx| with_matrix!(handle("S", S)?, S => S.transposed(cx).map(MBSparse::from)),
+        )
+    }
+}
+
+/// *R = A B. Any modulus serves. Errors: the common errors; MB_EMODULUS if the moduli differ; MB_ESIZE unless B has a row
+/// for each column of A.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn MB_sparse_mul(R: *mut *mut MBSparse, A: *const MBSparse, B: *const MBSparse) -> MBStatus {
+    // SAFETY: the C caller's contract.
+    unsafe {
+        new_matrix("MB_sparse_mul", ("R", R), &|cx| {
+            let (A, B) = (handle("A", A)?, handle("B", B)?);
+            match (&A.stored, &B.stored) {
+                (Stored::Narrow(A), Stored::Narrow(B)) => A.product(cx, B, None).map(MBSparse::from),
+                (Stored::Wide(A), Stored::Wide(B)) => A.product(cx, B, None).map(MBSparse::from),
+                _ => require_same_modulus("B", B.ring.order(), A.ring.order()).and(Err(Error::PANIC)),
+            }
+        })
+    }
+}
+
 /// F4's reduction. The rows of pivots start in distinct columns, in any order and with any values. Row i of *R, which
 /// has the shape of S, is row i of S minus the combination of them that clears all those columns.
 /// Errors: the common errors; MB_ENOTPRIME; MB_EMODULUS or MB_ESIZE if the moduli or the numbers of columns differ;
@@ -224,7 +322,7 @@ pub unsafe extern "C" fn MB_sparse_reduce(
             match (&S.stored, &pivots.stored) {
                 (Stored::Narrow(S), Stored::Narrow(pivots)) => S.reduce(cx, pivots, None).map(MBSparse::from),
                 (Stored::Wide(S), Stored::Wide(pivots)) => S.reduce(cx, pivots, None).map(MBSparse::from),
-                _ => require_same_modulus(pivots.ring.order(), S.ring.order()).and(Err(Error::PANIC)),
+                _ => require_same_modulus("pivots", pivots.ring.order(), S.ring.order()).and(Err(Error::PANIC)),
             }
         })
     }

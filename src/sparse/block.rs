@@ -1,13 +1,14 @@
 //! Pushing a block of vectors through a circuit at once, one in each lane of the vector kernel.
 
 use super::circuit::Circuit;
+use super::packing::{Packing, Sweeper, lanes, set_lane};
 use super::rows::{Rows, in_groups, workspaces};
 use super::units::spend;
 use super::values::{Lanes, Values, with_lanes};
 use crate::blas::Arithmetic;
 use crate::element::Lane;
 use crate::error::Result;
-use crate::kernels::sparse::{Entry, SLOT_BYTES, Slot, Steps};
+use crate::kernels::sparse::{Entry, SLOT_BYTES, Slot, Steps, Targets};
 use crate::runtime::{Buffer, Context, try_collect};
 use bytemuck::{cast_slice, cast_slice_mut};
 use std::ops::Range;
@@ -16,30 +17,43 @@ use std::ops::Range;
 const ENTRY_NANOSECONDS: f64 = 2.0;
 const SLOT_NANOSECONDS: f64 = 8.0;
 
-pub(super) const fn lanes<E>() -> usize {
-    SLOT_BYTES / size_of::<E>()
+/// About the time of a sweep over this many entries and slots.
+pub(super) fn sweep_nanoseconds(entries: usize, slots: usize) -> f64 {
+    entries as f64 * ENTRY_NANOSECONDS + slots as f64 * SLOT_NANOSECONDS
 }
 
-fn lanes_of<L: Arithmetic>(_: &L) -> usize {
+fn lanes_in<L: Arithmetic>(_: &L) -> usize {
     lanes::<L::Cell>()
+}
+
+/// The vectors in a block whose lanes are cells.
+pub(super) fn lanes_of<R: Values>(ring: &R) -> usize {
+    with_lanes!(*ring, ring => lanes_in(ring))
 }
 
 pub(super) fn is_zero(slot: &Slot) -> bool {
     cast_slice::<u8, u64>(slot).iter().fold(0, |any, word| any | word) == 0
 }
 
+/// The lanes that are not zero.
+fn count_cells<L: Arithmetic>(cx: &Context, _: &L, slots: &[Slot]) -> Result<usize> {
+    let mut count = 0;
+    cx.walk(slots, |slot| count += cast_slice::<u8, L::Cell>(slot).iter().filter(|&&cell| cell != Lane::ZERO).count())?;
+    Ok(count)
+}
+
 /// Runs `rows` from row `from` on, where row i defines slot `first + i`.
 fn run<V: Lane>(
-    cx: &Context, ring: &impl Lanes<V>, rows: &Rows<V>, (first, from): (usize, usize), accumulate: bool,
+    cx: &Context, sweeper: &dyn Sweeper<V>, rows: &Rows<V>, (first, from): (usize, usize), accumulate: bool,
     slots: &mut [Slot],
 ) -> Result<()> {
     /// Rows between two reports of progress.
     const STRETCH: usize = 1 << 12;
     for start in (from..rows.len()).step_by(STRETCH) {
         let starts = &rows.starts[start..=rows.len().min(start + STRETCH)];
-        ring.sweep(Steps { starts, entries: &rows.entries, first: first + start, accumulate }, slots);
-        let entries = starts[starts.len() - 1] - starts[0];
-        spend(cx, entries as f64 * ENTRY_NANOSECONDS + starts.len() as f64 * SLOT_NANOSECONDS)?;
+        sweeper
+            .sweep(Steps { starts, entries: &rows.entries, targets: Targets::From(first + start), accumulate }, slots);
+        spend(cx, sweep_nanoseconds(starts[starts.len() - 1] - starts[0], starts.len()))?;
     }
     Ok(())
 }
@@ -70,22 +84,33 @@ fn harvest<E: Lane, V: Lane>(slots: &[Slot], count: usize) -> Result<Rows<V>> {
 impl<R: Values> Circuit<R> {
     /// About the time to push `vectors` vectors through the circuit or its transpose.
     pub(crate) fn sweep_nanoseconds(&self, vectors: usize) -> f64 {
-        let blocks = vectors.div_ceil(with_lanes!(self.ring, ring => lanes_of(ring))) as f64;
-        blocks * (self.rows.entries.len() as f64 * ENTRY_NANOSECONDS + self.slots() as f64 * SLOT_NANOSECONDS)
+        vectors.div_ceil(lanes_of(&self.ring)) as f64 * sweep_nanoseconds(self.rows.entries.len(), self.slots())
     }
 
     /// A block for each thread that should share the work on `vectors` vectors.
-    pub(super) fn blocks<E>(&self, cx: &Context, vectors: usize) -> Result<Vec<Buffer<Slot>>> {
-        let (tasks, time) = (vectors.div_ceil(lanes::<E>()), self.sweep_nanoseconds(vectors));
+    pub(super) fn blocks(&self, cx: &Context, vectors: usize) -> Result<Vec<Buffer<Slot>>> {
+        let (tasks, time) = (vectors.div_ceil(lanes_of(&self.ring)), self.sweep_nanoseconds(vectors));
         workspaces(cx, tasks, time, self.slots() * SLOT_BYTES, || Buffer::zeroed(self.slots()))
     }
 
     /// Computes all slots of `block` from its inputs, and returns the outputs.
     pub(super) fn apply<'a>(
-        &self, cx: &Context, ring: &impl Lanes<R::Cell>, block: &'a mut [Slot],
+        &self, cx: &Context, sweeper: &dyn Sweeper<R::Cell>, block: &'a mut [Slot],
     ) -> Result<&'a [Slot]> {
-        run(cx, ring, &self.rows, (self.inputs, 0), false, block)?;
-        Ok(&block[self.inputs + self.inner..])
+        run(cx, sweeper, &self.rows, (self.inputs, 0), false, block)?;
+        Ok(&block[self.inputs + self.inner..self.slots()])
+    }
+
+    /// About the entries of all slots as rows over the inputs, from one block of evenly spaced inputs.
+    pub(super) fn unfolded_entries(&self, cx: &Context) -> Result<f64> {
+        let (lanes, mut block) = (lanes_of(&self.ring), Buffer::<Slot>::zeroed(self.slots())?);
+        let count = lanes.min(self.inputs);
+        (0..count).for_each(|lane| set_lane(&mut block[lane * self.inputs / count], lanes, lane, 1));
+        let entries = with_lanes!(self.ring, ring => {
+            self.apply(cx, &Packing::cells(ring), &mut block)?;
+            count_cells(cx, ring, &block)
+        })?;
+        Ok(entries as f64 * self.inputs as f64 / count.max(1) as f64)
     }
 
     /// Row j of the result holds what the slots of the `wanted` rows become when input j is 1 and the others are 0.
@@ -109,7 +134,7 @@ impl<R: Values> Circuit<R> {
         &self, cx: &Context, ring: &impl Lanes<R::Cell, Cell = E>, seeds: &Rows<R::Cell>, rest: &Rows<R::Cell>,
         wanted: Range<usize>,
     ) -> Result<Rows<R::Cell>> {
-        let (mut blocks, groups) = (self.blocks::<E>(cx, self.inputs)?, self.inputs.div_ceil(lanes::<E>()));
+        let (mut blocks, groups) = (self.blocks(cx, self.inputs)?, self.inputs.div_ceil(lanes::<E>()));
         in_groups(cx, &mut blocks, groups, wanted.len(), |cx, block, group| {
             let inputs = group * lanes::<E>()..self.inputs.min((group + 1) * lanes::<E>());
             // Everything before the first slot that the inputs reach stays zero.
@@ -120,7 +145,7 @@ impl<R: Values> Circuit<R> {
                     from = from.min(entry.column as usize);
                 }
             }
-            run(cx, ring, rest, (0, from), true, block)?;
+            run(cx, &Packing::cells(ring), rest, (0, from), true, block)?;
             let rows = harvest::<E, _>(&block[wanted.clone()], inputs.len());
             block[from..rest.len()].as_flattened_mut().fill(0);
             rows

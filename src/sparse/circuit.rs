@@ -11,7 +11,7 @@ use super::values::Values;
 use crate::element::Lane;
 use crate::error::{Error, Result};
 use crate::kernels::sparse::Entry;
-use crate::runtime::Context;
+use crate::runtime::{Context, TryVec};
 
 /// A linear map as a list of slots: the inputs, the inner slots, then the outputs. Each slot after the inputs is a
 /// combination of earlier ones that are not outputs.
@@ -23,12 +23,20 @@ pub(super) struct Circuit<R: Values> {
     pub rows: Rows<R::Cell>,
 }
 
+/// The Schur complement of some pivots, less what no output depends on.
+pub(super) struct Complement<R: Values> {
+    pub circuit: Circuit<R>,
+    /// The column of each input, ascending.
+    pub inputs: Vec<u32>,
+    /// The columns that were taken to be zero.
+    pub dropped: Vec<u32>,
+}
+
 impl<R: Values> Circuit<R> {
-    /// The Schur complement of `pivots` in `matrix`, less what no output depends on. Also returns the column of
-    /// each input, ascending.
+    /// The complement of `pivots` in `matrix`, with at most `excess` more inputs than outputs.
     pub(crate) fn complement(
-        cx: &Context, ring: &R, matrix: &Rows<R::Cell>, pivots: &[Pivot],
-    ) -> Result<(Self, Vec<u32>)> {
+        cx: &Context, ring: &R, matrix: &Rows<R::Cell>, pivots: &[Pivot], excess: usize,
+    ) -> Result<Complement<R>> {
         let (mut is_pivot, mut needed) = (cx.filled(false, matrix.len())?, cx.filled(false, matrix.width)?);
         pivots.iter().for_each(|pivot| is_pivot[pivot.row as usize] = true);
         let outputs = cx.collect((0..matrix.len()).filter(|&i| !is_pivot[i]))?;
@@ -43,15 +51,16 @@ impl<R: Values> Circuit<R> {
             }
         }
         let pivots = cx.collect(pivots.iter().copied().filter(|pivot| needed[pivot.column as usize]))?;
-        Self::new(cx, ring, matrix, &pivots, &outputs, needed)
+        pivots.iter().for_each(|pivot| needed[pivot.column as usize] = false);
+        let mut inputs = cx.collect((0..matrix.width as u32).filter(|&j| needed[j as usize]))?;
+        let dropped = cx.collect(inputs.drain(inputs.len().min(outputs.len().saturating_add(excess))..))?;
+        Ok(Complement { circuit: Self::new(cx, ring, matrix, &inputs, &pivots, &outputs)?, inputs, dropped })
     }
 
-    /// Inner slot i is the column of pivot i. The inputs are the other columns that are `needed`, which are returned.
+    /// Inner slot i is the column of pivot i. Columns that are neither `inputs` nor pivots are taken to be zero.
     pub(super) fn new(
-        cx: &Context, ring: &R, matrix: &Rows<R::Cell>, pivots: &[Pivot], outputs: &[usize], mut needed: Vec<bool>,
-    ) -> Result<(Self, Vec<u32>)> {
-        pivots.iter().for_each(|pivot| needed[pivot.column as usize] = false);
-        let inputs = cx.collect((0..matrix.width as u32).filter(|&j| needed[j as usize]))?;
+        cx: &Context, ring: &R, matrix: &Rows<R::Cell>, inputs: &[u32], pivots: &[Pivot], outputs: &[usize],
+    ) -> Result<Self> {
         let (count, mut slots) = (pivots.len() + outputs.len(), cx.filled(NONE, matrix.width)?);
         if inputs.len() + count > MAX_DIMENSION {
             return Err(Error::NO_MEMORY);
@@ -60,21 +69,28 @@ impl<R: Values> Circuit<R> {
         cx.walk(columns.zip(0..), |(j, slot)| slots[j as usize] = slot)?;
 
         let mut rows = Rows::with_room(inputs.len() + pivots.len(), count, matrix.entries.len())?;
-        for pivot in pivots {
-            let row = matrix.row(pivot.row as usize);
-            let (before, rest) = row.split_at(row.partition_point(|entry| entry.column < pivot.column));
-            let factor = ring.neg(ring.inv(rest[0].value.widen()).ok_or(Error::PANIC)?);
-            rows.push(before.iter().chain(&rest[1..]).map(|entry| Entry {
-                column: slots[entry.column as usize],
-                value: Lane::truncate(ring.mul(entry.value.widen(), factor)),
-            }))?;
+        let is_complete = inputs.len() + pivots.len() == matrix.width;
+        let lines = pivots.iter().map(|pivot| (pivot.row as usize, pivot.column));
+        for (i, pivot) in lines.chain(outputs.iter().map(|&i| (i, NONE))) {
+            let (row, start) = (matrix.row(i), rows.entries.len());
+            let place = if pivot == NONE { None } else { row.iter().position(|entry| entry.column == pivot) };
+            let (before, after) = place.map_or((row, &[][..]), |k| (&row[..k], &row[k + 1..]));
+            let moved = |entry: &Entry<R::Cell>| Entry { column: slots[entry.column as usize], ..*entry };
+            rows.entries.try_extend(before.iter().map(moved))?;
+            rows.entries.try_extend(after.iter().map(moved))?;
+            if !is_complete && rows.entries[start..].iter().any(|entry| entry.column == NONE) {
+                rows.entries.extract_if(start.., |entry| entry.column == NONE).for_each(drop);
+            }
+            if let Some(k) = place {
+                let factor = ring.neg(ring.inv(row[k].value.widen()).ok_or(Error::PANIC)?);
+                let scale =
+                    |entry: &mut Entry<R::Cell>| entry.value = Lane::truncate(ring.mul(entry.value.widen(), factor));
+                rows.entries[start..].iter_mut().for_each(scale);
+            }
+            rows.end_row()?;
             cx.advance(0)?;
         }
-        for &i in outputs {
-            rows.push(matrix.row(i).iter().map(|&entry| Entry { column: slots[entry.column as usize], ..entry }))?;
-            cx.advance(0)?;
-        }
-        Ok((Self { ring: *ring, inputs: inputs.len(), inner: pivots.len(), rows }, inputs))
+        Ok(Self { ring: *ring, inputs: inputs.len(), inner: pivots.len(), rows })
     }
 
     pub(crate) fn outputs(&self) -> usize {

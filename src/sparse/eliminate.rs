@@ -1,304 +1,283 @@
-//! Rank, echelon form, nullspace and F4's reduction.
+//! The elimination behind rank, echelon form, nullspace, kernel and solving.
 //!
-//! Each round takes the pivots that need no arithmetic, and goes on with their Schur complement. Once that is dense,
-//! the dense code finishes.
+//! Each round takes the pivots that need no arithmetic, and goes on with their Schur complement. Once that is dense, the
+//! dense code or the method of Lanczos finishes. Independent blocks are always taken one by one, and the blocks of a block
+//! triangle if a round would be dear.
 
-use super::circuit::Circuit;
-use super::matrix::Sparse;
-use super::pivots::{self, Pivot};
-use super::rows::Rows;
-use super::substitute::Forecast;
-use super::units::{NONE, WORK_PER_NANOSECOND};
+use super::circuit::{Circuit, Complement};
+use super::groups::{Cutter, Part, Piece};
+use super::lanczos::Need;
+use super::multiply::ARRANGING_NANOSECONDS;
+use super::plan::{Action, Finish, Planner, ROUND_NANOSECONDS, Round, Strategy, need_of};
+use super::remainder::{self, dense_nanoseconds};
+use super::rows::{Rows, named};
+use super::span::dense_work;
+use super::structure::{self, Groups};
+use super::triangle::{Goal, Solutions, Solver, Triangle};
+use super::units::WORK_PER_NANOSECOND;
 use super::values::Values;
 use crate::element::Lane;
 use crate::error::{Error, Result, Status};
 use crate::kernels::sparse::Entry;
-use crate::runtime::{Context, STEP, TryVec, require_memory};
+use crate::runtime::{Context, TryVec};
+use std::cell::Cell;
 
-/// A complement with fewer rows or columns is done in as many rounds, and would leave a block's lanes idle.
-const LEAST_DENSE_SIDE: usize = 3;
+/// Ends an attempt that has a limit on its time. No caller sees it.
+const TOO_DEAR: Error = Error::new(Status::GaveUp, "S", "the attempt would take too long");
 /// A sparse round counts as no more than one of this many in the progress, since the later ones tend to fill in.
 const LEAST_ROUNDS: f64 = 10.0;
-/// About the time to rearrange one entry for a sweep.
-const ARRANGING_NANOSECONDS: f64 = 8.0;
+/// Groups within groups, which take stack.
+const MOST_DEPTH: usize = 8;
 
-/// How a circuit is multiplied out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Method {
-    /// One row at a time.
-    Substitution,
-    RowBlocks,
-    ColumnBlocks,
+pub(super) struct Elimination<'a, R> {
+    pub cx: &'a Context<'a>,
+    ring: &'a R,
+    strategy: Strategy<'a>,
+    /// The estimated nanoseconds that the current attempt has left.
+    budget: Cell<f64>,
+    /// The entries that complements may still be written out to.
+    room: Cell<f64>,
+    /// What is left of the call, in units of the matrix at hand.
+    parts: Cell<f64>,
+    depth: Cell<usize>,
 }
 
-/// The choices that decide the time of an elimination. `None` leaves one to estimates of the cost.
-#[derive(Clone, Copy, Debug)]
-pub struct Strategy {
-    pub method: Option<Method>,
-    /// The rounds before the dense code takes over.
-    pub sparse_rounds: Option<usize>,
-    /// A random sample of rows is put to the proof once it has this many rows more than its rank. It then fails with a
-    /// chance of about p to the minus this.
-    pub spare_rows: usize,
-}
-
-impl Default for Strategy {
-    fn default() -> Self {
-        Self { method: None, sparse_rounds: None, spare_rows: 16 }
+impl<'a, R: Values> Elimination<'a, R> {
+    pub(super) fn new(cx: &'a Context<'a>, ring: &'a R, strategy: Strategy<'a>, room: f64) -> Self {
+        let (budget, room, parts) = (Cell::new(f64::INFINITY), Cell::new(room), Cell::new(1.0));
+        Self { cx, ring, strategy, budget, room, parts, depth: Cell::new(0) }
     }
-}
 
-impl<R: Values> Circuit<R> {
-    /// The matrix of the map, as one of an estimated `parts` equal parts of the call.
-    fn matrix(&self, cx: &Context, method: Option<Method>, forecast: &Forecast, parts: f64) -> Result<Rows<R::Cell>> {
-        let arranging = ARRANGING_NANOSECONDS * self.rows.entries.len() as f64;
-        let time = |method| match method {
-            Method::Substitution => forecast.nanoseconds,
-            Method::RowBlocks => self.sweep_nanoseconds(self.outputs()) + 2.0 * arranging,
-            Method::ColumnBlocks => {
-                self.sweep_nanoseconds(self.inputs) + arranging + ARRANGING_NANOSECONDS * forecast.entries
-            }
-        };
-        let faster = |a, b| if time(a) <= time(b) { a } else { b };
-        let method = method.unwrap_or(faster(Method::Substitution, faster(Method::RowBlocks, Method::ColumnBlocks)));
-        cx.revise(|| parts * time(method) * WORK_PER_NANOSECOND);
-        let columns = |circuit: &Self| circuit.responses(cx, circuit.inner..circuit.rows.len());
-        match method {
-            Method::Substitution => self.substitute(cx, forecast.nanoseconds),
-            Method::RowBlocks => columns(&self.transposed(cx)?),
-            Method::ColumnBlocks => columns(self)?.transposed(cx),
+    /// Is asked before a step of this many nanoseconds.
+    fn charge(&self, nanoseconds: f64) -> Result<()> {
+        if nanoseconds > self.budget.get() {
+            return Err(TOO_DEAR);
         }
-    }
-}
-
-/// Independent rows that span the row space, and their pivots, in the reverse of solving order.
-struct Triangle<V> {
-    rows: Rows<V>,
-    pivots: Vec<Pivot>,
-}
-
-impl<V: Lane> Triangle<V> {
-    /// Adds a row and its pivot's column, in which column j stands for `names[j]`.
-    fn push(&mut self, cx: &Context, row: &[Entry<V>], column: u32, names: &[u32]) -> Result<()> {
-        cx.advance(0)?;
-        self.pivots.try_push(Pivot { row: self.rows.len() as u32, column: names[column as usize] })?;
-        self.rows.push(row.iter().map(|&entry| Entry { column: names[entry.column as usize], ..entry }))
-    }
-}
-
-/// The solutions of S·x = 0: `x[bound[i]]` = Σ value·`x[free[column]]` over row i of `rows`.
-struct Solutions<V> {
-    /// Ascending.
-    free: Vec<u32>,
-    bound: Vec<u32>,
-    rows: Rows<V>,
-}
-
-impl<V: Lane> Solutions<V> {
-    /// The bound columns, ascending, each with its row.
-    fn by_column(&self, cx: &Context) -> Result<impl Iterator<Item = (u32, &[Entry<V>])>> {
-        let mut places = cx.filled(NONE, self.free.len() + self.bound.len())?;
-        self.bound.iter().zip(0..).for_each(|(&j, i)| places[j as usize] = i);
-        let bound = (0..).zip(places).filter(|&(_, i)| i != NONE);
-        Ok(bound.map(|(j, i)| (j, self.rows.row(i as usize))))
+        self.budget.update(|budget| budget - nanoseconds);
+        Ok(())
     }
 
-    /// Each variable as a row over the free ones.
-    fn into_columns(self, cx: &Context) -> Result<Rows<V>> {
-        let (nullity, width) = (self.free.len(), self.free.len() + self.bound.len());
-        let mut columns = Rows::with_room(nullity, width, nullity + self.rows.entries.len())?;
-        let (mut bound, mut free) = (self.by_column(cx)?.peekable(), 0);
-        for j in 0..width as u32 {
-            if let Some((_, row)) = bound.next_if(|&(column, _)| column == j) {
-                columns.push(row.iter().copied())?;
-            } else {
-                columns.push([Entry { column: free, value: Lane::ONE }])?;
-                free += 1;
-            }
-            cx.advance(0)?;
-        }
-        Ok(columns)
-    }
-}
-
-/// A basis for the `used` columns, whose rows have their 1 in the `free` ones, with a unit row for each other column.
-fn with_unit_rows<V: Lane>(cx: &Context, basis: &Rows<V>, free: &[u32], used: &[u32]) -> Result<Rows<V>> {
-    let unused = basis.width - used.len();
-    let mut rows = Rows::with_room(basis.width, basis.len() + unused, basis.entries.len() + unused)?;
-    let (mut used, mut known) = (used.iter().peekable(), free.iter().zip(basis.iter()).peekable());
-    // The labels of the rows take a third as long again.
-    cx.revise(|| 1.3 * basis.width as f64);
-    for column in 0..basis.width as u32 {
-        if used.next_if_eq(&&column).is_none() {
-            rows.push([Entry { column, value: Lane::ONE }])?;
-        } else if let Some((_, row)) = known.next_if(|&(&j, _)| j == column) {
-            rows.push(row.iter().copied())?;
-        }
-        if (column as usize).is_multiple_of(STEP) {
-            cx.advance(STEP)?;
-        }
-    }
-    Ok(rows)
-}
-
-/// Fails unless the modulus of the reducers is that of the matrix.
-pub(crate) fn require_same_modulus(of_reducers: u64, p: u64) -> Result<()> {
-    let error = Error::new(Status::Modulus, "pivots", "its modulus is {}, and that of S is {}");
-    if of_reducers == p { Ok(()) } else { Err(error.with([of_reducers, p])) }
-}
-
-impl<R: Values> Sparse<R> {
-    /// A copy of the stored rows, for a routine that needs a field.
-    fn working_copy(&self, cx: &Context) -> Result<Rows<R::Cell>> {
-        self.require_field()?;
-        Rows::stack(cx, self.rows.width, [&self.rows].into_iter())
+    /// Runs `attempt` unless its steps come to more than `nanoseconds`.
+    pub(super) fn within(&self, nanoseconds: f64, attempt: &mut dyn FnMut() -> Result<()>) -> Result<bool> {
+        let (before, given) = (self.budget.get(), self.budget.get().min(nanoseconds).min(f64::MAX));
+        self.budget.set(given);
+        let outcome = attempt();
+        self.budget.update(|left| before - (given - left));
+        if outcome == Err(TOO_DEAR) { Ok(false) } else { outcome.map(|()| true) }
     }
 
-    /// The rank of `matrix`, whose pivot rows go to `triangle`. With `leading`, each of them starts at its pivot.
-    fn eliminate(
-        &self, cx: &Context, strategy: Strategy, mut matrix: Rows<R::Cell>, leading: bool,
-        mut triangle: Option<&mut Triangle<R::Cell>>,
-    ) -> Result<usize> {
-        let (mut rank, mut rounds, mut names) = (0, 0, matrix.compact(cx)?);
-        // Solving the triangle may take as long again.
-        let stages = if triangle.is_some() { 2.0 } else { 1.0 };
-        while matrix.len() > 0 {
-            let pivots =
-                if leading { pivots::leading(cx, &matrix, matrix.len()) } else { pivots::anywhere(cx, &matrix) }?;
-            let found = pivots.len();
-            rank += found;
-            if let Some(triangle) = &mut triangle {
-                pivots
-                    .iter()
-                    .rev()
-                    .try_for_each(|p| triangle.push(cx, matrix.row(p.row as usize), p.column, &names))?;
-            }
-            let (circuit, inputs) = Circuit::complement(cx, &self.ring, &matrix, &pivots)?;
-            drop((matrix, pivots));
-            names = cx.collect(inputs.into_iter().map(|j| names[j as usize]))?;
-            if circuit.inputs == 0 {
+    /// Tells the progress of the work that is left on the matrix at hand.
+    fn expect(&self, work: f64) {
+        self.cx.revise(|| self.parts.get() * work);
+    }
+
+    fn count_fill(&self, cells: usize) {
+        self.strategy.fill.inspect(|fill| fill.update(|sum| sum + cells));
+    }
+
+    /// Eliminates a matrix with no empty row. The columns from `unordered` on become pivots as in an echelon form.
+    pub(super) fn triangle(&self, rows: &Rows<R::Cell>, unordered: usize, goal: Goal) -> Result<Triangle<R::Cell>> {
+        let (mut triangle, names) = (Triangle::new(goal, rows.width)?, self.cx.collect(0..rows.width as u32)?);
+        self.eliminate(Part { rows, names: &names, unordered }, false, &mut triangle)?;
+        Ok(triangle)
+    }
+
+    fn eliminate(&self, first: Part<R::Cell>, is_connected: bool, out: &mut Triangle<R::Cell>) -> Result<()> {
+        let (cx, goal, mut later) = (self.cx, out.goal, None::<Piece<R::Cell>>);
+        let mut is_searched = self.room.get().is_finite();
+        for rounds in 0.. {
+            let part = later.as_ref().map_or(first, Piece::part);
+            let (matrix, may_split) = (part.rows, self.depth.get() < MOST_DEPTH);
+            if matrix.len() == 0 {
                 break;
             }
-
-            let (forecast, height, width) = (circuit.forecast(cx)?, circuit.outputs(), circuit.inputs);
-            let side = height.min(width);
-            let is_dense = side >= LEAST_DENSE_SIDE
-                && forecast.entries >= self.ring.tuning().dense_share * height as f64 * width as f64;
-            if strategy.sparse_rounds.map_or(is_dense, |most| rounds >= most) {
-                cx.revise(|| stages * circuit.dense_work(triangle.is_some()));
-                let Some(triangle) = triangle else { return Ok(rank + circuit.dense_rank(cx, strategy.spare_rows)?) };
-                let rows = circuit.dense_echelon(cx, strategy.spare_rows)?;
-                rows.iter().try_for_each(|row| triangle.push(cx, row, row[0].column, &names))?;
-                return Ok(rank + rows.len());
+            // Right sides join no blocks.
+            let sides = if let Goal::Solve(first) = goal { first } else { usize::MAX };
+            let unknowns = part.names.partition_point(|&name| (name as usize) < sides);
+            if may_split
+                && (rounds > 0 || !is_connected)
+                && let Some(groups) = structure::components(cx, matrix, unknowns)?
+            {
+                return self.in_groups(part, groups, out);
             }
-            // Later rounds are taken to find as many pivots as this one, in as much time.
-            let parts = stages * (side as f64 / found as f64).max(LEAST_ROUNDS);
-            matrix = circuit.matrix(cx, strategy.method, &forecast, parts)?;
-            matrix.drop_empty();
-            names = cx.collect(matrix.compact(cx)?.into_iter().map(|j| names[j as usize]))?;
-            rounds += 1;
+
+            let (strategy, room) = (self.strategy, self.room.get());
+            let linear = ROUND_NANOSECONDS * matrix.entries.len() as f64;
+            let round = Planner { cx, ring: self.ring, strategy, part, goal, rounds, room }.choose()?;
+            let work = dense_work(matrix.len(), matrix.width, goal);
+            let time = round.as_ref().map_or(dense_nanoseconds(self.ring, work), |round| round.nanoseconds);
+            if may_split && (strategy.always_splits || !is_searched && self.is_dear(&round, time, linear)) {
+                if self.by_block_triangle(part, self.outlook(&round, time), out)? {
+                    break;
+                }
+                is_searched = true;
+            }
+            let Some(round) = round else {
+                self.charge(time + linear / 8.0)?;
+                self.expect(work + matrix.len() as f64 * matrix.width as f64);
+                self.count_fill(matrix.len() * matrix.width);
+                return self.add_form(remainder::dense_form(cx, self.ring, matrix, goal)?, part.names, out);
+            };
+            self.charge(time + linear)?;
+
+            let Round { pivots, complement: Complement { circuit, inputs, dropped }, action, .. } = round;
+            pivots.iter().rev().try_for_each(|it| out.push(cx, matrix.row(it.row as usize), it.column, part.names))?;
+            dropped
+                .iter()
+                .try_for_each(|&column| out.push(cx, &[Entry { column, value: Lane::ONE }], column, part.names))?;
+            let (need, unordered) =
+                (need_of(goal, part, &inputs), inputs.partition_point(|&j| (j as usize) < part.unordered));
+            let names = named(cx, inputs, part.names)?;
+            drop(later.take());
+            match action {
+                Action::Stop => break,
+                Action::Finish(finish) => {
+                    return self.add_form(self.finish(&circuit, finish, goal, need)?, &names, out);
+                }
+                Action::MultiplyOut(outlook) => {
+                    // Later rounds are taken to find as many pivots as this one, in as much time.
+                    let rounds = circuit.inputs.min(circuit.outputs()) as f64 / pivots.len() as f64;
+                    self.expect(rounds.max(LEAST_ROUNDS) * outlook.nanoseconds * WORK_PER_NANOSECOND);
+                    let mut rows = circuit.matrix(cx, outlook)?;
+                    self.count_fill(rows.entries.len());
+                    self.room.update(|room| room - rows.entries.len() as f64);
+                    rows.drop_empty();
+                    let used = rows.compact(cx)?;
+                    let unordered = used.partition_point(|&j| (j as usize) < unordered);
+                    later = Some(Piece { rows, names: named(cx, used, &names)?, unordered });
+                }
+            }
         }
-        Ok(rank)
+        Ok(())
     }
 
-    fn solutions(
-        &self, cx: &Context, strategy: Strategy, matrix: Rows<R::Cell>, leading: bool,
-    ) -> Result<Solutions<R::Cell>> {
-        let width = matrix.width;
-        let mut triangle = Triangle { rows: Rows::new(width)?, pivots: Vec::new() };
-        self.eliminate(cx, strategy, matrix, leading, Some(&mut triangle))?;
-        let Triangle { rows, mut pivots } = triangle;
-        pivots.reverse();
-        let (circuit, free) = Circuit::new(cx, &self.ring, &rows, &pivots, &[], cx.filled(true, width)?)?;
-        drop(rows);
+    /// About the time of all that is left, if the next step takes `time`.
+    fn outlook(&self, round: &Option<Round<R>>, time: f64) -> f64 {
+        match round {
+            Some(Round { action: Action::MultiplyOut(_), .. }) => LEAST_ROUNDS * time,
+            _ => time,
+        }
+    }
 
-        // The time of substitution follows the size of the result, which is unknown. It gets the time that blocks
-        // would take, and they take over if that is not enough.
+    /// Whether the search for a block triangle is cheap beside the rest, and groups could gain anything.
+    fn is_dear(&self, round: &Option<Round<R>>, time: f64, linear: f64) -> bool {
+        const LEAST_NANOSECONDS: f64 = 1e6;
+        let outlook = self.outlook(round, time);
+        outlook > LEAST_NANOSECONDS && time > 4.0 * linear && outlook > 12.0 * linear
+    }
+
+    fn add_form(&self, (rank, rows): (usize, Rows<R::Cell>), names: &[u32], out: &mut Triangle<R::Cell>) -> Result<()> {
+        if out.goal == Goal::Rank {
+            out.rank += rank;
+            return Ok(());
+        }
+        out.append(self.cx, &rows, names)
+    }
+
+    fn finish(&self, circuit: &Circuit<R>, finish: Finish, goal: Goal, need: Need) -> Result<(usize, Rows<R::Cell>)> {
+        let (sweeps, work) = circuit.dense_cost(goal);
+        if finish == Finish::Lanczos {
+            let transposed =
+                (goal == Goal::Rank && circuit.inputs > circuit.outputs()).then(|| circuit.transposed(self.cx));
+            let transposed = transposed.transpose()?;
+            let (circuit, is_bound) = (transposed.as_ref().unwrap_or(circuit), self.room.get().is_finite());
+            let allowed = match is_bound || self.strategy.finish.is_some() {
+                true => f64::INFINITY,
+                false => sweeps + dense_nanoseconds(self.ring, work),
+            };
+            self.expect(circuit.lanczos_cost(need).1);
+            if let Some(rows) = circuit.lanczos(self.cx, need, allowed)? {
+                return Ok((rows.len(), rows));
+            }
+        }
+        self.expect(sweeps * WORK_PER_NANOSECOND + work);
+        self.count_fill(circuit.inputs * circuit.outputs());
+        circuit.dense_form(self.cx, goal, self.strategy.spare_rows)
+    }
+
+    /// Eliminates by the blocks of a block triangle, if there is one and that takes well under `nanoseconds`.
+    fn by_block_triangle(&self, part: Part<R::Cell>, nanoseconds: f64, out: &mut Triangle<R::Cell>) -> Result<bool> {
+        // The solutions of a wide block are many, and all later blocks would have to carry them.
+        let turns = out.goal == Goal::Rank && part.rows.len() < part.rows.width;
+        let transposed = turns.then(|| part.rows.transposed(self.cx)).transpose()?;
+        let part = transposed.as_ref().map_or(part, |rows| Part {
+            rows,
+            names: &part.names[..rows.width],
+            unordered: rows.width,
+        });
+        let mut groups = structure::block_triangle(self.cx, part.rows)?;
+        let (rank, allowed) = (out.rank, if self.strategy.always_splits { f64::INFINITY } else { nanoseconds / 2.0 });
+        let is_done = self.within(allowed, &mut || self.in_groups(part, groups.take().ok_or(TOO_DEAR)?, out))?;
+        if !is_done {
+            out.truncate(rank);
+        }
+        Ok(is_done)
+    }
+
+    fn in_groups(&self, whole: Part<R::Cell>, groups: Groups<R::Cell>, out: &mut Triangle<R::Cell>) -> Result<()> {
+        let (parts, depth) = (self.parts.get(), self.depth.replace(self.depth.get() + 1));
+        let outcome = self.each_group(whole, groups, out);
+        self.parts.set(parts);
+        self.depth.set(depth);
+        outcome
+    }
+
+    fn each_group(&self, whole: Part<R::Cell>, groups: Groups<R::Cell>, out: &mut Triangle<R::Cell>) -> Result<()> {
+        let (cx, is_shared, Groups { members, border }) = (self.cx, groups.border.is_some(), groups);
+        let mut cutter = Cutter::new(cx, self.ring, whole, border)?;
+        // A group's share of the progress is that of its rows.
+        let mut rows_left = self.parts.get() * whole.rows.len() as f64;
+        for (g, group) in members.iter().enumerate() {
+            self.parts.set(rows_left / group.len() as f64);
+            rows_left -= group.len() as f64;
+            let mut piece = cutter.cut(cx, group, &|time| self.charge(time))?;
+            if !is_shared || g + 1 == members.len() {
+                piece.names = named(cx, piece.names, whole.names)?;
+                self.eliminate(piece.part(), !is_shared, out)?;
+                continue;
+            }
+            let solutions =
+                self.solutions(self.solver(self.triangle(&piece.rows, piece.unordered, Goal::Rows)?)?)?;
+            cutter.learn(cx, &solutions, &piece.names)?;
+            let (names, mut equation) = (named(cx, piece.names, whole.names)?, Vec::new());
+            for (&column, row) in solutions.bound.iter().zip(solutions.rows.iter()) {
+                equation.clear();
+                equation.try_push(Entry { column, value: Lane::truncate(self.ring.neg(1)) })?;
+                equation
+                    .try_extend(row.iter().map(|&it| Entry { column: solutions.free[it.column as usize], ..it }))?;
+                out.push(cx, &equation, column, &names)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The solver for all solutions.
+    pub(super) fn solver(&self, triangle: Triangle<R::Cell>) -> Result<Solver<R>> {
+        let free = triangle.free_columns(self.cx)?;
+        triangle.solver(self.cx, self.ring, free)
+    }
+
+    pub(super) fn solutions(&self, Solver { circuit, width, free, bound }: Solver<R>) -> Result<Solutions<R::Cell>> {
+        if free.is_empty() {
+            return Ok(Solutions { width, free, bound, rows: Rows { width: 0, ..circuit.rows } });
+        }
+        // The time of substitution follows the size of the result, which is unknown. It gets the time that blocks would
+        // take, and they take over if that is not enough.
         let time = circuit.sweep_nanoseconds(free.len()) + ARRANGING_NANOSECONDS * circuit.rows.entries.len() as f64;
-        cx.revise(|| 2.0 * time * WORK_PER_NANOSECOND);
-        let allowed = strategy.method.map_or(time, |m| if m == Method::Substitution { f64::INFINITY } else { 0.0 });
-        let rows = match circuit.unfold(cx, allowed)? {
-            Some(rows) => rows,
-            None => circuit.responses(cx, 0..circuit.inner)?.transposed(cx)?,
+        self.expect(2.0 * time * WORK_PER_NANOSECOND);
+        let allowed = match self.strategy.method {
+            Some(method) if method.substitutes() => f64::MAX,
+            Some(_) => 0.0,
+            None => time.min(self.budget.get()),
         };
-        Ok(Solutions { free, bound: cx.collect(pivots.iter().map(|pivot| pivot.column))?, rows })
-    }
-
-    pub fn rank(&self, cx: &Context, strategy: Strategy) -> Result<usize> {
-        self.eliminate(cx, strategy, self.working_copy(cx)?, false, None)
-    }
-
-    /// The reduced row echelon form without its zero rows.
-    pub fn rref(&self, cx: &Context, strategy: Strategy) -> Result<Self> {
-        let mut matrix = self.working_copy(cx)?;
-        let names = matrix.compact(cx)?;
-        let solutions = self.solutions(cx, strategy, matrix, true)?;
-        let rank = solutions.bound.len();
-        let mut rows = Rows::with_room(names.len(), rank, rank + solutions.rows.entries.len())?;
-        for (column, row) in solutions.by_column(cx)? {
-            cx.advance(0)?;
-            rows.entries.try_push(Entry { column, value: Lane::ONE })?;
-            rows.push(row.iter().map(|entry| Entry {
-                column: solutions.free[entry.column as usize],
-                value: Lane::truncate(self.ring.neg(entry.value.widen())),
-            }))?;
-        }
-        rows.rename(cx, &names, self.rows.width)?;
-        Self::labelled(cx, &self.ring, rank, 0..rank as u32, rows)
-    }
-
-    /// A basis of S·row = 0. Each row has a 1 in a column in which the others have 0.
-    pub fn nullspace(&self, cx: &Context, strategy: Strategy) -> Result<Self> {
-        // What a row of one entry takes.
-        let row_bytes = size_of::<Entry<R::Cell>>() + size_of::<usize>() + size_of::<u32>();
-        self.require_field()?;
-        let width = self.rows.width;
-        require_memory((width.saturating_sub(self.rows.len()) * row_bytes) as f64)?;
-        let mut matrix = self.working_copy(cx)?;
-        let names = matrix.compact(cx)?;
-        let solutions = self.solutions(cx, strategy, matrix, false)?;
-        let free = cx.collect(solutions.free.iter().map(|&j| names[j as usize]))?;
-        let mut basis = solutions.into_columns(cx)?.transposed(cx)?;
-        if names.len() < width {
-            basis.rename(cx, &names, width)?;
-            basis = with_unit_rows(cx, &basis, &free, &names)?;
-        }
-        Self::labelled(cx, &self.ring, basis.len(), 0.., basis)
-    }
-
-    /// Each row minus the combination of the rows of `reducers` that clears the columns in which those start.
-    pub fn reduce(&self, cx: &Context, reducers: &Self, method: Option<Method>) -> Result<Self> {
-        let refusal =
-            |status, cause, values: [usize; 2]| Error::new(status, "pivots", cause).with(values.map(|x| x as u64));
-        require_same_modulus(reducers.ring.order(), self.ring.order())?;
-        self.require_field()?;
-        if reducers.rows.width != self.rows.width {
-            return Err(refusal(
-                Status::Size,
-                "it has {} columns, and S has {}",
-                [reducers.rows.width, self.rows.width],
-            ));
-        }
-        if reducers.rows.len() < reducers.height {
-            let zero = reducers.labels.iter().zip(0..).take_while(|&(&label, i)| label == i).count();
-            return Err(refusal(Status::Argument, "row {} is zero, so it starts in no column", [zero, 0]));
-        }
-        let mut matrix = Rows::stack(cx, self.rows.width, [&reducers.rows, &self.rows].into_iter())?;
-        let names = matrix.compact(cx)?;
-        let pivots = pivots::leading(cx, &matrix, reducers.height)?;
-        if pivots.len() < reducers.height {
-            let holder = |column| pivots[pivots.partition_point(|pivot| pivot.column > column)].row as usize;
-            let rivals = (0..reducers.height).map(|i| [i, holder(matrix.row(i)[0].column)]).find(|[i, k]| i != k);
-            return Err(refusal(
-                Status::Argument,
-                "rows {} and {} start in the same column",
-                rivals.unwrap_or_default(),
-            ));
-        }
-        let (circuit, inputs) = Circuit::complement(cx, &self.ring, &matrix, &pivots)?;
-        drop(matrix);
-        let mut rows = circuit.matrix(cx, method, &circuit.forecast(cx)?, 1.0)?;
-        rows.rename(cx, &cx.collect(inputs.into_iter().map(|j| names[j as usize]))?, self.rows.width)?;
-        Self::labelled(cx, &self.ring, self.height, self.labels.iter().copied(), rows)
+        let mut left = allowed;
+        let rows = match circuit.unfold(self.cx, &mut left)? {
+            Some(rows) => self.charge(allowed - left).map(|()| rows)?,
+            None => {
+                self.charge(allowed + time)?;
+                circuit.responses(self.cx, 0..circuit.inner)?.transposed(self.cx)?
+            }
+        };
+        Ok(Solutions { width, free, bound, rows })
     }
 }

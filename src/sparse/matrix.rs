@@ -1,11 +1,11 @@
 //! A sparse matrix as its user holds it.
 
-use super::rows::Rows;
+use super::rows::{Compact, Rows};
 use super::units::WORK_PER_NANOSECOND;
 use super::values::Values;
 use crate::blas::{self, Arithmetic};
 use crate::element::Lane;
-use crate::error::Result;
+use crate::error::{Error, Result, Status};
 use crate::kernels::sparse::Entry;
 use crate::runtime::{Buffer, Context};
 use crate::view::{Mat, MatMut};
@@ -37,6 +37,12 @@ impl<R: Values> Sparse<R> {
     /// Fails unless the modulus is prime.
     pub(super) fn require_field(&self) -> Result<()> {
         self.ring.require_field().map_err(|error| error.blaming("S"))
+    }
+
+    /// The stored rows without the empty columns, for a routine that needs a field.
+    pub(super) fn over_field(&self, cx: &Context) -> Result<Compact<'_, R::Cell>> {
+        self.require_field()?;
+        Compact::of(cx, &self.rows)
     }
 
     pub fn ring(&self) -> &R {
@@ -83,4 +89,10 @@ impl<R: Values> Sparse<R> {
         blas::fill_in_steps(cx, z.reborrow(), Lane::ZERO)?;
         cx.walk(self.labels.iter().zip(&*stored), |(&i, &cell)| z.set(0, i as usize, cell))
     }
+}
+
+/// Fails unless the modulus of `argument` is p, that of the other matrix.
+pub(crate) fn require_same_modulus(argument: &'static str, its: u64, p: u64) -> Result<()> {
+    let error = Error::new(Status::Modulus, argument, "its modulus is {}, and that of the other matrix is {}");
+    if its == p { Ok(()) } else { Err(error.with([its, p])) }
 }

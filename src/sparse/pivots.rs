@@ -6,6 +6,7 @@ use super::rows::Rows;
 use super::units::NONE;
 use crate::element::Lane;
 use crate::error::Result;
+use crate::kernels::sparse::Entry;
 use crate::runtime::{Context, TryVec};
 use std::cmp::Reverse;
 
@@ -15,36 +16,55 @@ pub(super) struct Pivot {
     pub column: u32,
 }
 
-/// One pivot in each column in which one of the first `count` rows starts (Faugère and Lachartre). No row is empty.
+/// One pivot in each column in which one of the first `count` rows starts (Faugère and Lachartre).
 pub(crate) fn leading<V: Lane>(cx: &Context, matrix: &Rows<V>, count: usize) -> Result<Vec<Pivot>> {
-    // Of two equally short rows, the one that goes on further to the right leaves more distinct starts in the others.
-    let badness = |i: u32| {
+    let mut pivots = at_ends(cx, matrix, count, false)?;
+    pivots.reverse();
+    Ok(pivots)
+}
+
+/// One pivot in each column in which a row ends.
+pub(crate) fn trailing<V: Lane>(cx: &Context, matrix: &Rows<V>) -> Result<Vec<Pivot>> {
+    at_ends(cx, matrix, matrix.len(), true)
+}
+
+/// The best row for each column that holds the first entry of a row, or the `last`. The columns ascend.
+fn at_ends<V: Lane>(cx: &Context, matrix: &Rows<V>, count: usize, last: bool) -> Result<Vec<Pivot>> {
+    let column =
+        |row: &[Entry<V>], k: usize| row.get(if last { row.len().wrapping_sub(k + 1) } else { k }).map(|it| it.column);
+    // Of two equally short rows, the one whose next entry is further off leaves more distinct ends in the others.
+    let badness = |i: u32, end: u32| {
         let row = matrix.row(i as usize);
-        (row.len(), Reverse(row.get(1).map(|entry| entry.column)))
+        (row.len(), Reverse(column(row, 1).map(|next| next.abs_diff(end))))
     };
     let mut best = cx.filled(NONE, matrix.width)?;
     for (row, i) in matrix.iter().zip(0..count as u32) {
-        let holder = &mut best[row[0].column as usize];
-        if *holder == NONE || badness(i) < badness(*holder) {
+        let Some(end) = column(row, 0) else { continue };
+        let holder = &mut best[end as usize];
+        if *holder == NONE || badness(i, end) < badness(*holder, end) {
             *holder = i;
         }
         cx.poll(i as usize)?;
     }
-    let all = (0..matrix.width as u32).rev().map(|column| Pivot { row: best[column as usize], column });
+    let all = best.iter().zip(0..).map(|(&row, column)| Pivot { row, column });
     cx.collect(all.filter(|pivot| pivot.row != NONE))
 }
 
-/// Many pivots in any columns, in linear time.
-pub(crate) fn anywhere<V: Lane>(cx: &Context, matrix: &Rows<V>) -> Result<Vec<Pivot>> {
+/// The lists of pivots that take the transpose to find: by peeling, and at the ends of the columns.
+pub(crate) fn by_columns<V: Lane>(cx: &Context, matrix: &Rows<V>) -> Result<[Vec<Pivot>; 3]> {
     let transposed = matrix.transposed(cx)?;
+    let turned = |mut pivots: Vec<Pivot>| {
+        pivots.iter_mut().for_each(|pivot| *pivot = Pivot { row: pivot.column, column: pivot.row });
+        pivots.reverse();
+        pivots
+    };
     // The more rows there are, the more often one of them has a single unknown.
-    if matrix.len() >= matrix.width {
-        return peel(cx, matrix, &transposed);
-    }
-    let mut pivots = peel(cx, &transposed, matrix)?;
-    pivots.iter_mut().for_each(|pivot| *pivot = Pivot { row: pivot.column, column: pivot.row });
-    pivots.reverse();
-    Ok(pivots)
+    let peeled = if matrix.len() >= matrix.width {
+        peel(cx, matrix, &transposed)?
+    } else {
+        turned(peel(cx, &transposed, matrix)?)
+    };
+    Ok([peeled, turned(leading(cx, &transposed, matrix.width)?), turned(trailing(cx, &transposed)?)])
 }
 
 /// Rows sorted by a degree that falls one step at a time.

@@ -90,11 +90,32 @@ impl<V: Lane> Rows<V> {
         self.end_row()
     }
 
+    /// Ends a row with those of `cells` that are not zero.
+    pub(super) fn push_cells<E: Lane>(&mut self, cells: &[E], columns: impl Iterator<Item = u32>) -> Result<()> {
+        let (start, count) = (self.entries.len(), cells.iter().filter(|&&cell| cell != E::ZERO).count());
+        self.entries.try_extend(std::iter::repeat_n(Entry::default(), count))?;
+        // Without a branch on each cell, half of which are zero mod 2.
+        let (room, mut next) = (&mut self.entries[start..], 0);
+        for (&cell, column) in cells.iter().zip(columns) {
+            let Some(entry) = room.get_mut(next) else { break };
+            *entry = Entry { column, value: V::truncate(cell.widen()) };
+            next += usize::from(cell != E::ZERO);
+        }
+        self.end_row()
+    }
+
+    /// Keeps the first `count` rows.
+    pub(super) fn truncate(&mut self, count: usize) {
+        self.starts.truncate(count + 1);
+        self.entries.truncate(self.starts[count]);
+    }
+
     pub(crate) fn drop_empty(&mut self) {
         self.starts.dedup();
     }
 
     /// The transpose, whose columns ascend.
+    #[inline(never)]
     pub(super) fn transposed(&self, cx: &Context) -> Result<Self> {
         let turn = |(i, entry): (usize, Entry<V>)| (entry.column as usize, Entry { column: i as u32, ..entry });
         Self::gather(cx, self.width, self.len(), || self.cells().map(turn))
@@ -113,24 +134,48 @@ impl<V: Lane> Rows<V> {
         })
     }
 
-    /// Removes the empty columns, and returns the former index of each that remains.
-    pub(crate) fn compact(&mut self, cx: &Context) -> Result<Vec<u32>> {
+    /// The columns that are not empty, ascending.
+    fn used_columns(&self, cx: &Context) -> Result<Vec<u32>> {
         if self.width > INDICES_PER_ENTRY * self.entries.len() {
             let mut used = cx.collect(self.entries.iter().map(|entry| entry.column))?;
-            cx.sort(&mut used, u32::BITS, |&j| j)?;
+            sort_columns(cx, &mut used)?;
             used.dedup();
-            self.map_columns(cx, |column| used.partition_point(|&j| j < column) as u32)?;
-            self.width = used.len();
             return Ok(used);
         }
+        let (mut is_used, entries) = (cx.filled(false, self.width)?, &self.entries);
+        cx.in_steps(entries.len(), STEP, |run| entries[run].iter().for_each(|it| is_used[it.column as usize] = true))?;
+        cx.collect((0..self.width as u32).filter(|&j| is_used[j as usize]))
+    }
+
+    /// Numbers the columns by their places in `used`.
+    fn keep_columns(&mut self, cx: &Context, used: &[u32]) -> Result<()> {
+        if self.width > INDICES_PER_ENTRY * self.entries.len() {
+            self.width = used.len();
+            return self.map_columns(cx, |column| used.partition_point(|&j| j < column) as u32);
+        }
         let mut places = cx.filled(NONE, self.width)?;
-        cx.walk(&self.entries, |entry| places[entry.column as usize] = 0)?;
-        let used = cx.collect((0..self.width as u32).filter(|&j| places[j as usize] != NONE))?;
+        cx.walk(used.iter().zip(0..), |(&j, place)| places[j as usize] = place)?;
+        self.rename(cx, &places, used.len())
+    }
+
+    /// Removes the empty columns, and returns the former index of each that remains.
+    pub(crate) fn compact(&mut self, cx: &Context) -> Result<Vec<u32>> {
+        let used = self.used_columns(cx)?;
         if used.len() < self.width {
-            cx.walk(used.iter().zip(0..), |(&j, place)| places[j as usize] = place)?;
-            self.rename(cx, &places, used.len())?;
+            self.keep_columns(cx, &used)?;
         }
         Ok(used)
+    }
+
+    pub(super) fn copy(&self, cx: &Context) -> Result<Self> {
+        Self::stack(cx, self.width, [self].into_iter())
+    }
+
+    /// Reverses the order of the columns, and of each row's entries.
+    pub(super) fn mirror(&mut self, cx: &Context) -> Result<()> {
+        let (last, entries) = ((self.width as u32).wrapping_sub(1), &mut self.entries);
+        cx.walk(self.starts.windows(2), |ends| entries[ends[0]..ends[1]].reverse())?;
+        self.map_columns(cx, |j| last - j)
     }
 
     /// About how long [`Self::multiply`] takes.
@@ -156,6 +201,39 @@ impl<V: Lane> Rows<V> {
             }
             spend(cx, time / pieces as f64)
         })
+    }
+}
+
+#[inline(never)]
+pub(super) fn sort_columns(cx: &Context, columns: &mut [u32]) -> Result<()> {
+    cx.sort(columns, u32::BITS, |&j| j)
+}
+
+/// The `names` of these columns.
+pub(super) fn named(cx: &Context, mut columns: Vec<u32>, names: &[u32]) -> Result<Vec<u32>> {
+    cx.walk(&mut columns, |j| *j = names[*j as usize])?;
+    Ok(columns)
+}
+
+/// Rows without their empty columns, which are copied only if there are any.
+pub(super) struct Compact<'a, V> {
+    original: &'a Rows<V>,
+    copy: Option<Rows<V>>,
+    /// The former index of each column.
+    pub names: Vec<u32>,
+}
+
+impl<'a, V: Lane> Compact<'a, V> {
+    pub(super) fn of(cx: &Context, original: &'a Rows<V>) -> Result<Self> {
+        let (names, mut copy) = (original.used_columns(cx)?, None);
+        if names.len() < original.width {
+            copy.insert(original.copy(cx)?).keep_columns(cx, &names)?;
+        }
+        Ok(Self { original, copy, names })
+    }
+
+    pub(super) fn rows(&self) -> &Rows<V> {
+        self.copy.as_ref().unwrap_or(self.original)
     }
 }
 

@@ -10,10 +10,10 @@ use crate::kernels::sparse::Entry;
 use crate::runtime::{Buffer, Context, TryVec, draw};
 
 /// About the time to add one entry to an [`Accumulator`], with its share of taking it out again.
-const STEP_NANOSECONDS: f64 = 3.0;
+pub(super) const STEP_NANOSECONDS: f64 = 3.0;
 
 /// A sum of sparse rows that gives up its entries from the last column down.
-struct Accumulator<R> {
+pub(super) struct Accumulator<R> {
     ring: R,
     /// 2^64 mod p
     wrap: u64,
@@ -21,11 +21,11 @@ struct Accumulator<R> {
     /// A bit for each sum in use, a bit for each word of those that is not zero, and the same once more.
     marks: [Buffer<u64>; 3],
     /// Entries added so far.
-    steps: usize,
+    pub steps: usize,
 }
 
 impl<R: Values> Accumulator<R> {
-    fn new(ring: &R, width: usize) -> Result<Self> {
+    pub(super) fn new(ring: &R, width: usize) -> Result<Self> {
         let level = |bits: usize| Buffer::zeroed(width.div_ceil(1 << bits));
         let (marks, wrap) = ([level(6)?, level(12)?, level(18)?], ring.reduce_words(&[0, 1]));
         Ok(Self { ring: *ring, wrap, sums: Buffer::zeroed(width)?, marks, steps: 0 })
@@ -33,6 +33,11 @@ impl<R: Values> Accumulator<R> {
 
     #[inline]
     fn add(&mut self, factor: R::Cell, row: &[Entry<R::Cell>]) {
+        self.add_entries(factor, row.iter().copied())
+    }
+
+    #[inline]
+    pub(super) fn add_entries(&mut self, factor: R::Cell, row: impl ExactSizeIterator<Item = Entry<R::Cell>>) {
         self.steps += row.len() + 1;
         for entry in row {
             let mut index = entry.column as usize;
@@ -49,7 +54,7 @@ impl<R: Values> Accumulator<R> {
 
     /// Removes the last entry that is not zero.
     #[inline]
-    fn pop(&mut self) -> Option<Entry<R::Cell>> {
+    pub(super) fn pop(&mut self) -> Option<Entry<R::Cell>> {
         loop {
             let top = self.marks[2].iter().rposition(|&word| word != 0)?;
             let column = self.marks.iter().rfold(top, |index, level| 64 * index + level[index].ilog2() as usize);
@@ -80,7 +85,7 @@ impl<R: Values> Accumulator<R> {
     }
 
     /// The time of the steps since this was last asked.
-    fn lap(&mut self) -> f64 {
+    pub(super) fn lap(&mut self) -> f64 {
         std::mem::take(&mut self.steps) as f64 * STEP_NANOSECONDS
     }
 }
@@ -129,8 +134,8 @@ impl<R: Values> Circuit<R> {
     }
 
     /// Every slot after the inputs as a row over the inputs, each made from the earlier ones. `None` if that would take
-    /// more than `nanoseconds`.
-    pub(crate) fn unfold(&self, cx: &Context, mut nanoseconds: f64) -> Result<Option<Rows<R::Cell>>> {
+    /// more than `nanoseconds`, from which it subtracts its time.
+    pub(crate) fn unfold(&self, cx: &Context, nanoseconds: &mut f64) -> Result<Option<Rows<R::Cell>>> {
         let (mut sum, mut rows) = (Accumulator::new(&self.ring, self.inputs)?, Rows::new(self.inputs)?);
         for row in self.rows.iter() {
             for &entry in row {
@@ -142,8 +147,8 @@ impl<R: Values> Circuit<R> {
             sum.drain(self, &mut rows)?;
             let time = sum.lap();
             spend(cx, time)?;
-            nanoseconds -= time;
-            if nanoseconds < 0.0 {
+            *nanoseconds -= time;
+            if *nanoseconds < 0.0 {
                 return Ok(None);
             }
         }

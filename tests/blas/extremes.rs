@@ -237,7 +237,7 @@ fn products_span_several_blocks_and_threads() {
 #[test]
 fn schemes_for_long_lines_on_random_operands() {
     let rng = &mut Rng(7);
-    for cpu in cpus() {
+    for cpu in cpus().filter(|cpu| cpu.tuning.name != "shrunk") {
         let has_one = |p| schemes(&Modulus::new(p).unwrap().with_cpu(cpu)).len() > 1;
         assert_eq!(moduli::<u32>().into_iter().any(has_one), cpu.tuning.name == "Zen 4", "{cpu:?}");
     }

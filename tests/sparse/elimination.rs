@@ -1,22 +1,33 @@
-//! Rank, echelon form and nullspace.
+//! Rank, independent rows, echelon form, nullspace and kernel.
 
-use super::{PRIMES, Ring, Sparse, ring, rings};
-use mblas::blas::Arithmetic;
+use super::{PRIMES, Sparse, ring, rings};
 use crate::common::{Rng, config};
 use super::table::{Table, Triplet, assemble, product, triplets};
 use mblas::runtime::{Context, set_local_threads};
-use mblas::sparse::{MAX_DIMENSION, Method, Strategy};
+use mblas::sparse::{MAX_DIMENSION, Finish, Method, Strategy};
 use proptest::prelude::*;
-use std::collections::HashMap;
+use super::families::matching;
 
-pub const METHODS: [Option<Method>; 4] =
-    [None, Some(Method::Substitution), Some(Method::RowBlocks), Some(Method::ColumnBlocks)];
+pub const METHODS: [Option<Method>; 5] = [
+    None,
+    Some(Method::Substitution),
+    Some(Method::ColumnSubstitution),
+    Some(Method::RowBlocks),
+    Some(Method::ColumnBlocks),
+];
+
+pub fn any_strategy(rng: &mut Rng) -> Strategy<'static> {
+    let (sparse_rounds, always_splits) = (rng.pick(&[None, None, Some(0), Some(1), Some(usize::MAX)]), rng.below(4) == 0);
+    // Each run of it mod 2 multiplies matrices of size 1024, which is too much for every block.
+    let finish = (!always_splits && rng.below(4) == 0).then_some(Finish::Lanczos);
+    Strategy { method: rng.pick(&METHODS), sparse_rounds, finish, always_splits, spare_rows: rng.pick(&[0, 16]), fill: None }
+}
 
 fn rank(matrix: &Sparse) -> usize {
     Context::run(|cx| matrix.rank(cx, Strategy::default())).unwrap()
 }
 
-/// Checks all three answers on every instruction set.
+/// Checks all answers on every instruction set.
 fn check(table: &Table, strategy: Strategy) {
     let (want, mut first_basis) = (table.rref(), None);
     for modulus in rings(table.p) {
@@ -29,6 +40,14 @@ fn check(table: &Table, strategy: Strategy) {
         });
     }
     let (basis, matrix) = (first_basis.unwrap(), table.sparse(&ring(table.p)));
+    let chosen = Context::run(|cx| matrix.row_basis(cx, strategy)).unwrap();
+    assert!(chosen.len() == want.rows.len() && chosen.is_sorted_by(|a, b| a < b));
+    assert_eq!(Table { rows: chosen.iter().map(|&i| table.rows[i as usize].clone()).collect(), ..*table }.rref(), want);
+    for count in [0, 1, basis.rows.len() / 2, basis.rows.len() + 1] {
+        let some = Table::of(&Context::run(|cx| matrix.kernel(cx, strategy, count)).unwrap());
+        assert_eq!([some.rows.len(), some.rref().rows.len()], [count.min(basis.rows.len()); 2]);
+        assert!(some.rows.iter().all(|row| product(&matrix, row).iter().all(|&cell| cell == 0)));
+    }
     assert_eq!((basis.rows.len(), basis.width), (table.width - want.rows.len(), table.width));
     for row in &basis.rows {
         assert!(product(&matrix, row).iter().all(|&cell| cell == 0));
@@ -38,15 +57,14 @@ fn check(table: &Table, strategy: Strategy) {
 }
 
 proptest! {
-    #![proptest_config(config(400))]
+    #![proptest_config(config(250))]
 
     #[test]
     fn every_strategy_gives_the_textbook_answer(seed: u64) {
         let rng = &mut Rng(seed);
         let (p, most) = (rng.pick(&PRIMES), rng.pick(&[4, 30, 170]));
         let (m, n) = (rng.below(most) as usize, rng.below(most) as usize);
-        let sparse_rounds = rng.pick(&[None, Some(0), Some(1), Some(usize::MAX)]);
-        let strategy = Strategy { method: rng.pick(&METHODS), sparse_rounds, spare_rows: rng.pick(&[0, 16]) };
+        let strategy = any_strategy(rng);
         check(&Table::random(rng, p, m, n), strategy);
     }
 
@@ -55,7 +73,7 @@ proptest! {
     fn an_unlucky_sample_is_found_out(seed: u64, p in 2..4_u64, n in 2..24_usize) {
         let rng = &mut Rng(seed);
         let rows = (0..3 * n).map(|_| (0..n).map(|_| rng.below(p)).collect()).collect();
-        check(&Table { p, width: n, rows }, Strategy { method: None, sparse_rounds: Some(0), spare_rows: 0 });
+        check(&Table { p, width: n, rows }, Strategy { sparse_rounds: Some(0), spare_rows: 0, ..Strategy::default() });
     }
 }
 
@@ -66,7 +84,7 @@ fn a_dense_remainder_of_any_rank_is_sampled_in_growing_steps() {
         let mut full = |m, n| (0..m).map(|_| (0..n).map(|_| rng.below(p)).collect()).collect::<Vec<Vec<u64>>>();
         let factor = Table { p, width: inner, rows: full(290, inner) }.sparse(&ring(p));
         let rows = full(330, inner).iter().map(|weights| product(&factor, weights)).collect();
-        check(&Table { p, width: 290, rows }, Strategy::default());
+        check(&Table { p, width: 290, rows }, Strategy { sparse_rounds: Some(0), ..Strategy::default() });
     }
 }
 
@@ -74,22 +92,6 @@ fn a_dense_remainder_of_any_rank_is_sampled_in_growing_steps() {
 fn a_cycle_has_one_dependence_mod_2() {
     let cells = (0..64).flat_map(|i| [(i, i, 1), (i, (i + 1) % 64, 1)]);
     assert_eq!(rank(&assemble(&ring(2), 64, 64, cells)), 63);
-}
-
-/// The boundary map from sets of `size` disjoint edges on `points` points to the sets of one fewer.
-fn matching(modulus: &Ring, points: u32, size: usize) -> Sparse {
-    let edges: Vec<u32> = (0..1 << points).filter(|set: &u32| set.count_ones() == 2).collect();
-    let extend = |sets: &[Vec<u32>]| -> Vec<Vec<u32>> {
-        let pairs = sets.iter().flat_map(|set| edges.iter().map(move |edge| (set, edge)));
-        let fitting = pairs.filter(|(set, edge)| set.iter().all(|other| other < edge && other & *edge == 0));
-        fitting.map(|(set, &edge)| [set, &[edge][..]].concat()).collect()
-    };
-    let faces = (1..size).fold(vec![Vec::new()], |sets, _| extend(&sets));
-    let (cells, places): (_, HashMap<_, _>) = (extend(&faces), faces.iter().zip(0..).collect());
-    let face = |i: usize, k: usize| places[&[&cells[i][..k], &cells[i][k + 1..]].concat()];
-    let entries =
-        (0..cells.len() * size).map(|t| (t / size, face(t / size, t % size), [1, modulus.order() - 1][t % size % 2]));
-    assemble(modulus, cells.len(), faces.len(), entries)
 }
 
 #[test]

@@ -1,15 +1,17 @@
-//! F4's reduction.
+//! F4's reduction, and its echelon form from the caller's rows.
 
-use super::{PRIMES, rings};
+use super::families::{katsura, permutation};
+use super::{PRIMES, Ring, Sparse, ring, rings};
+use mblas::sparse::f4::{self, Input, Row, Settings};
 use mblas::element::Lane;
 use crate::common::{Rng, config, matrix_of};
 use super::elimination::METHODS;
-use super::table::{Table, start};
+use super::table::{Table, assemble, start, triplets};
 use mblas::dense;
 use mblas::runtime::{Context, set_local_threads};
 use mblas::sparse::Strategy;
 use proptest::prelude::*;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 /// The first row that starts in each column, by columns, and the other rows.
 fn split(table: &Table) -> (Table, Table) {
@@ -38,8 +40,58 @@ fn reduced(rng: &mut Rng, pivots: &Table, rest: &Table) -> Table {
     want
 }
 
+/// The columns and the values of a row.
+type Lists = (Vec<u32>, Vec<u64>);
+
+fn echelon(ring: &Ring, width: usize, [pivots, rows]: [&[Lists]; 2], bits: u32, seed: u64) -> (Sparse, Vec<u8>) {
+    let borrowed: Vec<_> = pivots.iter().chain(rows).map(|(columns, values)| Row::new(columns, values)).collect();
+    let (pivots, rows) = borrowed.split_at(pivots.len());
+    Context::run(|cx| f4::echelon(cx, ring, Input { width, pivots, rows }, Settings { bits, seed, traces: true })).unwrap()
+}
+
+/// The rows in any order, each with its first entry first and the others in any order, and with some values unreduced.
+fn lists(rng: &mut Rng, table: &Table, spacing: usize) -> Vec<Lists> {
+    let order = permutation(rng, table.rows.len());
+    let list = |i: usize| {
+        let row = &table.rows[i];
+        let mut columns: Vec<_> = (0..row.len()).filter(|&j| row[j] != 0).collect();
+        columns[usize::from(start(row).is_some())..].sort_by_cached_key(|_| rng.bits());
+        let raw = |x: u64, rng: &mut Rng| x.checked_add(table.p * rng.below(2)).unwrap_or(x);
+        columns.into_iter().map(|j| ((j * spacing) as u32, raw(row[j], rng))).unzip()
+    };
+    order.into_iter().map(list).collect()
+}
+
+fn check_trace(ring: &Ring, width: usize, [pivots, rows]: [&[Lists]; 2], (form, flags): &(Sparse, Vec<u8>)) {
+    let flagged = |all: &[Lists], flags: &[u8]| -> Vec<_> {
+        all.iter().zip(flags).filter(|(_, flag)| **flag == 1).map(|(row, _)| row.clone()).collect()
+    };
+    assert!(flags.len() == pivots.len() + rows.len() && flags.iter().all(|&flag| flag <= 1));
+    let (mut pivots, rows) = (flagged(pivots, flags), flagged(rows, &flags[pivots.len()..]));
+    assert_eq!(rows.len(), form.shape().0);
+    assert!(triplets(&echelon(ring, width, [&pivots, &rows], 0, 0).0) == triplets(form));
+    let mut reached: std::collections::HashSet<_> = rows.iter().flat_map(|row| row.0.clone()).collect();
+    pivots.sort();
+    for (columns, _) in pivots {
+        assert!(reached.contains(&columns[0]));
+        reached.extend(columns);
+    }
+}
+
+/// Column j becomes column `spacing`·j.
+fn check_echelon(rng: &mut Rng, pivots: &Table, rest: &Table, want: &Table, spacing: usize) {
+    let (given, width) = ([lists(rng, pivots, spacing), lists(rng, rest, spacing)], rest.width * spacing);
+    let given = [&given[0][..], &given[1]];
+    let cells: Vec<_> = triplets(&want.sparse(&ring(rest.p))).into_iter().map(|(i, j, x)| (i, j * spacing, x)).collect();
+    for (modulus, bits) in rings(rest.p).flat_map(|modulus| [(modulus, 0), (modulus, 40)]) {
+        let found = echelon(&modulus, width, given, bits, rng.bits());
+        assert!(triplets(&found.0) == cells && found.0.shape().1 == width, "{bits} bits on {modulus:?}");
+        check_trace(&modulus, width, given, &found);
+    }
+}
+
 proptest! {
-    #![proptest_config(config(120))]
+    #![proptest_config(config(80))]
 
     #[test]
     fn every_method_clears_the_pivot_columns(seed: u64, k in 0..150_usize, m in 0..150_usize, n in 0..200_usize) {
@@ -48,43 +100,15 @@ proptest! {
         let (pivots, rest) = (split(&Table::random(rng, p, k, n)).0, Table::random(rng, p, m, n));
         reduced(rng, &pivots, &rest);
     }
-}
 
-/// The monomials up to a degree, as sorted lists of variables, from the largest down in the graded reverse order.
-fn monomials(variables: usize, degree: usize) -> Vec<Vec<usize>> {
-    let mut all = vec![Vec::new()];
-    for _ in 0..degree {
-        let longer = all
-            .iter()
-            .flat_map(|m: &Vec<usize>| (*m.last().unwrap_or(&0)..variables).map(move |v| [m, &[v][..]].concat()));
-        all = longer.chain([Vec::new()]).collect();
+    #[test]
+    fn borrowed_rows_give_the_form_of_the_reduced_ones(seed: u64, k in 0..400_usize, m in 0..400_usize, n in 0..300_usize) {
+        let rng = &mut Rng(seed);
+        let (p, spacing) = (rng.pick(&PRIMES), rng.pick(&[1, 1, 1, 10_000_000]));
+        let (pivots, rest) = (split(&Table::random(rng, p, k, n)).0, Table::random(rng, p, m, n));
+        let want = Table { rows: rest.rows.iter().map(|row| pivots.reduce(row.clone())).collect(), ..rest }.rref();
+        check_echelon(rng, &pivots, &rest, &want, spacing);
     }
-    all.sort_by_key(|m| (degree - m.len(), m.iter().rev().copied().collect::<Vec<_>>()));
-    all
-}
-
-/// All multiples up to `degree` of Katsura's equations in u_0 … u_n: Σ u_|i| = 1, and Σ u_|i|·u_|k−i| = u_k for k < n.
-fn katsura(p: u64, n: isize, degree: usize) -> Table {
-    let columns = monomials(n as usize + 1, degree);
-    let places: HashMap<_, _> = columns.iter().zip(0..).collect();
-    let mut equations = vec![((-n..=n).map(|i| vec![i.unsigned_abs()]).collect::<Vec<_>>(), vec![])];
-    for k in 0..n {
-        equations
-            .push(((k - n..=n).map(|i| vec![i.unsigned_abs(), (k - i).unsigned_abs()]).collect(), vec![k as usize]));
-    }
-    let mut rows = Vec::new();
-    for (left, right) in &equations {
-        for multiplier in columns.iter().filter(|m| m.len() + left[0].len() <= degree) {
-            let mut row = vec![0; columns.len()];
-            for (term, value) in left.iter().map(|term| (term, 1)).chain([(right, p - 1)]) {
-                let mut monomial = [&term[..], multiplier].concat();
-                monomial.sort();
-                row[places[&monomial]] = (row[places[&monomial]] + value) % p;
-            }
-            rows.push(row);
-        }
-    }
-    Table { p, width: columns.len(), rows }
 }
 
 #[test]
@@ -100,10 +124,39 @@ fn macaulay_matrices_reduce_as_under_dense_elimination() {
         let want: Vec<Vec<u64>> = (0..rank).map(|i| cells.row(i).iter().map(|&cell| cell.widen()).collect()).collect();
 
         let new_rows = reduced(&mut Rng(p), &pivots, &rest).rows;
+        check_echelon(&mut Rng(p), &pivots, &rest, &Table { rows: new_rows.clone(), ..rest }.rref(), 1);
         pivots.rows.extend(new_rows);
         for spanning in [table, pivots] {
             let form = Context::run(|cx| spanning.sparse(&modulus).rref(cx, Strategy::default())).unwrap();
             assert!(Table::of(&form).rows == want);
         }
     }
+}
+
+/// Few rows count, and they come last, so only the random combinations can find them.
+#[test]
+fn rows_are_missing_no_more_often_than_is_stated() {
+    const TRIALS: u64 = 3000;
+    for (p, bits) in [(2, 1), (2, 4), (3, 3)].into_iter().filter(|_| PRIMES[0] == 2) {
+        let rows: Vec<Lists> = (0..400).map(|i: u32| i.checked_sub(390).into_iter().map(|j| (j, 1)).unzip()).collect();
+        let rank = |bits, seed| echelon(&ring(p), 10, [&[], &rows], bits, seed).0.shape().0;
+        let misses = (0..TRIALS).filter(|&seed| rank(bits, seed) < 10).count() as u64;
+        assert!(0 < misses && misses < TRIALS >> bits, "{misses} mod {p} with {bits} bits");
+        assert!((0..200).all(|seed| rank(0, seed) == 10));
+    }
+    let rows: Vec<Lists> = (0..400).map(|i: u32| i.checked_sub(399).into_iter().map(|j| (j, 1)).unzip()).collect();
+    assert!((0..200).all(|seed| echelon(&ring(PRIMES[0]), 1, [&[], &rows], 20, seed).0.shape().0 == 1));
+}
+
+/// Its dense form would have 10^10 cells.
+#[test]
+fn a_binomial_ideal_stays_sparse() {
+    const N: u32 = 100_000;
+    let (p, width) = (PRIMES[5], 3 * N as usize);
+    let pivots: Vec<Lists> = (0..N).map(|i| (vec![i, N + i], vec![2, p - 2])).collect();
+    let rows: Vec<Lists> = (0..N + 9).map(|i| (vec![2 * N + i % N, i % N], vec![3, 1])).collect();
+    let found = echelon(&ring(p), width, [&pivots, &rows], 40, 1);
+    let cells = (0..N as usize).flat_map(|i| [(i, N as usize + i, 1), (i, 2 * N as usize + i, 3)]);
+    assert!(triplets(&found.0) == triplets(&assemble(&ring(p), N as usize, width, cells)));
+    check_trace(&ring(p), width, [&pivots, &rows], &found);
 }

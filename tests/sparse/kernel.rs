@@ -1,15 +1,17 @@
-//! The block kernel, building, and the product with a vector.
+//! The block kernel, building, the transpose and products.
 
-use super::table::{assemble, product, triplets};
+use super::elimination::METHODS;
+use super::families::turned;
+use super::table::{Table, assemble, product, triplets};
 use super::{PRIMES, Ring, ring, rings};
 use crate::common::{Rng, config, mul_add};
 use bytemuck::{cast_slice, cast_slice_mut};
 use mblas::blas::{Arithmetic, Word};
 use mblas::element::Lane;
-use mblas::kernels::sparse::{Entry, SLOT_BYTES, Slot, Steps};
+use mblas::kernels::sparse::{Entry, SLOT_BYTES, Slot, Steps, Targets};
 use mblas::modulus::{Modulus, Wide};
 use mblas::runtime::{Buffer, Context};
-use mblas::sparse::{Lanes, Values};
+use mblas::sparse::{Lanes, MAX_DIMENSION, Values};
 use mblas::view::{Mat, MatMut};
 use proptest::prelude::*;
 use std::collections::BTreeMap;
@@ -35,10 +37,11 @@ fn check_sweep<E: Lane>(rings: &[impl Lanes<Value, Cell = E>], lengths: &[usize]
         entries.extend(row);
         starts.push(entries.len());
     }
-    for ring in rings {
+    let listed: Vec<_> = (INPUTS as u32..).take(lengths.len()).collect();
+    for (ring, targets) in rings.iter().flat_map(|ring| [(ring, Targets::From(INPUTS)), (ring, Targets::Listed(&listed))]) {
         let mut slots = Buffer::<Slot>::zeroed(INPUTS + lengths.len()).unwrap();
         cast_slice_mut(&mut slots).copy_from_slice(&before);
-        ring.sweep(Steps { starts: &starts, entries: &entries, first: INPUTS, accumulate }, &mut slots);
+        ring.sweep(Steps { starts: &starts, entries: &entries, targets, accumulate }, &mut slots);
         assert_eq!(cast_slice::<Slot, E>(&slots), want, "mod {p}");
     }
 }
@@ -100,4 +103,32 @@ proptest! {
 fn a_long_product_is_shared_among_threads() {
     mblas::runtime::set_local_threads(3);
     check_product(&mut Rng(1), ring(PRIMES[8]), 1_000_003, 5000, 1_500_000);
+}
+
+proptest! {
+    #![proptest_config(config(100))]
+
+    #[test]
+    fn matrices_multiply_in_any_ring(seed: u64, m in 0..90_usize, n in 0..90_usize, k in 0..90_usize) {
+        let rng = &mut Rng(seed);
+        let p = rng.pick(&PRIMES) + rng.below(2);
+        let (a, b) = (Table::random(rng, p, m, k), Table::random(rng, p, k, n));
+        let cell = |row: &[u64], j: usize| row.iter().zip(&b.rows).fold(0, |sum, (&x, other)| mul_add(p, x, other[j], sum));
+        let want = Table { p, width: n, rows: a.rows.iter().map(|row| (0..n).map(|j| cell(row, j)).collect()).collect() };
+        let (a, b) = (a.sparse(&ring(p)), b.sparse(&ring(p)));
+        for method in METHODS {
+            prop_assert_eq!(&Table::of(&Context::run(|cx| a.product(cx, &b, method)).unwrap()), &want);
+        }
+        prop_assert_eq!(Table::of(&Context::run(|cx| a.transposed(cx)).unwrap()), Table::of(&turned(&a)));
+    }
+}
+
+#[test]
+fn products_cost_nothing_for_their_dimensions() {
+    const LAST: usize = MAX_DIMENSION - 1;
+    let a = assemble(&ring(7), MAX_DIMENSION, MAX_DIMENSION, [(5, LAST, 2), (LAST, 9, 3), (LAST, LAST, 1)]);
+    let square = Context::run(|cx| a.product(cx, &a.transposed(cx)?, None)).unwrap();
+    assert_eq!(triplets(&square), [(5, 5, 4), (5, LAST, 2), (LAST, 5, 2), (LAST, LAST, 3)]);
+    let basis = Context::run(|cx| a.kernel(cx, mblas::sparse::Strategy::default(), 2)).unwrap();
+    assert_eq!(triplets(&basis), [(0, 0, 1), (1, 1, 1)]);
 }

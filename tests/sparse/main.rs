@@ -23,9 +23,11 @@ macro_rules! over {
 
             mod elimination;
             mod f4;
+            mod families;
             mod kernel;
+            mod solve;
+            mod structure;
             mod table;
-            mod wiedemann;
             $(mod $more;)?
         }
     };

@@ -1,4 +1,4 @@
-// Sparse rank, F4's reduction, Wiedemann's solver and reading files.
+// Sparse rank, F4, the iterative solvers and reading files.
 #include <unistd.h>
 
 #include <filesystem>
@@ -7,41 +7,12 @@
 #include "harness/input.h"
 #include "harness/row.h"
 #include "harness/writing.h"
+#include "rows/sparse_handles.h"
 #include "rows/sparse_input.h"
-#include "sides/ours.h"
 
 namespace {
 
 using ours::check;
-using Handle = std::shared_ptr<MBSparse>;
-
-template <class Function, class... Args> Handle made_by(Function function, Args... args) {
-    MBSparse *matrix;
-    check(function(&matrix, args...));
-    return {matrix, MB_sparse_free};
-}
-
-Handle handle(const SparseMatrix &a) {
-    const ours::Mod mod = ours::modulus(a.p);
-    return made_by(MB32_sparse_from_csr, mod.get(), a.rows(), a.cols, a.start.data(), a.col.data(), a.value.data());
-}
-
-SparseMatrix contents(uint64_t p, const Handle &matrix) {
-    SparseMatrix a{p, 0};
-    size_t rows, count;
-    check(MB_sparse_shape(&rows, &a.cols, &count, matrix.get()));
-    a.start.resize(rows + 1), a.col.resize(count), a.value.resize(count);
-    check(MB32_sparse_get_csr(a.start.data(), a.col.data(), a.value.data(), matrix.get()));
-    return a;
-}
-
-template <class Cells> Values times(const SparseMatrix &a, const Cells &x) {
-    Values z(a.rows());
-    for (size_t i = 0; i < a.rows(); i++)
-        for (size_t k = a.start[i]; k < a.start[i + 1]; k++) z[i] = (z[i] + uint64_t{a.value[k]} * x[a.col[k]]) % a.p;
-    return z;
-}
-
 Side our_rank(const SparseMatrix &a, size_t known) {
     const Array<size_t> rank(1);
     Side side = writing(rank, [=, S = handle(a)] { check(MB_sparse_rank(rank.data(), S.get())); });
@@ -128,6 +99,40 @@ Side dense_reduction(const SparseMatrix &pivots, const SparseMatrix &rest) {
     });
 }
 
+Side reduction_and_rref(const SparseMatrix &pivots, const SparseMatrix &rest) {
+    const auto R = std::make_shared<Handle>();
+    return {[=, S = handle(rest), P = handle(pivots)] {
+                *R = made_by(MB_sparse_rref, made_by(MB_sparse_reduce, S.get(), P.get()).get());
+            },
+            [=, p = rest.p] { return digest(p, *R); }};
+}
+
+Side our_f4(const SparseMatrix &pivots, const SparseMatrix &rest, unsigned bits) {
+    const SparseMatrix all = stacked(pivots, rest);
+    const Array<uint32_t> col(all.col), value(all.value);
+    std::vector<MBRow> rows;
+    for (size_t i = 0; i < all.rows(); i++)
+        rows.push_back({col.data() + all.start[i], value.data() + all.start[i], all.start[i + 1] - all.start[i]});
+    const auto R = std::make_shared<Handle>();
+    return {[=, mod = ours::modulus(all.p), n = all.cols, k = pivots.rows(), arrays = std::pair(col, value)] {
+                *R = made_by(MB32_f4_echelon, mod.get(), n, rows.data(), k, rows.data() + k, rows.size() - k, nullptr, bits, 1);
+            },
+            [=, p = rest.p] { return digest(p, *R); }};
+}
+
+Side our_kernel(const SparseMatrix &a, size_t count) {
+    const auto N = std::make_shared<Handle>();
+    const Handle S = handle(a);
+    Side side{[=] { *N = made_by(MB_sparse_kernel, S.get(), count); }};
+    side.verify = [=, p = a.p] {
+        size_t rank;
+        check(MB_sparse_rank(&rank, N->get()));
+        const Handle image = made_by(MB_sparse_mul, S.get(), made_by(MB_sparse_transpose, N->get()).get());
+        return rank == count && contents(p, image).col.empty();
+    };
+    return side;
+}
+
 Side our_wiedemann(const SparseMatrix &a) {
     const Array<uint32_t> x(a.cols), b(times(a, random_matrix(a.p, a.cols, 1).cells));
     Side side{[=, S = handle(a)] { check(MB32_wiedemann_solve(x.data(), 1, S.get(), b.data(), 1)); }};
@@ -178,10 +183,25 @@ const Family family([] {
             contest.variant(MBLAS, our_reduction, pivots, rest);
             contest.variant("dense route", dense_reduction, pivots, rest);
         });
+        for (const unsigned bits : {0, 40})
+            add_row(path("sparse/f4-echelon", p, "katsura10", bits), NO_TARGET, [=](Contest &contest) {
+                const auto [pivots, rest] = katsura(p, 10, 6);
+                contest.variant(MBLAS, our_f4, pivots, rest, bits);
+                contest.variant("reduce and rref", reduction_and_rref, pivots, rest);
+            });
+        add_row(path("sparse/f4-rank", p, "katsura10"), 1, [=](Contest &contest) {
+            const auto [pivots, rest] = katsura(p, 10, 6);
+            contest.variant(MBLAS, [](const Handle &S) { return Side{[=] { rank_of(S); }}; }, handle(stacked(pivots, rest)));
+            contest.variant("reduce and rref", [](Side side) { return Side{side.run}; }, reduction_and_rref(pivots, rest));
+        });
         add_row(path("sparse/wiedemann", p, 20000), NO_TARGET, [=](Contest &contest) {
             contest.ours(our_wiedemann, scattered(p, 20000, 10));
         }).slow = true;
     }
+    add_row("sparse/sieve/2/100000", NO_TARGET, [](Contest &contest) {
+        contest.workspace_limit = 270'000'000; // with the matrix, 300 MB
+        contest.ours(our_kernel, sieve(100000, 100100), 64);
+    }).slow = true;
     for (const char *ending : {"sms", "mtx"})
         add_row(path("sparse/read", ending), NO_TARGET, [=](Contest &contest) { reading(contest, ending); });
 });

@@ -1,7 +1,9 @@
 #include "rows/sparse_input.h"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
+#include <numeric>
 #include <set>
 
 #include "harness/input.h"
@@ -56,6 +58,21 @@ SparseMatrix boundary(uint64_t p, const std::vector<unsigned> &edges, size_t siz
     }
     return a;
 }
+
+SparseMatrix from_rows(uint64_t p, size_t cols, const std::vector<Cells> &rows) {
+    SparseMatrix a{p, cols};
+    for (const Cells &row : rows) append(a, row);
+    return a;
+}
+
+std::vector<size_t> permutation(size_t n) {
+    std::vector<size_t> order(n);
+    std::iota(order.begin(), order.end(), 0);
+    for (size_t i = 1; i < n; i++) std::swap(order[i], order[random_word() % (i + 1)]);
+    return order;
+}
+
+double random_fraction() { return (random_word() >> 11) * 0x1p-53; }
 
 } // namespace
 
@@ -136,4 +153,114 @@ std::pair<SparseMatrix, SparseMatrix> katsura(uint64_t p, int n, size_t degree) 
             append(starts.insert(row.begin()->first).second ? pivots : rest, row);
         }
     return {pivots, rest};
+}
+
+SparseMatrix blocks(uint64_t p, size_t count, size_t side, size_t weight, size_t below, size_t border) {
+    const size_t n = count * side;
+    SparseMatrix a{p, n + border};
+    for (size_t i = 0; i < a.cols; i++) {
+        const size_t first = i / side * side;
+        Cells row;
+        while (i < n && row.size() < weight) row[first + (weight == side ? row.size() : random_word() % side)] = random_scalar(p);
+        for (size_t k = 0; k < below && first; k++) row[random_word() % first] = random_scalar(p);
+        for (size_t j = i < n ? n : 0; j < a.cols; j++) row[j] = random_scalar(p);
+        append(a, row);
+    }
+    return a;
+}
+
+SparseMatrix triangle(uint64_t p, size_t n) {
+    SparseMatrix a{p, n};
+    for (size_t i = 0; i < n; i++) {
+        Cells row;
+        for (size_t j : {i, random_word() % (i + 1), random_word() % (i + 1)}) row[j] = random_scalar(p);
+        append(a, row);
+    }
+    return a;
+}
+
+SparseMatrix grid(uint64_t p, size_t side) {
+    std::vector<Cells> rows(side * side);
+    for (size_t i = 0; i < side; i++)
+        for (size_t j = 1; j < side; j++)
+            for (const auto &[a, b] : {std::pair(i * side + j, i * side + j - 1), std::pair(j * side + i, (j - 1) * side + i)})
+                rows[a][a]++, rows[b][b]++, rows[a][b] = rows[b][a] = p - 1;
+    return from_rows(p, rows.size(), rows);
+}
+
+SparseMatrix low_rank(uint64_t p, size_t n, size_t rank) {
+    const Matrix left = random_matrix(p, n, rank), right = random_matrix(p, n, rank);
+    SparseMatrix a{p, n};
+    for (size_t i = 0; i < n; i++) {
+        Cells row;
+        for (size_t j = 0; j < n; j++)
+            row[j] = std::inner_product(&left.cells[i * rank], &left.cells[i * rank] + rank, &right.cells[j * rank], uint64_t{});
+        append(a, row);
+    }
+    return a;
+}
+
+SparseMatrix rips(uint64_t p, size_t points, double radius) {
+    std::vector<std::pair<double, double>> at(points);
+    for (auto &point : at) point = {random_fraction(), random_fraction()};
+    std::vector<std::map<size_t, size_t>> edges(points);
+    SparseMatrix a{p, 0};
+    for (size_t i = 0; i < points; i++)
+        for (size_t j = i + 1; j < points; j++)
+            if (std::hypot(at[i].first - at[j].first, at[i].second - at[j].second) < radius) edges[i][j] = a.cols++;
+    for (size_t i = 0; i < points; i++)
+        for (const auto &[j, ij] : edges[i])
+            for (const auto &[k, jk] : edges[j])
+                if (edges[i].count(k)) append(a, {{ij, 1}, {edges[i][k], p - 1}, {jk, 1}});
+    return a;
+}
+
+SparseMatrix quantum_code(size_t k) {
+    const size_t m = 3 * k, n = 4 * k;
+    const std::vector<size_t> places = permutation(12 * k);
+    std::vector<Cells> rows(m * n);
+    for (size_t edge = 0; edge < places.size(); edge++) {
+        const size_t i = edge / 4, j = places[edge] / 3;
+        for (size_t t = 0; t < n; t++) rows[i * n + t][j * n + t]++;
+        for (size_t t = 0; t < m; t++) rows[t * n + j][n * n + t * m + i]++;
+    }
+    return from_rows(2, n * n + m * m, rows);
+}
+
+SparseMatrix sieve(size_t primes, size_t relations) {
+    std::vector<double> sums(primes);
+    for (size_t i = 0; i < primes; i++) sums[i] = (i ? sums[i - 1] : 0) + 1.0 / (i + 1);
+    SparseMatrix a{2, primes};
+    while (a.rows() < relations) {
+        Cells row;
+        while (row.size() < 20) row[std::lower_bound(sums.begin(), sums.end(), random_fraction() * sums.back()) - sums.begin()] = 1;
+        append(a, row);
+    }
+    return transposed(a);
+}
+
+SparseMatrix transposed(const SparseMatrix &a) {
+    std::vector<Cells> rows(a.cols);
+    for (size_t i = 0; i < a.rows(); i++)
+        for (size_t k = a.start[i]; k < a.start[i + 1]; k++) rows[a.col[k]][i] = a.value[k];
+    return from_rows(a.p, a.rows(), rows);
+}
+
+SparseMatrix shuffled(const SparseMatrix &a) {
+    const std::vector<size_t> columns = permutation(a.cols);
+    SparseMatrix b{a.p, a.cols};
+    for (const size_t i : permutation(a.rows())) {
+        Cells row;
+        for (size_t k = a.start[i]; k < a.start[i + 1]; k++) row[columns[a.col[k]]] = a.value[k];
+        append(b, row);
+    }
+    return b;
+}
+
+SparseMatrix stacked(const SparseMatrix &top, const SparseMatrix &bottom) {
+    SparseMatrix a = top;
+    for (size_t i = 1; i <= bottom.rows(); i++) a.start.push_back(top.col.size() + bottom.start[i]);
+    a.col.insert(a.col.end(), bottom.col.begin(), bottom.col.end());
+    a.value.insert(a.value.end(), bottom.value.begin(), bottom.value.end());
+    return a;
 }

@@ -2,11 +2,14 @@
 
 use super::{E, R};
 use crate::element::Lane;
+use crate::error::{Error, Status};
 use crate::ffi::modulus::MBModInfo;
-use crate::ffi::operand::{handle, vector};
-use crate::ffi::sparse::{MBSparse, array, made_over, new_matrix, with_matrix};
-use crate::ffi::status::{MBStatus, call};
-use crate::sparse::{Assembly, check_starts};
+use crate::ffi::operand::{handle, matrix, vector};
+use crate::ffi::sparse::{MBRow, MBSparse, array, borrow_rows, made_over, new_matrix, with_matrix};
+use crate::ffi::status::{MB_OK, MBStatus, call};
+use crate::sparse::f4::{self, Input, Settings};
+use crate::sparse::{Assembly, Strategy, check_starts};
+use std::ffi::c_uint;
 
 /// *S = the m x n matrix whose row i has value[k] in column col[k], for start[i] <= k < start[i + 1]. start has m + 1
 /// cells, and may be NULL if m = 0. Columns count from 0 and come in any order, and the values of one cell add up.
@@ -69,10 +72,60 @@ pub unsafe extern "C" fn sparse_mulmv(
     })
 }
 
-/// x = a solution of S x = b for an n x n matrix S, by about 2n products of S with a vector, in O(nnz + n) memory. An
-/// invertible S is always solved, and x is checked before it is returned.
-/// Errors: the common errors; MB_ENOTPRIME; MB_ESIZE if S is not square; for a singular S, MB_EINCONSISTENT if it is
-/// proved that there is no solution, and MB_EGAVEUP if neither that nor a solution was found.
+/// X = a solution of S X = B, where S is m x n of any rank, B is m x r and X is n x r. X is checked before it is returned.
+/// Errors: the common errors; MB_ENOTPRIME; MB_EINCONSISTENT if it is proved that there is none.
+#[unsafe(export_name = name!("_sparse_solve"))]
+pub unsafe extern "C" fn sparse_solve(
+    r: usize, X: *mut E, rsX: isize, csX: isize, S: *const MBSparse, B: *const E, rsB: isize, csB: isize,
+) -> MBStatus {
+    // SAFETY: the C caller's contract. The input is checked against the output.
+    call(name!("_sparse_solve"), |cx| unsafe {
+        let (S, _) = MBSparse::open::<R>(S)?;
+        let X = matrix("X", X, S.shape().1, r, rsX, csX);
+        let B = matrix("B", B, S.shape().0, r, rsB, csB).input(cx, &[X.region()?])?;
+        with_matrix!(S, S => S.solve(cx, Strategy::default(), false, X.output(&[])?, B.view()))
+    })
+}
+
+/// F4's linear algebra: *R = the reduced row echelon form, without its zero rows, of the rows after the pivots have
+/// cleared their own first columns in them. All have n columns, and none is copied. The first entry of a pivot has its
+/// least column and is not 0 mod p; other entries come in any order, in distinct columns.
+/// bits = 0 proves the answer. Otherwise rows of *R may be missing, with a probability below 2^-bits over seed.
+/// needed is NULL, or gets npivots + nrows flags of 0 or 1. The flagged pivots and rows alone give the same *R: as many
+/// rows as *R has, and the pivots that their columns reach.
+/// Errors: the common errors; MB_ENOTPRIME; MB_ESIZE if n is 2^32 or more; MB_EARGUMENT, naming the row, for a column
+/// that is out of range or repeated, a pivot with a wrong first entry, or two that start in the same column.
+#[unsafe(export_name = name!("_f4_echelon"))]
+pub unsafe extern "C" fn f4_echelon(
+    R: *mut *mut MBSparse, r#mod: *const MBModInfo, n: usize, pivots: *const MBRow, npivots: usize, rows: *const MBRow,
+    nrows: usize, needed: *mut u8, bits: c_uint, seed: u64,
+) -> MBStatus {
+    let flags = std::cell::Cell::new(Vec::new());
+    // SAFETY: the C caller's contract. The results are set after the last read.
+    unsafe {
+        let status = new_matrix(name!("_f4_echelon"), ("R", R), &|cx| {
+            let ring = MBModInfo::ring::<super::R>(r#mod).and(handle("mod", r#mod))?.ring;
+            let (pivots, rows) =
+                (borrow_rows::<E>(cx, "pivots", pivots, npivots)?, borrow_rows::<E>(cx, "rows", rows, nrows)?);
+            let (input, settings) =
+                (Input { width: n, pivots: &pivots, rows: &rows }, Settings { bits, seed, traces: !needed.is_null() });
+            made_over!(&ring, ring => f4::echelon(cx, ring, input, settings).map(|(form, found)| {
+                flags.set(found);
+                form
+            }))
+        });
+        if status == MB_OK && !needed.is_null() {
+            let flags = flags.take();
+            needed.copy_from_nonoverlapping(flags.as_ptr(), flags.len());
+        }
+        status
+    }
+}
+
+/// x = a solution of S x = b for an n x n matrix S, in O(nnz + n) memory: by elimination as far as that stays sparse, and
+/// then by products of S with blocks of vectors. x is checked before it is returned.
+/// Errors: the common errors; MB_ENOTPRIME; MB_ESIZE if S is not square; MB_EINCONSISTENT if it is proved that there is no
+/// solution. MB_EGAVEUP is allowed for a singular S, but this release always finds the one or the other.
 #[unsafe(export_name = name!("_wiedemann_solve"))]
 pub unsafe extern "C" fn wiedemann_solve(
     x: *mut E, incx: isize, S: *const MBSparse, b: *const E, incb: isize,
@@ -83,6 +136,10 @@ pub unsafe extern "C" fn wiedemann_solve(
         with_matrix!(S, S => S.require_square())?;
         let x = vector("x", x, S.shape().0, incx);
         let b = vector("b", b, S.shape().0, incb).input(cx, &[x.region()?])?;
-        with_matrix!(S, S => S.wiedemann(cx, x.output(&[])?, b.view()))
+        let (x, b) = (x.output(&[])?.transposed(), b.view().transposed());
+        with_matrix!(S, S => S.solve(cx, Strategy::default(), true, x, b)).map_err(|error| match error.status {
+            Status::Inconsistent => Error::new(Status::Inconsistent, "b", "the system has no solution"),
+            _ => error,
+        })
     })
 }

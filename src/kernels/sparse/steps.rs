@@ -12,14 +12,38 @@ pub const SLOT_BYTES: usize = 128;
 /// One coordinate of each vector of a block.
 pub type Slot = [u8; SLOT_BYTES];
 
-/// Rows that each define a slot from the slots before it, as Σ value·slots[column].
+/// The slot that each row defines.
+#[derive(Clone, Copy)]
+pub enum Targets<'a> {
+    /// One after another, from this one on.
+    From(usize),
+    Listed(&'a [u32]),
+}
+
+/// Rows that each define a slot as Σ value·slots[column], one after another.
 #[derive(Clone, Copy)]
 pub struct Steps<'a, V> {
     /// Row i is `entries[starts[i]..starts[i + 1]]`.
     pub starts: &'a [usize],
     pub entries: &'a [Entry<V>],
-    /// The slot of row 0.
-    pub first: usize,
+    pub targets: Targets<'a>,
     /// Whether a row is added to its slot, rather than replacing it.
     pub accumulate: bool,
+}
+
+impl<'a, V> Steps<'a, V> {
+    #[inline(always)]
+    pub(super) fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// The slot and the entries of row i.
+    #[inline(always)]
+    pub(super) fn get(&self, i: usize) -> (usize, &'a [Entry<V>]) {
+        let target = match self.targets {
+            Targets::From(first) => first + i,
+            Targets::Listed(slots) => slots[i] as usize,
+        };
+        (target, &self.entries[self.starts[i]..self.starts[i + 1]])
+    }
 }

@@ -17,10 +17,9 @@ pub(crate) fn sweep(ring: &Wide, steps: Steps<u64>, slots: &mut [Slot]) {
 #[inline(always)]
 fn sweep_on(ring: &Wide, steps: Steps<u64>, slots: &mut [[u64; LANES]]) {
     let p = ring.p();
-    for (i, ends) in steps.starts.windows(2).enumerate() {
-        let row = &steps.entries[ends[0]..ends[1]];
-        let (known, rest) = slots.split_at_mut(steps.first + i);
-        let mut total = if steps.accumulate { rest[0] } else { [0; LANES] };
+    for i in 0..steps.len() {
+        let ((target, row), known) = (steps.get(i), &*slots);
+        let mut total = if steps.accumulate { known[target] } else { [0; LANES] };
         if row.iter().all(|entry| (entry.value == 1) | (entry.value == p - 1)) {
             // Subtracts x or p − x = !x + (p + 1), with no branch on the sign.
             for entry in row {
@@ -39,6 +38,6 @@ fn sweep_on(ring: &Wide, steps: Steps<u64>, slots: &mut [[u64; LANES]]) {
                 total.iter_mut().zip(sums).for_each(|(total, sum)| *total = ring.reduce_sum(sum));
             }
         }
-        rest[0] = total;
+        slots[target] = total;
     }
 }

@@ -2,32 +2,39 @@
 
 use super::steps::{SLOT_BYTES, Slot, Steps};
 use crate::element::{Element, by_width};
-use crate::kernels::simd::{Simd, dispatch};
+use crate::kernels::simd::{Lanes, Simd, Twice, dispatch};
 use crate::kernels::zp::{Factor, Zp};
 use crate::modulus::Modulus;
 
 /// Products in one exact sum. It must be below 2^16, see [`Sum`].
 const SPAN: usize = 1 << 15;
+/// Products of 32-bit lanes that are added before their sum is split, if p ≤ 2^31.
+const GROUP: usize = 4;
 
-/// An exact sum of fewer than B = 2^w products of w-bit lanes. For the even and the odd lanes, in lanes of 2w bits, it
-/// holds the wrapping sum of the products and the sum of their high halves.
+/// An exact sum of fewer than B = 2^w products of w-bit lanes, in lanes of 2w bits: two wrapping sums, and the sums of
+/// the high halves of their terms. For w = 32 those terms are the products of the even and of the odd lanes. For w = 16
+/// they are the low and the high halves of all products.
 #[derive(Clone, Copy)]
 struct Sum<S: Simd> {
     wrapped: [S::V; 2],
     high: [S::V; 2],
 }
 
+#[inline(always)]
+fn terms<S: Simd, E: Element>(s: S, x: S::V, factor: S::V) -> [S::V; 2] {
+    by_width!(E:
+        8 => unreachable!("slots hold no bytes"),
+        16 => s.mul_wide::<E>(x, factor),
+        32 => [s.mul_even_u32(x, factor), s.mul_even_u32(s.odd_words(x), factor)],
+    )
+}
+
 impl<S: Simd> Sum<S> {
     #[inline(always)]
-    fn add<E: Element>(&mut self, s: S, x: S::V, factor: S::V) {
-        let products = by_width!(E:
-            8 => unreachable!("slots hold no bytes"),
-            16 => [s.mul_lo::<u32>(s.and(x, s.splat(0xffff_u32)), factor), s.mul_lo::<u32>(s.shr::<u32>(x, 16), factor)],
-            32 => [s.mul_even_u32(x, factor), s.mul_even_u32(s.odd_words(x), factor)],
-        );
+    fn add<E: Element>(&mut self, s: S, terms: [S::V; 2]) {
         for k in 0..2 {
-            self.wrapped[k] = s.add::<E::Double>(self.wrapped[k], products[k]);
-            self.high[k] = s.add::<E::Double>(self.high[k], s.shr::<E::Double>(products[k], E::BITS));
+            self.wrapped[k] = s.add::<E::Double>(self.wrapped[k], terms[k]);
+            self.high[k] = s.add::<E::Double>(self.high[k], s.shr::<E::Double>(terms[k], E::BITS));
         }
     }
 
@@ -36,10 +43,18 @@ impl<S: Simd> Sum<S> {
     fn residue<E: Element>(mut self, zp: Zp<S, E>, powers: [Factor<S>; 2]) -> S::V {
         let s = zp.s;
         for k in 0..2 {
-            let low = s.sub::<E::Double>(self.wrapped[k], s.shl::<E::Double>(self.high[k], E::BITS));
-            self.high[k] = s.add::<E::Double>(self.high[k], s.shr::<E::Double>(low, E::BITS));
+            self.wrapped[k] = s.sub::<E::Double>(self.wrapped[k], s.shl::<E::Double>(self.high[k], E::BITS));
         }
-        let ([first, _], [second, third]) = (halves::<S, E>(s, self.wrapped), halves::<S, E>(s, self.high));
+        // The sums of the products' low halves, and of their high halves, for the even and the odd lanes.
+        let (low, mut high) = by_width!(E:
+            8 => unreachable!("slots hold no bytes"),
+            16 => ([self.wrapped[0], self.high[0]], [self.wrapped[1], self.high[1]]),
+            32 => (self.wrapped, self.high),
+        );
+        for k in 0..2 {
+            high[k] = s.add::<E::Double>(high[k], s.shr::<E::Double>(low[k], E::BITS));
+        }
+        let ([first, _], [second, third]) = (halves::<S, E>(s, low), halves::<S, E>(s, high));
         zp.add(zp.reduce(first), zp.add(zp.mul(second, powers[0]), zp.mul(third, powers[1])))
     }
 }
@@ -73,13 +88,13 @@ fn sweep_on<S: Simd, E: Element>(s: S, modulus: &Modulus, steps: Steps<u32>, slo
     let (zp, base) = (Zp::<S, E>::new(s, modulus), modulus.reduce(1 << E::BITS));
     let powers = [zp.factor(modulus, base), zp.factor(modulus, modulus.mul(base, base))];
     let (minus_one, above_p) = ((modulus.p() - 1) as u32, s.splat(E::truncate(modulus.p() + 1)));
-    for (i, ends) in steps.starts.windows(2).enumerate() {
-        let row = &steps.entries[ends[0]..ends[1]];
-        let (known, rest) = slots.split_at_mut(steps.first + i);
+    let is_grouped = by_width!(E: 8 | 16 => false, 32 => modulus.p() <= 1 << 31);
+    for i in 0..steps.len() {
+        let (target, row) = steps.get(i);
         let signs = row.iter().all(|entry| (entry.value == 1) | (entry.value == minus_one));
         for part in 0..SLOT_BYTES / (2 * S::BYTES) {
-            let at = part * 2 * S::BYTES;
-            let mut total = if steps.accumulate { pair(s, &rest[0], at) } else { [s.zero(); 2] };
+            let (at, known) = (part * 2 * S::BYTES, &*slots);
+            let mut total = if steps.accumulate { pair(s, &known[target], at) } else { [s.zero(); 2] };
             if signs {
                 // Subtracts x or p − x = !x + (p + 1), with no branch on the sign.
                 for entry in row {
@@ -92,10 +107,23 @@ fn sweep_on<S: Simd, E: Element>(s: S, modulus: &Modulus, steps: Steps<u32>, slo
             } else {
                 for span in row.chunks(SPAN) {
                     let mut sums = [Sum::<S> { wrapped: [s.zero(); 2], high: [s.zero(); 2] }; 2];
-                    for entry in span {
-                        let (x, factor) = (pair(s, &known[entry.column as usize], at), s.splat(entry.value));
+                    let (groups, rest) = if is_grouped { span.as_chunks::<GROUP>() } else { (&[][..], span) };
+                    for group in groups {
+                        let mut parts = [[s.zero(); 2]; 2];
+                        for entry in group {
+                            let (x, factor) = (pair(s, &known[entry.column as usize], at), s.splat(entry.value));
+                            for k in 0..2 {
+                                parts[k] = Twice(s).add::<u64>(parts[k], terms::<S, E>(s, x[k], factor));
+                            }
+                        }
                         for k in 0..2 {
-                            sums[k].add::<E>(s, x[k], factor);
+                            sums[k].add::<E>(s, parts[k]);
+                        }
+                    }
+                    for entry in rest {
+                        let (x, factor) = (pair(s, &known[entry.column as usize], at), E::truncate(entry.value.into()));
+                        for k in 0..2 {
+                            sums[k].add::<E>(s, terms::<S, E>(s, x[k], s.splat(factor)));
                         }
                     }
                     for k in 0..2 {
@@ -104,7 +132,7 @@ fn sweep_on<S: Simd, E: Element>(s: S, modulus: &Modulus, steps: Steps<u32>, slo
                 }
             }
             for k in 0..2 {
-                s.write(&mut rest[0][at + k * S::BYTES..][..S::BYTES], total[k]);
+                s.write(&mut slots[target][at + k * S::BYTES..][..S::BYTES], total[k]);
             }
         }
     }
