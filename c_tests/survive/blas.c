@@ -20,7 +20,7 @@
 
 SCENARIO(table_modulus, 1, PLAIN) {
     MBModInfo *mod;
-    if (!CALL_NEW(run, mod, MB_mod_new_with(&mod, LARGEST_PRIME, MB_REDUCE_TABLE12))) return;
+    if (!CALL_NEW(run, mod, MB_mod_new_with(&mod, WIDTH < 64 ? LARGEST_PRIME : 65521, MB_REDUCE_TABLE12))) return;
     CHECK_OK(T(negv)(mod, 9, ARRAY(run, E, 9), 1));
     MB_mod_free(mod);
 }

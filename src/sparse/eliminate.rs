@@ -8,7 +8,7 @@ use super::circuit::{Circuit, Complement};
 use super::groups::{Cutter, Part, Piece};
 use super::lanczos::Need;
 use super::multiply::ARRANGING_NANOSECONDS;
-use super::plan::{Action, Finish, Planner, ROUND_NANOSECONDS, Round, Strategy, need_of};
+use super::plan::{Action, Finish, Planner, Round, Strategy, need_of, round_nanoseconds};
 use super::remainder::{self, dense_nanoseconds};
 use super::rows::{Rows, named};
 use super::span::dense_work;
@@ -102,7 +102,7 @@ impl<'a, R: Values> Elimination<'a, R> {
             }
 
             let (strategy, room) = (self.strategy, self.room.get());
-            let linear = ROUND_NANOSECONDS * matrix.entries.len() as f64;
+            let linear = round_nanoseconds(matrix);
             let round = Planner { cx, ring: self.ring, strategy, part, goal, rounds, room }.choose()?;
             let work = dense_work(matrix.len(), matrix.width, goal);
             let time = round.as_ref().map_or(dense_nanoseconds(self.ring, work), |round| round.nanoseconds);
@@ -163,7 +163,7 @@ impl<'a, R: Values> Elimination<'a, R> {
     fn is_dear(&self, round: &Option<Round<R>>, time: f64, linear: f64) -> bool {
         const LEAST_NANOSECONDS: f64 = 1e6;
         let outlook = self.outlook(round, time);
-        outlook > LEAST_NANOSECONDS && time > 4.0 * linear && outlook > 12.0 * linear
+        outlook > LEAST_NANOSECONDS && time > 3.0 * linear && outlook > 6.0 * linear
     }
 
     fn add_form(&self, (rank, rows): (usize, Rows<R::Cell>), names: &[u32], out: &mut Triangle<R::Cell>) -> Result<()> {

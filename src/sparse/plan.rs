@@ -11,11 +11,18 @@ use super::rows::Rows;
 use super::span::dense_work;
 use super::triangle::Goal;
 use super::values::Values;
+use crate::element::Lane;
 use crate::error::{Error, Result};
 use crate::runtime::Context;
 
 /// About the time of a round for each entry, without multiplying out.
 pub(super) const ROUND_NANOSECONDS: f64 = 60.0;
+
+/// The same for a whole matrix, whose long rows take less for each entry.
+pub(super) fn round_nanoseconds<V: Lane>(matrix: &Rows<V>) -> f64 {
+    ROUND_NANOSECONDS / 3.0 * (matrix.entries.len() + 5 * (matrix.len() + matrix.width)) as f64
+}
+
 /// A complement with fewer rows or columns is done in as many rounds, and would leave a block's lanes idle.
 const LEAST_DENSE_SIDE: usize = 3;
 

@@ -113,15 +113,17 @@ impl<F: Field> Basis<F> {
 pub(super) fn row_space<V: Lane, L: Lanes<V>>(
     cx: &Context, ring: &L, map: &dyn Map, search: Search, gives_way: &mut dyn FnMut(usize) -> Result<bool>,
 ) -> Result<Option<(usize, Rows<V>)>> {
-    /// Blocks in the first batch of combinations. Each later one adds half of all before it.
-    const LEAST_BLOCKS: usize = 2;
+    /// The first batch of combinations guesses that one row in this many counts, and has at most this many blocks. Each
+    /// later one has half of all before it, and two blocks.
+    const FIRST_BATCH: [usize; 2] = [10, 4];
     /// Blocks in a batch of plain rows, unless the rank is greater.
     const PLAIN_BLOCKS: usize = 6;
     let ((height, width), lanes, Search { mut spare, .. }) = (map.shape(), lanes::<L::Cell>(), search);
     let (mut basis, mut done, mut is_plain) = (Basis::empty(cx, ring, width)?, 0, false);
     while done < height && !basis.free.is_empty() {
         let (rank, nullity) = (basis.pivots.len(), basis.free.len());
-        let size = (LEAST_BLOCKS * lanes + done / 2).next_multiple_of(lanes);
+        let blocks = if done == 0 { (height / FIRST_BATCH[0]).div_ceil(lanes).min(FIRST_BATCH[1]) } else { 2 + done / 2 / lanes };
+        let size = blocks.max(1) * lanes;
         let is_likely = done - rank >= spare && done > 0;
         if is_likely && !search.proves && !is_plain {
             break;

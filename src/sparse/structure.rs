@@ -124,13 +124,13 @@ impl<V: Lane> Graph<'_, V> {
         Ok(row_of)
     }
 
-    /// Gives `visit` the strongly connected sets of rows, each after those that own its columns (Tarjan).
+    /// Gives `visit` the strongly connected sets of matched rows, each after those that own its columns (Tarjan).
     fn strong_sets(&self, cx: &Context, row_of: &[u32], visit: &mut dyn FnMut(&[u32])) -> Result<()> {
         const DONE: u32 = NONE - 1;
         // For an open row, the lowest place in `open` that it is known to reach.
         let mut lowest = cx.filled(NONE, self.matrix.len())?;
         let (mut open, mut path) = (Vec::new(), Vec::<(u32, u32, u32)>::new());
-        for start in self.rows() {
+        for &start in row_of.iter().filter(|&&i| i != NONE) {
             let mut entered = (lowest[start as usize] == NONE).then_some(start);
             loop {
                 cx.advance(0)?;
@@ -177,7 +177,8 @@ pub(super) fn block_triangle<V: Lane>(cx: &Context, matrix: &Rows<V>) -> Result<
     let graph = Graph { matrix, longest_row: longest(matrix.len()), border: &border };
 
     let (mut labels, mut group, mut size, mut largest) = (cx.filled(NONE, matrix.len())?, 0, 0, 0);
-    graph.strong_sets(cx, &graph.matching(cx)?, &mut |rows| {
+    let row_of = graph.matching(cx)?;
+    graph.strong_sets(cx, &row_of, &mut |rows| {
         if size.max(rows.len()) >= LEAST_ROWS && size > 0 {
             (group, size) = (group + 1, 0);
         }
@@ -187,6 +188,12 @@ pub(super) fn block_triangle<V: Lane>(cx: &Context, matrix: &Rows<V>) -> Result<
     })?;
     if largest as f64 > LARGEST_SHARE * matrix.len().min(matrix.width) as f64 {
         return Ok(None);
+    }
+    // A row without a column of its own joins the last block that it needs.
+    for i in graph.rows() {
+        let owners = matrix.row(i as usize).iter().filter_map(|entry| labels.get(row_of[entry.column as usize] as usize));
+        labels[i as usize] = owners.max().copied().unwrap_or(NONE);
+        cx.advance(0)?;
     }
     cx.walk(&mut labels, |label| *label = (*label).min(group + 1))?;
     Ok(Some(Groups { members: gather(cx, &labels, group as usize + 2)?, border: Some(border) }))

@@ -35,12 +35,14 @@ pub fn scattered(rng: &mut Rng, p: u64, m: usize, n: usize, weight: usize) -> Sp
     assemble(&ring(p), m, n, scatter(rng, p, 0..m, weight, |_| (0, n)))
 }
 
-/// `count` blocks of size `side` on the diagonal. Each row has `below` entries in earlier blocks, and there are `border`
+/// `count` blocks of size `side` on the diagonal. Each row has `below` entries in earlier blocks, and if so
+/// one on the diagonal. There are `border`
 /// further rows and columns that are nearly full.
 pub fn blocks(rng: &mut Rng, p: u64, [count, side, weight]: [usize; 3], below: usize, border: usize) -> Sparse {
     let n = count * side;
     let cells = [
         scatter(rng, p, 0..n, weight, |i| (i / side * side, side)),
+        scatter(rng, p, 0..n, below.min(1), |i| (i, 1)),
         scatter(rng, p, side..n, below, |i| (0, i / side * side)),
         scatter(rng, p, 0..n, border, |_| (n, border)),
         scatter(rng, p, n..n + border, n, |_| (0, n + border)),

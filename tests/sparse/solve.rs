@@ -142,8 +142,8 @@ fn long_runs_of_zeros_do_not_make_a_matrix_singular() {
 #[test]
 fn a_frugal_solution_writes_out_little() {
     let (rng, p, fill) = (&mut Rng(7), PRIMES[5], Cell::new(0));
-    let matrix = scattered(rng, p, 4000, 4000, 10);
-    let b = product(&matrix, &vector(rng, p, 4000));
+    let matrix = scattered(rng, p, 3000, 3000, 16);
+    let b = product(&matrix, &vector(rng, p, 3000));
     assert!(solve(&matrix, Strategy { fill: Some(&fill), ..Strategy::default() }, true, &[b]).is_ok());
     assert!(fill.get() <= 4 * matrix.shape().2);
 }

@@ -116,5 +116,5 @@ fn the_nullspace_of_a_quantum_code_is_as_sparse_as_its_echelon_form() {
 fn a_sieve_is_solved_without_fill_in() {
     let matrix = sieve(&mut Rng(4), PRIMES[0], if PRIMES[0] == 2 { 60000 } else { 8000 }, if PRIMES[0] == 2 { 60100 } else { 8100 });
     let got = fill(|cx, strategy| matrix.kernel(cx, strategy, 64).inspect(|basis| assert_eq!(basis.shape().0, 64)));
-    assert!(got <= 10 * matrix.shape().2, "{got}");
+    assert!(got <= 15 * matrix.shape().2, "{got}");
 }

@@ -161,6 +161,7 @@ SparseMatrix blocks(uint64_t p, size_t count, size_t side, size_t weight, size_t
     for (size_t i = 0; i < a.cols; i++) {
         const size_t first = i / side * side;
         Cells row;
+        if (weight < side) row[i] = random_scalar(p);
         while (i < n && row.size() < weight) row[first + (weight == side ? row.size() : random_word() % side)] = random_scalar(p);
         for (size_t k = 0; k < below && first; k++) row[random_word() % first] = random_scalar(p);
         for (size_t j = i < n ? n : 0; j < a.cols; j++) row[j] = random_scalar(p);

@@ -1,27 +1,21 @@
 //! The sweep for p ≤ 2^32.
 
-use super::steps::{SLOT_BYTES, Slot, Steps};
+use super::steps::{Entry, SLOT_BYTES, Slot, Steps};
 use crate::element::{Element, by_width};
-use crate::kernels::simd::{Lanes, Simd, Twice, dispatch};
+use crate::kernels::simd::{Lanes, MAGIC, Simd, Twice, dispatch};
 use crate::kernels::zp::{Factor, Zp};
 use crate::modulus::Modulus;
 
 /// Products in one exact sum. It must be below 2^16, see [`Sum`].
 const SPAN: usize = 1 << 15;
-/// Products of 32-bit lanes that are added before their sum is split, if p ≤ 2^31.
-const GROUP: usize = 4;
 
-/// An exact sum of fewer than B = 2^w products of w-bit lanes, in lanes of 2w bits: two wrapping sums, and the sums of
-/// the high halves of their terms. For w = 32 those terms are the products of the even and of the odd lanes. For w = 16
-/// they are the low and the high halves of all products.
-#[derive(Clone, Copy)]
-struct Sum<S: Simd> {
-    wrapped: [S::V; 2],
-    high: [S::V; 2],
-}
+/// Two vectors of double lanes.
+type Terms<S> = [<S as Lanes>::V; 2];
 
+/// For w = 32, the products of the even and of the odd lanes. For w = 16, the low and the high halves of all products.
 #[inline(always)]
-fn terms<S: Simd, E: Element>(s: S, x: S::V, factor: S::V) -> [S::V; 2] {
+fn terms<S: Lanes, E: Element>(s: S, x: S::V, value: u32) -> Terms<S> {
+    let factor = s.splat(E::truncate(value.into()));
     by_width!(E:
         8 => unreachable!("slots hold no bytes"),
         16 => s.mul_wide::<E>(x, factor),
@@ -29,39 +23,64 @@ fn terms<S: Simd, E: Element>(s: S, x: S::V, factor: S::V) -> [S::V; 2] {
     )
 }
 
-impl<S: Simd> Sum<S> {
+/// An exact sum of fewer than B = 2^w products of w-bit lanes: the wrapping sum of their [`terms`], and the sum of the
+/// high halves of those.
+#[derive(Clone, Copy)]
+struct Sum<S: Lanes> {
+    s: Twice<S>,
+    wrapped: Terms<S>,
+    high: Terms<S>,
+}
+
+impl<S: Lanes> Sum<S> {
     #[inline(always)]
-    fn add<E: Element>(&mut self, s: S, terms: [S::V; 2]) {
-        for k in 0..2 {
-            self.wrapped[k] = s.add::<E::Double>(self.wrapped[k], terms[k]);
-            self.high[k] = s.add::<E::Double>(self.high[k], s.shr::<E::Double>(terms[k], E::BITS));
-        }
+    fn new(s: S) -> Self {
+        Self { s: Twice(s), wrapped: Twice(s).zero(), high: Twice(s).zero() }
+    }
+
+    #[inline(always)]
+    fn plus<E: Element>(self, terms: Terms<S>) -> Self {
+        let (s, high) = (self.s, self.s.shr::<E::Double>(terms, E::BITS));
+        Self { s, wrapped: s.add::<E::Double>(self.wrapped, terms), high: s.add::<E::Double>(self.high, high) }
+    }
+
+    /// The sum of the low halves of the terms.
+    #[inline(always)]
+    fn low<E: Element>(self) -> Terms<S> {
+        self.s.sub::<E::Double>(self.wrapped, self.s.shl::<E::Double>(self.high, E::BITS))
     }
 
     /// The sum's three digits to base B, weighted by 1 and by `powers`, which are B and B² mod p.
     #[inline(always)]
-    fn residue<E: Element>(mut self, zp: Zp<S, E>, powers: [Factor<S>; 2]) -> S::V {
-        let s = zp.s;
-        for k in 0..2 {
-            self.wrapped[k] = s.sub::<E::Double>(self.wrapped[k], s.shl::<E::Double>(self.high[k], E::BITS));
-        }
+    fn residue<E: Element>(self, zp: Zp<S, E>, powers: [Factor<S>; 2]) -> S::V {
         // The sums of the products' low halves, and of their high halves, for the even and the odd lanes.
-        let (low, mut high) = by_width!(E:
+        let (low, high) = by_width!(E:
             8 => unreachable!("slots hold no bytes"),
-            16 => ([self.wrapped[0], self.high[0]], [self.wrapped[1], self.high[1]]),
-            32 => (self.wrapped, self.high),
+            16 => ([self.low::<E>()[0], self.high[0]], [self.low::<E>()[1], self.high[1]]),
+            32 => (self.low::<E>(), self.high),
         );
-        for k in 0..2 {
-            high[k] = s.add::<E::Double>(high[k], s.shr::<E::Double>(low[k], E::BITS));
-        }
-        let ([first, _], [second, third]) = (halves::<S, E>(s, low), halves::<S, E>(s, high));
+        let high = self.s.add::<E::Double>(high, self.s.shr::<E::Double>(low, E::BITS));
+        let ([first, _], [second, third]) = (halves::<S, E>(zp.s, low), halves::<S, E>(zp.s, high));
         zp.add(zp.reduce(first), zp.add(zp.mul(second, powers[0]), zp.mul(third, powers[1])))
+    }
+
+    /// The same for w = 32 and p ≤ 2^31, where `inverse` is 1/p. The quotient is below 2^46, so an estimate in doubles
+    /// errs by little more than its rounding, and the remainder fits a signed lane.
+    #[inline(always)]
+    fn short_residue(self, p: S::V, inverse: f64) -> S::V {
+        let (two, s, magic) = (self.s, self.s.0, self.s.splat_f64(MAGIC));
+        let low = two.sub_f64(two.or(self.low::<u32>(), magic), magic);
+        let sum = two.fma_f64(two.sub_f64(two.or(self.high, magic), magic), two.splat_f64(4294967296.0), low);
+        let quotient = two.fma_f64(sum, two.splat_f64(inverse), magic);
+        let [even, odd] = two.sub::<u64>(self.wrapped, two.mul_even_u32(quotient, [p, p]));
+        let [remainder, _] = s.interleave_halves(even, odd);
+        s.min::<u32>(remainder, s.add::<u32>(remainder, p))
     }
 }
 
 /// The low halves of double lanes, alternating, and their high halves.
 #[inline(always)]
-fn halves<S: Simd, E: Element>(s: S, [even, odd]: [S::V; 2]) -> [S::V; 2] {
+fn halves<S: Lanes, E: Element>(s: S, [even, odd]: Terms<S>) -> [S::V; 2] {
     by_width!(E:
         8 => unreachable!("slots hold no bytes"),
         16 => {
@@ -72,9 +91,51 @@ fn halves<S: Simd, E: Element>(s: S, [even, odd]: [S::V; 2]) -> [S::V; 2] {
     )
 }
 
-#[inline(always)]
-fn pair<S: Simd>(s: S, slot: &Slot, at: usize) -> [S::V; 2] {
-    [s.read(&slot[at..][..S::BYTES]), s.read(&slot[at + S::BYTES..][..S::BYTES])]
+/// The same two vectors of every slot.
+#[derive(Clone, Copy)]
+struct Strip<'a, S> {
+    s: S,
+    slots: &'a [Slot],
+    at: usize,
+}
+
+impl<S: Simd> Strip<'_, S> {
+    #[inline(always)]
+    fn get(self, slot: usize) -> [S::V; 2] {
+        let bytes = &self.slots[slot][self.at..][..2 * S::BYTES];
+        [self.s.read(bytes), self.s.read(&bytes[S::BYTES..])]
+    }
+
+    #[inline(always)]
+    fn terms<E: Element>(self, entry: Entry<u32>) -> Terms<Twice<S>> {
+        terms::<_, E>(Twice(self.s), self.get(entry.column as usize), entry.value)
+    }
+
+    #[inline(always)]
+    fn sum<E: Element>(self, row: &[Entry<u32>]) -> Sum<Twice<S>> {
+        let mut sum = Sum::new(Twice(self.s));
+        for &entry in row {
+            sum = sum.plus::<E>(self.terms::<E>(entry));
+        }
+        sum
+    }
+
+    /// The same for w = 32 and p ≤ 2^31, where four products fit a term.
+    #[inline(always)]
+    fn sum_in_fours(self, row: &[Entry<u32>]) -> Sum<Twice<S>> {
+        let (four, (groups, rest)) = (Twice(Twice(self.s)), row.as_chunks());
+        let mut part = four.zero();
+        for &entry in rest {
+            part = four.add::<u64>(part, self.terms::<u32>(entry));
+        }
+        let mut sum = Sum::new(four.0).plus::<u32>(part);
+        for &[a, b, c, d] in groups {
+            let part = four.add::<u64>(self.terms::<u32>(a), self.terms::<u32>(b));
+            let part = four.add::<u64>(part, self.terms::<u32>(c));
+            sum = sum.plus::<u32>(four.add::<u64>(part, self.terms::<u32>(d)));
+        }
+        sum
+    }
 }
 
 /// Runs the steps on reduced lanes of 16 or 32 bits.
@@ -85,55 +146,35 @@ pub(crate) fn sweep<E: Element>(modulus: &Modulus, steps: Steps<u32>, slots: &mu
 
 #[inline(always)]
 fn sweep_on<S: Simd, E: Element>(s: S, modulus: &Modulus, steps: Steps<u32>, slots: &mut [Slot]) {
-    let (zp, base) = (Zp::<S, E>::new(s, modulus), modulus.reduce(1 << E::BITS));
+    let (two, p) = (Twice(s), modulus.p());
+    let (zp, base) = (Zp::<_, E>::new(two, modulus), modulus.reduce(1 << E::BITS));
     let powers = [zp.factor(modulus, base), zp.factor(modulus, modulus.mul(base, base))];
-    let (minus_one, above_p) = ((modulus.p() - 1) as u32, s.splat(E::truncate(modulus.p() + 1)));
-    let is_grouped = by_width!(E: 8 | 16 => false, 32 => modulus.p() <= 1 << 31);
+    let (minus_one, above_p, inverse) = ((p - 1) as u32, two.splat(E::truncate(p + 1)), 1.0 / p as f64);
+    let is_short = by_width!(E: 8 | 16 => false, 32 => p <= 1 << 31);
     for i in 0..steps.len() {
         let (target, row) = steps.get(i);
         let signs = row.iter().all(|entry| (entry.value == 1) | (entry.value == minus_one));
         for part in 0..SLOT_BYTES / (2 * S::BYTES) {
-            let (at, known) = (part * 2 * S::BYTES, &*slots);
-            let mut total = if steps.accumulate { pair(s, &known[target], at) } else { [s.zero(); 2] };
+            let strip = Strip { s, slots, at: part * 2 * S::BYTES };
+            let mut total = if steps.accumulate { strip.get(target) } else { two.zero() };
             if signs {
                 // Subtracts x or p − x = !x + (p + 1), with no branch on the sign.
                 for entry in row {
-                    let (x, plus) = (pair(s, &known[entry.column as usize], at), u32::from(entry.value == 1));
-                    let mask = s.splat(plus.wrapping_neg());
-                    for k in 0..2 {
-                        total[k] = zp.sub(total[k], s.add::<E>(s.xor(x[k], mask), s.and(above_p, mask)));
-                    }
+                    let mask = two.splat(u32::from(entry.value == 1).wrapping_neg());
+                    total = zp.sub(total, two.add::<E>(two.xor(strip.get(entry.column as usize), mask), two.and(above_p, mask)));
+                }
+            } else if is_short {
+                for span in row.chunks(SPAN) {
+                    total = zp.reduce_once(two.add::<E>(total, strip.sum_in_fours(span).short_residue(zp.p, inverse)));
                 }
             } else {
                 for span in row.chunks(SPAN) {
-                    let mut sums = [Sum::<S> { wrapped: [s.zero(); 2], high: [s.zero(); 2] }; 2];
-                    let (groups, rest) = if is_grouped { span.as_chunks::<GROUP>() } else { (&[][..], span) };
-                    for group in groups {
-                        let mut parts = [[s.zero(); 2]; 2];
-                        for entry in group {
-                            let (x, factor) = (pair(s, &known[entry.column as usize], at), s.splat(entry.value));
-                            for k in 0..2 {
-                                parts[k] = Twice(s).add::<u64>(parts[k], terms::<S, E>(s, x[k], factor));
-                            }
-                        }
-                        for k in 0..2 {
-                            sums[k].add::<E>(s, parts[k]);
-                        }
-                    }
-                    for entry in rest {
-                        let (x, factor) = (pair(s, &known[entry.column as usize], at), E::truncate(entry.value.into()));
-                        for k in 0..2 {
-                            sums[k].add::<E>(s, terms::<S, E>(s, x[k], s.splat(factor)));
-                        }
-                    }
-                    for k in 0..2 {
-                        total[k] = zp.add(total[k], sums[k].residue(zp, powers));
-                    }
+                    total = zp.add(total, strip.sum::<E>(span).residue(zp, powers));
                 }
             }
-            for k in 0..2 {
-                s.write(&mut slots[target][at + k * S::BYTES..][..S::BYTES], total[k]);
-            }
+            let bytes = &mut slots[target][part * 2 * S::BYTES..][..2 * S::BYTES];
+            s.write(bytes, total[0]);
+            s.write(&mut bytes[S::BYTES..], total[1]);
         }
     }
 }

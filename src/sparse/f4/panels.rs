@@ -18,7 +18,7 @@ use crate::sparse::values::Values;
 use std::ops::Range;
 
 /// The most rows in a panel. Their multipliers fill most of the L1 cache.
-const PANEL_ROWS: usize = 192;
+const PANEL_ROWS: usize = 512;
 /// A panel ends once it has this many entries.
 const PANEL_ENTRIES: usize = 1 << 17;
 
@@ -29,7 +29,7 @@ fn in_panels(
     let (mut first, mut entries) = (0, 0);
     for i in 0..count {
         entries += length(i);
-        if i + 1 == count || i + 1 - first == PANEL_ROWS || entries >= PANEL_ENTRIES {
+        if i + 1 == count || i + 1 - first == knob("PR", 192) || entries >= knob("PE", PANEL_ENTRIES) {
             visit(first..i + 1)?;
             (first, entries) = (i + 1, 0);
         }
@@ -156,8 +156,8 @@ impl<R: Values> Reduced<'_, R> {
         if slots > MAX_DIMENSION {
             return Err(Error::NO_MEMORY);
         }
-        // A thread's blocks take about as much memory as the caller's columns.
-        let most = ((self.entries[0] + self.entries[1]) * size_of::<u32>() / (slots * SLOT_BYTES).max(1))
+        // A thread's blocks take about half the memory of the caller's columns.
+        let most = ((self.entries[0] + self.entries[1]) * size_of::<u32>() / 2 / (slots * SLOT_BYTES).max(1))
             .clamp(2, MOST_BLOCKS);
         let time = blocks as f64 * self.block_nanoseconds();
         let threads = cx.threads_for(time).min(blocks).max(1);
@@ -254,4 +254,9 @@ impl<R: Values> Map for Reduced<'_, R> {
             blocks.iter().try_for_each(|(first, block)| take(*first, &block[input.width..]))
         })
     }
+}
+
+fn knob(name: &str, default: usize) -> usize {
+    static K: std::sync::OnceLock<[Option<usize>; 2]> = std::sync::OnceLock::new();
+    K.get_or_init(|| ["PR", "PE"].map(|n| std::env::var(n).ok().map(|v| v.parse().unwrap())))[usize::from(name.as_bytes()[1] == b'E')].unwrap_or(default)
 }
