@@ -8,7 +8,7 @@ use crate::element::Lane;
 use crate::error::Result;
 use crate::kernels::blas::bits::Indices;
 use crate::kernels::sparse::bits::{self, MOST_SLOTS, Workspace};
-use crate::kernels::sparse::{SLOT_BYTES, Slot, Steps};
+use crate::kernels::sparse::{SLOT_BYTES, Scatter, Slot, Steps};
 use crate::runtime::{Buffer, Context, Draws, try_filled};
 use crate::view::{Mat, MatMut, Matrix, Source};
 use bytemuck::{cast_slice, cast_slice_mut};
@@ -24,6 +24,8 @@ pub(super) const fn lanes<E>() -> usize {
 pub(super) trait Sweeper<V>: Sync {
     fn lanes(&self) -> usize;
     fn sweep(&self, steps: Steps<V>, slots: &mut [Slot]);
+    /// Needs lanes that are cells, and an odd modulus.
+    fn scatter(&self, row: Scatter<V>, slots: &mut [Slot]);
     /// Makes each lane the residue of random bits.
     fn draw(&self, draws: &mut Draws, slots: &mut [Slot]);
 }
@@ -52,6 +54,10 @@ impl<V: Lane, L: Lanes<V>> Sweeper<V> for Packing<L> {
 
     fn sweep(&self, steps: Steps<V>, slots: &mut [Slot]) {
         if self.is_bits { bits::sweep(self.ring.cpu(), steps, slots) } else { self.ring.sweep(steps, slots) }
+    }
+
+    fn scatter(&self, row: Scatter<V>, slots: &mut [Slot]) {
+        self.ring.scatter(row, slots)
     }
 
     fn draw(&self, draws: &mut Draws, slots: &mut [Slot]) {

@@ -31,6 +31,10 @@ pub(super) trait Map {
     fn shape(&self) -> (usize, usize);
     /// The time for a plain row, as a share of that for a combination.
     fn plain_share(&self) -> f64;
+    /// Whether half a block of vectors takes much less time than a whole one.
+    fn gains_by_half_blocks(&self) -> bool {
+        false
+    }
     /// Makes these `vectors`, from the weights of [`weigh`].
     fn combine(&self, cx: &Context, vectors: Range<usize>, seed: Option<u64>, take: Take) -> Result<()>;
     /// Multiplies S by `count` vectors.
@@ -122,8 +126,13 @@ pub(super) fn row_space<V: Lane, L: Lanes<V>>(
     let (mut basis, mut done, mut is_plain) = (Basis::empty(cx, ring, width)?, 0, false);
     while done < height && !basis.free.is_empty() {
         let (rank, nullity) = (basis.pivots.len(), basis.free.len());
-        let blocks = if done == 0 { (height / FIRST_BATCH[0]).div_ceil(lanes).min(FIRST_BATCH[1]) } else { 2 + done / 2 / lanes };
-        let size = blocks.max(1) * lanes;
+        let blocks = if done == 0 {
+            (height / FIRST_BATCH[0]).div_ceil(lanes).min(FIRST_BATCH[1])
+        } else {
+            2 + done / 2 / lanes
+        };
+        let is_few = map.gains_by_half_blocks() && done < lanes && height / FIRST_BATCH[0] <= lanes;
+        let size = if is_few { lanes / 2 } else { blocks.max(1) * lanes };
         let is_likely = done - rank >= spare && done > 0;
         if is_likely && !search.proves && !is_plain {
             break;
@@ -142,6 +151,7 @@ pub(super) fn row_space<V: Lane, L: Lanes<V>>(
             return Ok(None);
         }
         let size = match is_plain {
+            true if is_few && height - done <= lanes => size,
             true => rank.next_multiple_of(lanes).max(PLAIN_BLOCKS * lanes),
             false => size.min(nullity + spare.saturating_sub(done - rank)),
         };

@@ -191,7 +191,8 @@ pub(super) fn block_triangle<V: Lane>(cx: &Context, matrix: &Rows<V>) -> Result<
     }
     // A row without a column of its own joins the last block that it needs.
     for i in graph.rows() {
-        let owners = matrix.row(i as usize).iter().filter_map(|entry| labels.get(row_of[entry.column as usize] as usize));
+        let owners =
+            matrix.row(i as usize).iter().filter_map(|entry| labels.get(row_of[entry.column as usize] as usize));
         labels[i as usize] = owners.max().copied().unwrap_or(NONE);
         cx.advance(0)?;
     }

@@ -2,7 +2,7 @@
 
 use crate::blas::{Arithmetic, Integers, Word};
 use crate::element::Element;
-use crate::kernels::sparse::{Slot, Steps, wide, word};
+use crate::kernels::sparse::{Scatter, Slot, Steps, scatter, wide, word};
 use crate::modulus::Wide;
 use crate::poly::Coefficients;
 use crate::ring::Field;
@@ -11,6 +11,8 @@ use crate::ring::Field;
 pub trait Lanes<V>: Field + Coefficients + Integers {
     /// Runs the steps on slots of reduced lanes.
     fn sweep(&self, steps: Steps<V>, slots: &mut [Slot]);
+    /// Needs an odd modulus.
+    fn scatter(&self, row: Scatter<V>, slots: &mut [Slot]);
 }
 
 /// A ring whose cells are the values of entries.
@@ -38,6 +40,10 @@ impl<E: Element> Lanes<u32> for Word<E> {
     fn sweep(&self, steps: Steps<u32>, slots: &mut [Slot]) {
         word::sweep::<E>(self, steps, slots)
     }
+
+    fn scatter(&self, row: Scatter<u32>, slots: &mut [Slot]) {
+        scatter::scatter::<E>(self, row, slots)
+    }
 }
 
 impl Values for Word<u32> {
@@ -58,6 +64,10 @@ impl Values for Word<u32> {
 impl Lanes<u64> for Wide {
     fn sweep(&self, steps: Steps<u64>, slots: &mut [Slot]) {
         wide::sweep(self, steps, slots)
+    }
+
+    fn scatter(&self, row: Scatter<u64>, slots: &mut [Slot]) {
+        wide::scatter(self, row, slots)
     }
 }
 

@@ -1,8 +1,9 @@
 //! Sparse rows times a block of vectors.
 
 pub(crate) mod bits;
+pub(crate) mod scatter;
 mod steps;
 pub(crate) mod wide;
 pub(crate) mod word;
 
-pub use steps::{Entry, SLOT_BYTES, Slot, Steps, Targets};
+pub use steps::{Entry, HALF_BYTES, SLOT_BYTES, Scatter, Slot, Steps, Targets};

@@ -12,6 +12,17 @@ pub const SLOT_BYTES: usize = 128;
 /// One coordinate of each vector of a block.
 pub type Slot = [u8; SLOT_BYTES];
 
+pub const HALF_BYTES: usize = SLOT_BYTES / 2;
+
+/// Adds factor·value·weights to the first half of the slot of each column. All are reduced.
+#[derive(Clone, Copy)]
+pub struct Scatter<'a, V> {
+    pub weights: &'a Slot,
+    pub factor: V,
+    pub columns: &'a [u32],
+    pub values: &'a [V],
+}
+
 /// The slot that each row defines.
 #[derive(Clone, Copy)]
 pub enum Targets<'a> {

@@ -1,6 +1,6 @@
 //! The sweep in 64-bit lanes.
 
-use super::steps::{SLOT_BYTES, Slot, Steps};
+use super::steps::{SLOT_BYTES, Scatter, Slot, Steps};
 use crate::kernels::simd::dispatch;
 use crate::modulus::{LongSum, Wide};
 use bytemuck::{cast_slice, cast_slice_mut};
@@ -39,5 +39,16 @@ fn sweep_on(ring: &Wide, steps: Steps<u64>, slots: &mut [[u64; LANES]]) {
             }
         }
         slots[target] = total;
+    }
+}
+
+pub(crate) fn scatter(ring: &Wide, row: Scatter<u64>, slots: &mut [Slot]) {
+    let (weights, slots) = (bytemuck::cast::<_, [u64; LANES]>(*row.weights), cast_slice_mut::<_, [u64; LANES]>(slots));
+    for (lane, &weight) in weights[..LANES / 2].iter().enumerate().filter(|&(_, &weight)| weight != 0) {
+        let x = ring.mul(weight, row.factor);
+        for (&j, &value) in row.columns.iter().zip(row.values) {
+            let sum = &mut slots[j as usize][lane];
+            *sum = ring.add(*sum, ring.mul(x, value));
+        }
     }
 }

@@ -161,7 +161,10 @@ fn sweep_on<S: Simd, E: Element>(s: S, modulus: &Modulus, steps: Steps<u32>, slo
                 // Subtracts x or p − x = !x + (p + 1), with no branch on the sign.
                 for entry in row {
                     let mask = two.splat(u32::from(entry.value == 1).wrapping_neg());
-                    total = zp.sub(total, two.add::<E>(two.xor(strip.get(entry.column as usize), mask), two.and(above_p, mask)));
+                    total = zp.sub(
+                        total,
+                        two.add::<E>(two.xor(strip.get(entry.column as usize), mask), two.and(above_p, mask)),
+                    );
                 }
             } else if is_short {
                 for span in row.chunks(SPAN) {

@@ -29,14 +29,8 @@ impl<'a> Row<'a> {
     #[inline(never)]
     pub(super) fn values<'b, R: Values>(self, ring: &R, count: usize, room: &'b mut [R::Cell]) -> &'b [R::Cell] {
         fn copy<R: Values, E: Lane>(ring: &R, room: &mut [R::Cell], bytes: &[u8]) {
-            let (given, largest) = (&cast_slice::<_, E>(bytes)[..room.len()], E::truncate(ring.order() - 1));
-            let mut is_raw = false;
-            for (cell, &value) in room.iter_mut().zip(given) {
-                (*cell, is_raw) = (Lane::truncate(value.widen()), is_raw | (value > largest));
-            }
-            if is_raw {
-                room.iter_mut().zip(given).for_each(|(cell, value)| *cell = Lane::truncate(ring.reduce(value.widen())));
-            }
+            let given = &cast_slice::<_, E>(bytes)[..room.len()];
+            ring.reduce_integers(false, room, given.into())
         }
         let room = &mut room[..count];
         match self.values.len().checked_div(self.columns.len()) {

@@ -2,14 +2,15 @@
 //!
 //! A block has a slot for each column, and spare ones after those. Only the panel at hand is copied, into the form that
 //! the sweep takes, and then serves several blocks. To reduce rows, a panel is transposed: each column that it touches
-//! sums its entries times the multipliers of their rows, so sums stay in registers.
+//! sums its entries times the multipliers of their rows, so sums stay in registers. Half a block does not pay for
+//! that, and takes the rows one by one.
 
 use super::input::{Checked, Row};
 use crate::element::Lane;
 use crate::error::{Error, Result};
-use crate::kernels::sparse::{Entry, SLOT_BYTES, Slot, Steps, Targets};
+use crate::kernels::sparse::{Entry, SLOT_BYTES, Scatter, Slot, Steps, Targets};
 use crate::runtime::{Buffer, Context, TryVec};
-use crate::sparse::block::sweep_nanoseconds;
+use crate::sparse::block::{is_zero, sweep_nanoseconds};
 use crate::sparse::packing::{Sweeper, set_lane};
 use crate::sparse::rows::{Rows, workspaces};
 use crate::sparse::span::{Fill, Map, Take, weigh};
@@ -17,8 +18,8 @@ use crate::sparse::units::{MAX_DIMENSION, spend};
 use crate::sparse::values::Values;
 use std::ops::Range;
 
-/// The most rows in a panel. Their multipliers fill most of the L1 cache.
-const PANEL_ROWS: usize = 512;
+/// The most rows in a panel. Their multipliers fill the L1 cache.
+const PANEL_ROWS: usize = 384;
 /// A panel ends once it has this many entries.
 const PANEL_ENTRIES: usize = 1 << 17;
 
@@ -29,7 +30,7 @@ fn in_panels(
     let (mut first, mut entries) = (0, 0);
     for i in 0..count {
         entries += length(i);
-        if i + 1 == count || i + 1 - first == knob("PR", 192) || entries >= knob("PE", PANEL_ENTRIES) {
+        if i + 1 == count || i + 1 - first == PANEL_ROWS || entries >= PANEL_ENTRIES {
             visit(first..i + 1)?;
             (first, entries) = (i + 1, 0);
         }
@@ -147,6 +148,33 @@ impl<R: Values> Reduced<'_, R> {
         sweep_nanoseconds(self.entries[0] + self.entries[1], self.checked.input.width)
     }
 
+    /// As [`Map::combine`], for at most half a block.
+    fn combine_few(&self, cx: &Context, vectors: Range<usize>, seed: Option<u64>, take: Take) -> Result<()> {
+        let (checked @ Checked { ring, input, reducers, free, .. }, sweeper) = (self.checked, self.sweeper);
+        let (mut block, mut room) =
+            (Buffer::zeroed(input.width + PANEL_ROWS)?, Buffer::arbitrary(input.longest_row())?);
+        let (block, all_weights) = block.split_at_mut(input.width);
+        let mut add = |block: &mut [Slot], row: Row, weights: &Slot, factor| {
+            let (columns, values) = (row.columns(), row.values(ring, row.columns().len(), &mut room));
+            sweeper.scatter(Scatter { weights, factor, columns, values }, block);
+            spend(cx, sweep_nanoseconds(columns.len(), 1))
+        };
+        let rows = &input.rows[vectors.start..if seed.is_some() { input.rows.len() } else { vectors.end }];
+        for (rows, first) in rows.chunks(PANEL_ROWS).zip((vectors.start..).step_by(PANEL_ROWS)) {
+            weigh(sweeper, seed, (vectors.start, first), &mut all_weights[..rows.len()]);
+            rows.iter().zip(&*all_weights).try_for_each(|(&row, weights)| add(block, row, weights, Lane::ONE))?;
+        }
+        for (i, reducer) in reducers.iter().enumerate() {
+            let (row, weights) = (checked.row_of(reducer), block[checked.row_of(reducer).columns()[0] as usize]);
+            if !is_zero(&weights) {
+                add(block, row, &weights, reducer.factor)?;
+            }
+            cx.poll(i)?;
+        }
+        cx.walk(free.iter().enumerate(), |(k, &j)| block[k] = block[j as usize])?;
+        take(0, &block[..free.len()])
+    }
+
     /// Shares the blocks of `count` vectors, each with `spare` spare slots, among passes and threads.
     fn in_passes(&self, cx: &Context, count: usize, spare: usize, pass: Pass<R::Cell>) -> Result<()> {
         /// Copying a panel takes about as long as one block does, so more blocks than this gain little.
@@ -182,6 +210,10 @@ impl<R: Values> Map for Reduced<'_, R> {
         (self.checked.input.rows.len(), self.checked.free.len())
     }
 
+    fn gains_by_half_blocks(&self) -> bool {
+        self.checked.ring.order() != 2
+    }
+
     fn plain_share(&self) -> f64 {
         sweep_nanoseconds(self.entries[0], self.checked.input.width) / self.block_nanoseconds()
     }
@@ -189,6 +221,9 @@ impl<R: Values> Map for Reduced<'_, R> {
     fn combine(&self, cx: &Context, vectors: Range<usize>, seed: Option<u64>, take: Take) -> Result<()> {
         let (checked @ Checked { ring, input, reducers, free, .. }, sweeper) = (self.checked, self.sweeper);
         let (width, lanes) = (input.width, sweeper.lanes());
+        if vectors.len() <= lanes / 2 && self.gains_by_half_blocks() {
+            return self.combine_few(cx, vectors, seed, take);
+        }
         self.in_passes(cx, vectors.len(), PANEL_ROWS, &|cx, panel, blocks| {
             for (first, block) in &mut *blocks {
                 cx.walk(&mut block[..width], |slot| slot.fill(0))?;
@@ -254,9 +289,4 @@ impl<R: Values> Map for Reduced<'_, R> {
             blocks.iter().try_for_each(|(first, block)| take(*first, &block[input.width..]))
         })
     }
-}
-
-fn knob(name: &str, default: usize) -> usize {
-    static K: std::sync::OnceLock<[Option<usize>; 2]> = std::sync::OnceLock::new();
-    K.get_or_init(|| ["PR", "PE"].map(|n| std::env::var(n).ok().map(|v| v.parse().unwrap())))[usize::from(name.as_bytes()[1] == b'E')].unwrap_or(default)
 }
