@@ -29,8 +29,11 @@ pub fn axpy<R: Arithmetic>(ring: &R, y: MatMut<R::Cell>, alpha: u64, x: Mat<R::C
 }
 
 /// x *= α
-pub(crate) fn scale<R: Arithmetic>(ring: &R, x: MatMut<R::Cell>, alpha: u64) {
-    apply(ring, Op::Scale(alpha), x, Source::Output, Source::Output);
+pub(crate) fn scale<R: Arithmetic>(ring: &R, mut x: MatMut<R::Cell>, alpha: u64) {
+    match x.as_mut_slice() {
+        Some(cells) => ring.apply(Op::Scale(alpha), cells, Source::Output, Source::Output),
+        None => apply(ring, Op::Scale(alpha), x, Source::Output, Source::Output),
+    }
 }
 
 /// A row-major copy of `a`, reduced.

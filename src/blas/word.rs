@@ -74,7 +74,7 @@ impl<E: Element> Arithmetic for Word<E> {
     #[inline(always)]
     fn sum_of_products(&self, terms: impl Iterator<Item = (E, E)>) -> u64 {
         let products = terms.map(|(x, y)| x.widen() * y.widen());
-        by_width!(E: 8 | 16 => self.0.reduce(products.sum()), 32 => self.0.reduce_long(products.map(u128::from).sum()))
+        by_width!(E: 8 | 16 => self.0.reduce(products.sum()), 32 => self.0.reduce_sum(products.map(u128::from).sum()))
     }
 
     #[inline(always)]

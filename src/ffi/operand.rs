@@ -101,6 +101,11 @@ impl<T: Pod> Operand<T> {
     /// The bytes that the operand covers, if its sizes and pointer are valid.
     #[inline(never)]
     pub(super) fn region(self) -> Result<Region> {
+        self.checked_region()
+    }
+
+    #[inline(always)]
+    fn checked_region(self) -> Result<Region> {
         if !self.layout.fits_address_space(size_of::<T>()) {
             let cause = "{} x {} cells with these strides overflow ptrdiff_t";
             return Err(
@@ -119,7 +124,7 @@ impl<T: Pod> Operand<T> {
     /// The cells must be writable for `'a`. All other views of the call must be made with this one's region.
     #[inline(never)]
     pub(super) unsafe fn output<'a>(self, earlier: &[Region]) -> Result<MatMut<'a, T>> {
-        let region = self.region()?;
+        let region = self.checked_region()?;
         if self.layout.repeats_a_cell() {
             return Err(self.repeated_cell());
         }
@@ -147,7 +152,7 @@ impl<T: Pod> Operand<T> {
     /// The cells must be readable for `'a`, and nothing but `outputs` may be written while the result is in use.
     #[inline(never)]
     pub(super) unsafe fn input<'a>(self, cx: &Context, outputs: &[Region]) -> Result<Input<'a, T>> {
-        let region = self.region()?;
+        let region = self.checked_region()?;
         // SAFETY: the caller's obligation. A view that overlaps an output is only read here, before any write.
         let view = unsafe { Mat::from_raw(self.ptr, self.layout) };
         if !outputs.is_empty() && region.meets_any(outputs) { Input::copy(cx, view) } else { Ok(Input::Borrowed(view)) }

@@ -13,6 +13,10 @@ pub(crate) fn clear_column<F: Field>(
     const SPEED: f64 = 30.0;
     let (m, n) = (a.rows(), a.cols());
     let threads = cx.threads_for((m * size_of_val(x)) as f64 / SPEED);
+    if threads == 1 {
+        field.subtract_multiples(a, column, x);
+        return cx.advance(m * n);
+    }
     cx.for_each(threads, a.tiles(m.div_ceil(threads), n), |_, (_, _, rows)| {
         field.subtract_multiples(rows, column, x);
         Ok(())

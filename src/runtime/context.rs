@@ -19,9 +19,9 @@ const WORK_PER_NEW_THREAD: f64 = 500e3;
 const WORK_PER_RUNNING_THREAD: f64 = 10e3;
 
 /// Without a callback, a thread looks up from its work after this much of it, where a step counts as a quarter at least.
-const WORK_PER_LOOK: i64 = 1 << 12;
+const WORK_PER_LOOK: i64 = 1 << 14;
 /// The same before a call's first look, which short calls never reach.
-const WORK_BEFORE_LOOKING: i64 = 1 << 16;
+const WORK_BEFORE_LOOKING: i64 = 1 << 18;
 
 type Supply<'a, T> = &'a mut (dyn FnMut() -> Option<T> + Send);
 type Task<'a, S, T> = &'a (dyn Fn(&Context, &mut S, T) -> Result<()> + Sync);

@@ -128,8 +128,14 @@ pub(crate) fn try_box<T>(value: T) -> Result<Box<T>> {
 #[expect(clippy::disallowed_methods, reason = "the room is reserved")]
 #[inline(never)]
 pub(crate) fn try_filled<T: Copy>(value: T, len: usize) -> Result<Vec<T>> {
+    let layout = Layout::array::<T>(len).map_err(|_| Error::NO_MEMORY)?;
     let mut items = Vec::new();
-    items.try_reserve_exact(len)?;
+    if layout.size() > 0 {
+        // SAFETY: the size is not zero. `try_reserve` would take twice as long as this.
+        let cells = NonNull::new(unsafe { alloc(layout) }).ok_or(Error::NO_MEMORY)?;
+        // SAFETY: the global allocator has made room for exactly `len` items.
+        items = unsafe { Vec::from_raw_parts(cells.as_ptr().cast(), 0, len) };
+    }
     items.resize(len, value);
     Ok(items)
 }

@@ -106,12 +106,22 @@ pub struct Region {
     address: usize,
     layout: Layout,
     element_bytes: usize,
+    /// The addresses of the first byte and of the last, unless it is empty.
+    first: usize,
+    last: usize,
 }
 
 impl Region {
     #[inline(always)]
     pub fn new<T>(ptr: *const T, layout: Layout) -> Self {
-        Self { address: ptr.addr(), layout, element_bytes: size_of::<T>() }
+        let (address, element_bytes) = (ptr.addr(), size_of::<T>());
+        if layout.is_empty() {
+            return Self { address, layout, element_bytes, first: usize::MAX, last: 0 };
+        }
+        let (down, across) = (layout.offset(layout.rows - 1, 0), layout.offset(0, layout.cols - 1));
+        let at = |offset: isize| address.saturating_add_signed(offset * element_bytes as isize);
+        let last = at(down.max(0) + across.max(0)).saturating_add(element_bytes - 1);
+        Self { address, layout, element_bytes, first: at(down.min(0) + across.min(0)), last }
     }
 
     /// The steps from the lowest cell along each dimension, in bytes.
@@ -125,34 +135,28 @@ impl Region {
         [term(rows, row_stride), term(cols, col_stride)]
     }
 
-    /// The addresses of the first byte and of the last.
     #[inline(always)]
-    fn bounds(self) -> (usize, usize) {
-        let (down, across) = (self.layout.offset(self.layout.rows - 1, 0), self.layout.offset(0, self.layout.cols - 1));
-        let at = |offset: isize| self.address.saturating_add_signed(offset * self.element_bytes as isize);
-        (at(down.min(0) + across.min(0)), at(down.max(0) + across.max(0)).saturating_add(self.element_bytes - 1))
-    }
-
-    #[inline(always)]
-    pub fn overlap(self, other: Self) -> Overlap {
-        if self.layout.is_empty() || other.layout.is_empty() {
-            return Overlap::Disjoint;
-        }
-        let ((first, last), (other_first, other_last)) = (self.bounds(), other.bounds());
-        if last < other_first || other_last < first {
+    pub fn overlap(&self, other: Self) -> Overlap {
+        if self.last < other.first || other.last < self.first || self.layout.is_empty() || other.layout.is_empty() {
             Overlap::Disjoint
-        } else if self == other {
+        } else if *self == other {
             Overlap::Same
-        } else if self.reaches(other, other_last - first) {
+        } else if self.reaches(other, other.last - self.first) {
             Overlap::Partial
         } else {
             Overlap::Disjoint
         }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     pub(crate) fn meets_any(&self, others: &[Self]) -> bool {
-        others.iter().any(|&other| self.overlap(other) != Overlap::Disjoint)
+        let is_near = |other: &Self| self.last >= other.first && other.last >= self.first;
+        others.iter().any(|other| is_near(other) && self.meets(other))
+    }
+
+    #[inline(never)]
+    fn meets(&self, other: &Self) -> bool {
+        self.overlap(*other) != Overlap::Disjoint
     }
 
     /// Whether steps up from our first byte and down from the other's last, `distance` away, can meet.
