@@ -53,6 +53,17 @@ Side our_gcd(const Matrix &f, const Matrix &g) {
     });
 }
 
+// f at the coefficients of g.
+Side our_values(const Matrix &f, const Matrix &g) {
+    return ours::with_width(ours::width_of(f.p), [&](auto zero) {
+        using E = decltype(zero);
+        const Array<E> F(f.cells), x(g.cells), z(g.rows);
+        return Side{[=, mod = ours::modulus(f.p)] {
+            ours::check(MB_OF(E, _poly_evalv)(mod.get(), z.size(), z.data(), 1, F.data(), F.size(), x.data(), 1));
+        }};
+    });
+}
+
 Side our_factor(const Matrix &f) {
     return ours::with_width(ours::width_of(f.p), [&](auto zero) {
         using E = decltype(zero);
@@ -158,6 +169,10 @@ void add_big_rows(size_t bits, size_t n, double target) {
 }
 
 const Family family([] {
+    for (const size_t length : {32, 128, 1024})
+        add_row(path("poly-eval", P16, length), NO_TARGET, [=](Contest &contest) {
+            contest.ours(our_values, random_monic(P16, length), random_monic(P16, 1024));
+        });
     add_task_row(PRODUCT, P8, 64, 3);
     add_task_row(PRODUCT, P8, 4096, 7);
     add_task_row(PRODUCT, P16, 4096, 6);
