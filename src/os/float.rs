@@ -77,7 +77,7 @@ mod registers {
     use std::arch::asm;
 
     #[derive(Clone, Copy)]
-    pub struct State {
+    pub(super) struct State {
         modes: u64,
         flags: u64,
     }

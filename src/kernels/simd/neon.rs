@@ -9,7 +9,7 @@ use bytemuck::cast;
 use std::arch::aarch64::*;
 
 #[derive(Clone, Copy)]
-pub struct Neon<const DOT: bool>(pub(super) ());
+pub(crate) struct Neon<const DOT: bool>(pub(super) ());
 
 type V = uint8x16_t;
 
