@@ -89,37 +89,34 @@ impl<V: Lane> Graph<'_, V> {
         (0..self.matrix.len() as u32).filter(|&i| self.matrix.row(i as usize).len() <= self.longest_row)
     }
 
-    /// A row for as many columns as a limited search finds (Pothen and Fan).
+    /// A row for as many columns as a limited auction finds. A row takes its cheapest column from the owner, and raises
+    /// the price above that of its next choice. Searches for augmenting paths take several times as long on a shuffled
+    /// block triangle.
     fn matching(&self, cx: &Context) -> Result<Vec<u32>> {
-        const MOST_PHASES: u32 = 40;
-        let (m, n) = (self.matrix.len(), self.matrix.width);
-        let (mut row_of, mut seen) = (cx.filled(NONE, n)?, cx.filled(NONE, n)?);
-        let (mut column_of, mut tried, mut path) = (cx.filled(NONE, m)?, cx.filled(0, m)?, Vec::new());
-        for phase in 0..MOST_PHASES {
-            let mut has_grown = false;
-            for start in self.rows() {
-                if column_of[start as usize] == NONE {
-                    path.try_push((start, 0))?;
+        /// In passes over the entries: the most in all, and the least that may go by without a gain.
+        const MOST_PASSES: usize = 400;
+        const PATIENCE: usize = 8;
+        let (n, entries) = (self.matrix.width, self.matrix.entries.len());
+        let mut prices = cx.collect(self.border.iter().map(|&is_border| if is_border { NONE } else { 0 }))?;
+        let (mut row_of, mut bidders) = (cx.filled(NONE, n)?, cx.collect(self.rows())?);
+        let (mut free, mut work, mut last_gain) = (prices.iter().filter(|&&price| price == 0).count(), 0, 0);
+        while free > 0 && !bidders.is_empty() && work < (MOST_PASSES * entries).min(2 * last_gain + PATIENCE * entries)
+        {
+            for bidder in &mut bidders {
+                let (row, mut column, mut least, mut next) = (self.matrix.row(*bidder as usize), 0, NONE, NONE);
+                for (j, price) in row.iter().map(|entry| (entry.column as usize, prices[entry.column as usize])) {
+                    (column, least, next) =
+                        if price < least { (j, price, least) } else { (column, least, next.min(price)) };
                 }
-                while let Some((i, place)) = path.last_mut() {
-                    cx.advance(0)?;
-                    if let Some(mut j) = self.next(*i, &mut tried[*i as usize], |j| row_of[j] == NONE) {
-                        for (i, _) in path.drain(..).rev() {
-                            row_of[j] = i;
-                            j = std::mem::replace(&mut column_of[i as usize], j as u32) as usize;
-                        }
-                        has_grown = true;
-                    } else if let Some(j) = self.next(*i, place, |j| seen[j] != phase) {
-                        seen[j] = phase;
-                        path.try_push((row_of[j], 0))?;
-                    } else {
-                        path.pop();
-                    }
+                let i = std::mem::replace(bidder, NONE);
+                work += row.len();
+                if least != NONE {
+                    (prices[column], *bidder) = (next.saturating_add(1), std::mem::replace(&mut row_of[column], i));
+                    (free, last_gain) = if *bidder == NONE { (free - 1, work) } else { (free, last_gain) };
                 }
+                cx.advance(0)?;
             }
-            if !has_grown {
-                break;
-            }
+            bidders.retain(|&i| i != NONE);
         }
         Ok(row_of)
     }

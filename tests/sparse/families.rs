@@ -36,8 +36,7 @@ pub fn scattered(rng: &mut Rng, p: u64, m: usize, n: usize, weight: usize) -> Sp
 }
 
 /// `count` blocks of size `side` on the diagonal. Each row has `below` entries in earlier blocks, and if so
-/// one on the diagonal. There are `border`
-/// further rows and columns that are nearly full.
+/// one on the diagonal. There are `border` further rows and columns that are nearly full.
 pub fn blocks(rng: &mut Rng, p: u64, [count, side, weight]: [usize; 3], below: usize, border: usize) -> Sparse {
     let n = count * side;
     let cells = [
