@@ -18,7 +18,7 @@
  *   MB_EMODULUS    p > 2^w for elements of w bits
  *   MB_ESTRIDE     an output names one cell twice, or two outputs share a cell
  *   MB_ESIZE       the extent of an operand overflows ptrdiff_t
- *   MB_EARGUMENT   a pointer is not aligned for its element type
+ *   MB_EARGUMENT   a pointer is not aligned for its element type, or an MBZ is malformed
  *   MB_ENOMEM      no memory for workspace, or for the copy of an input that an output overlaps
  *   MB_ECANCELLED  the progress callback asked to stop
  *   MB_EINTERNAL   a fault in MBLAS
@@ -99,6 +99,17 @@ typedef struct MBSparse MBSparse;
  * MB_OK, or one of the errors below.
  */
 typedef int MBStatus;
+
+/**
+ * An integer with the layout of GMP's mpz_t, so that an array of those is passed as it is. It has |size| limbs, low
+ * first, and the sign of size. MBLAS only reads it, and ignores alloc. It is malformed, which gives MB_EARGUMENT, if
+ * size is not 0 and limbs is NULL, misaligned, or ends in 0.
+ */
+typedef struct MBZ {
+  int alloc;
+  int size;
+  uint64_t *limbs;
+} MBZ;
 
 /**
  * A sparse row in the caller's arrays: value[k] is in column col[k], for k < len. value points to elements of the
@@ -335,6 +346,65 @@ MBStatus MB_exact_det_f64(size_t n, struct MBRationals **det, const double *A, p
  * Errors: the common errors. *det is then NULL.
  */
 MBStatus MB_exact_det_i64(size_t n, struct MBRationals **det, const int64_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * *C = A B, where A is m x k and B is k x n. Free it with MB_rationals_free. Errors: the common errors. *C is then NULL.
+ */
+MBStatus MB_exact_mulmm_z(size_t m, size_t n, size_t k, struct MBRationals **C, const struct MBZ *A, ptrdiff_t rsA, ptrdiff_t csA, const struct MBZ *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * *det = the determinant of the n x n matrix A, as a 1 x 1 matrix. Free it with MB_rationals_free. Errors: the common
+ * errors. *det is then NULL.
+ */
+MBStatus MB_exact_det_z(size_t n, struct MBRationals **det, const struct MBZ *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * *X = a solution of A X = B over the rationals. A is m x n of any rank, B is m x r and X is n x r. The rows of X
+ * outside the column rank profile of A, the free variables, are 0. Free it with MB_rationals_free. Errors: the common
+ * errors; MB_EINCONSISTENT, which is proved. *X is then NULL.
+ */
+MBStatus MB_exact_solve_z(size_t m, size_t n, size_t r, struct MBRationals **X, const struct MBZ *A, ptrdiff_t rsA, ptrdiff_t csA, const struct MBZ *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * *N = a basis of the rows with A row = 0, for the m x n matrix A. Row t has 1 in the t-th column of A without a
+ * pivot, and 0 in the others without one. MB_rationals_shape tells how many there are. Free it with
+ * MB_rationals_free. Errors: the common errors. *N is then NULL.
+ */
+MBStatus MB_exact_nullspace_z(size_t m, size_t n, struct MBRationals **N, const struct MBZ *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * *f = det(x I - A) for the n x n matrix A, as one row of n + 1 coefficients, constant term first. Free it with
+ * MB_rationals_free. Errors: the common errors. *f is then NULL.
+ */
+MBStatus MB_exact_charpoly_z(size_t n, struct MBRationals **f, const struct MBZ *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * *R = the *rank rows that are not 0 in the reduced row echelon form of the m x n matrix A, over the rationals. The
+ * first *rank cells of pivots get the pivot columns, ascending; it has room for min(m, n). R and pivots may be NULL.
+ * Free *R with MB_rationals_free. Errors: the common errors. *R is then NULL.
+ */
+MBStatus MB_exact_rref_z(size_t m, size_t n, size_t *rank, size_t *pivots, struct MBRationals **R, const struct MBZ *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * The Frobenius form of the n x n matrix A over the rationals. It has *count monic invariant factors, none constant and
+ * each dividing the next. Their degrees go to degrees, which has room for n. *coeffs is one row with their coefficients
+ * end to end, degree + 1 each, constant term first. V may be NULL. If not, *V is an invertible matrix of integers with
+ * A V = V F, where F has the factors' companion blocks in that order: ones below the diagonal, and minus the
+ * coefficients in the last column. Free both with MB_rationals_free. Errors: the common errors. Both are then NULL.
+ */
+MBStatus MB_exact_frobenius_z(size_t n, size_t *count, size_t *degrees, struct MBRationals **coeffs, struct MBRationals **V, const struct MBZ *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * X is *m x *n. Errors: MB_ENULL; MB_ESTRIDE if m is n.
+ */
+MBStatus MB_rationals_shape(size_t *m, size_t *n, const struct MBRationals *X);
+
+/**
+ * Entry (i, j) = *num / *den, with *den > 0 and not always in lowest terms. Both structs are overwritten with read-only
+ * views that live as long as X, with alloc 0 and at least one readable limb: GMP can read them, and must not change or
+ * clear them. Errors: MB_ENULL; MB_EARGUMENT for an index out of range; MB_ESTRIDE if num is den.
+ */
+MBStatus MB_rationals_get_z(struct MBZ *num, struct MBZ *den, const struct MBRationals *X, size_t i, size_t j);
 
 /**
  * *value = the double nearest to entry (i, j), with ties to even. It may be infinite.
@@ -712,6 +782,16 @@ MBStatus MB8_exportm_f64(const struct MBModInfo *mod, size_t m, size_t n, double
 MBStatus MB8_modv_limbs(const struct MBModInfo *mod, size_t n, uint8_t *z, ptrdiff_t incz, const uint64_t *x, size_t limbs);
 
 /**
+ * z = x mod p, for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB8_modv_z(const struct MBModInfo *mod, size_t n, uint8_t *z, ptrdiff_t incz, const struct MBZ *x, ptrdiff_t incx);
+
+/**
+ * Z = A mod p, for m x n matrices. Errors: the common errors.
+ */
+MBStatus MB8_modm_z(const struct MBModInfo *mod, size_t m, size_t n, uint8_t *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const struct MBZ *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
  * In the n x n matrix M, rows j and k change places, then columns j and k. Errors: the common errors; MB_EARGUMENT
  * unless j, k < n.
  */
@@ -789,6 +869,43 @@ MBStatus MB8mulmm_winograd(const struct MBModInfo *mod, size_t m, size_t n, size
 MBStatus MB8addmulmm(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint8_t *C, ptrdiff_t rsC, ptrdiff_t csC, int64_t alpha, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint8_t *B, ptrdiff_t rsB, ptrdiff_t csB, int64_t beta);
 
 /**
+ * *det = the determinant of the n x n matrix A, for any modulus; 1 if n = 0. Errors: the common errors.
+ */
+MBStatus MB8_ring_det(const struct MBModInfo *mod, size_t n, uint8_t *det, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * f = det(x I - A) for the n x n matrix A, for any modulus: n + 1 coefficients, constant term first. Errors: the common
+ * errors.
+ */
+MBStatus MB8_ring_charpoly(const struct MBModInfo *mod, size_t n, uint8_t *f, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * X = the inverse of A, for any modulus. Both are n x n. Errors: the common errors; MB_ESINGULAR if the determinant is
+ * no unit.
+ */
+MBStatus MB8_ring_inv(const struct MBModInfo *mod, size_t n, uint8_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * X = one solution of A X = B, for any modulus. A is m x n, B is m x r and X is n x r. Errors: the common errors;
+ * MB_EINCONSISTENT if there is none.
+ */
+MBStatus MB8_ring_solve(const struct MBModInfo *mod, size_t m, size_t n, size_t r, uint8_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint8_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * The first *count rows of H become the Howell form of the m x n matrix A, for any modulus: the one echelon form with the
+ * same row span whose pivots divide the modulus and exceed the cells above them, and whose rows from any one on span all
+ * vectors of that span that start no earlier. *count may exceed m. H has room for n x n, and its other rows are not
+ * written. Errors: the common errors.
+ */
+MBStatus MB8_howell(const struct MBModInfo *mod, size_t m, size_t n, size_t *count, uint8_t *H, ptrdiff_t rsH, ptrdiff_t csH, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * d = the diagonal of the Smith form of the m x n matrix A: min(m, n) divisors of the modulus, each dividing the next.
+ * The modulus itself stands for 0. Errors: the common errors.
+ */
+MBStatus MB8_smith(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *d, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
  * *rank = the rank of the m x n matrix A. Errors: the common errors; MB_ENOTPRIME.
  */
 MBStatus MB8_rank(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA);
@@ -862,6 +979,15 @@ MBStatus MB8_charpoly(const struct MBModInfo *mod, size_t n, uint8_t *f, const u
  * first. f has room for n + 1. Errors: the common errors; MB_ENOTPRIME.
  */
 MBStatus MB8_minpoly(const struct MBModInfo *mod, size_t n, size_t *flen, uint8_t *f, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * The Frobenius form of the n x n matrix A. It has *count monic invariant factors, none constant and each dividing the
+ * next. Their degrees go to degrees, which has room for n. Their coefficients go end to end to coeffs, degree + 1 each,
+ * constant term first; it has room for 2n. V may be NULL. If not, it becomes an invertible n x n matrix with A V = V F,
+ * where F has the factors' companion blocks in that order: ones below the diagonal, and minus the coefficients in the
+ * last column. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB8_frobenius(const struct MBModInfo *mod, size_t n, size_t *count, size_t *degrees, uint8_t *coeffs, uint8_t *V, ptrdiff_t rsV, ptrdiff_t csV, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA);
 
 /**
  * h = f + g, of length *hlen. A polynomial is contiguous, constant term first; inputs may have leading zeros, and
@@ -1235,6 +1361,16 @@ MBStatus MB16_exportm_f64(const struct MBModInfo *mod, size_t m, size_t n, doubl
 MBStatus MB16_modv_limbs(const struct MBModInfo *mod, size_t n, uint16_t *z, ptrdiff_t incz, const uint64_t *x, size_t limbs);
 
 /**
+ * z = x mod p, for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB16_modv_z(const struct MBModInfo *mod, size_t n, uint16_t *z, ptrdiff_t incz, const struct MBZ *x, ptrdiff_t incx);
+
+/**
+ * Z = A mod p, for m x n matrices. Errors: the common errors.
+ */
+MBStatus MB16_modm_z(const struct MBModInfo *mod, size_t m, size_t n, uint16_t *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const struct MBZ *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
  * In the n x n matrix M, rows j and k change places, then columns j and k. Errors: the common errors; MB_EARGUMENT
  * unless j, k < n.
  */
@@ -1312,6 +1448,43 @@ MBStatus MB16mulmm_winograd(const struct MBModInfo *mod, size_t m, size_t n, siz
 MBStatus MB16addmulmm(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint16_t *C, ptrdiff_t rsC, ptrdiff_t csC, int64_t alpha, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint16_t *B, ptrdiff_t rsB, ptrdiff_t csB, int64_t beta);
 
 /**
+ * *det = the determinant of the n x n matrix A, for any modulus; 1 if n = 0. Errors: the common errors.
+ */
+MBStatus MB16_ring_det(const struct MBModInfo *mod, size_t n, uint16_t *det, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * f = det(x I - A) for the n x n matrix A, for any modulus: n + 1 coefficients, constant term first. Errors: the common
+ * errors.
+ */
+MBStatus MB16_ring_charpoly(const struct MBModInfo *mod, size_t n, uint16_t *f, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * X = the inverse of A, for any modulus. Both are n x n. Errors: the common errors; MB_ESINGULAR if the determinant is
+ * no unit.
+ */
+MBStatus MB16_ring_inv(const struct MBModInfo *mod, size_t n, uint16_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * X = one solution of A X = B, for any modulus. A is m x n, B is m x r and X is n x r. Errors: the common errors;
+ * MB_EINCONSISTENT if there is none.
+ */
+MBStatus MB16_ring_solve(const struct MBModInfo *mod, size_t m, size_t n, size_t r, uint16_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint16_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * The first *count rows of H become the Howell form of the m x n matrix A, for any modulus: the one echelon form with the
+ * same row span whose pivots divide the modulus and exceed the cells above them, and whose rows from any one on span all
+ * vectors of that span that start no earlier. *count may exceed m. H has room for n x n, and its other rows are not
+ * written. Errors: the common errors.
+ */
+MBStatus MB16_howell(const struct MBModInfo *mod, size_t m, size_t n, size_t *count, uint16_t *H, ptrdiff_t rsH, ptrdiff_t csH, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * d = the diagonal of the Smith form of the m x n matrix A: min(m, n) divisors of the modulus, each dividing the next.
+ * The modulus itself stands for 0. Errors: the common errors.
+ */
+MBStatus MB16_smith(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *d, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
  * *rank = the rank of the m x n matrix A. Errors: the common errors; MB_ENOTPRIME.
  */
 MBStatus MB16_rank(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA);
@@ -1385,6 +1558,15 @@ MBStatus MB16_charpoly(const struct MBModInfo *mod, size_t n, uint16_t *f, const
  * first. f has room for n + 1. Errors: the common errors; MB_ENOTPRIME.
  */
 MBStatus MB16_minpoly(const struct MBModInfo *mod, size_t n, size_t *flen, uint16_t *f, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * The Frobenius form of the n x n matrix A. It has *count monic invariant factors, none constant and each dividing the
+ * next. Their degrees go to degrees, which has room for n. Their coefficients go end to end to coeffs, degree + 1 each,
+ * constant term first; it has room for 2n. V may be NULL. If not, it becomes an invertible n x n matrix with A V = V F,
+ * where F has the factors' companion blocks in that order: ones below the diagonal, and minus the coefficients in the
+ * last column. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB16_frobenius(const struct MBModInfo *mod, size_t n, size_t *count, size_t *degrees, uint16_t *coeffs, uint16_t *V, ptrdiff_t rsV, ptrdiff_t csV, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA);
 
 /**
  * h = f + g, of length *hlen. A polynomial is contiguous, constant term first; inputs may have leading zeros, and
@@ -1758,6 +1940,16 @@ MBStatus MB32_exportm_f64(const struct MBModInfo *mod, size_t m, size_t n, doubl
 MBStatus MB32_modv_limbs(const struct MBModInfo *mod, size_t n, uint32_t *z, ptrdiff_t incz, const uint64_t *x, size_t limbs);
 
 /**
+ * z = x mod p, for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB32_modv_z(const struct MBModInfo *mod, size_t n, uint32_t *z, ptrdiff_t incz, const struct MBZ *x, ptrdiff_t incx);
+
+/**
+ * Z = A mod p, for m x n matrices. Errors: the common errors.
+ */
+MBStatus MB32_modm_z(const struct MBModInfo *mod, size_t m, size_t n, uint32_t *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const struct MBZ *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
  * In the n x n matrix M, rows j and k change places, then columns j and k. Errors: the common errors; MB_EARGUMENT
  * unless j, k < n.
  */
@@ -1835,6 +2027,43 @@ MBStatus MB32mulmm_winograd(const struct MBModInfo *mod, size_t m, size_t n, siz
 MBStatus MB32addmulmm(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint32_t *C, ptrdiff_t rsC, ptrdiff_t csC, int64_t alpha, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint32_t *B, ptrdiff_t rsB, ptrdiff_t csB, int64_t beta);
 
 /**
+ * *det = the determinant of the n x n matrix A, for any modulus; 1 if n = 0. Errors: the common errors.
+ */
+MBStatus MB32_ring_det(const struct MBModInfo *mod, size_t n, uint32_t *det, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * f = det(x I - A) for the n x n matrix A, for any modulus: n + 1 coefficients, constant term first. Errors: the common
+ * errors.
+ */
+MBStatus MB32_ring_charpoly(const struct MBModInfo *mod, size_t n, uint32_t *f, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * X = the inverse of A, for any modulus. Both are n x n. Errors: the common errors; MB_ESINGULAR if the determinant is
+ * no unit.
+ */
+MBStatus MB32_ring_inv(const struct MBModInfo *mod, size_t n, uint32_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * X = one solution of A X = B, for any modulus. A is m x n, B is m x r and X is n x r. Errors: the common errors;
+ * MB_EINCONSISTENT if there is none.
+ */
+MBStatus MB32_ring_solve(const struct MBModInfo *mod, size_t m, size_t n, size_t r, uint32_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint32_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * The first *count rows of H become the Howell form of the m x n matrix A, for any modulus: the one echelon form with the
+ * same row span whose pivots divide the modulus and exceed the cells above them, and whose rows from any one on span all
+ * vectors of that span that start no earlier. *count may exceed m. H has room for n x n, and its other rows are not
+ * written. Errors: the common errors.
+ */
+MBStatus MB32_howell(const struct MBModInfo *mod, size_t m, size_t n, size_t *count, uint32_t *H, ptrdiff_t rsH, ptrdiff_t csH, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * d = the diagonal of the Smith form of the m x n matrix A: min(m, n) divisors of the modulus, each dividing the next.
+ * The modulus itself stands for 0. Errors: the common errors.
+ */
+MBStatus MB32_smith(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *d, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
  * *rank = the rank of the m x n matrix A. Errors: the common errors; MB_ENOTPRIME.
  */
 MBStatus MB32_rank(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA);
@@ -1908,6 +2137,15 @@ MBStatus MB32_charpoly(const struct MBModInfo *mod, size_t n, uint32_t *f, const
  * first. f has room for n + 1. Errors: the common errors; MB_ENOTPRIME.
  */
 MBStatus MB32_minpoly(const struct MBModInfo *mod, size_t n, size_t *flen, uint32_t *f, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * The Frobenius form of the n x n matrix A. It has *count monic invariant factors, none constant and each dividing the
+ * next. Their degrees go to degrees, which has room for n. Their coefficients go end to end to coeffs, degree + 1 each,
+ * constant term first; it has room for 2n. V may be NULL. If not, it becomes an invertible n x n matrix with A V = V F,
+ * where F has the factors' companion blocks in that order: ones below the diagonal, and minus the coefficients in the
+ * last column. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB32_frobenius(const struct MBModInfo *mod, size_t n, size_t *count, size_t *degrees, uint32_t *coeffs, uint32_t *V, ptrdiff_t rsV, ptrdiff_t csV, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA);
 
 /**
  * h = f + g, of length *hlen. A polynomial is contiguous, constant term first; inputs may have leading zeros, and
@@ -2281,6 +2519,16 @@ MBStatus MB64_exportm_f64(const struct MBModInfo *mod, size_t m, size_t n, doubl
 MBStatus MB64_modv_limbs(const struct MBModInfo *mod, size_t n, uint64_t *z, ptrdiff_t incz, const uint64_t *x, size_t limbs);
 
 /**
+ * z = x mod p, for vectors of length n. Errors: the common errors.
+ */
+MBStatus MB64_modv_z(const struct MBModInfo *mod, size_t n, uint64_t *z, ptrdiff_t incz, const struct MBZ *x, ptrdiff_t incx);
+
+/**
+ * Z = A mod p, for m x n matrices. Errors: the common errors.
+ */
+MBStatus MB64_modm_z(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *Z, ptrdiff_t rsZ, ptrdiff_t csZ, const struct MBZ *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
  * In the n x n matrix M, rows j and k change places, then columns j and k. Errors: the common errors; MB_EARGUMENT
  * unless j, k < n.
  */
@@ -2358,6 +2606,43 @@ MBStatus MB64mulmm_winograd(const struct MBModInfo *mod, size_t m, size_t n, siz
 MBStatus MB64addmulmm(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint64_t *C, ptrdiff_t rsC, ptrdiff_t csC, int64_t alpha, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint64_t *B, ptrdiff_t rsB, ptrdiff_t csB, int64_t beta);
 
 /**
+ * *det = the determinant of the n x n matrix A, for any modulus; 1 if n = 0. Errors: the common errors.
+ */
+MBStatus MB64_ring_det(const struct MBModInfo *mod, size_t n, uint64_t *det, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * f = det(x I - A) for the n x n matrix A, for any modulus: n + 1 coefficients, constant term first. Errors: the common
+ * errors.
+ */
+MBStatus MB64_ring_charpoly(const struct MBModInfo *mod, size_t n, uint64_t *f, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * X = the inverse of A, for any modulus. Both are n x n. Errors: the common errors; MB_ESINGULAR if the determinant is
+ * no unit.
+ */
+MBStatus MB64_ring_inv(const struct MBModInfo *mod, size_t n, uint64_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * X = one solution of A X = B, for any modulus. A is m x n, B is m x r and X is n x r. Errors: the common errors;
+ * MB_EINCONSISTENT if there is none.
+ */
+MBStatus MB64_ring_solve(const struct MBModInfo *mod, size_t m, size_t n, size_t r, uint64_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint64_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * The first *count rows of H become the Howell form of the m x n matrix A, for any modulus: the one echelon form with the
+ * same row span whose pivots divide the modulus and exceed the cells above them, and whose rows from any one on span all
+ * vectors of that span that start no earlier. *count may exceed m. H has room for n x n, and its other rows are not
+ * written. Errors: the common errors.
+ */
+MBStatus MB64_howell(const struct MBModInfo *mod, size_t m, size_t n, size_t *count, uint64_t *H, ptrdiff_t rsH, ptrdiff_t csH, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * d = the diagonal of the Smith form of the m x n matrix A: min(m, n) divisors of the modulus, each dividing the next.
+ * The modulus itself stands for 0. Errors: the common errors.
+ */
+MBStatus MB64_smith(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *d, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
  * *rank = the rank of the m x n matrix A. Errors: the common errors; MB_ENOTPRIME.
  */
 MBStatus MB64_rank(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA);
@@ -2431,6 +2716,15 @@ MBStatus MB64_charpoly(const struct MBModInfo *mod, size_t n, uint64_t *f, const
  * first. f has room for n + 1. Errors: the common errors; MB_ENOTPRIME.
  */
 MBStatus MB64_minpoly(const struct MBModInfo *mod, size_t n, size_t *flen, uint64_t *f, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * The Frobenius form of the n x n matrix A. It has *count monic invariant factors, none constant and each dividing the
+ * next. Their degrees go to degrees, which has room for n. Their coefficients go end to end to coeffs, degree + 1 each,
+ * constant term first; it has room for 2n. V may be NULL. If not, it becomes an invertible n x n matrix with A V = V F,
+ * where F has the factors' companion blocks in that order: ones below the diagonal, and minus the coefficients in the
+ * last column. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB64_frobenius(const struct MBModInfo *mod, size_t n, size_t *count, size_t *degrees, uint64_t *coeffs, uint64_t *V, ptrdiff_t rsV, ptrdiff_t csV, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA);
 
 /**
  * h = f + g, of length *hlen. A polynomial is contiguous, constant term first; inputs may have leading zeros, and

@@ -62,6 +62,10 @@ impl Error {
         if index < bound { Ok(()) } else { Err(error.with([index as u64, bound as u64])) }
     }
 
+    pub(crate) fn inconsistent(side: usize) -> Self {
+        Self::new(Status::Inconsistent, "B", "the system has no solution for column {}").with([side as u64])
+    }
+
     /// For a routine that needs a field, and has the modulus `p`.
     #[cold]
     pub(crate) fn not_prime(p: u64) -> Self {

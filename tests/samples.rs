@@ -85,6 +85,14 @@ fn the_flint_example_agrees_with_flint() {
 }
 
 #[test]
+fn the_gmp_example_finds_its_solution() {
+    if native::available("GMP", compiler().args(["-E", "-xc", "-include", "gmp.h", "/dev/null"])) {
+        let example = link(compiler().args(["examples/gmp.c", "-lgmp"]), "gmp");
+        assert_eq!(run(&mut program(&example)), "the solution is exact\n");
+    }
+}
+
+#[test]
 fn the_sparse_example_prints_the_rank_or_the_fault() {
     let (example, file) = (link(compiler().arg("examples/sparse_rank.c"), "sparse_rank"), scratch().join("two.sms"));
     fs::write(&file, "2 3 M\n1 1 1\n1 2 1\n2 1 1\n2 2 -1\n0 0 0\n").unwrap();

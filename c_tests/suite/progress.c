@@ -91,11 +91,11 @@ TEST(sparse_rank_in_many_blocks) {
     check_estimate();
 }
 
-TEST(minimal_polynomial_of_the_identity) {
+TEST(minimal_polynomial_of_many_small_blocks) {
     enum { N = 300 };
     uint16_t *A = allocate(N * N, sizeof *A), f[N + 1];
     size_t len;
-    for (size_t i = 0; i < N; i++) A[i * N + i] = 1;
+    for (size_t i = 0; i < N; i++) A[i * N + i / 3 * 3 + (i + 1) % 3] = 1;
     watch();
     CHECK_OK(MB16_minpoly(modulus(65521), N, &len, f, A, N, 1));
     check_estimate();

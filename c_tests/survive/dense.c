@@ -51,7 +51,15 @@ OVER(rank_mod_2, 195, PLAIN, 2, dense, T(_rank)(mod, n, n, count, A, n, 1))
 OVER(inverse_mod_2, 67, PLAIN, 2, invertible, T(_inv)(mod, n, X, n, 1, A, 1, n))
 OVER(hessenberg, 35, PLAIN, LARGEST_PRIME, dense, T(hessenberg)(mod, n, A, n, 1))
 OVER(minpoly, 35, PLAIN, 3, repeated, T(_minpoly)(mod, n, count, X, A, n, 1))
+OVER(frobenius, 13, PLAIN, 3, repeated, T(_frobenius)(mod, n, count, P, X, A, 1, n, A, n, 1))
+OVER(ring_inverse, 35, PLAIN, 120, invertible, T(_ring_inv)(mod, n, A, n, 1, A, n, 1))
+OVER(ring_solve, 35, PLAIN, LARGEST_MODULUS, repeated, T(_ring_solve)(mod, n, n, n, X, n, 1, A, n, 1, A, n, 1))
+OVER(ring_charpoly, 35, PLAIN, 120, dense, T(_ring_charpoly)(mod, n, X, A, n, 1))
+OVER(smith, 13, PLAIN, 120, repeated, T(_smith)(mod, n, n, (uint64_t *)P, A, n, 1))
 
+#if WIDTH == 16
+OVER(large_howell, 35, THREADED | LONG, 1 << 16, dense, T(_howell)(mod, n, n, count, X, n, 1, A, n, 1))
+#endif
 #if WIDTH == 8
 OVER(large_rank_mod_2, 2501, THREADED, 2, dense, T(_rank)(mod, n, n, count, A, n, 1))
 #endif

@@ -75,25 +75,21 @@ pub(crate) fn swap_in_pieces<E: Lane>(cx: &Context, x: MatMut<E>, y: MatMut<E>) 
 
 /// Exchanges rows j and k, then columns j and k.
 pub(crate) fn similar_swap<T: Copy>(mut matrix: MatMut<T>, j: usize, k: usize) {
-    if j != k {
-        for turn in [false, true] {
-            let mut lines = matrix.reborrow().transposed_if(turn);
-            let (first, second) = lines.two_rows(j, k);
-            swap(first, second);
+    swap_rows(matrix.reborrow(), j, k);
+    swap_rows(matrix.transposed(), j, k);
+}
+
+#[inline(never)]
+pub(crate) fn swap_rows<E: Copy>(mut a: MatMut<E>, i: usize, j: usize) {
+    if i != j {
+        match a.two_rows(i, j) {
+            (x, y) if x.layout().has_contiguous_rows() => x.into_row(0).swap_with_slice(y.into_row(0)),
+            (x, y) => swap(x, y),
         }
     }
 }
 
-/// For contiguous rows, as is [`swap_columns`].
-#[inline(never)]
-pub(crate) fn swap_rows<E: Copy>(mut a: MatMut<E>, i: usize, j: usize) {
-    if i != j {
-        let (first, second) = a.two_rows(i, j);
-        first.into_row(0).swap_with_slice(second.into_row(0));
-    }
-}
-
-/// Exchanges each pair of columns in turn, in one pass over the rows.
+/// Exchanges each pair of columns in turn, in one pass over the rows, which are contiguous.
 #[inline(never)]
 pub(crate) fn swap_columns<E: Copy>(cx: &Context, mut a: MatMut<E>, pairs: &[(usize, usize)]) -> Result<()> {
     let height = if pairs.is_empty() { 0 } else { a.rows() };

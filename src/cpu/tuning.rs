@@ -74,7 +74,7 @@ pub struct Tuning {
     /// From this length, a line pays for the call that each of those takes. [wide-thin]
     pub wide_long_line: usize,
     /// A large direct product takes as long as this many products of images modulo small primes: for IFMA, on two limbs,
-    /// on two folded ones, and on three. Only Zen 3's are measured; the others count instructions. [wide-sizes]
+    /// on two folded ones, and on three. Those of Zen 3 and Ice Lake are measured. [wide-sizes]
     pub wide_worth_in_images: [f64; 4],
     /// At this size, making an image and recombining it take as long as its product. [wide-sizes]
     pub wide_image_overhead: f64,
@@ -92,6 +92,12 @@ pub struct Tuning {
     pub krylov_from: usize,
     /// That way fails for about 3/q of the random matrices over q elements, so it pays from this q. [charpoly]
     pub krylov_order: u64,
+    /// From this size, products with single vectors beat that reduction too. [charpoly]
+    pub split_from: usize,
+    /// From this size, looking for a block triangle first costs a random matrix next to nothing. [charpoly]
+    pub block_triangle_from: usize,
+    /// The most columns that are eliminated without products mod a composite. [howell]
+    pub composite_panel: usize,
 
     // Polynomials
     /// Transforms win for factors of equal length above these: for p up to 2^12, up to 2^16, and above. [words]
@@ -170,6 +176,9 @@ pub(super) const ZEN_3: Tuning = Tuning {
     bit_tables_from: 40,
     krylov_from: 128,
     krylov_order: 7,
+    split_from: 384,
+    block_triangle_from: 96,
+    composite_panel: 32,
     transforms_above: [352, 352, 160],
     wide_transforms_above: 80,
     short_quotient: 12,
@@ -211,7 +220,7 @@ pub(super) const SKYLAKE: Tuning = Tuning { name: "Skylake", raw_word_steps: 600
 pub(super) const ICE_LAKE: Tuning = Tuning {
     name: "Ice Lake",
     toom_above: [1 << 24; 2],
-    wide_worth_in_images: [16.0, 22.0, 26.0, 38.0],
+    wide_worth_in_images: [8.3, 15.5, 24.0, 33.0],
     wide_image_overhead: 200.0,
     raw_byte_steps: [NEVER; 2],
     ..SKYLAKE

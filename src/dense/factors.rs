@@ -3,7 +3,7 @@
 use super::triangle::{Blocks, Triangle};
 use crate::blas::{self, Op, swap_columns};
 use crate::element::Lane;
-use crate::error::{Error, Result, Status};
+use crate::error::{Error, Result};
 use crate::ring::Field;
 use crate::runtime::{Context, TryVec};
 use crate::view::{Mat, MatMut, Matrix};
@@ -97,20 +97,24 @@ impl<F: Field> Pluq<F> {
         if rest.rows() > 0 {
             field.subtract_product(cx, rest.reborrow(), self.packed().block(rank.., ..rank), top.view())?;
             if let Some([_, side]) = rest.view().find_exception(cx, |cell| cell == F::Cell::ZERO)? {
-                let cause = "the system has no solution for column {}";
-                return Err(Error::new(Status::Inconsistent, "B", cause).with([side as u64]));
+                return Err(Error::inconsistent(side));
             }
         }
         self.triangle(true).solve_left(cx, field, top)?;
         Ok(y)
     }
 
-    /// B = B·A⁻¹ for an invertible A.
-    pub(crate) fn divide_rows(mut self, cx: &Context, mut b: MatMut<F::Cell>) -> Result<()> {
-        swap_columns(cx, b.reborrow(), &sorting_exchanges(&mut self.places)?)?;
+    /// Replaces the rows of B by their coordinates in a basis: the pivot rows of A, which must be its first, and the unit
+    /// vectors of the other columns in the order of Q. For an invertible A, that is B·A⁻¹. Returns the exchanges that put
+    /// columns in the order of Q.
+    pub(crate) fn divide_rows(mut self, cx: &Context, mut b: MatMut<F::Cell>) -> Result<Vec<(usize, usize)>> {
+        let (rank, exchanges) = (self.rank(), sorting_exchanges(&mut self.places)?);
+        swap_columns(cx, b.reborrow(), &exchanges)?;
+        let (mut b, rest) = b.split_cols(rank);
         self.triangle(true).solve_right(cx, &self.field, b.reborrow())?;
+        self.field.subtract_product(cx, rest, b.view(), self.packed().block(..rank, rank..))?;
         self.triangle(false).solve_right(cx, &self.field, b.reborrow())?;
-        swap_columns(cx, b, &sorting_exchanges(&mut self.rows)?)
+        swap_columns(cx, b, &sorting_exchanges(&mut self.rows[..rank])?).map(|()| exchanges)
     }
 
     /// The second half of [`Self::solve`], which only writes.
@@ -135,7 +139,7 @@ fn runs(indices: &[usize]) -> impl Iterator<Item = (Range<usize>, usize)> {
 }
 
 /// Sorts a permutation, and lists the exchanges that did it.
-pub(super) fn sorting_exchanges(permutation: &mut [usize]) -> Result<Vec<(usize, usize)>> {
+pub(crate) fn sorting_exchanges(permutation: &mut [usize]) -> Result<Vec<(usize, usize)>> {
     let mut pairs = Vec::new();
     for i in 0..permutation.len() {
         while permutation[i] != i {

@@ -8,14 +8,17 @@ mod factors;
 mod inverse;
 mod lu;
 mod panel;
+mod pattern;
 mod pluq;
 mod start;
 mod triangle;
 
 pub use echelon::{Echelon, nullspace, rref};
 pub use factors::Pluq;
+pub(crate) use factors::sorting_exchanges;
 pub use inverse::{inverse, inverted};
 pub use lu::lu;
+pub(crate) use pattern::{DiagonalBlocks, Pattern};
 pub use pluq::{determinant, pluq, rank, solve};
 pub(crate) use start::{begin, by_rows};
 pub use triangle::solve_triangular;

@@ -1,142 +1,72 @@
-//! Integer matrices whose entries are a 64-bit number times a power of two, and how an input is scaled to one.
+//! Some rows and columns of an integer matrix, with the bounds that follow from their sizes.
 
 use crate::blas::convert::{self, Format};
 use crate::blas::{self, Word};
 use crate::dense::Pluq;
 use crate::error::Result;
-use crate::modulus::Modulus;
-use crate::runtime::{Buffer, Context, require_memory, try_filled};
-use crate::view::{Mat, Matrix};
-use dashu_int::IBig;
+use crate::modulus::{Modulus, Wide};
+use crate::residues::integers::{project, reduce};
+use crate::runtime::{Buffer, Context, TryVec, require_memory, try_filled};
+use crate::view::{Integer, Mat, Matrix};
 
-/// An input type whose values are integers times powers of two.
-pub trait Dyadic: bytemuck::Pod {
-    /// (m, e) for m·2^e, or `None` if the value is not finite.
-    fn parts(self) -> Option<(i64, i64)>;
-}
-
-impl Dyadic for i64 {
-    fn parts(self) -> Option<(i64, i64)> {
-        Some((self, 0))
-    }
-}
-
-impl Dyadic for f64 {
-    fn parts(self) -> Option<(i64, i64)> {
-        let (biased, fraction) = ((self.to_bits() >> 52 & 0x7ff) as i64, (self.to_bits() & ((1 << 52) - 1)) as i64);
-        let size = if biased == 0 { fraction } else { fraction | 1 << 52 };
-        self.is_finite().then_some((if self < 0.0 { -size } else { size }, biased.max(1) - 1075))
-    }
-}
-
-/// (m, e) with m odd, or `None` for zero.
-fn odd_parts<T: Dyadic>(x: T) -> Option<(i64, i64)> {
-    let (m, e) = x.parts().filter(|&(m, _)| m != 0)?;
-    Some((m >> m.trailing_zeros(), e + i64::from(m.trailing_zeros())))
-}
-
-/// For each row of `x`, the least exponent of its entries once `offsets[j]` is taken from those in column j.
-fn least_exponents<T: Dyadic>(cx: &Context, x: Mat<T>, offsets: &[i64]) -> Result<Vec<i64>> {
-    let mut least = try_filled(0, x.rows())?;
-    for (i, least) in least.iter_mut().enumerate() {
-        cx.advance(0)?;
-        *least = (0..x.cols()).filter_map(|j| Some(odd_parts(x.get(i, j))?.1 - offsets[j])).min().unwrap_or(0);
-    }
-    Ok(least)
-}
-
-/// Input entry (i, j) is 2^(rows[i] + columns[j]) times the integer.
-pub(super) struct Scaling {
-    pub rows: Vec<i64>,
-    pub columns: Vec<i64>,
-}
-
-pub(super) struct Integers {
-    mantissas: Matrix<i64>,
-    /// 0 wherever the entry fits its mantissa. The exponents of doubles keep it below 2^13.
-    shifts: Matrix<u16>,
-    largest_shift: usize,
+pub(super) struct Integers<'a> {
+    rows: usize,
+    cols: usize,
+    cells: Vec<Integer<'a>>,
+    /// The same, if all fit 64 bits.
+    small: Option<Buffer<i64>>,
     bits: usize,
     determinant_bits: usize,
+    /// Of the rows and of the columns.
+    norms: [Vec<Norm>; 2],
 }
 
-fn bit_length(m: i64) -> usize {
-    64 - m.unsigned_abs().leading_zeros() as usize
+/// The indices below `len`.
+pub(super) fn all(cx: &Context, len: usize) -> Result<Vec<usize>> {
+    cx.collect(0..len)
 }
 
-impl Integers {
-    /// Room for the entries. Sizes that cannot be stored are refused here, before any pass over them.
-    fn zeroed(rows: usize, cols: usize) -> Result<Self> {
-        let (mantissas, shifts) = (Matrix::zeroed(rows, cols)?, Matrix::zeroed(rows, cols)?);
-        Ok(Self { mantissas, shifts, largest_shift: 0, bits: 0, determinant_bits: 0 })
-    }
-
-    /// Sets entry (i, j) to m·2^shift, from `entry(i, j)`.
-    fn filled(mut self, cx: &Context, entry: impl Fn(usize, usize) -> (i64, usize)) -> Result<Self> {
-        let (mut rows, mut columns) = (try_filled(Norm::ZERO, self.rows())?, try_filled(Norm::ZERO, self.cols())?);
-        for (i, row) in rows.iter_mut().enumerate() {
-            cx.advance(0)?;
-            for (j, column) in columns.iter_mut().enumerate() {
-                let (m, shift) = entry(i, j);
-                let (m, shift) = if bit_length(m) + shift < 64 { (m << shift, 0) } else { (m, shift) };
-                (self.mantissas.row_mut(i)[j], self.shifts.row_mut(i)[j]) = (m, shift as u16);
-                (self.bits, self.largest_shift) = (self.bits.max(bit_length(m) + shift), self.largest_shift.max(shift));
-                row.add(m, shift);
-                column.add(m, shift);
+impl<'a> Integers<'a> {
+    pub(super) fn select(cx: &Context, x: Mat<Integer<'a>>, rows: &[usize], columns: &[usize]) -> Result<Self> {
+        require_memory(rows.len() as f64 * columns.len() as f64 * (size_of::<Integer>() + 4) as f64)?;
+        let (mut cells, mut bits) = (Vec::new(), 0);
+        cells.try_reserve_exact(rows.len() * columns.len())?;
+        let mut norms = [try_filled(Norm::ZERO, rows.len())?, try_filled(Norm::ZERO, columns.len())?];
+        let [row_norms, column_norms] = &mut norms;
+        for (&i, row) in rows.iter().zip(row_norms) {
+            cells.try_extend(columns.iter().map(|&j| x.get(i, j)))?;
+            for (x, column) in cells[cells.len() - columns.len()..].iter().zip(&mut *column_norms) {
+                let square = Norm::of(*x);
+                (*row, *column, bits) = (row.plus(square), column.plus(square), bits.max(x.bits()));
             }
+            cx.advance(0)?;
         }
-        // Hadamard's bound. The relative error of each norm is far below the margin.
-        let bound = |norms: &[Norm]| norms.iter().map(|norm| norm.log2() + 1e-6).sum::<f64>();
-        self.determinant_bits = bound(&rows).min(bound(&columns)) as usize + 2;
-        Ok(self)
+        let mut small = (bits < 64).then(|| Buffer::zeroed(cells.len())).transpose()?;
+        cx.walk(small.iter_mut().flat_map(|small| small.iter_mut()).zip(&cells), |(cell, x)| {
+            *cell = x.limbs().first().map_or(0, |&size| if x.is_negative() { -(size as i64) } else { size as i64 });
+        })?;
+        let determinant_bits = hadamard(&norms, |bits| bits);
+        Ok(Self { rows: rows.len(), cols: columns.len(), cells, small, bits, determinant_bits, norms })
     }
 
-    fn scaled<T: Dyadic>(self, cx: &Context, x: Mat<T>, rows: &[i64], columns: &[i64]) -> Result<Self> {
-        self.filled(cx, |i, j| odd_parts(x.get(i, j)).map_or((0, 0), |(m, e)| (m, (e - rows[i] - columns[j]) as usize)))
-    }
-
-    /// A with its rows and then its columns scaled to the smallest integers that powers of two can give.
-    pub(crate) fn of_matrix<T: Dyadic>(cx: &Context, a: Mat<T>) -> Result<(Self, Scaling)> {
-        /// An entry's mantissa, its shift and one residue.
-        const ENTRY_BYTES: f64 = 14.0;
-        require_memory(a.rows() as f64 * a.cols() as f64 * ENTRY_BYTES)?;
-        let room = Self::zeroed(a.rows(), a.cols())?;
-        a.require_finite(cx, "A", |x| x.parts().is_some())?;
-        let rows = least_exponents(cx, a, &try_filled(0, a.cols())?)?;
-        let columns = least_exponents(cx, a.transposed(), &rows)?;
-        Ok((room.scaled(cx, a, &rows, &columns)?, Scaling { rows, columns }))
-    }
-
-    /// The columns of B as rows, scaled as the rows of A were and then each by its own exponent, which is returned.
-    pub(crate) fn of_sides<T: Dyadic>(cx: &Context, b: Mat<T>, scaling: &Scaling) -> Result<(Self, Vec<i64>)> {
-        let room = Self::zeroed(b.cols(), b.rows())?;
-        b.require_finite(cx, "B", |x| x.parts().is_some())?;
-        let exponents = least_exponents(cx, b.transposed(), &scaling.rows)?;
-        Ok((room.scaled(cx, b.transposed(), &exponents, &scaling.rows)?, exponents))
-    }
-
-    /// One row of 16-bit numbers without a pattern that an input is likely to share.
-    pub(super) fn arbitrary(cx: &Context, len: usize) -> Result<Self> {
-        Self::zeroed(1, len)?
-            .filled(cx, |_, j| ((j as i64 + 1).wrapping_pow(3).wrapping_mul(0x5851_f42d_4c95_7f2d) >> 48, 0))
-    }
-
-    /// The matrix whose entry (i, j) is ours at `place(i, j)`.
-    pub(super) fn select(
-        &self, cx: &Context, rows: usize, cols: usize, place: impl Fn(usize, usize) -> (usize, usize),
-    ) -> Result<Self> {
-        Self::zeroed(rows, cols)?.filled(cx, |i, j| {
-            let (i, j) = place(i, j);
-            self.parts(i, j)
-        })
+    pub(super) fn of(cx: &Context, x: Mat<Integer<'a>>) -> Result<Self> {
+        Self::select(cx, x, &all(cx, x.rows())?, &all(cx, x.cols())?)
     }
 
     pub(super) fn rows(&self) -> usize {
-        self.mantissas.rows()
+        self.rows
     }
 
     pub(super) fn cols(&self) -> usize {
-        self.mantissas.cols()
+        self.cols
+    }
+
+    pub(super) fn view(&self) -> Mat<'_, Integer<'a>> {
+        Mat::row_major(&self.cells, self.rows, self.cols, self.cols)
+    }
+
+    pub(super) fn row(&self, i: usize) -> &[Integer<'a>] {
+        &self.cells[i * self.cols..][..self.cols]
     }
 
     /// Every entry is below 2^bits in size.
@@ -144,75 +74,98 @@ impl Integers {
         self.bits
     }
 
-    /// The determinant of a square matrix is below 2^this in size.
-    pub(crate) fn determinant_bits(&self) -> usize {
+    /// The limbs of a typical row's largest entry.
+    pub(super) fn limbs(&self) -> f64 {
+        self.determinant_bits as f64 / 64.0 / self.rows.max(1) as f64
+    }
+
+    /// Every minor of a square matrix is below 2^this in size.
+    pub(super) fn determinant_bits(&self) -> usize {
         self.determinant_bits
     }
 
+    /// So is every minor of x·I − A where |x| = 2^radius ≥ 1. For 0, that bounds their coefficients.
+    pub(super) fn bits_on_circle(&self, radius: f64) -> usize {
+        hadamard(&self.norms, |bits| radius + bits_of_successor(bits - radius))
+    }
+
     /// Whether every entry fits 64 bits.
-    pub(crate) fn is_small(&self) -> bool {
-        self.largest_shift == 0
+    pub(super) fn is_small(&self) -> bool {
+        self.small.is_some()
     }
 
-    /// (m, shift) for the entry m·2^shift.
-    pub(super) fn parts(&self, i: usize, j: usize) -> (i64, usize) {
-        (self.mantissas.row(i)[j], self.shifts.row(i)[j].into())
+    /// Row t holds all entries modulo `moduli[t]`.
+    pub(super) fn images(&self, cx: &Context, moduli: &[Modulus]) -> Result<Matrix<u32>> {
+        let Some(small) = &self.small else { return project(cx, moduli, &self.cells) };
+        let (mut images, small) = (Matrix::zeroed(moduli.len(), small.len())?, Mat::vector(small).cast::<u64>());
+        for (modulus, (_, _, image)) in moduli.iter().zip(images.view_mut().tiles(1, small.cols())) {
+            blas::in_steps(cx, image, &mut |z, piece| {
+                convert::reduce(&Word::new(modulus), Format::Signed, z, piece.cut(small).into())
+            })?;
+        }
+        Ok(images)
     }
 
-    pub(super) fn get(&self, i: usize, j: usize) -> IBig {
-        let (m, shift) = self.parts(i, j);
-        IBig::from(m) << shift
+    /// A row of [`Self::images`] in our shape.
+    pub(super) fn shaped<'b>(&self, image: &'b [u32]) -> Mat<'b, u32> {
+        Mat::row_major(image, self.rows, self.cols, self.cols)
+    }
+
+    pub(super) fn residues(&self, cx: &Context, modulus: &Modulus) -> Result<Matrix<u32>> {
+        match self.is_small() {
+            true => blas::copy_of(cx, self.shaped(self.images(cx, &[*modulus])?.row(0))),
+            false => reduce(cx, &Wide::new(modulus.p())?.with_cpu(modulus.cpu()), self.view()),
+        }
     }
 
     /// The factorisation modulo a prime.
     pub(super) fn factors(&self, cx: &Context, modulus: &Modulus) -> Result<Pluq<Word<u32>>> {
         Pluq::new(cx, &Word::new(modulus), self.residues(cx, modulus)?)
     }
-
-    pub(super) fn residues(&self, cx: &Context, modulus: &Modulus) -> Result<Matrix<u32>> {
-        let mut residues = Matrix::zeroed(self.rows(), self.cols())?;
-        let mantissas = self.mantissas.view().cast::<u64>();
-        blas::in_steps(cx, residues.view_mut(), &mut |z, piece| {
-            convert::reduce(&blas::Word::new(modulus), Format::Signed, z, piece.cut(mantissas).into())
-        })?;
-        if self.is_small() {
-            return Ok(residues);
-        }
-        let mut powers = Buffer::<u32>::zeroed(self.largest_shift + 1)?;
-        powers.iter_mut().fold(1, |power, place| {
-            *place = power as u32;
-            modulus.add(power, power)
-        });
-        for i in 0..self.rows() {
-            cx.advance(0)?;
-            for (residue, &shift) in residues.row_mut(i).iter_mut().zip(self.shifts.row(i)) {
-                *residue = modulus.mul((*residue).into(), powers[usize::from(shift)].into()) as u32;
-            }
-        }
-        Ok(residues)
-    }
 }
 
-/// A Euclidean norm √squares·2^shift, whose range exceeds that of a double.
+/// Hadamard's bound, where a line's norm of so many bits becomes one `of` those. Rounding is far below the margins.
+fn hadamard(norms: &[Vec<Norm>; 2], of: impl Fn(f64) -> f64) -> usize {
+    let [rows, columns] = norms.each_ref().map(|norms| norms.iter().map(|it| of(it.log2()) + 1e-6).sum::<f64>());
+    (rows.min(columns) * (1.0 + 1e-9)) as usize + 2
+}
+
+/// log₂(1 + 2^bits)
+pub(super) fn bits_of_successor(bits: f64) -> f64 {
+    if bits > 60.0 { bits } else { (1.0 + bits.exp2()).log2() }
+}
+
+/// A Euclidean norm √squares·2^(64·limbs), whose range exceeds that of a double.
 #[derive(Clone, Copy)]
 struct Norm {
     squares: f64,
-    shift: usize,
+    limbs: usize,
 }
 
 impl Norm {
-    const ZERO: Self = Self { squares: 0.0, shift: 0 };
+    const ZERO: Self = Self { squares: 0.0, limbs: 0 };
 
-    fn add(&mut self, m: i64, shift: usize) {
-        // 4^−gap, but no less than 2^−1000, which only raises the bound.
-        let lowered = |gap: usize| f64::from_bits((1023 - 2 * gap.min(500) as u64) << 52);
-        let top = self.shift.max(shift);
-        self.squares = self.squares * lowered(top - self.shift) + (m as f64).powi(2) * lowered(top - shift);
-        self.shift = top;
+    #[inline]
+    fn of(x: Integer) -> Self {
+        match *x.limbs() {
+            [] => Self::ZERO,
+            [only] => Self { squares: (only as f64).powi(2), limbs: 0 },
+            [.., next, top] => {
+                Self { squares: (top as f64 * 2_f64.powi(64) + next as f64).powi(2), limbs: x.limbs().len() - 2 }
+            }
+        }
+    }
+
+    #[inline]
+    fn plus(self, other: Self) -> Self {
+        // 2^(−128·gap), but no less than 2^−896, which only raises the bound.
+        let limbs = self.limbs.max(other.limbs);
+        let lowered = |it: Self| it.squares * f64::from_bits((1023 - 128 * (limbs - it.limbs).min(7) as u64) << 52);
+        Self { squares: if limbs == 0 { self.squares + other.squares } else { lowered(self) + lowered(other) }, limbs }
     }
 
     /// Not below 0.
     fn log2(self) -> f64 {
-        self.squares.max(1.0).log2() / 2.0 + self.shift as f64
+        self.squares.max(1.0).log2() / 2.0 + 64.0 * self.limbs as f64
     }
 }

@@ -1,16 +1,26 @@
-//! Exact solutions and determinants of systems of doubles or 64-bit integers.
+//! Exact linear algebra on integers of any size, and on doubles, which are scaled to integers.
 //!
-//! The system is scaled to integers. Its solution is found modulo a large number, as digits in a mixed radix: powers of
-//! one prime by Dixon's lifting, or many primes. Fractions are reconstructed from the digits and proved by a bound.
+//! An answer is found modulo a large number, as digits in a mixed radix: powers of one prime by Dixon's lifting, or many
+//! primes. Fractions are reconstructed from the digits and proved by a bound.
 
+mod charpoly;
+mod components;
+mod determinant;
 mod dixon;
+mod dyadic;
+mod fraction_free;
+mod frobenius;
 mod integers;
+mod minor;
 mod primes;
 mod rationals;
 mod reconstruct;
 mod solver;
+mod systems;
+mod table;
 
+pub use crate::residues::integers::{Method, Packed, multiply};
 pub use crate::residues::primes::word_primes as primes;
-pub use integers::Dyadic;
+pub use dyadic::Dyadic;
 pub use rationals::Rationals;
 pub use solver::{Route, Solver};

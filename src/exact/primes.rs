@@ -1,76 +1,106 @@
-//! The route over many primes: one dense elimination for each, spread over the threads.
+//! The route over many primes: one image of the problem for each, spread over the threads.
 
 use super::integers::Integers;
 use crate::blas::{self, Word};
+use crate::cpu::Cpu;
+use crate::dense::{self, Pluq};
 use crate::error::{Error, Result, Status};
-use crate::modulus::Modulus;
 use crate::residues::mixed_radix::MixedRadix;
-use crate::runtime::{Context, TryVec, try_collect};
-use crate::view::MatMut;
+use crate::residues::primes::primes_below;
+use crate::runtime::{Context, TryVec, try_collect, try_filled};
+use crate::view::{Mat, MatMut};
 use dashu_int::UBig;
 
 /// It would take a determinant of 3·10^9 bits.
 pub(super) const EXHAUSTED: Error = Error::new(Status::Size, "A", "the answer needs more primes than there are");
 /// Primes for each thread between two conversions to digits.
 const BATCH: usize = 16;
+/// Primes to which long entries are reduced in one pass.
+const TOGETHER: usize = 8;
 
-/// Writes the residues of all numbers modulo one prime, and returns whether the prime serves.
-type Image<'a> = &'a (dyn Fn(&Context, &Modulus, &mut [u32]) -> Result<bool> + Sync);
+/// Writes the residues of all numbers from those of A and of the sides, and returns whether the prime serves.
+type Image<'a> = &'a (dyn Fn(&Context, &Word<u32>, [Mat<u32>; 2], &mut [u32]) -> Result<bool> + Sync);
 
-/// Adds digits until their radices' product reaches 2^bits. An image takes about `nanoseconds`.
-fn extend(
-    cx: &Context, supply: &mut dyn Iterator<Item = Modulus>, digits: &mut MixedRadix, bits: usize, nanoseconds: f64,
-    image: Image,
-) -> Result<()> {
-    while let missing @ 1.. = digits.len_for(bits).saturating_sub(digits.len()) {
-        let threads = cx.threads_for(missing as f64 * nanoseconds);
-        let mut batch = try_collect((&mut *supply).take(missing.min(BATCH * threads)).map(|modulus| (modulus, false)))?;
-        if batch.is_empty() {
-            return Err(EXHAUSTED);
-        }
-        cx.for_each(threads, batch.iter_mut().zip(digits.spare_rows(missing)?), |cx, ((modulus, serves), row)| {
-            *serves = image(cx, modulus, row)?;
-            cx.advance(0)
-        })?;
-        let mut used = Vec::new();
-        for (row, &(modulus, _)) in batch.iter().enumerate().filter(|(_, (_, serves))| *serves) {
-            digits.accept(modulus.p(), row - used.len())?;
-            used.try_push(modulus)?;
-        }
-        digits.convert_residues(cx, &used)?;
+pub(super) struct ManyPrimes<'a> {
+    cpu: Cpu,
+    /// Those that have been tried are not below this.
+    last: u64,
+    a: &'a Integers<'a>,
+    sides: Option<&'a Integers<'a>>,
+}
+
+/// The nanoseconds of one image.
+pub(super) fn image_time(a: &Integers, sides: usize) -> f64 {
+    let (n, reduction) = (a.rows() as f64, if a.is_small() { 2.0 } else { 3.0 + 1.2 * a.limbs() });
+    n * n * (n / 100.0 + sides as f64 / 30.0 + reduction) + 300.0 * n + 1500.0
+}
+
+impl<'a> ManyPrimes<'a> {
+    pub(super) fn new(cpu: Cpu, a: &'a Integers, sides: Option<&'a Integers>) -> Self {
+        Self { cpu, last: 1 << 32, a, sides }
     }
-    Ok(())
-}
 
-fn elimination_time(n: usize, sides: usize) -> f64 {
-    (n * n) as f64 * (2.0 + (n + 3 * sides) as f64 / 100.0)
-}
-
-/// The digits of `scale` times the solutions, one after another. Primes that divide the determinant are dropped.
-pub(super) fn extend_solution(
-    cx: &Context, supply: &mut dyn Iterator<Item = Modulus>, digits: &mut MixedRadix, bits: usize,
-    (a, sides): (&Integers, &Integers), scale: &UBig,
-) -> Result<()> {
-    extend(cx, supply, digits, bits, elimination_time(a.rows(), sides.rows()), &|cx, modulus, row| {
-        let factors = a.factors(cx, modulus)?;
-        if factors.rank() < a.rows() {
-            return Ok(false);
+    /// Adds digits until their radices' product reaches 2^bits.
+    pub(super) fn extend(&mut self, cx: &Context, digits: &mut MixedRadix, bits: usize, image: Image) -> Result<()> {
+        let (a, sides) = (self.a, self.sides);
+        while let missing @ 1.. = digits.len_for(bits).saturating_sub(digits.len()) {
+            let threads = cx.threads_for(missing as f64 * image_time(a, sides.map_or(0, Integers::rows)));
+            let batch = try_collect(primes_below(self.cpu, self.last).take(missing.min(BATCH * threads)))?;
+            self.last = batch.last().ok_or(EXHAUSTED)?.p();
+            let is_small = a.is_small() && sides.is_none_or(Integers::is_small);
+            let together = if is_small { 1 } else { TOGETHER.min(batch.len().div_ceil(threads)) };
+            let (mut serves, mut rows) =
+                (try_filled(false, batch.len())?, try_collect(digits.spare_rows(missing)?.take(batch.len()))?);
+            let groups = batch.chunks(together).zip(serves.chunks_mut(together).zip(rows.chunks_mut(together)));
+            // A single group has the threads to itself.
+            cx.for_each(threads, groups, |cx, (moduli, (serves, rows))| {
+                let (of_a, of_sides) =
+                    (a.images(cx, moduli)?, sides.map(|sides| sides.images(cx, moduli)).transpose()?);
+                for (t, modulus) in moduli.iter().enumerate() {
+                    let b =
+                        sides.zip(of_sides.as_ref()).map_or(Mat::vector(&[]), |(sides, all)| sides.shaped(all.row(t)));
+                    serves[t] = cx.inner(|| image(cx, &Word::new(modulus), [a.shaped(of_a.row(t)), b], rows[t]))?;
+                    cx.advance(0)?;
+                }
+                Ok(())
+            })?;
+            let mut used = Vec::new();
+            for (row, modulus) in batch.iter().enumerate().filter(|&(row, _)| serves[row]) {
+                digits.accept(modulus.p(), row - used.len())?;
+                used.try_push(*modulus)?;
+            }
+            digits.convert_residues(cx, &used)?;
         }
-        let solution = MatMut::row_major(row, sides.rows(), a.rows(), a.rows()).transposed();
-        factors.solve(cx, solution, sides.residues(cx, modulus)?.view().transposed())?;
-        blas::scale(&Word::new(modulus), MatMut::vector(row), scale % modulus.p());
-        Ok(true)
-    })
-}
+        Ok(())
+    }
 
-/// The digits of det A divided by `divisor`, a factor of it.
-pub(super) fn extend_determinant(
-    cx: &Context, supply: &mut dyn Iterator<Item = Modulus>, digits: &mut MixedRadix, bits: usize, a: &Integers,
-    divisor: &UBig,
-) -> Result<()> {
-    extend(cx, supply, digits, bits, elimination_time(a.rows(), 0), &|cx, modulus, row| {
-        let Some(inverse) = modulus.inv(divisor % modulus.p()) else { return Ok(false) };
-        row[0] = modulus.mul(a.factors(cx, modulus)?.determinant(), inverse) as u32;
-        Ok(true)
-    })
+    /// The digits of `scale` times the solutions, one after another. Primes that divide the determinant are dropped.
+    pub(super) fn extend_solution(
+        &mut self, cx: &Context, digits: &mut MixedRadix, bits: usize, scale: &UBig,
+    ) -> Result<()> {
+        self.extend(cx, digits, bits, &|cx, field, [a, sides], row| {
+            let factors = Pluq::of(cx, field, a)?;
+            if factors.rank() < a.rows() {
+                return Ok(false);
+            }
+            factors.solve(
+                cx,
+                MatMut::row_major(row, sides.rows(), a.rows(), a.rows()).transposed(),
+                sides.transposed(),
+            )?;
+            blas::scale(field, MatMut::vector(row), scale % field.p());
+            Ok(true)
+        })
+    }
+
+    /// The digits of det A divided by `divisor`, a factor of it.
+    pub(super) fn extend_determinant(
+        &mut self, cx: &Context, digits: &mut MixedRadix, bits: usize, divisor: &UBig,
+    ) -> Result<()> {
+        self.extend(cx, digits, bits, &|cx, field, [a, _], row| {
+            let Some(inverse) = field.inv(divisor % field.p()) else { return Ok(false) };
+            row[0] = field.mul(dense::determinant(cx, field, a)?, inverse) as u32;
+            Ok(true)
+        })
+    }
 }

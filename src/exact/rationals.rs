@@ -2,54 +2,130 @@
 
 use super::reconstruct::Column;
 use crate::error::{Error, Result};
-use crate::runtime::TryVec;
-use dashu_int::ops::{BitTest, DivRem, Gcd, UnsignedAbs};
-use dashu_int::{Sign, UBig};
+use crate::residues::integers::Packed;
+use crate::runtime::{Context, TryVec, require_memory};
+use crate::view::Integer;
+use dashu_int::ops::{BitTest, DivRem, Gcd};
+use dashu_int::{IBig, UBig};
 
-/// Entry (i, j) is entry i of column j times 2^(row_exponents[i] + column_exponents[j]).
+static ONE: UBig = UBig::ONE;
+
 /// Fractions are brought to lowest terms only when they are printed, since a gcd costs more than finding them.
 pub struct Rationals {
     rows: usize,
     cols: usize,
-    columns: Vec<Column>,
-    row_exponents: Vec<i64>,
-    column_exponents: Vec<i64>,
+    /// Row by row.
+    numerators: Vec<IBig>,
+    /// A product has its entries here instead.
+    packed: Option<Packed>,
+    denominators: Vec<UBig>,
+    /// For each entry, one more than the index of its denominator, or 0 for none. Integer matrices have no list.
+    under: Vec<usize>,
 }
 
 impl Rationals {
-    pub(super) fn new(
-        rows: usize, cols: usize, columns: Vec<Column>, row_exponents: Vec<i64>, column_exponents: Vec<i64>,
-    ) -> Self {
-        Self { rows, cols, columns, row_exponents, column_exponents }
+    pub fn integers(rows: usize, cols: usize, numerators: Vec<IBig>) -> Self {
+        Self { rows, cols, numerators, packed: None, denominators: Vec::new(), under: Vec::new() }
     }
 
-    /// The sign, numerator and denominator of an entry.
-    fn fraction(&self, i: usize, j: usize) -> Result<(Sign, UBig, UBig)> {
+    pub fn of_product(rows: usize, cols: usize, entries: Packed) -> Self {
+        Self { packed: Some(entries), ..Self::integers(rows, cols, Vec::new()) }
+    }
+
+    pub fn row(numerators: Vec<IBig>) -> Self {
+        Self::integers(1, numerators.len(), numerators)
+    }
+
+    pub(super) fn require_room(rows: usize, cols: usize) -> Result<()> {
+        require_memory(rows as f64 * cols as f64 * (size_of::<IBig>() + size_of::<usize>()) as f64)
+    }
+
+    pub(super) fn zeros(cx: &Context, rows: usize, cols: usize) -> Result<Self> {
+        Self::require_room(rows, cols)?;
+        let numerators = cx.collect(std::iter::repeat_n(IBig::ZERO, rows * cols))?;
+        Ok(Self { under: cx.filled(0, rows * cols)?, ..Self::integers(rows, cols, numerators) })
+    }
+
+    pub(super) fn set_one(&mut self, i: usize, j: usize) {
+        self.numerators[i * self.cols + j] = IBig::ONE;
+    }
+
+    /// Puts entry i of the column at `place(i)`.
+    pub(super) fn place(
+        &mut self, cx: &Context, column: Column, place: impl Fn(usize) -> (usize, usize),
+    ) -> Result<()> {
+        let mut denominators = column.denominators.into_iter().peekable();
+        for (t, numerator) in column.numerators.into_iter().enumerate() {
+            while let Some((_, denominator)) = denominators.next_if(|(first, _)| *first <= t) {
+                if self.denominators.last() != Some(&denominator) {
+                    self.denominators.try_push(denominator)?;
+                }
+            }
+            let at = place(t).0 * self.cols + place(t).1;
+            self.under[at] = if numerator.is_zero() { 0 } else { self.denominators.len() };
+            self.numerators[at] = numerator;
+        }
+        cx.advance(0)
+    }
+
+    /// Multiplies entry (i, j) by 2^exponent(i, j).
+    pub(super) fn scale(&mut self, cx: &Context, exponent: &dyn Fn(usize, usize) -> i64) -> Result<()> {
+        if self.under.is_empty() {
+            self.denominators.try_push(UBig::ONE)?;
+            self.under = cx.filled(1, self.numerators.len())?;
+        }
+        let (cols, mut shifts) = (self.cols, cx.filled(0, self.denominators.len())?);
+        let entries = || {
+            self.under
+                .iter()
+                .enumerate()
+                .filter(|it| *it.1 > 0)
+                .map(|(at, under)| (at, under - 1, exponent(at / cols, at % cols)))
+        };
+        cx.walk(entries(), |(_, under, exponent)| shifts[under] = shifts[under].max(-exponent))?;
+        for (at, under, exponent) in entries() {
+            self.numerators[at] <<= (exponent + shifts[under]) as usize;
+            cx.advance(0)?;
+        }
+        cx.walk(self.denominators.iter_mut().zip(shifts), |(denominator, shift)| *denominator <<= shift as usize)
+    }
+
+    pub fn shape(&self) -> (usize, usize) {
+        (self.rows, self.cols)
+    }
+
+    /// The numerator and the denominator of an entry.
+    pub fn fraction(&self, i: usize, j: usize) -> Result<(Integer<'_>, &UBig)> {
         Error::check_index("i", i, self.rows)?;
         Error::check_index("j", j, self.cols)?;
-        let ((numerator, denominator), exponent) =
-            (self.columns[j].get(i), self.row_exponents[i] + self.column_exponents[j]);
-        Ok((
-            numerator.sign(),
-            numerator.unsigned_abs() << exponent.max(0) as usize,
-            denominator << (-exponent).max(0) as usize,
-        ))
+        let at = i * self.cols + j;
+        let numerator = self.packed.as_ref().map_or_else(|| Integer::of(&self.numerators[at]), |packed| packed.get(at));
+        let under = self.under.get(at).and_then(|under| under.checked_sub(1));
+        Ok((numerator, under.map_or(&ONE, |under| &self.denominators[under])))
+    }
+
+    /// The least common multiple of those that column j is stored over.
+    pub(super) fn column_denominator(&self, cx: &Context, j: usize) -> Result<UBig> {
+        (0..self.rows).try_fold(UBig::ONE, |common, i| {
+            let denominator = self.fraction(i, j)?.1;
+            cx.advance(0).map(|()| denominator / denominator.gcd(&common) * common)
+        })
     }
 
     /// The nearest double, with ties to even.
     pub fn to_f64(&self, i: usize, j: usize) -> Result<f64> {
-        let (sign, numerator, denominator) = self.fraction(i, j)?;
-        let size = nearest_double(numerator, denominator);
-        Ok(if sign == Sign::Negative { -size } else { size })
+        let (numerator, denominator) = self.fraction(i, j)?;
+        let size = nearest_double(UBig::from_words(numerator.limbs()), denominator.clone());
+        Ok(if numerator.is_negative() { -size } else { size })
     }
 
     /// "-3/7" or "5", in lowest terms.
     pub fn to_text(&self, i: usize, j: usize) -> Result<Vec<u8>> {
-        let (sign, numerator, denominator) = self.fraction(i, j)?;
-        let (common, mut text) = ((&numerator).gcd(&denominator), Vec::new());
-        text.try_extend((sign == Sign::Negative).then_some(b'-'))?;
-        append_decimal(&mut text, numerator / &common)?;
-        if denominator != common {
+        let (numerator, denominator) = self.fraction(i, j)?;
+        let (common, mut text) = (UBig::from_words(numerator.limbs()).gcd(denominator), Vec::new());
+        text.try_extend(numerator.is_negative().then_some(b'-'))?;
+        append_decimal(&mut text, UBig::from_words(numerator.limbs()) / &common)?;
+        if *denominator != common {
             text.try_push(b'/')?;
             append_decimal(&mut text, denominator / common)?;
         }

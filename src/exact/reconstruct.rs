@@ -42,14 +42,14 @@ impl Bounds {
 /// One solution. Each denominator is a multiple of those before it.
 #[derive(Default)]
 pub(super) struct Column {
-    numerators: Vec<IBig>,
+    pub numerators: Vec<IBig>,
     /// Each with the index of the first numerator that stands over it.
-    denominators: Vec<(usize, UBig)>,
+    pub denominators: Vec<(usize, UBig)>,
 }
 
 impl Column {
-    pub(super) fn integer(value: IBig) -> Result<Self> {
-        Ok(Self { numerators: try_collect([value])?, denominators: try_collect([(0, UBig::ONE)])? })
+    pub(super) fn new(numerators: Vec<IBig>, denominator: UBig) -> Result<Self> {
+        Ok(Self { numerators, denominators: try_collect([(0, denominator)])? })
     }
 
     /// Entry i, not in lowest terms.
@@ -58,8 +58,9 @@ impl Column {
         (&self.numerators[i], &self.denominators[after - 1].1)
     }
 
-    fn common_denominator(&self) -> &UBig {
-        self.get(self.numerators.len() - 1).1
+    pub(super) fn common_denominator(&self) -> &UBig {
+        static ONE: UBig = UBig::ONE;
+        self.denominators.last().map_or(&ONE, |(_, denominator)| denominator)
     }
 
     pub(crate) fn over_one_denominator(&self, cx: &Context) -> Result<(Vec<IBig>, UBig)> {
@@ -76,6 +77,17 @@ impl Column {
             *denominator *= divisor;
             cx.advance(0)
         })
+    }
+
+    /// The most bits of the common denominator and of the numerators over it.
+    pub(super) fn bits(&self) -> usize {
+        self.bits_of_proof(&Bounds { matrix: 0, side: 0 })
+    }
+
+    /// Whether a modulus of this many bits leaves no other fractions below 2^numerator over 2^denominator.
+    pub(super) fn is_unique(&self, bits: usize, [numerator, denominator]: [usize; 2]) -> bool {
+        let longest = self.numerators.iter().map(IBig::bit_len).max().unwrap_or(0) + 1;
+        (longest + denominator).max(self.common_denominator().bit_len() + numerator) + 2 <= bits
     }
 
     /// The bits of a modulus that proves this column: one more than those of |A·y| + |e·b|.
@@ -157,11 +169,22 @@ fn leading_steps(a: &UBig, b: &UBig) -> (usize, [[u64; 2]; 2]) {
     (steps, [first, second].map(|row| row.map(i64::unsigned_abs)))
 }
 
+/// Likely fractions for a few of the numbers, with the reader of all digits.
+pub(super) struct Probed<'a> {
+    digits: &'a MixedRadix,
+    pub all: Reader<'a>,
+    pub fractions: Column,
+}
+
+pub(super) fn probe<'a>(cx: &Context, digits: &'a MixedRadix) -> Result<Option<Probed<'a>>> {
+    let all = digits.reader(digits.len())?;
+    let probes = (0..PROBES).map(|probe| probe * (digits.numbers() - 1) / (PROBES - 1));
+    Ok(Column::guess(cx, &all, probes, &UBig::ONE)?.map(|fractions| Probed { digits, all, fractions }))
+}
+
 /// The solutions, of n entries each, if the digits so far prove them.
-pub(crate) fn attempt(cx: &Context, digits: &MixedRadix, n: usize, bounds: &Bounds) -> Result<Option<Vec<Column>>> {
-    let (all, numbers) = (digits.reader(digits.len())?, digits.numbers());
-    let probes = (0..PROBES).map(|probe| probe * (numbers - 1) / (PROBES - 1));
-    let Some(probed) = Column::guess(cx, &all, probes, &UBig::ONE)? else { return Ok(None) };
+pub(super) fn prove(cx: &Context, probed: Probed, n: usize, bounds: &Bounds) -> Result<Option<Vec<Column>>> {
+    let (numbers, Probed { digits, all, fractions: probed }) = (probed.digits.numbers(), probed);
     // With the denominator known, fewer digits usually do, and cost a quarter as much to read.
     let (start, fewer) = (probed.common_denominator(), digits.len_for(with_slack(probed.bits_of_proof(bounds))));
     if 4 * fewer <= 3 * digits.len()

@@ -43,7 +43,7 @@ fn check_pointer<T>(name: &'static str, ptr: *const T) -> Result<()> {
     }
 }
 
-impl<T: Pod> Operand<T> {
+impl<T: Copy> Operand<T> {
     /// The same cells as another type of the same size.
     #[inline(always)]
     pub(super) fn bits<U>(self) -> Operand<U> {
@@ -146,6 +146,17 @@ impl<T: Pod> Operand<T> {
         }
     }
 
+    /// The view of an input that no output can disturb.
+    ///
+    /// # Safety
+    /// The cells must be readable and valid for `'a`, and not be written while the result is in use.
+    pub(super) unsafe fn in_place<'a>(self) -> Result<Mat<'a, T>> {
+        // SAFETY: the caller's obligation.
+        self.region().map(|_| unsafe { Mat::from_raw(self.ptr, self.layout) })
+    }
+}
+
+impl<T: Pod> Operand<T> {
     /// The view of an input: a copy if it overlaps any of `outputs`.
     ///
     /// # Safety

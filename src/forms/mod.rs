@@ -1,10 +1,14 @@
-//! Forms of a square matrix under similarity, over any field: Hessenberg's, and the characteristic and the minimal
-//! polynomial. Inputs and outputs are as in [`crate::dense`].
+//! Normal forms. Under similarity, over any field: Hessenberg's and Frobenius's, and the characteristic and the minimal
+//! polynomial. Mod any number: those of [`composite`]. Inputs and outputs are as in [`crate::dense`].
 
 mod chains;
 mod columns;
+pub mod composite;
+mod cyclic;
+mod frobenius;
 mod hessenberg;
 mod krylov;
 
+pub use frobenius::{Frobenius, frobenius};
 pub use hessenberg::hessenberg;
 pub use krylov::{characteristic_polynomial, minimal_polynomial};

@@ -1,5 +1,6 @@
 //! Moduli with their reduction constants, and scalar arithmetic.
 
+pub(crate) mod divisors;
 mod integers;
 pub(crate) mod large;
 mod method;

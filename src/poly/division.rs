@@ -52,7 +52,7 @@ impl<R: Working> Polys<'_, R> {
     }
 
     #[inline(never)]
-    pub(super) fn remainder(self, f: &[R::Cell], g: &[R::Cell]) -> Result<Poly<R>> {
+    pub(crate) fn remainder(self, f: &[R::Cell], g: &[R::Cell]) -> Result<Poly<R>> {
         let mut rest = copy_of(f)?;
         self.divide(&mut rest, g)?;
         Ok(rest)

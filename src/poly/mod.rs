@@ -27,6 +27,6 @@ pub use convolution::NoTransforms;
 pub use evaluate::evaluate;
 pub use factor::{Factor, Factoring};
 pub use matrices::multiply_matrices;
-pub(crate) use polys::{Poly, Polys};
+pub(crate) use polys::{Poly, Polys, copy_of};
 pub use product::{Method, product_len};
 pub use routines::{add, berlekamp_massey, divide, factor, gcd, multiply, multiply_by};

@@ -25,7 +25,7 @@ impl<R> Clone for Polys<'_, R> {
 impl<R> Copy for Polys<'_, R> {}
 
 #[inline(never)]
-pub(super) fn copy_of<L: Lane>(f: &[L]) -> Result<Vec<L>> {
+pub(crate) fn copy_of<L: Lane>(f: &[L]) -> Result<Vec<L>> {
     try_collect(f.iter().copied())
 }
 
@@ -55,7 +55,7 @@ impl<'a, R: Coefficients> Polys<'a, R> {
 
     /// f ± g·x^shift, without leading zeros.
     #[inline(never)]
-    pub(super) fn add_shifted(self, f: &mut Poly<R>, g: &[R::Cell], shift: usize, subtract: bool) -> Result<()> {
+    pub(crate) fn add_shifted(self, f: &mut Poly<R>, g: &[R::Cell], shift: usize, subtract: bool) -> Result<()> {
         f.try_extend(std::iter::repeat_n(R::Cell::ZERO, (shift + g.len()).saturating_sub(f.len())))?;
         self.accumulate(&mut f[shift..], g, subtract);
         trim(f);

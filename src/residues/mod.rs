@@ -1,5 +1,6 @@
 //! Integers to many small moduli and back.
 
+pub(crate) mod integers;
 pub(crate) mod large;
 pub(crate) mod matrices;
 pub(crate) mod mixed_radix;

@@ -6,7 +6,12 @@ use crate::modulus::{Modulus, is_prime};
 
 /// The primes of 32 bits, falling, for images that are matrices.
 pub fn word_primes(cpu: Cpu) -> impl Iterator<Item = Modulus> {
-    (1 << 31..1 << 32).rev().filter(|&p| is_prime(p)).map(move |p| Modulus::of_prime(p, cpu))
+    primes_below(cpu, 1 << 32)
+}
+
+/// Those of them below `end`.
+pub(crate) fn primes_below(cpu: Cpu, end: u64) -> impl Iterator<Item = Modulus> {
+    (1 << 31..end).rev().filter(|&p| is_prime(p)).map(move |p| Modulus::of_prime(p, cpu))
 }
 
 /// The primes from 2^11 to 2^13, ascending, for images that are multiplied as plain shorts.

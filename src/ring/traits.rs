@@ -1,6 +1,6 @@
 //! The traits, with plain defaults for all their kernels.
 
-use crate::blas::{self, Arithmetic, Op, Scalars};
+use crate::blas::{self, Arithmetic, Integers, Op, Scalars};
 use crate::cpu::{Cpu, Tuning};
 use crate::element::Lane;
 use crate::error::Result;
@@ -95,4 +95,9 @@ pub trait Field: Ring {
     fn direct_inverse(&self, _cx: &Context, _a: Mat<Self::Cell>) -> Result<Option<Matrix<Self::Cell>>> {
         Ok(None)
     }
+}
+
+/// Z/NZ, whose cells also serve the divisors of N.
+pub trait Quotients: Field + Integers {
+    fn quotient(&self, divisor: u64) -> Result<Self>;
 }

@@ -46,6 +46,8 @@ pub struct Context<'a> {
     shareable: Cell<f64>,
     /// The most threads that any step was granted.
     most_threads: Cell<usize>,
+    /// Whether the routine at work is one step of another, which keeps the estimate.
+    is_inner: Cell<bool>,
     spare: Cell<Buffer<u64>>,
 }
 
@@ -81,7 +83,8 @@ impl<'a> Context<'a> {
     #[inline]
     fn new(tally: &'a Tally, role: Role<'a>, credit: i64) -> Self {
         let credit = Cell::new(if tally.watched { 0 } else { credit });
-        Self { tally, role, credit, shareable: Cell::new(0.0), most_threads: Cell::new(1), spare: Cell::default() }
+        let (shareable, most_threads, is_inner) = (Cell::new(0.0), Cell::new(1), Cell::new(false));
+        Self { tally, role, credit, shareable, most_threads, is_inner, spare: Cell::default() }
     }
 
     /// The calling thread's side, if this is that thread outside a parallel loop and a callback is set.
@@ -111,9 +114,17 @@ impl<'a> Context<'a> {
 
     /// Replaces the estimate, once the call has learnt how much work is left. Only its outermost routine knows that.
     pub fn revise(&self, remaining: impl FnOnce() -> f64) {
-        if let Some(caller) = self.watcher() {
+        if let Some(caller) = self.watcher().filter(|_| !self.is_inner.get()) {
             caller.reporter.expect(self.tally, remaining());
         }
+    }
+
+    /// Runs `step`, which cannot revise the estimate.
+    pub(crate) fn inner<T>(&self, step: impl FnOnce() -> T) -> T {
+        let before = self.is_inner.replace(true);
+        let result = step();
+        self.is_inner.set(before);
+        result
     }
 
     /// The part of the work that is done, if a callback is set.

@@ -72,8 +72,7 @@ impl<R: Values> Sparse<R> {
             for k in 0..sides {
                 let (column, value) = ((matrix.width + k) as u32, self.ring.neg(self.ring.reduce(b(i, k))));
                 if value != 0 && row.is_empty() {
-                    let error = Error::new(Status::Inconsistent, "B", "the system has no solution for column {}");
-                    return Err(error.with([k as u64]));
+                    return Err(Error::inconsistent(k));
                 } else if value != 0 {
                     rows.entries.try_push(Entry { column, value: Lane::truncate(value) })?;
                 }

@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod composite;
 mod elimination;
 mod lu;
 mod plain;

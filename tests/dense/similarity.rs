@@ -33,8 +33,8 @@ fn invariant_factors(rng: &mut Rng, p: u64, n: usize, growth: usize) -> Vec<Vec<
     factors
 }
 
-/// Companion blocks down the diagonal, after a permutation and a number of elementary similarity transforms.
-fn with_factors(rng: &mut Rng, p: u64, n: usize, factors: &[Vec<u64>]) -> Plain {
+/// Companion blocks down the diagonal, with the coefficients in their last rows.
+fn companions(p: u64, n: usize, factors: &[Vec<u64>]) -> Plain {
     let (mut blocks, mut start) = (Plain::new(p, n, n, |_, _| 0), 0);
     for f in factors {
         let end = start + f.len() - 1;
@@ -42,6 +42,12 @@ fn with_factors(rng: &mut Rng, p: u64, n: usize, factors: &[Vec<u64>]) -> Plain 
         (start..end).for_each(|j| blocks.rows[end - 1][j] = (p - f[j - start]) % p);
         start = end;
     }
+    blocks
+}
+
+/// Those, after a permutation and a number of elementary similarity transforms.
+fn with_factors(rng: &mut Rng, p: u64, n: usize, factors: &[Vec<u64>]) -> Plain {
+    let blocks = companions(p, n, factors);
     let order = if rng.below(3) == 0 { (0..n).collect() } else { shuffled(rng, n) };
     let mut a = Plain::new(p, n, n, |i, j| blocks.rows[order[i]][order[j]]);
     for _ in 0..rng.pick(&[0, n / 2, 20 * n, 20 * n]) {
@@ -120,5 +126,30 @@ proptest! {
     #[test]
     fn any_matrix((p, bits) in field(), n in 0..24_usize, seed: u64) {
         with_width!(bits, check_any(&mut Rng(seed), p, n));
+    }
+}
+
+fn check_frobenius<E: Element>(rng: &mut Rng, p: u64, n: usize, growth: usize) {
+    let factors = invariant_factors(rng, p, n, growth);
+    let (a, form) = (with_factors(rng, p, n, &factors), companions(p, n, &factors).transposed());
+    for (modulus, with_basis) in rings(p).flat_map(|modulus| [(modulus, false), (modulus, true)]) {
+        let cells = a.unreduced::<E>(rng);
+        let found = Context::run(|cx| forms::frobenius(cx, &Word::new(&modulus), cells.view(), with_basis)).unwrap();
+        assert_eq!(found.factors.into_iter().map(|f| widened(Ok(f))).collect::<Vec<_>>(), factors);
+        assert_eq!(found.basis.is_some(), with_basis);
+        if let Some(v) = found.basis.map(|basis| Plain::read(p, basis.view().transposed())) {
+            assert_eq!((a.times(&v), v.echelon().1.len()), (v.times(&form), n));
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(config(200))]
+
+    #[test]
+    fn the_frobenius_form_of_known_factors(
+        (p, bits) in field(), n in prop_oneof![0..12_usize, 0..110_usize], growth in prop_oneof![0..3_usize, 0..110_usize], seed: u64,
+    ) {
+        with_width!(bits, check_frobenius(&mut Rng(seed), p, n, growth));
     }
 }

@@ -4,7 +4,10 @@
 mod common;
 
 mod extended;
+mod forms;
+mod integers;
 mod solver;
+mod whole;
 
 use dashu_int::IBig;
 

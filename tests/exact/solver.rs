@@ -1,4 +1,5 @@
 use crate::common::{Rng, assert_cancellable, config, cpus};
+use crate::whole::{ROUTES, Whole};
 use crate::{UNIT, fixed};
 use dashu_int::IBig;
 use dashu_int::ops::Gcd;
@@ -8,8 +9,6 @@ use mblas::exact::{Dyadic, Rationals, Route, Solver, primes};
 use mblas::runtime::{Context, set_local_threads};
 use mblas::view::Mat;
 use proptest::prelude::*;
-
-const ROUTES: [Route; 3] = [Route::Auto, Route::Lifting, Route::ManyPrimes];
 
 fn solve_by<T: Dyadic>(cpu: Cpu, route: Route, n: usize, a: &[T], b: &[T]) -> Result<Rationals> {
     let (a, b) = (Mat::row_major(a, n, n, n), Mat::row_major(b, n, b.len() / n, b.len() / n));
@@ -30,11 +29,11 @@ fn solve<T: Dyadic>(n: usize, a: &[T], b: &[T]) -> std::result::Result<Vec<Strin
 }
 
 fn determinant<T: Dyadic>(n: usize, a: &[T]) -> String {
-    let [auto, lifting, many] = ROUTES.map(|route| {
+    let [auto, others @ ..] = ROUTES.map(|route| {
         let det = Context::run(|cx| Solver { cx, cpu: Cpu::chosen(), route }.determinant(Mat::row_major(a, n, n, n)));
         String::from_utf8(det.unwrap().to_text(0, 0).unwrap()).unwrap()
     });
-    assert_eq!([&auto, &auto], [&lifting, &many]);
+    others.iter().for_each(|other| assert_eq!(*other, auto));
     auto
 }
 
@@ -59,25 +58,11 @@ fn assert_solves(n: usize, a: &[IBig], x: &[String], b: &[IBig]) {
     }
 }
 
-/// Bareiss's fraction-free elimination.
-fn plain_determinant(n: usize, mut a: Vec<IBig>) -> IBig {
-    let (mut previous, mut sign) = (IBig::ONE, 1);
-    for k in 0..n {
-        let Some(pivot) = (k..n).find(|&i| a[i * n + k] != IBig::ZERO) else { return IBig::ZERO };
-        (0..n).for_each(|j| a.swap(k * n + j, pivot * n + j));
-        sign = if pivot == k { sign } else { -sign };
-        for (i, j) in (k + 1..n).flat_map(|i| (k + 1..n).map(move |j| (i, j))) {
-            a[i * n + j] = (&a[i * n + j] * &a[k * n + k] - &a[i * n + k] * &a[k * n + j]) / &previous;
-        }
-        previous = a[k * n + k].clone();
-    }
-    previous * sign
-}
-
 /// Checks the determinant and the solution of a system whose entries are `big(x)`·2^−unit.
 fn check<T: Dyadic>(n: usize, a: &[T], b: &[T], unit: usize, big: impl Fn(T) -> IBig) {
     let [big_a, big_b] = [a, b].map(|cells| cells.iter().map(|&x| big(x)).collect::<Vec<_>>());
-    let (expected, (top, bottom)) = (plain_determinant(n, big_a.clone()), parse(&determinant(n, a)));
+    let (expected, (top, bottom)) =
+        (Whole { rows: n, cols: n, cells: big_a.clone() }.determinant(), parse(&determinant(n, a)));
     assert_eq!(top << (n * unit), &expected * bottom);
     match solve(n, a, b) {
         Ok(x) => {
@@ -210,7 +195,7 @@ fn many_sides_on_several_threads() {
     let big = |cells: &[i64]| cells.iter().map(|&x| IBig::from(x)).collect::<Vec<_>>();
     set_local_threads(3);
     assert_solves(n, &big(&a), &solve(n, &a, &b).unwrap(), &big(&b));
-    assert_eq!(determinant(n, &a), plain_determinant(n, big(&a)).to_string());
+    assert_eq!(determinant(n, &a), Whole { rows: n, cols: n, cells: big(&a) }.determinant().to_string());
 }
 
 /// The last cell would be refused, so only the pass before it can notice the request.

@@ -16,7 +16,7 @@
 #include "harness/tuned.h"
 
 constexpr const char *MBLAS = "MBLAS", *FFLAS_FFPACK = "FFLAS-FFPACK", *FLINT = "FLINT", *NTL_PEER = "NTL",
-                     *M4RI = "M4RI";
+                     *M4RI = "M4RI", *PARI_PEER = "PARI";
 
 enum class Role {
     Ours,     // the side that the row is about

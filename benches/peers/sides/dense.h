@@ -16,6 +16,9 @@ namespace flint {
 Side rank(const Matrix &a);
 Side inverse(const Matrix &a);
 Side charpoly(const Matrix &a);
+// These two take any modulus.
+Side determinant(const Matrix &a);
+Side howell(const Matrix &a);
 } // namespace flint
 
 namespace ntl {

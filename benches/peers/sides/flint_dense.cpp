@@ -27,4 +27,15 @@ Side charpoly(const Matrix &a) {
     return {[=] { nmod_mat_charpoly(f.get(), A.get()); }, [=] { return Values(f->coeffs, f->coeffs + f->length); }};
 }
 
+Side determinant(const Matrix &a) {
+    const Mat A = store(a);
+    const Array<ulong> found(1);
+    return writing(found, [=] { *found.data() = nmod_mat_det_howell(A.get()); });
+}
+
+Side howell(const Matrix &a) {
+    const Mat A = store(a), H = store(a);
+    return {[=] { nmod_mat_howell_form(H.get()); }, [=] { return residues(H); }, [=] { nmod_mat_set(H.get(), A.get()); }};
+}
+
 } // namespace flint

@@ -4,6 +4,7 @@ use super::{E, R};
 use crate::blas::convert::{Format, reduce_limbs};
 use crate::blas::in_pieces;
 use crate::ffi::elementwise::{export, reduce};
+use crate::ffi::integers::{MBZ, reduce_integers};
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::{matrix, vector};
 use crate::ffi::status::{MBStatus, call};
@@ -293,4 +294,24 @@ pub unsafe extern "C" fn modv_limbs(
         let (ring, z, x) = unsafe { (MBModInfo::ring::<R>(r#mod)?, z.output(&[])?, x.input(cx, &[z.region()?])?) };
         in_pieces(cx, z, &|z, piece| reduce_limbs(ring, z, x.view().block(piece.j..piece.j + piece.cols, ..)))
     })
+}
+
+/// z = x mod p, for vectors of length n. Errors: the common errors.
+#[unsafe(export_name = name!("_modv_z"))]
+pub unsafe extern "C" fn modv_z(
+    r#mod: *const MBModInfo, n: usize, z: *mut E, incz: isize, x: *const MBZ, incx: isize,
+) -> MBStatus {
+    // SAFETY: the C caller's contract.
+    unsafe { reduce_integers::<R>(name!("_modv_z"), r#mod, vector("z", z, n, incz), vector("x", x, n, incx)) }
+}
+
+/// Z = A mod p, for m x n matrices. Errors: the common errors.
+#[unsafe(export_name = name!("_modm_z"))]
+pub unsafe extern "C" fn modm_z(
+    r#mod: *const MBModInfo, m: usize, n: usize, Z: *mut E, rsZ: isize, csZ: isize, A: *const MBZ, rsA: isize,
+    csA: isize,
+) -> MBStatus {
+    let (Z, A) = (matrix("Z", Z, m, n, rsZ, csZ), matrix("A", A, m, n, rsA, csA));
+    // SAFETY: the C caller's contract.
+    unsafe { reduce_integers::<R>(name!("_modm_z"), r#mod, Z, A) }
 }

@@ -12,10 +12,9 @@ use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::{Operand, Place, matrix, vector};
 use crate::ffi::staging::Staging;
 use crate::ffi::status::{MBStatus, call};
-use crate::forms;
 use crate::ring::Field;
 use crate::runtime::Context;
-use crate::view::{Mat, Region};
+use crate::view::Region;
 use std::ffi::c_int;
 
 /// Runs the body of the exported `function`, which needs a prime modulus.
@@ -37,7 +36,7 @@ pub(super) unsafe fn count_result(name: &'static str, ptr: *mut usize, outputs: 
 }
 
 /// Checks an output that is written later.
-unsafe fn check_output(output: Operand<E>) -> Result<Region> {
+pub(super) unsafe fn check_output(output: Operand<E>) -> Result<Region> {
     // SAFETY: the C caller's contract. The view is dropped unused.
     unsafe { output.output(&[]) }.and(output.region())
 }
@@ -229,61 +228,6 @@ pub unsafe extern "C" fn trsm_in_place(
                 let A = ring.read(cx, A)?;
                 ring.update(cx, out, |B| dense::solve_triangular(cx, ring, B, A.view(), upper, unit))
             })
-        })
-    }
-}
-
-/// Replaces the n x n matrix A by a similar one that is 0 below its subdiagonal. Errors: the common errors;
-/// MB_ENOTPRIME.
-#[unsafe(export_name = name!("hessenberg"))]
-pub unsafe extern "C" fn hessenberg_in_place(
-    r#mod: *const MBModInfo, n: usize, A: *mut E, rsA: isize, csA: isize,
-) -> MBStatus {
-    // SAFETY: the C caller's contract; A is the only operand.
-    unsafe {
-        in_field(name!("hessenberg"), r#mod, |cx, ring| {
-            let A = matrix("A", A, n, n, rsA, csA).output(&[])?;
-            staged!(ring => ring.update(cx, A, |A| forms::hessenberg(cx, ring, A)))
-        })
-    }
-}
-
-/// f = det(x I - A) for the n x n matrix A: n + 1 coefficients, constant term first. Errors: the common errors;
-/// MB_ENOTPRIME.
-#[unsafe(export_name = name!("_charpoly"))]
-pub unsafe extern "C" fn charpoly(
-    r#mod: *const MBModInfo, n: usize, f: *mut E, A: *const E, rsA: isize, csA: isize,
-) -> MBStatus {
-    let (f, A) = (vector("f", f, n.saturating_add(1), 1), matrix("A", A, n, n, rsA, csA));
-    // SAFETY: the C caller's contract. f is written after the last read.
-    unsafe {
-        in_field(name!("_charpoly"), r#mod, |cx, ring| {
-            check_output(f)?;
-            staged!(ring => {
-                let found = forms::characteristic_polynomial(cx, ring, ring.read(cx, A.input(cx, &[])?)?.view())?;
-                ring.write(cx, f.output(&[])?, Mat::vector(&found))
-            })
-        })
-    }
-}
-
-/// f = the monic polynomial of least degree with f(A) = 0 for the n x n matrix A: *flen coefficients, constant term
-/// first. f has room for n + 1. Errors: the common errors; MB_ENOTPRIME.
-#[unsafe(export_name = name!("_minpoly"))]
-pub unsafe extern "C" fn minpoly(
-    r#mod: *const MBModInfo, n: usize, flen: *mut usize, f: *mut E, A: *const E, rsA: isize, csA: isize,
-) -> MBStatus {
-    let (f, A) = (vector("f", f, n.saturating_add(1), 1), matrix("A", A, n, n, rsA, csA));
-    // SAFETY: the C caller's contract. The outputs are apart, and written after the last read.
-    unsafe {
-        in_field(name!("_minpoly"), r#mod, |cx, ring| {
-            let flen = count_result("flen", flen, &[check_output(f)?])?;
-            staged!(ring => {
-                let found = forms::minimal_polynomial(cx, ring, ring.read(cx, A.input(cx, &[])?)?.view())?;
-                ring.write(cx, f.output(&[])?.into_block(.., ..found.len()), Mat::vector(&found))?;
-                flen.set(found.len());
-            });
-            Ok(())
         })
     }
 }

@@ -2,8 +2,10 @@
 
 use super::{E, R};
 
+mod composite;
 mod convert;
 mod dense;
+mod forms;
 mod level1;
 mod level2;
 mod level3;
@@ -11,8 +13,10 @@ mod poly;
 mod similarity;
 mod sparse;
 
+pub use composite::*;
 pub use convert::*;
 pub use dense::*;
+pub use forms::*;
 pub use level1::*;
 pub use level2::*;
 pub use level3::*;

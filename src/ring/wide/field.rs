@@ -4,7 +4,7 @@ use crate::blas::{Recursion, Scalars};
 use crate::cpu::Tuning;
 use crate::error::{Error, Result};
 use crate::modulus::Wide;
-use crate::ring::traits::{Field, Ring};
+use crate::ring::traits::{Field, Quotients, Ring};
 use crate::runtime::Context;
 use crate::view::{Mat, MatMut};
 
@@ -24,5 +24,11 @@ impl Field for Wide {
     #[inline]
     fn require_field(&self) -> Result<()> {
         if self.is_prime() { Ok(()) } else { Err(Error::not_prime(self.p())) }
+    }
+}
+
+impl Quotients for Wide {
+    fn quotient(&self, divisor: u64) -> Result<Self> {
+        Ok(Self::new(divisor)?.with_cpu(self.cpu()))
     }
 }

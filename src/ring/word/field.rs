@@ -7,7 +7,8 @@ use crate::element::Element;
 use crate::error::{Error, Result};
 use crate::kernels::ring::eliminate;
 use crate::kernels::ring::window::{Line, Pivots};
-use crate::ring::traits::{Field, Ring};
+use crate::modulus::Modulus;
+use crate::ring::traits::{Field, Quotients, Ring};
 use crate::runtime::Context;
 use crate::view::{Mat, MatMut, Matrix};
 
@@ -55,5 +56,11 @@ impl<E: Element> Field for Word<E> {
             None if binary::serves(self, a) => binary::inverse(cx, self.cpu(), a).map(Some),
             found => found.transpose(),
         }
+    }
+}
+
+impl<E: Element> Quotients for Word<E> {
+    fn quotient(&self, divisor: u64) -> Result<Self> {
+        Ok(Self::new(&Modulus::new(divisor)?.with_cpu(self.cpu())))
     }
 }
