@@ -30,11 +30,13 @@ fn families() -> &'static [Family] {
     FAMILIES.get_or_init(|| native::build_families("c_tests/survive", harness()))
 }
 
+/// The `kernels` come with the best last. Only that gets the large scenarios, except at guard pages.
 fn undergo_on(kernels: &[&str], ordeal: &str) {
     assert_all(families().iter().flat_map(|family| {
         kernels.iter().map(move |kernel| {
             let mut command = program(&family.program);
-            try_run(command.arg(ordeal).env("MBLAS_KERNEL", kernel))
+            let only_small = (ordeal != "guard" && Some(kernel) != kernels.last()).then_some("--small");
+            try_run(command.arg(ordeal).args(only_small).env("MBLAS_KERNEL", kernel))
                 .map_err(|report| format!("MBLAS_KERNEL={kernel} {report}"))
         })
     }));

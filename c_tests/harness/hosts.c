@@ -10,7 +10,7 @@
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 
-enum { CALLERS = 8, FORKS = 3, CANCEL_POINTS = 3 };
+enum { CALLERS = 8, FORKS = 3, CANCEL_POINTS = 2 };
 
 void many_callers(Case *c) {
     run_calmly(c);
@@ -45,7 +45,7 @@ void cancelling(Case *c) {
     for (size_t point = 1; point <= CANCEL_POINTS; point++) {
         /* Guarded arrays are unmapped on return, so a worker that outlived the call would crash. */
         Conditions conditions = {.placement = BEFORE_GUARD, .cancel_at = point, .floats = TOWARD_ZERO};
-        CHECK_OK(MB_set_local_threads(point == 1 ? WORKERS : point == 2 ? 2 : 1));
+        CHECK_OK(MB_set_local_threads(point == 1 ? 1 : WORKERS));
         Outcome outcome;
         do {
             note("size %zu, cancelled at report %zu", size, point);

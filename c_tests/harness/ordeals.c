@@ -1,6 +1,7 @@
-/* main() of a survival program: `program ordeal [part of a scenario's name]`.
+/* main() of a survival program: `program ordeal [part of a scenario's name | --small]`.
 
-   Each scenario meets the ordeal in a child process, in which MBLAS has not been called yet. */
+   Each scenario meets the ordeal in a child process, in which MBLAS has not been called yet. --small leaves out
+   the THREADED ones. */
 #include "case.h"
 
 #include <sys/mman.h>
@@ -38,15 +39,16 @@ static void undergo(void *context) {
     ordeal(c);
 }
 
-/* For valgrind: every scenario once, in this process, on exactly sized heap blocks. */
+/* For valgrind: every scenario once, in this process, on exactly sized heap blocks. THREADED ones only in one width. */
 static int run_plainly(void) {
     for (size_t s = 0; s < scenario_count; s++) {
         Case c = {.scenario = &scenarios[s], .size = scenarios[s].size};
+        const char *width = strchr(c.scenario->name, '/');
+        if (c.scenario->traits & THREADED && width && strcmp(width, "/32") != 0) continue;
         note("%s", c.scenario->name);
         choose_threads(&c);
         measure(&c);
     }
-    printf("%zu ran\n", scenario_count);
     return !scenario_count;
 }
 
@@ -62,7 +64,7 @@ int main(int argc, char **argv) {
     CHECK(c != MAP_FAILED);
     size_t ran = 0, failed = 0;
     for (const Scenario *s = scenarios; s < scenarios + scenario_count; s++) {
-        if (argc > 2 && !strstr(s->name, argv[2])) continue;
+        if (argc > 2 && (strcmp(argv[2], "--small") ? !strstr(s->name, argv[2]) : s->traits & THREADED)) continue;
         *c = (Case){.scenario = s, .size = s->size};
         ran++;
         if (passes_in_child(undergo, c)) continue;

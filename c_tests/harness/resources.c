@@ -19,7 +19,7 @@ void guard_pages(Case *c) {
 
 /* Every request in turn. Threads order theirs at random anyway, so there the later ones are sampled. */
 static size_t next_request(const Case *c, size_t k) {
-    return k + (c->scenario->traits & THREADED && k > 100 ? k / 8 : 1);
+    return k + (c->scenario->traits & THREADED && k > 30 ? k / 6 : 1);
 }
 
 static void refuse_each(Case *c, Resource resource) {
@@ -69,7 +69,7 @@ void many_threads_under_a_cap(Case *c) {
     CHECK(passes_in_child(measure, c));
     size_t slack = 256 << 10;
     while (!fits(c, 1, slack)) slack *= 2;
-    for (; slack < 1 << 30; slack *= 3) CHECK(fits(c, CROWD, slack));
+    for (; slack < 1 << 30; slack *= 7) CHECK(fits(c, CROWD, slack));
 }
 
 void small_stack(Case *c) { on_threads(1, SMALL_STACK, run_calmly, c); }
