@@ -112,6 +112,17 @@ typedef struct MBZ {
 } MBZ;
 
 /**
+ * A number with the layout and the format of MPFR's mpfr_t, so that an array of those is passed as it is. prec lies in
+ * 1..2^30, and limbs has room for that many bits. An output keeps its prec and limbs, which no other output shares.
+ */
+typedef struct MBMP {
+  long prec;
+  int sign;
+  long exp;
+  uint64_t *limbs;
+} MBMP;
+
+/**
  * A sparse row in the caller's arrays: value[k] is in column col[k], for k < len. value points to elements of the
  * function's width. Rows may share their arrays, and those of an empty row may be NULL.
  */
@@ -393,6 +404,21 @@ MBStatus MB_exact_rref_z(size_t m, size_t n, size_t *rank, size_t *pivots, struc
  * coefficients in the last column. Free both with MB_rationals_free. Errors: the common errors. Both are then NULL.
  */
 MBStatus MB_exact_frobenius_z(size_t n, size_t *count, size_t *degrees, struct MBRationals **coeffs, struct MBRationals **V, const struct MBZ *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * C = A B, where each cell is the exact sum of products, rounded once to its own precision as by MPFR_RNDN. Overflow and
+ * underflow are those of MPFR's default exponent range. A sum that is zero is +0, unless k > 0 and every product is -0.
+ * C is m x n, A is m x k and B is k x n. Errors: the common errors; MB_EARGUMENT for NaN or infinity in A or B, and for
+ * a cell with a precision out of range or null limbs.
+ */
+MBStatus MBMP_mulmm(size_t m, size_t n, size_t k, struct MBMP *C, ptrdiff_t rsC, ptrdiff_t csC, const struct MBMP *A, ptrdiff_t rsA, ptrdiff_t csA, const struct MBMP *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * Solves A X = B by blocked LU with partial pivoting, at the greatest precision in X rounded up to whole limbs; at that
+ * of A if r = 0. A is n x n, and X and B are n x r. Errors: those of MBMP_mulmm; MB_ESINGULAR if a pivot is zero;
+ * MB_EARGUMENT if an exponent reaches 2^62 on the way.
+ */
+MBStatus MBMP_solve(size_t n, size_t r, struct MBMP *X, ptrdiff_t rsX, ptrdiff_t csX, const struct MBMP *A, ptrdiff_t rsA, ptrdiff_t csA, const struct MBMP *B, ptrdiff_t rsB, ptrdiff_t csB);
 
 /**
  * X is *m x *n. Errors: MB_ENULL; MB_ESTRIDE if m is n.

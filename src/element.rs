@@ -74,3 +74,10 @@ pub(crate) use by_width;
 pub(crate) fn is_zero<L: Lane>(cells: &[L]) -> bool {
     cells.iter().fold(L::ZERO, |any, cell| L::truncate(any.widen() | cell.widen())) == L::ZERO
 }
+
+/// (m, e) for x = m·2^e, where |m| < 2^53, or `None` if x is not finite.
+pub(crate) fn exact_parts(x: f64) -> Option<(i64, i64)> {
+    let (biased, fraction) = ((x.to_bits() >> 52 & 0x7ff) as i64, (x.to_bits() & ((1 << 52) - 1)) as i64);
+    let size = if biased == 0 { fraction } else { fraction | 1 << 52 };
+    x.is_finite().then_some((if x < 0.0 { -size } else { size }, biased.max(1) - 1075))
+}

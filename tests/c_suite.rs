@@ -89,3 +89,11 @@ fn hosts_that_load_the_library_themselves() {
         native::run(program(&host).arg(native::library()));
     }
 }
+
+#[test]
+fn products_agree_with_mpfr() {
+    if emulator().is_none() && native::has_header("mpfr.h") {
+        let sources = ["harness/check", "harness/suite", "mpfr/compare"].map(|name| format!("c_tests/{name}.c"));
+        native::run(&mut program(&native::link(native::compiler().args(sources).args(["-lmpfr", "-lgmp"]), "mpfr")));
+    }
+}

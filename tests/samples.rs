@@ -26,7 +26,8 @@ fn run_sample(name: &str, code: &str) -> Result<String, String> {
     let headers = ["mblas", "assert", "stdio", "stdlib"].map(|h| format!("#include <{h}.h>\n"));
     let wrapped = format!("{}int main(void) {{\n{code}}}\n", headers.concat());
     fs::write(&source, if code.contains("main(") { code } else { &wrapped }).unwrap();
-    let sample = link(compiler().arg("-std=c99").arg(source), name);
+    let libraries = ["-lmpfr", "-lgmp"].into_iter().filter(|_| code.contains("<mpfr.h>"));
+    let sample = link(compiler().arg("-std=c99").arg(source).args(libraries), name);
     try_run(program(&sample).current_dir(tempfile::tempdir().unwrap().path()))
 }
 
@@ -42,6 +43,9 @@ fn every_c_sample_in_the_manual_runs() {
         for (index, (language, code)) in blocks.iter().enumerate() {
             // A copy of an example is run by that example's test, with its arguments.
             if *language != "c" || native::files("examples", "c").iter().any(|example| native::read(example) == *code) {
+                continue;
+            }
+            if code.contains("<mpfr.h>") && !native::has_header("mpfr.h") {
                 continue;
             }
             let name = format!("{}-block{}", native::stem(page), index + 1);
@@ -75,8 +79,7 @@ fn the_hilbert_example_shows_three_levels_of_error() {
 
 #[test]
 fn the_flint_example_agrees_with_flint() {
-    let mut probe = compiler();
-    if native::available("FLINT", probe.args(["-E", "-xc", "-include", "flint/nmod_mat.h", "/dev/null"])) {
+    if native::has_header("flint/nmod_mat.h") {
         let example = link(compiler().args(["examples/flint.c", "-lflint", "-lgmp"]), "flint");
         for p in ["2", "65521", "4294967291"] {
             assert_eq!(run(program(&example).args([p, "150"])).matches("equal").count(), 2);
@@ -86,7 +89,7 @@ fn the_flint_example_agrees_with_flint() {
 
 #[test]
 fn the_gmp_example_finds_its_solution() {
-    if native::available("GMP", compiler().args(["-E", "-xc", "-include", "gmp.h", "/dev/null"])) {
+    if native::has_header("gmp.h") {
         let example = link(compiler().args(["examples/gmp.c", "-lgmp"]), "gmp");
         assert_eq!(run(&mut program(&example)), "the solution is exact\n");
     }

@@ -13,7 +13,7 @@ CPPFLAGS := -MMD -MP -I. -I$(INCLUDE) -isystem $(PEERS)/include
 CXXFLAGS := -std=gnu++17 -O3 -march=native $(WARNINGS)
 # The C files are the plain loops that the experiments measure against.
 CFLAGS   := -std=c99 -O2 $(WARNINGS)
-LDLIBS   := -lflint -lntl -lm4ri -lqd -lpari -lgivaro -lgmpxx -lgmp -lopenblas -pthread
+LDLIBS   := -lflint -lntl -lm4ri -lqd -lpari -lmpfr -lgivaro -lgmpxx -lgmp -lopenblas -pthread
 
 OBJECTS := $(patsubst %,$(OBJ)/%.o,$(wildcard sides/*.cpp sides/*.c harness/*.cpp rows/*.cpp))
 SONAME  := $(OBJ)/libmblas.so.0
@@ -24,7 +24,7 @@ $(OUT)/peers: $(OBJECTS) | $(SONAME) $(if $(MBLAS_TUNED_FLINT),$(OBJ)/libtuned-s
 	    -Wl,--disable-new-dtags,-rpath,$(abspath $(OBJ)),-rpath,$(PEERS)/lib
 
 # See harness/tuned.h.
-$(OBJ)/libtuned-sides.so: $(wildcard sides/flint* sides/integers.h harness/side.h) $(MBLAS_TUNED_FLINT)/lib/libflint.so
+$(OBJ)/libtuned-sides.so: $(wildcard sides/flint* sides/integers.h sides/floats.h harness/side.h) $(MBLAS_TUNED_FLINT)/lib/libflint.so
 	@mkdir -p $(@D)
 	$(CXX) -I. -isystem $(MBLAS_TUNED_FLINT)/include -isystem $(PEERS)/include $(CXXFLAGS) -shared -fPIC -o $@ \
 	    $(filter %.cpp %.so,$^) -Wl,--disable-new-dtags,-rpath,$(MBLAS_TUNED_FLINT)/lib

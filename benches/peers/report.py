@@ -242,8 +242,9 @@ def main() -> None:
     parser.add_argument("csv", type=Path, nargs="+", help="files from `run --csv`; later rows replace earlier ones")
     parser.add_argument("--avx2", type=Path, nargs="+", default=[], help="files from runs with MBLAS_KERNEL=avx2")
     parser.add_argument("--docs", type=Path, default=DOCS, help="the folder that holds performance.md")
+    parser.add_argument("--page", default="performance.md", help="another page in that folder")
     arguments = parser.parse_args()
-    page = arguments.docs / "performance.md"
+    page = arguments.docs / arguments.page
     try:
         run, avx2 = read_run(arguments.csv), read_run(arguments.avx2)
         if arguments.avx2 and "AVX2" not in avx2.facts:

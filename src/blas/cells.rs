@@ -41,7 +41,7 @@ pub fn copy_of<T: Pod>(cx: &Context, x: Mat<T>) -> Result<Matrix<T>> {
 }
 
 #[inline(never)]
-pub(crate) fn swap<T: Copy>(x: MatMut<T>, y: MatMut<T>) {
+fn swap<T: Copy>(x: MatMut<T>, y: MatMut<T>) {
     assert!((x.rows(), x.cols()) == (y.rows(), y.cols()));
     let turn = x.layout().is_column_major();
     let (mut x, mut y) = (x.transposed_if(turn), y.transposed_if(turn));

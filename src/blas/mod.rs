@@ -21,7 +21,7 @@ pub use crate::kernels::blas::op::{Op, Scalars};
 pub use crate::kernels::blas::transpose::copy;
 pub use arithmetic::Arithmetic;
 pub use cells::copy_of;
-pub(crate) use cells::{copy_in_steps, fill_in_steps, similar_swap, swap, swap_columns, swap_in_pieces, swap_rows};
+pub(crate) use cells::{copy_in_steps, fill_in_steps, similar_swap, swap_columns, swap_in_pieces, swap_rows};
 pub use convert::Integers;
 pub(crate) use level1::apply_in_pieces;
 pub use level1::{apply, axpy, dot};

@@ -135,6 +135,10 @@ pub struct Tuning {
     // The others
     /// The size from which a step of Strassen's recursion pays: for double-doubles, and for quad-doubles. [extended]
     pub extended_recursion_from: [usize; 2],
+    /// From these sizes, they are multiplied faster by residues. [extended]
+    pub extended_residues_from: [usize; 2],
+    /// The most columns of 256 bits that are eliminated by dot products alone. Longer numbers take fewer. [float-solve]
+    pub precise_base: usize,
     /// From this share of entries on, a Schur complement takes about as much memory in the several sparse copies of a
     /// round as it does dense, and the next round would fill it anyway. [sparse]
     pub dense_share: f64,
@@ -194,6 +198,8 @@ pub(super) const ZEN_3: Tuning = Tuning {
     large_karatsuba_from: [72, 4, 40],
     large_transforms_from: [52, 5, 24],
     extended_recursion_from: [500, 250],
+    extended_residues_from: [NEVER, 170],
+    precise_base: 20,
     dense_share: 1.0 / 32.0,
 };
 
@@ -213,7 +219,8 @@ pub(super) const NARROW: Tuning =
     Tuning { name: "narrow", raw_byte_steps: [4096; 2], wide_worth_in_images: [0.0, 6.0, 7.0, 10.0], ..ZEN_3 };
 
 /// AVX-512 without VNNI.
-pub(super) const SKYLAKE: Tuning = Tuning { name: "Skylake", raw_word_steps: 600, ..ZEN_3 };
+pub(super) const SKYLAKE: Tuning =
+    Tuning { name: "Skylake", raw_word_steps: 600, extended_residues_from: [NEVER, 350], ..ZEN_3 };
 
 /// Intel's cores with VNNI have two units for it and one for IFMA, and the additions after a product of words take the
 /// multipliers' turns.

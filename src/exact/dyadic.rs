@@ -1,6 +1,7 @@
 //! Doubles and 64-bit integers, scaled to the smallest integers that powers of two can give.
 
 use super::table::Table;
+use crate::element::exact_parts;
 use crate::error::Result;
 use crate::runtime::{Context, require_memory, try_filled};
 use crate::view::Mat;
@@ -20,9 +21,7 @@ impl Dyadic for i64 {
 
 impl Dyadic for f64 {
     fn parts(self) -> Option<(i64, i64)> {
-        let (biased, fraction) = ((self.to_bits() >> 52 & 0x7ff) as i64, (self.to_bits() & ((1 << 52) - 1)) as i64);
-        let size = if biased == 0 { fraction } else { fraction | 1 << 52 };
-        self.is_finite().then_some((if self < 0.0 { -size } else { size }, biased.max(1) - 1075))
+        exact_parts(self)
     }
 }
 

@@ -1,100 +1,72 @@
 //! Solving by LU with partial pivoting, blocked recursively so that nearly all the work is in products.
 
-use super::product::{Blocked, Method, Number, require_finite, update};
-use crate::blas::{self, winograd::Update};
 use crate::error::{Error, Result, Status};
-use crate::kernels::extended::expansion::{LANES, Op};
-use crate::runtime::Context;
-use crate::view::{Mat, MatMut, Matrix, Source};
 use std::ops::Range;
 
-/// X = A⁻¹·B. X is written last.
-pub fn solve<const N: usize>(
-    cx: &Context, method: Method, x: MatMut<Number<N>>, a: Mat<Number<N>>, b: Mat<Number<N>>,
-) -> Result<()> {
-    let (n, sides) = (a.rows(), b.cols());
-    if n == 0 {
-        return Ok(());
-    }
-    let mut both = Matrix::zeroed(n, n.saturating_add(sides))?;
-    require_finite(cx, a, b)?;
-    cx.plan((n as f64).powi(2) * (n as f64 / 3.0 + sides as f64));
-    let (left, right) = both.view_mut().split_cols(n);
-    blas::copy_in_steps(cx, left, a)?;
-    blas::copy_in_steps(cx, right, b)?;
-
-    let solver = Solver { cx, method };
-    solver.factor(both.view_mut(), 0..n)?;
-    let (factors, mut right) = both.view_mut().split_cols(n);
-    solver.solve_unit_lower(factors.view(), right.reborrow())?;
-    solver.solve_upper(factors.view(), right.reborrow())?;
-    blas::copy_in_steps(cx, x, right.view())
+/// The matrix [A B] in some kind of numbers.
+pub(super) trait System {
+    /// Up to this many rows or columns, each cell gets all its terms at once.
+    fn base(&self) -> usize;
+    /// Blocks are cut at multiples of this if possible.
+    fn unit(&self) -> usize;
+    /// Takes from a block the product of its rows' cells in the columns `terms` and its columns' cells in those rows.
+    fn subtract(&mut self, rows: Range<usize>, columns: Range<usize>, terms: Range<usize>) -> Result<()>;
+    /// Divides a block by diagonal cell j.
+    fn divide(&mut self, rows: Range<usize>, columns: Range<usize>, j: usize) -> Result<()>;
+    /// Exchanges row j with the first from there on that is largest in column j. Returns whether that cell is zero.
+    fn pivot(&mut self, j: usize) -> bool;
 }
 
-/// Where to cut a size of at least 2: near the middle, and at a whole number of vectors if possible.
-fn half(len: usize) -> usize {
-    if len > LANES { (len / 2).next_multiple_of(LANES) } else { len / 2 }
+/// Replaces B, which has the columns from n up to `width`, by A⁻¹·B.
+pub(super) fn solve(system: &mut dyn System, n: usize, width: usize) -> Result<()> {
+    factor(system, n, 0..n)?;
+    solve_unit_lower(system, 0..n, n..width)?;
+    solve_upper(system, 0..n, n..width)
 }
 
-struct Solver<'a> {
-    cx: &'a Context<'a>,
-    method: Method,
+/// The two parts of a range that is too long for the base case.
+fn halves(system: &dyn System, range: &Range<usize>) -> Option<[Range<usize>; 2]> {
+    let (len, unit) = (range.len(), system.unit());
+    let middle = range.start + if len > unit { (len / 2).next_multiple_of(unit) } else { len / 2 };
+    (len > system.base()).then_some([range.start..middle, middle..range.end])
 }
 
-impl Solver<'_> {
-    fn subtract<const N: usize>(&self, c: MatMut<Number<N>>, a: Mat<Number<N>>, b: Mat<Number<N>>) -> Result<()> {
-        update(self.cx, self.method, 0, c, a, b, Update::Subtract)
+/// Factors these columns from their diagonal down.
+fn factor(system: &mut dyn System, n: usize, columns: Range<usize>) -> Result<()> {
+    if let Some([left, right]) = halves(system, &columns) {
+        factor(system, n, left.clone())?;
+        solve_unit_lower(system, left.clone(), right.clone())?;
+        system.subtract(right.start..n, right.clone(), left)?;
+        return factor(system, n, right);
     }
-
-    fn divide<const N: usize>(&self, x: MatMut<Number<N>>, divisor: Number<N>) -> Result<()> {
-        let divisors = Mat::repeated(&divisor, x.rows(), x.cols());
-        Blocked { cx: self.cx, cpu: self.method.cpu }.apply(Op::Divide, x, [Source::Output, divisors.into()])
-    }
-
-    /// Factors these columns from their diagonal down. Rows are exchanged whole.
-    fn factor<const N: usize>(&self, mut all: MatMut<Number<N>>, columns: Range<usize>) -> Result<()> {
-        let first = columns.start;
-        if columns.len() == 1 {
-            // The first of the largest; NaN, which overflow leaves behind, counts as largest and so spreads.
-            let size = |i: &usize| all.get(*i, first)[0].abs().to_bits();
-            let best = (first..all.rows()).rev().max_by_key(size).unwrap_or(first);
-            let pivot = all.get(best, first);
-            if pivot[0] == 0.0 {
-                return Err(Error::new(Status::Singular, "A", "the pivot in column {} is zero").with([first as u64]));
-            }
-            if best != first {
-                let (upper, lower) = all.two_rows(first, best);
-                blas::swap(upper, lower);
-            }
-            return self.divide(all.block(first + 1.., columns), pivot);
+    for j in columns.clone() {
+        system.subtract(j..n, j..j + 1, columns.start..j)?;
+        if system.pivot(j) {
+            return Err(Error::new(Status::Singular, "A", "the pivot in column {} is zero").with([j as u64]));
         }
-        let left = half(columns.len());
-        self.factor(all.reborrow(), first..first + left)?;
-        let [diagonal, mut beside, below, rest] = all.block(first.., columns.clone()).quarters(left, left);
-        self.solve_unit_lower(diagonal.view(), beside.reborrow())?;
-        self.subtract(rest, below.view(), beside.view())?;
-        self.factor(all, first + left..columns.end)
+        system.subtract(j..j + 1, j + 1..columns.end, columns.start..j)?;
+        system.divide(j + 1..n, j..j + 1, j)?;
     }
+    Ok(())
+}
 
-    fn solve_unit_lower<const N: usize>(&self, triangle: Mat<Number<N>>, b: MatMut<Number<N>>) -> Result<()> {
-        if b.rows() == 1 {
-            return Ok(());
-        }
-        let cut = half(b.rows());
-        let ([first, _, below, second], (mut top, mut bottom)) = (triangle.quarters(cut, cut), b.split_rows(cut));
-        self.solve_unit_lower(first, top.reborrow())?;
-        self.subtract(bottom.reborrow(), below, top.view())?;
-        self.solve_unit_lower(second, bottom)
-    }
+fn solve_unit_lower(system: &mut dyn System, rows: Range<usize>, columns: Range<usize>) -> Result<()> {
+    let Some([top, bottom]) = halves(system, &rows) else {
+        return rows.clone().try_for_each(|i| system.subtract(i..i + 1, columns.clone(), rows.start..i));
+    };
+    solve_unit_lower(system, top.clone(), columns.clone())?;
+    system.subtract(bottom.clone(), columns.clone(), top)?;
+    solve_unit_lower(system, bottom, columns)
+}
 
-    fn solve_upper<const N: usize>(&self, triangle: Mat<Number<N>>, b: MatMut<Number<N>>) -> Result<()> {
-        if b.rows() == 1 {
-            return self.divide(b, triangle.get(0, 0));
-        }
-        let cut = half(b.rows());
-        let ([first, above, _, second], (mut top, mut bottom)) = (triangle.quarters(cut, cut), b.split_rows(cut));
-        self.solve_upper(second, bottom.reborrow())?;
-        self.subtract(top.reborrow(), above, bottom.view())?;
-        self.solve_upper(first, top)
-    }
+fn solve_upper(system: &mut dyn System, rows: Range<usize>, columns: Range<usize>) -> Result<()> {
+    let Some([top, bottom]) = halves(system, &rows) else {
+        return rows.clone().rev().try_for_each(|i| {
+            system.subtract(i..i + 1, columns.clone(), i + 1..rows.end)?;
+            system.divide(i..i + 1, columns.clone(), i)
+        });
+    };
+    solve_upper(system, bottom.clone(), columns.clone())?;
+    system.subtract(top.clone(), columns.clone(), bottom)?;
+    solve_upper(system, top, columns)
 }

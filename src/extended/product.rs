@@ -1,5 +1,6 @@
-//! The product: blocked, under steps of Strassen's recursion if those are asked for.
+//! The product: blocked or by residues, or under steps of Strassen's recursion if those are asked for.
 
+use super::residues::{self, Number};
 use crate::blas::winograd::{self, Blocks, Update, Variant};
 use crate::blas::{self, Piece};
 use crate::cpu::Cpu;
@@ -9,18 +10,23 @@ use crate::kernels::extended::expansion::{self, LANES, Op};
 use crate::runtime::Context;
 use crate::view::{Mat, MatMut, Source};
 
-/// N doubles that add up to the number, largest first.
-pub type Number<const N: usize> = [f64; N];
-
 /// Rows and columns of C in one task. That many rows of A stay in the L2 cache, and share the packing of B.
 const BLOCK: (usize, usize) = (128, 16 * LANES);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Algorithm {
+    /// By residues where that is faster than the blocked product, whose error bound it keeps.
+    Fastest,
+    Blocked,
+    /// Its error bound does not hold cell by cell.
+    Recursive(Variant),
+}
 
 /// How to multiply.
 #[derive(Clone, Copy, Debug)]
 pub struct Method {
     pub cpu: Cpu,
-    /// `None` for the blocked product, the only one whose error bound holds cell by cell.
-    pub recursion: Option<Variant>,
+    pub algorithm: Algorithm,
 }
 
 /// Roughly the nanoseconds of one multiply-add.
@@ -53,7 +59,20 @@ pub(super) fn update<const N: usize>(
     let shape @ (m, n, k) = (c.rows(), c.cols(), a.cols());
     let Some(most_levels) = m.min(n).min(k).checked_ilog2() else { return Ok(()) };
     let mut ring = Blocked { cx, cpu: method.cpu };
-    let Some(variant) = method.recursion else { return ring.multiply(c, a, b, update) };
+    // Conversions take a time in proportion to the cells of all three matrices.
+    let side = 3.0 / (1.0 / m as f64 + 1.0 / n as f64 + 1.0 / k as f64);
+    if method.algorithm == Algorithm::Fastest
+        && side >= method.cpu.tuning.extended_residues_from[usize::from(N > 2)] as f64
+    {
+        let allowed = 1e6 + 2.0 * cost::<N>() * m as f64 * n as f64 * k as f64;
+        if let Some(product) = residues::product(cx, method.cpu, a, b, allowed)? {
+            return match update {
+                Update::Set => blas::copy_in_steps(cx, c, product.view()),
+                _ => ring.combine(c, Source::Output, product.view().into(), update == Update::Subtract),
+            };
+        }
+    }
+    let Algorithm::Recursive(variant) = method.algorithm else { return ring.multiply(c, a, b, update) };
     let steps = winograd::Steps {
         variant,
         levels: winograd::levels_for(shape, method.cpu.tuning.extended_recursion_from[usize::from(N > 2)])

@@ -11,6 +11,7 @@ use crate::runtime::{Context, contain, try_box, try_collect};
 use crate::view::Region;
 
 type Output = (&'static str, *mut *mut MBRationals);
+type ListAndMatrices = (Vec<usize>, [Option<Rationals>; 2]);
 
 fn solver<'a>(cx: &'a Context) -> Solver<'a> {
     Solver { cx, cpu: Cpu::chosen(), route: Route::Auto }
@@ -160,7 +161,7 @@ pub unsafe extern "C" fn MB_exact_charpoly_z(
 /// `first_is_needed`. An error sets the handles to NULL, and leaves the rest alone.
 unsafe fn answer_with_list(
     function: &'static str, [count, list]: [Operand<usize>; 2], (handles, first_is_needed): ([Output; 2], bool),
-    body: &dyn Fn(Solver) -> Result<(Vec<usize>, [Option<Rationals>; 2])>,
+    body: &dyn Fn(Solver) -> Result<ListAndMatrices>,
 ) -> MBStatus {
     // SAFETY: the C caller's contract. The outputs are checked to be apart, and written after the last read.
     call(function, |cx| unsafe {

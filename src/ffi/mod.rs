@@ -13,6 +13,7 @@ pub mod integers;
 pub mod library;
 pub mod modulus;
 mod operand;
+pub mod precise;
 pub mod rationals;
 pub mod sparse;
 mod staging;

@@ -41,6 +41,8 @@ static SHRUNK: LazyLock<Tuning> = LazyLock::new(|| Tuning {
     split_from: 4,
     block_triangle_from: 2,
     composite_panel: 3,
+    extended_residues_from: [2; 2],
+    precise_base: 3,
     transforms_above: [20; 3],
     wide_transforms_above: 20,
     short_quotient: 2,

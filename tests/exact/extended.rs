@@ -5,7 +5,7 @@ use dashu_int::ops::Abs;
 use mblas::blas::winograd::Variant;
 use mblas::cpu::Cpu;
 use mblas::error::Status;
-use mblas::extended::{self, Method};
+use mblas::extended::{self, Algorithm, Method};
 use mblas::runtime::{Context, set_local_threads};
 use mblas::view::{Mat, MatMut};
 use proptest::prelude::*;
@@ -59,11 +59,13 @@ fn check_products<const N: usize>(shape @ (m, n, k): (usize, usize, usize), spre
     let cells: Vec<(IBig, IBig)> = (0..m * n).map(|t| (terms(t).sum(), terms(t).map(Abs::abs).sum())).collect();
     let scale = largest(&big_a) * largest(&big_b) * (k + 6).pow(2);
     for cpu in cpus() {
-        for (recursion, growth) in [(None, 0), (Some(Variant::Strassen), 12), (Some(Variant::Winograd), 18)] {
-            let c = product(Method { cpu, recursion }, shape, &a, &b);
+        let recursions =
+            [(Variant::Strassen, 12), (Variant::Winograd, 18)].map(|it| (Algorithm::Recursive(it.0), it.1));
+        for (algorithm, growth) in [(Algorithm::Fastest, 0), (Algorithm::Blocked, 0)].into_iter().chain(recursions) {
+            let c = product(Method { cpu, algorithm }, shape, &a, &b);
             for ((got, parts), (sum, size)) in exact(&c).into_iter().zip(&c).zip(&cells) {
-                let bound = if recursion.is_none() { size * k } else { &scale * growth / 4 };
-                assert!(((got << UNIT) - sum).abs() << precision::<N>() <= bound, "{cpu:?} {recursion:?} {shape:?}");
+                let bound = if growth == 0 { size * k } else { &scale * growth / 4 };
+                assert!(((got << UNIT) - sum).abs() << precision::<N>() <= bound, "{cpu:?} {algorithm:?} {shape:?}");
                 assert!(parts.windows(2).all(|pair| pair[1].abs() <= pair[0].abs() * f64::EPSILON), "{parts:?}");
             }
         }
@@ -80,7 +82,7 @@ fn check_solution<const N: usize>(n: usize, sides: usize, seed: u64) {
         let mut x = vec![[f64::NAN; N]; n * sides];
         let out = MatMut::row_major(&mut x, n, sides, sides);
         let (a, b) = (Mat::row_major(&a, n, n, n), Mat::row_major(&b, n, sides, sides));
-        Context::run(|cx| extended::solve(cx, Method { cpu, recursion: None }, out, a, b)).unwrap();
+        Context::run(|cx| extended::solve(cx, Method { cpu, algorithm: Algorithm::Fastest }, out, a, b)).unwrap();
         let big_x = exact(&x);
         let bound = largest(&big_a) * largest(&big_x) * n * n;
         for (t, b) in big_b.iter().enumerate() {
@@ -112,7 +114,7 @@ fn the_low_part_survives_on_every_kernel() {
     for cpu in cpus() {
         let x = [[1.0 + 2_f64.powi(-30), 0.0]];
         assert_eq!(
-            product(Method { cpu, recursion: None }, (1, 1, 1), &x, &x),
+            product(Method { cpu, algorithm: Algorithm::Fastest }, (1, 1, 1), &x, &x),
             [[1.0 + 2_f64.powi(-29), 2_f64.powi(-60)]]
         );
     }
@@ -127,7 +129,9 @@ fn check_whole_numbers<const N: usize>(shape @ (m, n, k): (usize, usize, usize),
             .collect::<Vec<[f64; N]>>()
     });
     for cpu in cpus() {
-        for (t, cell) in product(Method { cpu, recursion: None }, shape, &wide_a, &wide_b).iter().enumerate() {
+        for (t, cell) in
+            product(Method { cpu, algorithm: Algorithm::Fastest }, shape, &wide_a, &wide_b).iter().enumerate()
+        {
             let sum: f64 = a[t / n * k..][..k].iter().zip(&b[t % n * k..][..k]).map(|(x, y)| x * y).sum();
             assert!((cell[0] - sum + cell[1] - sum / 2_f64.powi(59)).abs() < 1e-20, "{cpu:?} {shape:?} {cell:?}");
         }
@@ -148,7 +152,7 @@ fn sums_just_short_of_overflow_are_finite() {
     let a: Vec<_> =
         (0..n * n).map(|t| [if t % 2 == 0 { large } else { -large / 2.0 } * f64::from(t % n < 6), 0.0]).collect();
     for cpu in cpus() {
-        let c = product(Method { cpu, recursion: None }, (n, n, n), &a, &vec![[1.0, 0.0]; n * n]);
+        let c = product(Method { cpu, algorithm: Algorithm::Fastest }, (n, n, n), &a, &vec![[1.0, 0.0]; n * n]);
         assert!(c.iter().all(|&cell| cell == [1.5 * large, 0.0]), "{cpu:?}");
     }
 }
@@ -157,11 +161,11 @@ fn sums_just_short_of_overflow_are_finite() {
 fn several_steps_agree_with_the_blocked_product_on_any_threads() {
     let (n, rng, cpu) = (501, &mut Rng(9), Cpu::chosen());
     let (a, b) = (numbers::<4>(rng, n * n, 0, false), numbers::<4>(rng, n * n, 0, false));
-    let blocked = product(Method { cpu, recursion: None }, (n, n, n), &a, &b);
+    let blocked = product(Method { cpu, algorithm: Algorithm::Blocked }, (n, n, n), &a, &b);
     for (variant, growth) in [(Variant::Strassen, 12.0), (Variant::Winograd, 18.0)] {
         let [one, three] = [1, 3].map(|threads| {
             set_local_threads(threads);
-            product(Method { cpu, recursion: Some(variant) }, (n, n, n), &a, &b)
+            product(Method { cpu, algorithm: Algorithm::Recursive(variant) }, (n, n, n), &a, &b)
         });
         assert!(one == three && one != blocked);
         let bound = fixed(4.0 * (growth / 4.0 * (n as f64 + 12.0)).powi(2) * 2_f64.powi(-192));
@@ -176,7 +180,9 @@ fn equal_rows_are_singular() {
     for cpu in cpus() {
         let (a, mut x) = ([[3.0, 1e-17], [0.7, 0.0], [3.0, 1e-17], [0.7, 0.0]], [[5.0, 0.0]; 2]);
         let (out, a) = (MatMut::row_major(&mut x, 2, 1, 1), Mat::row_major(&a, 2, 2, 2));
-        let result = Context::run(|cx| extended::solve(cx, Method { cpu, recursion: None }, out, a, a.block(.., ..1)));
+        let result = Context::run(|cx| {
+            extended::solve(cx, Method { cpu, algorithm: Algorithm::Fastest }, out, a, a.block(.., ..1))
+        });
         assert_eq!((result.unwrap_err().status, x), (Status::Singular, [[5.0, 0.0]; 2]));
     }
 }

@@ -6,6 +6,7 @@ mod common;
 mod extended;
 mod forms;
 mod integers;
+mod precise;
 mod solver;
 mod whole;
 

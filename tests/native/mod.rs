@@ -70,6 +70,10 @@ pub fn has_tool(name: &str) -> bool {
     available(name, Command::new(name).arg("--version"))
 }
 
+pub fn has_header(name: &str) -> bool {
+    available(name, compiler().args(["-E", "-xc", "-include", name, "/dev/null"]))
+}
+
 /// The standard output of a command that succeeds, or else all that it printed.
 pub fn try_run(command: &mut Command) -> Result<String, String> {
     // Not the command's `Debug` form, which would put the whole environment in the log.

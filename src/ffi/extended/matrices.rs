@@ -4,7 +4,7 @@ use super::E;
 use crate::blas::winograd::Variant;
 use crate::cpu::Cpu;
 use crate::error::Result;
-use crate::extended::{self, Method, Number};
+use crate::extended::{self, Algorithm, Method, Number};
 use crate::ffi::operand::{Operand, matrix};
 use crate::ffi::status::{MBStatus, call};
 use crate::runtime::Context;
@@ -14,14 +14,12 @@ type Parts = Number<{ size_of::<E>() / size_of::<f64>() }>;
 type Routine = fn(&Context, Method, MatMut<Parts>, Mat<Parts>, Mat<Parts>) -> Result<()>;
 
 /// Runs a routine with one output and two inputs.
-unsafe fn run(
-    function: &'static str, routine: Routine, recursion: Option<Variant>, operands: [Operand<E>; 3],
-) -> MBStatus {
+unsafe fn run(function: &'static str, routine: Routine, algorithm: Algorithm, operands: [Operand<E>; 3]) -> MBStatus {
     let [out, A, B] = operands.map(Operand::bits::<Parts>);
     call(function, |cx| {
         // SAFETY: the C caller's contract; there is one output.
         let (out, A, B) = unsafe { (out.output(&[])?, A.input(cx, &[out.region()?])?, B.input(cx, &[out.region()?])?) };
-        routine(cx, Method { cpu: Cpu::chosen(), recursion }, out, A.view(), B.view())
+        routine(cx, Method { cpu: Cpu::chosen(), algorithm }, out, A.view(), B.view())
     })
 }
 
@@ -35,7 +33,7 @@ pub unsafe extern "C" fn mulmm(
 ) -> MBStatus {
     let operands = [matrix("C", C, m, n, rsC, csC), matrix("A", A, m, k, rsA, csA), matrix("B", B, k, n, rsB, csB)];
     // SAFETY: the C caller's contract.
-    unsafe { run(name!("_mulmm"), extended::multiply, None, operands) }
+    unsafe { run(name!("_mulmm"), extended::multiply, Algorithm::Fastest, operands) }
 }
 
 /// C = A B by the blocked product. Barring underflow, the error of each cell is at most k e times that cell of |A| |B|,
@@ -48,7 +46,7 @@ pub unsafe extern "C" fn mulmm_normal(
 ) -> MBStatus {
     let operands = [matrix("C", C, m, n, rsC, csC), matrix("A", A, m, k, rsA, csA), matrix("B", B, k, n, rsB, csB)];
     // SAFETY: the C caller's contract.
-    unsafe { run(name!("_mulmm_normal"), extended::multiply, None, operands) }
+    unsafe { run(name!("_mulmm_normal"), extended::multiply, Algorithm::Blocked, operands) }
 }
 
 /// C = A B by Strassen's recursion, with at least one step if m, n, k >= 2. Its error is bounded only by the largest
@@ -61,7 +59,7 @@ pub unsafe extern "C" fn mulmm_strassen(
 ) -> MBStatus {
     let operands = [matrix("C", C, m, n, rsC, csC), matrix("A", A, m, k, rsA, csA), matrix("B", B, k, n, rsB, csB)];
     // SAFETY: the C caller's contract.
-    unsafe { run(name!("_mulmm_strassen"), extended::multiply, Some(Variant::Strassen), operands) }
+    unsafe { run(name!("_mulmm_strassen"), extended::multiply, Algorithm::Recursive(Variant::Strassen), operands) }
 }
 
 /// C = A B by the Strassen-Winograd recursion, with at least one step if m, n, k >= 2. Its error is bounded only by the
@@ -74,7 +72,7 @@ pub unsafe extern "C" fn mulmm_winograd(
 ) -> MBStatus {
     let operands = [matrix("C", C, m, n, rsC, csC), matrix("A", A, m, k, rsA, csA), matrix("B", B, k, n, rsB, csB)];
     // SAFETY: the C caller's contract.
-    unsafe { run(name!("_mulmm_winograd"), extended::multiply, Some(Variant::Winograd), operands) }
+    unsafe { run(name!("_mulmm_winograd"), extended::multiply, Algorithm::Recursive(Variant::Winograd), operands) }
 }
 
 /// Solves A X = B by blocked LU with partial pivoting. A is n x n, and X and B are n x r. Errors: the common errors;
@@ -86,5 +84,5 @@ pub unsafe extern "C" fn solve(
 ) -> MBStatus {
     let operands = [matrix("X", X, n, r, rsX, csX), matrix("A", A, n, n, rsA, csA), matrix("B", B, n, r, rsB, csB)];
     // SAFETY: the C caller's contract.
-    unsafe { run(name!("_solve"), extended::solve, None, operands) }
+    unsafe { run(name!("_solve"), extended::solve, Algorithm::Fastest, operands) }
 }

@@ -8,6 +8,7 @@ mod recombination;
 mod sums;
 
 pub use packed::Packed;
+pub(crate) use plan::product_time;
 pub use product::{Method, multiply};
 pub(crate) use projection::{project, reduce};
-pub(crate) use sums::{add_multiple, multiplication_time, negate};
+pub(crate) use sums::{Sum, add_multiple, from_twos_complement, multiplication_time, negate};

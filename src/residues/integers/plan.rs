@@ -117,3 +117,8 @@ impl Plan {
         best
     }
 }
+
+/// The time of a product by residues, for entries of these bits.
+pub(crate) fn product_time(bits: [usize; 2], shape: Shape) -> f64 {
+    Plan::with_limits(bits, shape).time
+}

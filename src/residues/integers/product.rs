@@ -128,7 +128,8 @@ fn add_outliers(cx: &Context, plan: Plan, c: &mut Packed, a: Mat<Integer>, b: Ma
                 sum.add_product(x, y)?;
                 cx.advance(WORK_PER_NANOSECOND as usize * (8 + x.limbs().len() * y.limbs().len()))?;
             }
-            sum.move_to(run)?;
+            run.push(sum.total()?)?;
+            sum.clear();
         }
         cx.advance(0)
     })

@@ -1,6 +1,5 @@
 //! Arithmetic on limbs in two's complement, and sums of products that allocate nothing.
 
-use super::packed::Run;
 use crate::error::Result;
 use crate::runtime::TryVec;
 use crate::view::Integer;
@@ -24,7 +23,7 @@ pub(crate) fn negate(limbs: &mut [u64]) {
 
 /// The limbs are overwritten.
 #[inline]
-pub(super) fn from_twos_complement(limbs: &mut [u64]) -> Integer<'_> {
+pub(crate) fn from_twos_complement(limbs: &mut [u64]) -> Integer<'_> {
     let is_negative = limbs.last().is_some_and(|&top| top >> 63 == 1);
     // Signs are unpredictable, so this has no branch.
     let mask = u64::from(is_negative).wrapping_neg();
@@ -54,36 +53,46 @@ pub(crate) fn add_multiple(z: &mut [u64], x: &[u64], factor: u64, subtracts: boo
     }
 }
 
-/// The positive and the negative terms are kept apart, so that carries end soon.
+/// The sizes of the positive and of the negative terms are kept apart, so that carries end soon.
 #[derive(Default)]
-pub(super) struct Sum([Vec<u64>; 2]);
+pub(crate) struct Sum([Vec<u64>; 2]);
 
 impl Sum {
+    pub(crate) fn clear(&mut self) {
+        self.0.iter_mut().for_each(Vec::clear);
+    }
+
     #[inline]
     pub(super) fn add_product(&mut self, a: Integer, b: Integer) -> Result<()> {
-        let (sum, a, b) = (&mut self.0[usize::from(a.is_negative() != b.is_negative())], a.limbs(), b.limbs());
-        let (long, short) = if a.len() < b.len() { (b, a) } else { (a, b) };
+        self.add_product_at(0, a.is_negative() != b.is_negative(), a.limbs(), b.limbs())
+    }
+
+    /// Adds ±a·b·2^(64·place).
+    #[inline]
+    pub(crate) fn add_product_at(&mut self, place: usize, is_negative: bool, a: &[u64], b: &[u64]) -> Result<()> {
+        let (sum, (long, short)) =
+            (&mut self.0[usize::from(is_negative)], if a.len() < b.len() { (b, a) } else { (a, b) });
         if short.is_empty() {
             return Ok(());
         }
-        if let missing @ 1.. = (a.len() + b.len() + 1).saturating_sub(sum.len()) {
+        if let missing @ 1.. = (place + a.len() + b.len() + 1).saturating_sub(sum.len()) {
             sum.try_extend(std::iter::repeat_n(0, missing))?;
         }
         if short.len() > SCHOOLBOOK_LIMBS {
-            add_multiple(sum, (UBig::from_words(a) * UBig::from_words(b)).as_words(), 1, false);
+            add_multiple(&mut sum[place..], (UBig::from_words(a) * UBig::from_words(b)).as_words(), 1, false);
         } else {
-            short.iter().enumerate().for_each(|(at, &limb)| add_multiple(&mut sum[at..], long, limb, false));
+            short.iter().zip(place..).for_each(|(&limb, at)| add_multiple(&mut sum[at..], long, limb, false));
         }
         Ok(())
     }
 
-    /// Appends the sum, and clears it.
-    pub(super) fn move_to(&mut self, run: &mut Run) -> Result<()> {
+    pub(crate) fn total(&mut self) -> Result<Integer<'_>> {
         let [positive, negative] = &mut self.0;
         positive.try_extend(std::iter::repeat_n(0, negative.len().saturating_sub(positive.len())))?;
         add_multiple(positive, negative, 1, true);
-        run.push(from_twos_complement(positive))?;
-        self.0.iter_mut().for_each(Vec::clear);
-        Ok(())
+        negative.clear();
+        let is_negative = from_twos_complement(positive).is_negative();
+        self.0.swap(0, is_negative.into());
+        Ok(Integer::new(is_negative, &self.0[usize::from(is_negative)]))
     }
 }
