@@ -12,7 +12,7 @@
 #include <time.h>
 
 #define COUNT(array) (sizeof(array) / sizeof *(array))
-enum { ROUNDS = 3, MOST_ROWS = 4096, MOST_SIZE = 1024 };
+enum { ROUNDS = 8, MOST_ROWS = 4096, MOST_SIZE = 1024 };
 
 static const ulong MODULI[] = {251, 2147483647, (1UL << 61) - 1};
 static const slong SIZES[] = {2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 128, 256, MOST_SIZE};

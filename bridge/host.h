@@ -11,17 +11,18 @@
 /* FLINT 3.3 replaced a matrix's array of row pointers by a stride. */
 #define HAS_STRIDE (__FLINT_RELEASE >= 30300)
 
-/* Each routine that is served, and the work from which MBLAS is faster: the product of the sizes, as in routines.c.
-   Set by `make flint-bridge-bench`. */
+/* Each routine that is served, and the work from which MBLAS is faster, for a modulus up to 2^32 and above: the product
+   of the sizes, as in routines.c. Set by `make flint-bridge-bench`. */
 #define ROUTINES(X)                                                                                                    \
-    X(mul, 64) X(addmul, 64) X(submul, 64) X(solve_tril, 4096) X(solve_triu, 4096) X(lu, 32768) X(rank, 4096)          \
-    X(det, 4096) X(inv, 512) X(rref, 4096) X(charpoly, 4096)
+    X(mul, 1024, 2048) X(addmul, 1024, 2048) X(submul, 1024, 2048) X(solve_tril, 4096, 32768)                          \
+    X(solve_triu, 4096, 32768) X(lu, 110000, 1000000) X(rank, 12000, 1000000) X(det, 4096, 1000000)                    \
+    X(inv, 512, 32768) X(rref, 110000, 1000000) X(charpoly, 4096, 32768)
 
-#define AS_CONSTANT(name, least) ROUTINE_##name,
+#define AS_CONSTANT(name, ...) ROUTINE_##name,
 typedef enum { ROUTINES(AS_CONSTANT) ROUTINE_COUNT } Routine;
 
 /* FLINT's own functions. They are known once `is_small` has said yes or `begin` has returned. */
-#define AS_MEMBER(name, least) __typeof__(nmod_mat_##name) *name;
+#define AS_MEMBER(name, ...) __typeof__(nmod_mat_##name) *name;
 extern struct Flint {
     ROUTINES(AS_MEMBER)
     __typeof__(nmod_poly_fit_length) *poly_fit_length;

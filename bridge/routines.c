@@ -8,8 +8,16 @@ _Static_assert(sizeof(ulong) == sizeof(uint64_t) && sizeof(slong) == sizeof(size
 
 typedef const nmod_mat_struct *Input;
 
-static size_t product_work(Input A, Input B) { return (size_t)A->r * (size_t)A->c * (size_t)B->c; }
+static size_t terms(Input A, Input B) { return (size_t)A->r * (size_t)A->c * (size_t)B->c; }
+
+/* FLINT is at its best on thin shapes. */
+static size_t product_work(Input A, Input B) {
+    return FLINT_MIN(FLINT_MIN(A->r, A->c), B->c) < 8 ? (terms(A, B) + 15) / 16 : terms(A, B);
+}
+
 static size_t elimination_work(Input A) { return (size_t)A->r * (size_t)A->c * (size_t)FLINT_MIN(A->r, A->c); }
+/* The columns beyond a square gain nothing. */
+static size_t lu_work(Input A) { return (size_t)A->r * (size_t)FLINT_MIN(A->r, A->c) * (size_t)FLINT_MIN(A->r, A->c); }
 
 static bool has_shape(Input X, slong m, slong n, Input like) {
     return X->r == m && X->c == n && X->mod.n == like->mod.n;
@@ -53,10 +61,10 @@ EXPORT void nmod_mat_submul(nmod_mat_t D, const nmod_mat_t C, const nmod_mat_t A
 }
 
 /* MBLAS inverts the diagonal blocks first, which only enough right sides repay. */
-static size_t solving_work(Input T, Input B) { return B->c < 8 ? 1 : product_work(T, B); }
+static size_t solving_work(Input T, Input B) { return B->c < 12 ? 1 : terms(T, B); }
 
 APART bool solve(Routine routine, nmod_mat_t X, Input T, Input B, int unit) {
-    const MBModInfo *mod = begin(routine, product_work(T, B) ? solving_work(T, B) : 0, T);
+    const MBModInfo *mod = begin(routine, terms(T, B) ? solving_work(T, B) : 0, T);
     if (!mod || T->r != T->c || !has_shape(B, T->r, B->c, T) || !has_shape(X, B->r, B->c, T)) return false;
     if (starts_with(X, T)) return false;
     Cells x = cells_of(X), t = cells_of(T);
@@ -79,7 +87,7 @@ EXPORT void nmod_mat_solve_triu(nmod_mat_t X, const nmod_mat_t U, const nmod_mat
 
 /* What `rank_check` makes of a matrix that is not square depends on FLINT's method. */
 APART bool factor(size_t *rank, slong *P, nmod_mat_t A, int rank_check) {
-    const MBModInfo *mod = begin(ROUTINE_lu, elimination_work(A), A);
+    const MBModInfo *mod = begin(ROUTINE_lu, lu_work(A), A);
     if (!mod || (rank_check && A->r != A->c)) return false;
     Cells a = movable_cells_of(A);
     return served(ROUTINE_lu, commit_moved(A, a, P, MB64lu(mod, A->r, A->c, rank, (size_t *)P, MAT(a))));
@@ -87,7 +95,7 @@ APART bool factor(size_t *rank, slong *P, nmod_mat_t A, int rank_check) {
 
 EXPORT slong nmod_mat_lu(slong *P, nmod_mat_t A, int rank_check) {
     size_t rank;
-    if (is_small(ROUTINE_lu, elimination_work(A)) || !factor(&rank, P, A, rank_check)) return flint.lu(P, A, rank_check);
+    if (is_small(ROUTINE_lu, lu_work(A)) || !factor(&rank, P, A, rank_check)) return flint.lu(P, A, rank_check);
     return rank_check && (slong)rank < A->r ? 0 : (slong)rank;
 }
 

@@ -108,7 +108,7 @@ impl Leading {
                 (3, 3) if is_whole => add_short_product::<3, 3>(columns, a, b, room),
                 (4, 4) if is_whole => add_short_product::<4, 4>(columns, a, b, room),
                 (1, _) if is_whole && a[0] == 1 << 63 => {
-                    add_shifted(&mut columns[usize::from(room % 64 > 0)..], b, room + 63)
+                    add_shifted(&mut columns[usize::from(!room.is_multiple_of(64))..], b, room + 63)
                 }
                 _ => {
                     add_shifted(columns, top_limbs(&mut self.limbs, a, b, kept), room);
