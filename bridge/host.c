@@ -10,7 +10,7 @@
 #define AS_NAME(name, ...) "nmod_mat_" #name,
 #define AS_LEAST(name, ...) {__VA_ARGS__},
 static const char *const NAMES[] = {ROUTINES(AS_NAME)};
-static const size_t LEAST_WORK[][2] = {ROUTINES(AS_LEAST)};
+static const size_t LEAST_WORK[][3] = {ROUTINES(AS_LEAST)};
 
 /* A handle tests its modulus for primality, which takes up to 3 us. It is made once calls with one modulus add up to
    this much work, so that a loop over many primes with small matrices loses nothing. */
@@ -92,7 +92,7 @@ static void set_up(void) {
                 "another layout of nmod_mat. FLINT answers every call; rebuild with `make flint-bridge FLINT=prefix`.\n",
                 (const char *)find("flint_version"));
     for (Routine routine = 0; routine < ROUTINE_COUNT; routine++)
-        gates[routine] = !usable ? SIZE_MAX : reporting || always ? 0 : LEAST_WORK[routine][0];
+        gates[routine] = !usable ? SIZE_MAX : reporting || always ? 0 : LEAST_WORK[routine][1];
 }
 
 static bool make_handle(void) {
@@ -107,7 +107,7 @@ const MBModInfo *begin(Routine routine, size_t work, const nmod_mat_struct *A) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, set_up);
     if (reporting) calls[routine]++;
-    if (!usable || work < (always ? 1 : LEAST_WORK[routine][A->mod.n > UINT64_C(1) << 32])) return NULL;
+    if (!usable || work < (always ? 1 : LEAST_WORK[routine][(A->mod.n > 255) + (A->mod.n > UINT64_C(1) << 32)])) return NULL;
     if (latest.p != A->mod.n) {
         forget_handle(latest.mod);
         pthread_setspecific(owner, NULL);

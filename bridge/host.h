@@ -11,12 +11,13 @@
 /* FLINT 3.3 replaced a matrix's array of row pointers by a stride. */
 #define HAS_STRIDE (__FLINT_RELEASE >= 30300)
 
-/* Each routine that is served, and the work from which MBLAS is faster, for a modulus up to 2^32 and above: the product
-   of the sizes, as in routines.c. Set by `make flint-bridge-bench`. */
+/* Each routine that is served, and the work from which MBLAS is faster for a modulus of 8, 32 and 64 bits: the product
+   of the sizes, as in routines.c. The second is the least. Set by `make flint-bridge-bench`. */
 #define ROUTINES(X)                                                                                                    \
-    X(mul, 1024, 2048) X(addmul, 1024, 2048) X(submul, 1024, 2048) X(solve_tril, 4096, 32768)                          \
-    X(solve_triu, 4096, 32768) X(lu, 110000, 1000000) X(rank, 12000, 1000000) X(det, 4096, 1000000)                    \
-    X(inv, 512, 32768) X(rref, 110000, 1000000) X(charpoly, 4096, 32768)
+    X(mul, 1024, 1024, 2048) X(addmul, 1024, 1024, 2048) X(submul, 1024, 1024, 2048)                                   \
+    X(solve_tril, 4096, 4096, 32768) X(solve_triu, 4096, 4096, 32768) X(lu, 500000, 110000, 1000000)                   \
+    X(rank, 250000, 12000, 1000000) X(det, 250000, 4096, 1000000) X(inv, 512, 512, 32768)                              \
+    X(rref, 500000, 110000, 1000000) X(charpoly, 4096, 4096, 32768)
 
 #define AS_CONSTANT(name, ...) ROUTINE_##name,
 typedef enum { ROUTINES(AS_CONSTANT) ROUTINE_COUNT } Routine;
