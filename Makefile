@@ -3,6 +3,8 @@
 # make sparse-rank  the rank of the sparse matrix in FILE= mod P=
 # make flint-bridge build/lib/libmblas-flint.so, for the system's FLINT or the one in the prefix FLINT=
 # make flint-bridge-bench  time FLINT with and without it; ROWS=mul restricts the rows
+# make mpi-example  multiply and rank on NP= processes; takes N=, MPICC= and MPIRUN=
+# make mpi-bench    the same processes against one, with their bytes received and peak memory
 # make test         all tests; FAMILY=name restricts the C tests to the files of that name
 # make header       regenerate include/mblas.h
 # make record-api   add the header's new declarations to the list of released ones
@@ -17,6 +19,9 @@ LDCONFIG ?= ldconfig
 NM ?= nm
 OBJCOPY ?= objcopy
 CFLAGS ?= -O2
+MPICC ?= mpicc
+MPIRUN ?= mpiexec
+NP = 4
 N = 2048
 P = 0
 
@@ -31,7 +36,7 @@ SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src -name '*.rs')
 SYSTEM_LIBS = -lpthread -ldl -lm
 comma = ,
 
-.PHONY: all example sparse-rank flint-bridge flint-bridge-bench test header record-api install uninstall clean
+.PHONY: all example sparse-rank flint-bridge flint-bridge-bench mpi-example mpi-bench test header record-api install uninstall clean
 .DELETE_ON_ERROR:
 
 all: build/lib/$(SHARED) build/lib/libmblas.a
@@ -61,6 +66,16 @@ example: build/multiply
 
 sparse-rank: build/sparse_rank
 	build/sparse_rank "$(FILE)" $(if $(filter 0,$(P)),65521,$(P))
+
+# Open MPI reads these, and would otherwise refuse root, and more processes than there are cores.
+MPI_SETTINGS = OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1 \
+	PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+
+mpi-example: examples/mpi.c
+mpi-bench: benches/mpi.c
+mpi-example mpi-bench: build/lib/$(SHARED)
+	$(MPICC) $(CFLAGS) -Wall -Wextra -Werror -Iinclude $(filter %.c,$^) -Lbuild/lib -lmblas -Wl,-rpath,'$$ORIGIN/lib' -o build/$@
+	$(MPI_SETTINGS) $(MPIRUN) -n $(NP) build/$@ $(N)
 
 BRIDGE = build/lib/libmblas-flint.so
 FLINT_FLAGS = -D_GNU_SOURCE -Wall -Wextra -Werror $(if $(FLINT),-isystem "$(FLINT)/include")
@@ -107,6 +122,7 @@ REFRESH_CACHE = $(RUN_LDCONFIG) || echo "The loader's cache is out of date: run 
 
 install: all
 	install -D -m 644 include/mblas.h "$(DESTDIR)$(INCLUDEDIR)/mblas.h"
+	install -m 644 include/mblas_mpi.h "$(DESTDIR)$(INCLUDEDIR)"
 	install -D -m 644 build/lib/libmblas.a "$(DEST_LIB)/libmblas.a"
 	install -m 755 build/lib/$(SHARED) "$(DEST_LIB)/$(SHARED)"
 	if [ -f $(BRIDGE) ]; then install -m 755 $(BRIDGE) "$(DEST_LIB)"; fi
@@ -121,7 +137,7 @@ ifeq ($(DESTDIR),)
 endif
 
 uninstall:
-	rm -f "$(DESTDIR)$(INCLUDEDIR)/mblas.h" "$(DEST_LIB)/pkgconfig/mblas.pc"
+	rm -f "$(DESTDIR)$(INCLUDEDIR)/mblas.h" "$(DESTDIR)$(INCLUDEDIR)/mblas_mpi.h" "$(DEST_LIB)/pkgconfig/mblas.pc"
 	rm -f $(foreach file,libmblas.a libmblas-flint.so libmblas.so $(SONAME) $(SHARED),"$(DEST_LIB)/$(file)")
 	rm -f "$(DEST_CMAKE)/MBLASConfig.cmake" "$(DEST_CMAKE)/MBLASConfigVersion.cmake"
 	if [ -d "$(DEST_CMAKE)" ]; then rmdir --ignore-fail-on-non-empty "$(DEST_CMAKE)"; fi

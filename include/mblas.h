@@ -73,11 +73,39 @@
 #define MB_UNIT 2
 
 /**
+ * For MBTransport.derive: a duplicate of the communicator, or its processes on this host. Another value is a colour.
+ */
+#define MB_COMM_DUPLICATE -1
+
+#define MB_COMM_HOST -2
+
+/**
+ * For MBTransport.start: bytes from the rank `peer` to all, to it, or from it; the greatest of each int64_t, in place.
+ */
+#define MB_COMM_BROADCAST 0
+
+#define MB_COMM_SEND 1
+
+#define MB_COMM_RECEIVE 2
+
+#define MB_COMM_MAXIMUM 3
+
+/**
  * An odd modulus of up to 1024 bits with its precomputed constants. A number modulo it is `limbs` 64-bit words, least
  * significant first, as in GMP's mpn. A polynomial is such numbers end to end, constant term first; they need not be
  * reduced.
  */
 typedef struct MBBigMod MBBigMod;
+
+/**
+ * A grid of processes, over which matrices are spread block-cyclically as in ScaLAPACK, from process (0, 0). Process
+ * (i, j) has the rank i pcols + j. MB_grid_new of mblas_mpi.h makes one. It serves one call at a time.
+ *
+ * The functions with _dist_ in their names are collective. Their sizes are global, and their matrices this process's
+ * parts, unless stated. They give the same status on every process; only a null grid and MB_ECOMM are reported locally.
+ * Sizes that differ between the processes get MB_ESIZE, moduli MB_EMODULUS, and anything else MB_EARGUMENT.
+ */
+typedef struct MBGrid MBGrid;
 
 /**
  * A modulus with its precomputed constants.
@@ -110,6 +138,18 @@ typedef struct MBZ {
   int size;
   uint64_t *limbs;
 } MBZ;
+
+/**
+ * The calls of MPI that mblas_mpi.h compiles into a program. Communicators and requests are their Fortran handles. Each
+ * returns 0 or MPI's error code. `size` is that of the struct, which only grows.
+ */
+typedef struct MBTransport {
+  size_t size;
+  int (*derive)(int64_t *made, int *rank, int *count, int64_t comm, int colour);
+  int (*release)(int64_t comm);
+  int (*start)(int64_t *request, int64_t comm, int kind, void *data, int bytes, int peer);
+  int (*test)(int *is_done, int64_t request);
+} MBTransport;
 
 /**
  * A number with the layout and the format of MPFR's mpfr_t, so that an array of those is passed as it is. prec lies in
@@ -212,6 +252,11 @@ typedef struct MBQD {
  * A randomised method proved nothing.
  */
 #define MB_EGAVEUP 13
+
+/**
+ * A call of MPI failed.
+ */
+#define MB_ECOMM 14
 
 #ifdef __cplusplus
 extern "C" {
@@ -404,6 +449,52 @@ MBStatus MB_exact_rref_z(size_t m, size_t n, size_t *rank, size_t *pivots, struc
  * coefficients in the last column. Free both with MB_rationals_free. Errors: the common errors. Both are then NULL.
  */
 MBStatus MB_exact_frobenius_z(size_t n, size_t *count, size_t *degrees, struct MBRationals **coeffs, struct MBRationals **V, const struct MBZ *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * What MB_grid_new of mblas_mpi.h calls, with its table and the Fortran handle of its communicator. Collective. A size of
+ * 0 lets MBLAS choose. Free the grid with MB_grid_free. Errors: MB_ENULL; MB_ESIZE unless prows pcols is the number of
+ * processes; MB_EARGUMENT for an incomplete table; MB_ENOMEM; MB_ECOMM. *grid is then NULL.
+ */
+MBStatus MB_grid_new_with(struct MBGrid **grid, const struct MBTransport *transport, int64_t comm, size_t prows, size_t pcols, size_t block);
+
+/**
+ * The grid has *prows x *pcols processes, and blocks of *block x *block cells. Errors: MB_ENULL; MB_ESTRIDE.
+ */
+MBStatus MB_grid_shape(size_t *prows, size_t *pcols, size_t *block, const struct MBGrid *grid);
+
+/**
+ * This process has *rows x *cols cells of an m x n matrix. Errors: MB_ENULL; MB_ESTRIDE.
+ */
+MBStatus MB_grid_local(size_t *rows, size_t *cols, const struct MBGrid *grid, size_t m, size_t n);
+
+/**
+ * Frees a grid that no call is using. Collective. NULL is accepted.
+ */
+void MB_grid_free(struct MBGrid *grid);
+
+/**
+ * MB_exact_solve_f64 on a grid. A and B are whole and the same on every process, and all get *X. Errors: those of
+ * MB_exact_solve_f64 and of MBGrid.
+ */
+MBStatus MB_dist_exact_solve_f64(const struct MBGrid *grid, size_t n, size_t r, struct MBRationals **X, const double *A, ptrdiff_t rsA, ptrdiff_t csA, const double *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * MB_exact_det_f64 on a grid. A is whole and the same on every process, and all get *det. Errors: those of
+ * MB_exact_det_f64 and of MBGrid.
+ */
+MBStatus MB_dist_exact_det_f64(const struct MBGrid *grid, size_t n, struct MBRationals **det, const double *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * MB_exact_solve_i64 on a grid. A and B are whole and the same on every process, and all get *X. Errors: those of
+ * MB_exact_solve_i64 and of MBGrid.
+ */
+MBStatus MB_dist_exact_solve_i64(const struct MBGrid *grid, size_t n, size_t r, struct MBRationals **X, const int64_t *A, ptrdiff_t rsA, ptrdiff_t csA, const int64_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * MB_exact_det_i64 on a grid. A is whole and the same on every process, and all get *det. Errors: those of
+ * MB_exact_det_i64 and of MBGrid.
+ */
+MBStatus MB_dist_exact_det_i64(const struct MBGrid *grid, size_t n, struct MBRationals **det, const int64_t *A, ptrdiff_t rsA, ptrdiff_t csA);
 
 /**
  * C = A B, where each cell is the exact sum of products, rounded once to its own precision as by MPFR_RNDN. Overflow and
@@ -989,6 +1080,40 @@ MBStatus MB8lu(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, si
 MBStatus MB8trsm(const struct MBModInfo *mod, size_t n, size_t r, uint8_t *B, ptrdiff_t rsB, ptrdiff_t csB, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA, int flags);
 
 /**
+ * local = this process's part of the m x n matrix `whole`, which matters on the rank `root` alone. Bits are copied as they
+ * are. Errors: the common errors, and those of MBGrid; MB_EARGUMENT unless root is a rank.
+ */
+MBStatus MB8_dist_scatterm(const struct MBGrid *grid, size_t m, size_t n, uint8_t *local, ptrdiff_t rslocal, ptrdiff_t cslocal, const uint8_t *whole, ptrdiff_t rswhole, ptrdiff_t cswhole, int root);
+
+/**
+ * whole = the m x n matrix of which each process has its part in `local`. It matters on the rank `root` alone. Bits are
+ * copied as they are. Errors: the common errors, and those of MBGrid; MB_EARGUMENT unless root is a rank.
+ */
+MBStatus MB8_dist_gatherm(const struct MBGrid *grid, size_t m, size_t n, uint8_t *whole, ptrdiff_t rswhole, ptrdiff_t cswhole, const uint8_t *local, ptrdiff_t rslocal, ptrdiff_t cslocal, int root);
+
+/**
+ * C = A B, where C is m x n, A is m x k and B is k x n. Errors: the common errors, and those of MBGrid.
+ */
+MBStatus MB8_dist_mulmm(const struct MBGrid *grid, const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint8_t *C, ptrdiff_t rsC, ptrdiff_t csC, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint8_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * *rank = the rank of the m x n matrix A, on every process. Errors: the common errors, and those of MBGrid; MB_ENOTPRIME.
+ */
+MBStatus MB8_dist_rank(const struct MBGrid *grid, const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * *det = the determinant of the n x n matrix A, on every process. Errors: the common errors, and those of MBGrid;
+ * MB_ENOTPRIME.
+ */
+MBStatus MB8_dist_det(const struct MBGrid *grid, const struct MBModInfo *mod, size_t n, uint8_t *det, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * X = A^-1 B, where A is n x n, and X and B are n x r. Errors: the common errors, and those of MBGrid; MB_ENOTPRIME;
+ * MB_ESINGULAR.
+ */
+MBStatus MB8_dist_solve(const struct MBGrid *grid, const struct MBModInfo *mod, size_t n, size_t r, uint8_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint8_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
  * Replaces the n x n matrix A by a similar one that is 0 below its subdiagonal. Errors: the common errors;
  * MB_ENOTPRIME.
  */
@@ -1566,6 +1691,40 @@ MBStatus MB16lu(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, s
  * a zero.
  */
 MBStatus MB16trsm(const struct MBModInfo *mod, size_t n, size_t r, uint16_t *B, ptrdiff_t rsB, ptrdiff_t csB, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA, int flags);
+
+/**
+ * local = this process's part of the m x n matrix `whole`, which matters on the rank `root` alone. Bits are copied as they
+ * are. Errors: the common errors, and those of MBGrid; MB_EARGUMENT unless root is a rank.
+ */
+MBStatus MB16_dist_scatterm(const struct MBGrid *grid, size_t m, size_t n, uint16_t *local, ptrdiff_t rslocal, ptrdiff_t cslocal, const uint16_t *whole, ptrdiff_t rswhole, ptrdiff_t cswhole, int root);
+
+/**
+ * whole = the m x n matrix of which each process has its part in `local`. It matters on the rank `root` alone. Bits are
+ * copied as they are. Errors: the common errors, and those of MBGrid; MB_EARGUMENT unless root is a rank.
+ */
+MBStatus MB16_dist_gatherm(const struct MBGrid *grid, size_t m, size_t n, uint16_t *whole, ptrdiff_t rswhole, ptrdiff_t cswhole, const uint16_t *local, ptrdiff_t rslocal, ptrdiff_t cslocal, int root);
+
+/**
+ * C = A B, where C is m x n, A is m x k and B is k x n. Errors: the common errors, and those of MBGrid.
+ */
+MBStatus MB16_dist_mulmm(const struct MBGrid *grid, const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint16_t *C, ptrdiff_t rsC, ptrdiff_t csC, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint16_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * *rank = the rank of the m x n matrix A, on every process. Errors: the common errors, and those of MBGrid; MB_ENOTPRIME.
+ */
+MBStatus MB16_dist_rank(const struct MBGrid *grid, const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * *det = the determinant of the n x n matrix A, on every process. Errors: the common errors, and those of MBGrid;
+ * MB_ENOTPRIME.
+ */
+MBStatus MB16_dist_det(const struct MBGrid *grid, const struct MBModInfo *mod, size_t n, uint16_t *det, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * X = A^-1 B, where A is n x n, and X and B are n x r. Errors: the common errors, and those of MBGrid; MB_ENOTPRIME;
+ * MB_ESINGULAR.
+ */
+MBStatus MB16_dist_solve(const struct MBGrid *grid, const struct MBModInfo *mod, size_t n, size_t r, uint16_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint16_t *B, ptrdiff_t rsB, ptrdiff_t csB);
 
 /**
  * Replaces the n x n matrix A by a similar one that is 0 below its subdiagonal. Errors: the common errors;
@@ -2147,6 +2306,40 @@ MBStatus MB32lu(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, s
 MBStatus MB32trsm(const struct MBModInfo *mod, size_t n, size_t r, uint32_t *B, ptrdiff_t rsB, ptrdiff_t csB, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA, int flags);
 
 /**
+ * local = this process's part of the m x n matrix `whole`, which matters on the rank `root` alone. Bits are copied as they
+ * are. Errors: the common errors, and those of MBGrid; MB_EARGUMENT unless root is a rank.
+ */
+MBStatus MB32_dist_scatterm(const struct MBGrid *grid, size_t m, size_t n, uint32_t *local, ptrdiff_t rslocal, ptrdiff_t cslocal, const uint32_t *whole, ptrdiff_t rswhole, ptrdiff_t cswhole, int root);
+
+/**
+ * whole = the m x n matrix of which each process has its part in `local`. It matters on the rank `root` alone. Bits are
+ * copied as they are. Errors: the common errors, and those of MBGrid; MB_EARGUMENT unless root is a rank.
+ */
+MBStatus MB32_dist_gatherm(const struct MBGrid *grid, size_t m, size_t n, uint32_t *whole, ptrdiff_t rswhole, ptrdiff_t cswhole, const uint32_t *local, ptrdiff_t rslocal, ptrdiff_t cslocal, int root);
+
+/**
+ * C = A B, where C is m x n, A is m x k and B is k x n. Errors: the common errors, and those of MBGrid.
+ */
+MBStatus MB32_dist_mulmm(const struct MBGrid *grid, const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint32_t *C, ptrdiff_t rsC, ptrdiff_t csC, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint32_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * *rank = the rank of the m x n matrix A, on every process. Errors: the common errors, and those of MBGrid; MB_ENOTPRIME.
+ */
+MBStatus MB32_dist_rank(const struct MBGrid *grid, const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * *det = the determinant of the n x n matrix A, on every process. Errors: the common errors, and those of MBGrid;
+ * MB_ENOTPRIME.
+ */
+MBStatus MB32_dist_det(const struct MBGrid *grid, const struct MBModInfo *mod, size_t n, uint32_t *det, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * X = A^-1 B, where A is n x n, and X and B are n x r. Errors: the common errors, and those of MBGrid; MB_ENOTPRIME;
+ * MB_ESINGULAR.
+ */
+MBStatus MB32_dist_solve(const struct MBGrid *grid, const struct MBModInfo *mod, size_t n, size_t r, uint32_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint32_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
  * Replaces the n x n matrix A by a similar one that is 0 below its subdiagonal. Errors: the common errors;
  * MB_ENOTPRIME.
  */
@@ -2724,6 +2917,40 @@ MBStatus MB64lu(const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, s
  * a zero.
  */
 MBStatus MB64trsm(const struct MBModInfo *mod, size_t n, size_t r, uint64_t *B, ptrdiff_t rsB, ptrdiff_t csB, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA, int flags);
+
+/**
+ * local = this process's part of the m x n matrix `whole`, which matters on the rank `root` alone. Bits are copied as they
+ * are. Errors: the common errors, and those of MBGrid; MB_EARGUMENT unless root is a rank.
+ */
+MBStatus MB64_dist_scatterm(const struct MBGrid *grid, size_t m, size_t n, uint64_t *local, ptrdiff_t rslocal, ptrdiff_t cslocal, const uint64_t *whole, ptrdiff_t rswhole, ptrdiff_t cswhole, int root);
+
+/**
+ * whole = the m x n matrix of which each process has its part in `local`. It matters on the rank `root` alone. Bits are
+ * copied as they are. Errors: the common errors, and those of MBGrid; MB_EARGUMENT unless root is a rank.
+ */
+MBStatus MB64_dist_gatherm(const struct MBGrid *grid, size_t m, size_t n, uint64_t *whole, ptrdiff_t rswhole, ptrdiff_t cswhole, const uint64_t *local, ptrdiff_t rslocal, ptrdiff_t cslocal, int root);
+
+/**
+ * C = A B, where C is m x n, A is m x k and B is k x n. Errors: the common errors, and those of MBGrid.
+ */
+MBStatus MB64_dist_mulmm(const struct MBGrid *grid, const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint64_t *C, ptrdiff_t rsC, ptrdiff_t csC, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint64_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * *rank = the rank of the m x n matrix A, on every process. Errors: the common errors, and those of MBGrid; MB_ENOTPRIME.
+ */
+MBStatus MB64_dist_rank(const struct MBGrid *grid, const struct MBModInfo *mod, size_t m, size_t n, size_t *rank, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * *det = the determinant of the n x n matrix A, on every process. Errors: the common errors, and those of MBGrid;
+ * MB_ENOTPRIME.
+ */
+MBStatus MB64_dist_det(const struct MBGrid *grid, const struct MBModInfo *mod, size_t n, uint64_t *det, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * X = A^-1 B, where A is n x n, and X and B are n x r. Errors: the common errors, and those of MBGrid; MB_ENOTPRIME;
+ * MB_ESINGULAR.
+ */
+MBStatus MB64_dist_solve(const struct MBGrid *grid, const struct MBModInfo *mod, size_t n, size_t r, uint64_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint64_t *B, ptrdiff_t rsB, ptrdiff_t csB);
 
 /**
  * Replaces the n x n matrix A by a similar one that is 0 below its subdiagonal. Errors: the common errors;

@@ -21,6 +21,30 @@ pub enum Status {
     File = 11,
     Internal = 12,
     GaveUp = 13,
+    Communication = 14,
+}
+
+impl Status {
+    pub(crate) fn from_code(code: i64) -> Option<Self> {
+        use Status::*;
+        let all = [
+            Null,
+            Modulus,
+            Stride,
+            Size,
+            Argument,
+            NotPrime,
+            Singular,
+            Inconsistent,
+            NoMemory,
+            Cancelled,
+            File,
+            Internal,
+            GaveUp,
+            Communication,
+        ];
+        all.into_iter().find(|&status| status as i64 == code)
+    }
 }
 
 const MOST_VALUES: usize = 3;

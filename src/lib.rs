@@ -46,5 +46,7 @@ pub mod extended;
 
 pub mod sparse;
 
+mod distributed;
+
 #[allow(unsafe_code)]
 pub mod ffi;

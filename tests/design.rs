@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// From the bottom up. A module may name only itself and those in lower rows.
-const LAYERS: [&[&str]; 15] = [
+const LAYERS: [&[&str]; 16] = [
     &["error", "element"],
     &["os"],
     &["runtime"],
@@ -18,6 +18,7 @@ const LAYERS: [&[&str]; 15] = [
     &["poly"],
     &["forms"],
     &["bigpoly", "exact", "extended", "sparse"],
+    &["distributed"],
     &["ffi"],
     &["lib"],
 ];

@@ -69,6 +69,7 @@ fn a_staged_install_has_the_usual_files_and_uninstall_removes_them() {
     let prefix = stage.path().join("opt/mb");
     let expected = [
         "include/mblas.h",
+        "include/mblas_mpi.h",
         "lib/cmake/MBLAS/MBLASConfig.cmake",
         "lib/cmake/MBLAS/MBLASConfigVersion.cmake",
         "lib/libmblas.a",

@@ -89,6 +89,8 @@ void fill_random(uint64_t *state, void *data, size_t bytes) {
     if (bytes) memcpy(at, &word, bytes);
 }
 
+void reseed(uint64_t seed) { thread_seed = seed; }
+
 uint64_t random_bits(void) { return next_random(&thread_seed); }
 
 void randomize(void *data, size_t bytes) { fill_random(&thread_seed, data, bytes); }

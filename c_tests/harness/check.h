@@ -55,6 +55,7 @@ void on_threads(size_t count, size_t stack_bytes, void *(*body)(void *), void *c
 /* Seeded pseudo-random numbers: from the given state, or from this thread's. */
 uint64_t next_random(uint64_t *state);
 void fill_random(uint64_t *state, void *data, size_t bytes);
+void reseed(uint64_t seed);
 uint64_t random_bits(void);
 void randomize(void *data, size_t bytes);
 

@@ -131,7 +131,7 @@ TEST(inverses_and_powers) {
 }
 
 TEST(every_status_has_its_own_text) {
-    for (int status = MB_OK; status <= MB_EGAVEUP; status++) {
+    for (int status = MB_OK; status <= MB_ECOMM; status++) {
         CHECK(*MB_strerror(status));
         for (int other = -1; other < status; other++)
             CHECK(strcmp(MB_strerror(status), MB_strerror(other)) != 0);

@@ -98,6 +98,8 @@ pub struct Tuning {
     pub block_triangle_from: usize,
     /// The most columns that are eliminated without products mod a composite. [howell]
     pub composite_panel: usize,
+    /// The most columns that a grid of processes eliminates in one step. [mpi-bench]
+    pub distributed_panel: usize,
 
     // Polynomials
     /// Transforms win for factors of equal length above these: for p up to 2^12, up to 2^16, and above. [words]
@@ -183,6 +185,7 @@ pub(super) const ZEN_3: Tuning = Tuning {
     split_from: 384,
     block_triangle_from: 96,
     composite_panel: 32,
+    distributed_panel: 384,
     transforms_above: [352, 352, 160],
     wide_transforms_above: 80,
     short_quotient: 12,

@@ -62,7 +62,7 @@ impl Solver<'_> {
         {
             return self.by_traces(a);
         }
-        let (mut primes, mut digits) = (ManyPrimes::new(self.cpu, a, None), MixedRadix::new(n));
+        let (mut primes, mut digits) = (ManyPrimes::new(self.cpu, self.peers, a, None), MixedRadix::new(n));
         let mut up_to = |bits: usize| {
             primes.extend(cx, &mut digits, bits, &|cx, field, [a, _], row| {
                 row.copy_from_slice(&characteristic_polynomial(cx, field, a)?[..n]);

@@ -90,7 +90,7 @@ impl Solver<'_> {
         let bits = (bound + 2).saturating_sub(divisor.bit_len());
         cx.revise(|| (bits / 32 + 1) as f64 * (n * n) as f64 * (n as f64 / 3.0 + 2.0));
         let mut digits = MixedRadix::new(1);
-        ManyPrimes::new(self.cpu, a, None).extend_determinant(cx, &mut digits, bits, &divisor)?;
+        ManyPrimes::new(self.cpu, self.peers, a, None).extend_determinant(cx, &mut digits, bits, &divisor)?;
         Ok(digits.reader(digits.len())?.signed(0) * divisor)
     }
 }

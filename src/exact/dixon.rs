@@ -190,7 +190,7 @@ impl<'a> Lifting<'a> {
                 self.residues.view(),
                 self.regular.inverse.view().transposed(),
             )?;
-            let row = digits.spare_rows(missing)?.next().unwrap_or_default();
+            let row = digits.spare_rows(missing)?;
             blas::copy(MatMut::row_major(row, sides, n, n), x.view());
             digits.accept(modulus.p(), 0)?;
             (0..sides).for_each(|side| x.row_mut(side).iter_mut().for_each(|digit| *digit ^= 1 << 31));

@@ -56,7 +56,7 @@ impl Solver<'_> {
     /// The factors, if they have the degrees of the `model`. If not, a prime that shows it is left in `better`.
     fn factors_like(self, a: &Integers, model: &[Vec<u32>], better: &AtomicU64) -> Result<Vec<Vec<IBig>>> {
         let (cx, n) = (self.cx, a.rows());
-        let (mut primes, mut digits) = (ManyPrimes::new(self.cpu, a, None), MixedRadix::new(n));
+        let (mut primes, mut digits) = (ManyPrimes::new(self.cpu, self.peers, a, None), MixedRadix::new(n));
         let mut bits = a.bits_on_circle(0.0);
         loop {
             primes.extend(cx, &mut digits, bits, &|cx, field, [a, _], row| {

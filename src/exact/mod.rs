@@ -22,5 +22,6 @@ mod table;
 pub use crate::residues::integers::{Method, Packed, multiply};
 pub use crate::residues::primes::word_primes as primes;
 pub use dyadic::Dyadic;
+pub(crate) use primes::Peers;
 pub use rationals::Rationals;
 pub use solver::{Route, Solver};

@@ -21,8 +21,17 @@ const TOGETHER: usize = 8;
 /// Writes the residues of all numbers from those of A and of the sides, and returns whether the prime serves.
 type Image<'a> = &'a (dyn Fn(&Context, &Word<u32>, [Mat<u32>; 2], &mut [u32]) -> Result<bool> + Sync);
 
+/// Other processes that take the same steps on the same system, and a part of the primes each.
+pub(crate) trait Peers {
+    /// Our rank, and how many there are.
+    fn place(&self) -> (usize, usize);
+    /// Gives each the others' cells. They lie in the order of the ranks, which have `lens` many.
+    fn share(&self, cells: &mut [u32], lens: &dyn Fn(usize) -> usize) -> Result<()>;
+}
+
 pub(super) struct ManyPrimes<'a> {
     cpu: Cpu,
+    peers: Option<&'a dyn Peers>,
     /// Those that have been tried are not below this.
     last: u64,
     a: &'a Integers<'a>,
@@ -36,8 +45,8 @@ pub(super) fn image_time(a: &Integers, sides: usize) -> f64 {
 }
 
 impl<'a> ManyPrimes<'a> {
-    pub(super) fn new(cpu: Cpu, a: &'a Integers, sides: Option<&'a Integers>) -> Self {
-        Self { cpu, last: 1 << 32, a, sides }
+    pub(super) fn new(cpu: Cpu, peers: Option<&'a dyn Peers>, a: &'a Integers, sides: Option<&'a Integers>) -> Self {
+        Self { cpu, peers, last: 1 << 32, a, sides }
     }
 
     /// Adds digits until their radices' product reaches 2^bits.
@@ -45,13 +54,18 @@ impl<'a> ManyPrimes<'a> {
         let (a, sides) = (self.a, self.sides);
         while let missing @ 1.. = digits.len_for(bits).saturating_sub(digits.len()) {
             let threads = cx.threads_for(missing as f64 * image_time(a, sides.map_or(0, Integers::rows)));
-            let batch = try_collect(primes_below(self.cpu, self.last).take(missing.min(BATCH * threads)))?;
+            // Processes may have different numbers of threads, and must take the same batch.
+            let (rank, processes) = self.peers.map_or((0, 1), Peers::place);
+            let most = BATCH * if processes > 1 { 16 * processes } else { threads };
+            let batch = try_collect(primes_below(self.cpu, self.last).take(missing.min(most)))?;
             self.last = batch.last().ok_or(EXHAUSTED)?.p();
+            let part = |rank: usize| rank * batch.len() / processes..(rank + 1) * batch.len() / processes;
             let is_small = a.is_small() && sides.is_none_or(Integers::is_small);
-            let together = if is_small { 1 } else { TOGETHER.min(batch.len().div_ceil(threads)) };
-            let (mut serves, mut rows) =
-                (try_filled(false, batch.len())?, try_collect(digits.spare_rows(missing)?.take(batch.len()))?);
-            let groups = batch.chunks(together).zip(serves.chunks_mut(together).zip(rows.chunks_mut(together)));
+            let together = if is_small { 1 } else { part(rank).len().div_ceil(threads).clamp(1, TOGETHER) };
+            let (len, mut serves) = (digits.numbers(), try_filled(0, batch.len())?);
+            let cells = &mut digits.spare_rows(missing)?[..batch.len() * len];
+            let rows = cells[part(rank).start * len..].chunks_mut(together * len);
+            let groups = batch[part(rank)].chunks(together).zip(serves[part(rank)].chunks_mut(together).zip(rows));
             // A single group has the threads to itself.
             cx.for_each(threads, groups, |cx, (moduli, (serves, rows))| {
                 let (of_a, of_sides) =
@@ -59,13 +73,18 @@ impl<'a> ManyPrimes<'a> {
                 for (t, modulus) in moduli.iter().enumerate() {
                     let b =
                         sides.zip(of_sides.as_ref()).map_or(Mat::vector(&[]), |(sides, all)| sides.shaped(all.row(t)));
-                    serves[t] = cx.inner(|| image(cx, &Word::new(modulus), [a.shaped(of_a.row(t)), b], rows[t]))?;
+                    let row = &mut rows[t * len..][..len];
+                    serves[t] = cx.inner(|| image(cx, &Word::new(modulus), [a.shaped(of_a.row(t)), b], row))?.into();
                     cx.advance(0)?;
                 }
                 Ok(())
             })?;
+            if let Some(peers) = self.peers {
+                peers.share(&mut serves, &|rank| part(rank).len())?;
+                peers.share(cells, &|rank| part(rank).len() * len)?;
+            }
             let mut used = Vec::new();
-            for (row, modulus) in batch.iter().enumerate().filter(|&(row, _)| serves[row]) {
+            for (row, modulus) in batch.iter().enumerate().filter(|&(row, _)| serves[row] != 0) {
                 digits.accept(modulus.p(), row - used.len())?;
                 used.try_push(*modulus)?;
             }

@@ -40,7 +40,7 @@ impl Rationals {
         require_memory(rows as f64 * cols as f64 * (size_of::<IBig>() + size_of::<usize>()) as f64)
     }
 
-    pub(super) fn zeros(cx: &Context, rows: usize, cols: usize) -> Result<Self> {
+    pub(crate) fn zeros(cx: &Context, rows: usize, cols: usize) -> Result<Self> {
         Self::require_room(rows, cols)?;
         let numerators = cx.collect(std::iter::repeat_n(IBig::ZERO, rows * cols))?;
         Ok(Self { under: cx.filled(0, rows * cols)?, ..Self::integers(rows, cols, numerators) })
@@ -66,6 +66,44 @@ impl Rationals {
             self.numerators[at] = numerator;
         }
         cx.advance(0)
+    }
+
+    /// Puts the columns of another solution from the `first` on.
+    pub(crate) fn place_columns(&mut self, cx: &Context, first: usize, part: Self) -> Result<()> {
+        cx.walk(part.numerators.into_iter().zip(part.under).enumerate(), |(t, (numerator, under))| {
+            let at = t / part.cols * self.cols + first + t % part.cols;
+            (self.numerators[at], self.under[at]) =
+                (numerator, if under > 0 { under + self.denominators.len() } else { 0 });
+        })?;
+        self.denominators.try_extend(part.denominators)
+    }
+
+    /// Gives `write` a solution as words for [`Self::decode`]. Each number has its length and one more word before it.
+    pub(crate) fn encode(&self, cx: &Context, write: &mut dyn FnMut(&[u64])) -> Result<()> {
+        let numerators = self.numerators.iter().map(Integer::of).zip(&self.under);
+        let numerators = numerators.map(|(x, under)| (x.limbs(), 2 * *under as u64 + u64::from(x.is_negative())));
+        numerators.chain(self.denominators.iter().map(|x| (x.as_words(), 0))).try_for_each(|(limbs, note)| {
+            write(&[limbs.len() as u64, note]);
+            write(limbs);
+            cx.advance(0)
+        })
+    }
+
+    pub(crate) fn decode(cx: &Context, (rows, cols): (usize, usize), mut words: &[u64]) -> Result<Self> {
+        let (mut x, mut at) = (Self::zeros(cx, rows, cols)?, 0);
+        while let Some((&[len, note], rest)) = words.split_first_chunk() {
+            let size = UBig::from_words(&rest[..len as usize]);
+            match at < x.under.len() {
+                true => {
+                    (x.numerators[at], x.under[at]) =
+                        (IBig::from_parts((note % 2 == 1).into(), size), note as usize / 2)
+                }
+                false => x.denominators.try_push(size)?,
+            }
+            (words, at) = (&rest[len as usize..], at + 1);
+            cx.advance(0)?;
+        }
+        Ok(x)
     }
 
     /// Multiplies entry (i, j) by 2^exponent(i, j).

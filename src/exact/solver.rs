@@ -3,7 +3,7 @@
 use super::dixon::{Lifting, Regular, plane_bits};
 use super::fraction_free;
 use super::integers::{Integers, all};
-use super::primes::{ManyPrimes, image_time};
+use super::primes::{ManyPrimes, Peers, image_time};
 use super::reconstruct::{self, Bounds, Column, Probed, with_slack};
 use crate::cpu::Cpu;
 use crate::error::Result;
@@ -29,6 +29,13 @@ pub struct Solver<'a> {
     pub cx: &'a Context<'a>,
     pub cpu: Cpu,
     pub route: Route,
+    pub(crate) peers: Option<&'a dyn Peers>,
+}
+
+impl<'a> Solver<'a> {
+    pub fn new(cx: &'a Context, cpu: Cpu, route: Route) -> Self {
+        Self { cx, cpu, route, peers: None }
+    }
 }
 
 /// About how many planes the rows of A have in lifting.
@@ -47,10 +54,14 @@ impl Solver<'_> {
         let (n, count, words) = (a.rows() as f64, sides.max(1) as f64, a.determinant_bits() as f64 / 32.0 + 3.0);
         let step = count * n * (0.08 * n * (1.0 + planes(a)) + 25.0 + 8.0 * planes(a)) + 300.0;
         let fractions = 8.0 * words * words + n * sides as f64 * (150.0 + multiplication_time(words, words));
+        let processes = self.peers.map_or(1, |peers| peers.place().1) as f64;
         // Lifting must reach numerator times denominator.
         let times = [
             (Route::Lifting, 2.0 * words * step + fractions + 4000.0),
-            (Route::ManyPrimes, words * (image_time(a, sides) + 4.0 * words) + if sides > 0 { fractions } else { 0.0 }),
+            (
+                Route::ManyPrimes,
+                words * (image_time(a, sides) / processes + 4.0 * words) + if sides > 0 { fractions } else { 0.0 },
+            ),
             (Route::Direct, fraction_free::time(a, sides)),
         ];
         let best = times.into_iter().min_by(|x, y| x.1.total_cmp(&y.1)).map_or(Route::Direct, |(route, _)| route);
@@ -103,7 +114,7 @@ impl Solver<'_> {
                     let first = &self.solve_regular(regular, &some(&[0])?)?[0];
                     (scale, least) = (first.common_denominator().clone(), first.bits() + a.bits().max(sides.bits()));
                 }
-                let mut primes = ManyPrimes::new(self.cpu, a, Some(sides));
+                let mut primes = ManyPrimes::new(self.cpu, self.peers, a, Some(sides));
                 let mut columns =
                     solve(&scale, least, &mut |digits, bits| primes.extend_solution(cx, digits, bits, &scale))?;
                 columns.iter_mut().try_for_each(|column| column.divide(cx, &scale))?;

@@ -14,7 +14,7 @@ type Output = (&'static str, *mut *mut MBRationals);
 type ListAndMatrices = (Vec<usize>, [Option<Rationals>; 2]);
 
 fn solver<'a>(cx: &'a Context) -> Solver<'a> {
-    Solver { cx, cpu: Cpu::chosen(), route: Route::Auto }
+    Solver::new(cx, Cpu::chosen(), Route::Auto)
 }
 
 /// Runs the exported `function`, whose one result is a new handle. It is stored after the last read.

@@ -9,6 +9,7 @@ mod elementwise;
 pub mod exact;
 pub mod flags;
 pub mod formats;
+pub mod grid;
 pub mod integers;
 pub mod library;
 pub mod modulus;
@@ -18,6 +19,7 @@ pub mod rationals;
 pub mod sparse;
 mod staging;
 pub mod status;
+pub mod transport;
 mod width;
 
 // `typed` is written once for an element type `E` and its ring `R`, and `name!` gives its exported names their prefix.

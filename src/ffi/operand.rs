@@ -241,6 +241,20 @@ impl<T> Place<T> {
     }
 }
 
+/// Scalar results that share no byte.
+///
+/// # Safety
+/// Each pointer must be null or writable.
+pub(super) unsafe fn places<T, const N: usize>(list: [(&'static str, *mut T); N]) -> Result<[Place<T>; N]> {
+    for (t, &(name, ptr)) in list.iter().enumerate() {
+        check_pointer(name, ptr)?;
+        if list[..t].iter().any(|(_, other)| other.addr().abs_diff(ptr.addr()) < size_of::<T>()) {
+            return Err(Error::new(Status::Stride, name, "shares a cell with another output"));
+        }
+    }
+    Ok(list.map(|(_, ptr)| Place(ptr)))
+}
+
 /// # Safety
 /// `ptr` must be null or come from [`construct`], and not be released during `'a`.
 #[inline(always)]

@@ -1,30 +1,21 @@
 //! Reading exact answers.
 
 use super::integers::MBZ;
-use super::operand::{Place, handle, release, vector};
+use super::operand::{Place, handle, places, release, vector};
 use super::status::{MBStatus, call, short_call};
-use crate::error::{Error, Result, Status};
+use crate::error::{Error, Status};
 use crate::exact::Rationals;
 use std::ffi::c_char;
 
 /// An immutable matrix of exact fractions.
 pub struct MBRationals(pub(super) Rationals);
 
-/// Two scalar results that share no byte.
-unsafe fn two_places<T: Copy>(first: (&'static str, *mut T), second: (&'static str, *mut T)) -> Result<[Place<T>; 2]> {
-    // SAFETY: the C caller's contract. The view is dropped unused.
-    unsafe {
-        vector(second.0, second.1, 1, 1).output(&[vector(first.0, first.1, 1, 1).region()?])?;
-        Ok([Place::new(first.0, first.1)?, Place::new(second.0, second.1)?])
-    }
-}
-
 /// X is *m x *n. Errors: MB_ENULL; MB_ESTRIDE if m is n.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn MB_rationals_shape(m: *mut usize, n: *mut usize, X: *const MBRationals) -> MBStatus {
     short_call("MB_rationals_shape", || {
         // SAFETY: the C caller's contract.
-        let ([m, n], (rows, cols)) = unsafe { (two_places(("m", m), ("n", n))?, handle("X", X)?.0.shape()) };
+        let ([m, n], (rows, cols)) = unsafe { (places([("m", m), ("n", n)])?, handle("X", X)?.0.shape()) };
         m.set(rows);
         n.set(cols);
         Ok(())
@@ -40,7 +31,7 @@ pub unsafe extern "C" fn MB_rationals_get_z(
 ) -> MBStatus {
     short_call("MB_rationals_get_z", || {
         // SAFETY: the C caller's contract.
-        let ([num, den], X) = unsafe { (two_places(("num", num), ("den", den))?, handle("X", X)?) };
+        let ([num, den], X) = unsafe { (places([("num", num), ("den", den)])?, handle("X", X)?) };
         let (numerator, denominator) = X.0.fraction(i, j)?;
         num.set(MBZ::view_of(numerator.is_negative(), numerator.limbs()));
         den.set(MBZ::view_of(false, denominator.as_words()));

@@ -36,6 +36,8 @@ pub const MB_EFILE: MBStatus = 11;
 pub const MB_EINTERNAL: MBStatus = 12;
 /// A randomised method proved nothing.
 pub const MB_EGAVEUP: MBStatus = 13;
+/// A call of MPI failed.
+pub const MB_ECOMM: MBStatus = 14;
 
 const MESSAGE_BYTES: usize = 256;
 
@@ -94,6 +96,7 @@ pub extern "C" fn MB_strerror(status: c_int) -> *const c_char {
         MB_EFILE => c"file error",
         MB_EINTERNAL => c"internal fault",
         MB_EGAVEUP => c"a randomised method gave up",
+        MB_ECOMM => c"communication failed",
         _ => c"unknown status",
     };
     text.as_ptr()

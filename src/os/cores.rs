@@ -66,6 +66,12 @@ pub(crate) fn usable() -> usize {
     Cores::of_process().map_or_else(online, |(_, count)| count.max(1))
 }
 
+/// The lowest core of the process. Launchers bind processes to equal sets of cores or to disjoint ones.
+pub(crate) fn first() -> usize {
+    let lowest = |(cores, _): (Cores, usize)| (0..64 * WORDS).find(|core| cores.0[core / 64] >> (core % 64) & 1 == 1);
+    Cores::of_process().and_then(lowest).unwrap_or(0)
+}
+
 /// The size of one core's level-2 cache.
 pub(crate) fn level2_cache_bytes() -> Option<usize> {
     let bytes = |line: &str| line.strip_suffix('K')?.parse::<usize>().ok()?.checked_mul(1024);

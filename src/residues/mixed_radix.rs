@@ -6,7 +6,6 @@ use crate::modulus::Modulus;
 use crate::runtime::{Buffer, Context, TryVec, try_collect};
 use crate::view::{MatMut, Matrix};
 use dashu_int::{IBig, UBig};
-use std::slice::ChunksMut;
 
 /// Numbers that are converted together, so that their digits stay in the cache.
 const CONVERTED_TOGETHER: usize = 512;
@@ -41,14 +40,14 @@ impl MixedRadix {
     }
 
     /// Makes room for this many more digits, and returns their rows.
-    pub(crate) fn spare_rows(&mut self, count: usize) -> Result<ChunksMut<'_, u32>> {
+    pub(crate) fn spare_rows(&mut self, count: usize) -> Result<&mut [u32]> {
         let (used, needed) = (self.len() * self.numbers, (self.len() + count).saturating_mul(self.numbers));
         if self.cells.len() < needed {
             let mut cells = Buffer::zeroed(needed)?;
             cells[..used].copy_from_slice(&self.cells[..used]);
             self.cells = cells;
         }
-        Ok(self.cells[used..needed].chunks_mut(self.numbers))
+        Ok(&mut self.cells[used..needed])
     }
 
     /// Takes a spare row as the next digits, with this radix. `skipped` spare rows before it are left out.

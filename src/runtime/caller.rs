@@ -45,9 +45,13 @@ impl Caller {
 
     pub(crate) fn thread_limit(&self) -> usize {
         if self.thread_limit.get() == 0 {
-            self.thread_limit.set(affordable_threads());
+            self.share_cores([1; 2]);
         }
         self.thread_limit.get()
+    }
+
+    pub(crate) fn share_cores(&self, sharers: [usize; 2]) {
+        self.thread_limit.set(affordable_threads(sharers));
     }
 
     /// Ends the workers and lowers the limit well below `used`, for another attempt.

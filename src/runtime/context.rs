@@ -132,6 +132,13 @@ impl<'a> Context<'a> {
         self.watcher().map_or(0.0, |caller| caller.reporter.fraction(self.tally))
     }
 
+    /// Declares that this many processes of the call are on this host, and this many of those on our cores.
+    pub(crate) fn share_cores(&self, sharers: [usize; 2]) {
+        if let Role::Leader(caller) = self.role {
+            caller.share_cores(sharers);
+        }
+    }
+
     /// Declares that the call may wait for another process, so that signals must reach it at once.
     pub(crate) fn may_wait(&self) {
         if let Role::Leader(caller) = self.role {

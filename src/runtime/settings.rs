@@ -27,13 +27,18 @@ pub fn set_local_threads(count: usize) {
 
 /// The most threads that a call from this thread may use.
 pub(crate) fn thread_count() -> usize {
+    share_of_threads([1; 2])
+}
+
+/// The same if, by default, that many processes share the quota and the cores.
+fn share_of_threads(sharers: [usize; 2]) -> usize {
     match (LOCAL_THREADS.get(), PROCESS_THREADS.load(Relaxed)) {
-        (0, 0) => default_threads(),
+        (0, 0) => default_threads(sharers),
         (0, count) | (count, _) => count,
     }
 }
 
-fn default_threads() -> usize {
+fn default_threads([of_quota, of_cores]: [usize; 2]) -> usize {
     let mut quota = QUOTA.load(Relaxed);
     if quota == 0 {
         // OMP_NUM_THREADS may list a count for each level of nesting.
@@ -45,12 +50,12 @@ fn default_threads() -> usize {
         quota = quota::cores().unwrap_or(usize::MAX);
         QUOTA.store(quota, Relaxed);
     }
-    cores::usable().min(quota)
+    (cores::usable() / of_cores).min(quota / of_quota).max(1)
 }
 
 /// [`thread_count`], or fewer where the address space is limited: workers may take a quarter of what is left of it.
-pub(crate) fn affordable_threads() -> usize {
-    match thread_count() {
+pub(crate) fn affordable_threads(sharers: [usize; 2]) -> usize {
+    match share_of_threads(sharers) {
         1 => 1,
         count => memory::spare_bytes()
             .map_or(count, |spare| count.min(1 + spare / 4 / (threads::stack_bytes() + memory::ARENA_BYTES))),

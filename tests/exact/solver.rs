@@ -12,7 +12,7 @@ use proptest::prelude::*;
 
 fn solve_by<T: Dyadic>(cpu: Cpu, route: Route, n: usize, a: &[T], b: &[T]) -> Result<Rationals> {
     let (a, b) = (Mat::row_major(a, n, n, n), Mat::row_major(b, n, b.len() / n, b.len() / n));
-    Context::run(|cx| Solver { cx, cpu, route }.solve(a, b))
+    Context::run(|cx| Solver::new(cx, cpu, route).solve(a, b))
 }
 
 /// The entries as text, which every route and instruction set must agree on.
@@ -30,7 +30,7 @@ fn solve<T: Dyadic>(n: usize, a: &[T], b: &[T]) -> std::result::Result<Vec<Strin
 
 fn determinant<T: Dyadic>(n: usize, a: &[T]) -> String {
     let [auto, others @ ..] = ROUTES.map(|route| {
-        let det = Context::run(|cx| Solver { cx, cpu: Cpu::chosen(), route }.determinant(Mat::row_major(a, n, n, n)));
+        let det = Context::run(|cx| Solver::new(cx, Cpu::chosen(), route).determinant(Mat::row_major(a, n, n, n)));
         String::from_utf8(det.unwrap().to_text(0, 0).unwrap()).unwrap()
     });
     others.iter().for_each(|other| assert_eq!(*other, auto));
@@ -202,5 +202,5 @@ fn many_sides_on_several_threads() {
 #[test]
 fn reading_the_inputs_can_be_cancelled() {
     let a = Mat::row_major(&[1.0, 2.0, 3.0, f64::NAN], 2, 2, 2);
-    assert_cancellable(&[&|cx| Solver { cx, cpu: Cpu::chosen(), route: Route::Auto }.determinant(a).map(drop)]);
+    assert_cancellable(&[&|cx| Solver::new(cx, Cpu::chosen(), Route::Auto).determinant(a).map(drop)]);
 }

@@ -13,7 +13,7 @@ pub const ROUTES: [Route; 4] = [Route::Auto, Route::Lifting, Route::ManyPrimes, 
 pub fn with_each_solver(check: impl Fn(Solver)) {
     let others = cpus().zip(ROUTES[..3].iter().copied().cycle());
     for (cpu, route) in ROUTES.map(|route| (Cpu::chosen(), route)).into_iter().chain(others) {
-        Context::run(|cx| check(Solver { cx, cpu, route }));
+        Context::run(|cx| check(Solver::new(cx, cpu, route)));
     }
 }
 
