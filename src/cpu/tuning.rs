@@ -92,7 +92,8 @@ pub struct Tuning {
     pub krylov_from: usize,
     /// That way fails for about 3/q of the random matrices over q elements, so it pays from this q. [charpoly]
     pub krylov_order: u64,
-    /// From this size, products with single vectors beat that reduction too. [charpoly]
+    /// From this size, products with single vectors beat that reduction too, and a look for a short recurrence is cheap.
+    /// [charpoly]
     pub split_from: usize,
     /// From this size, looking for a block triangle first costs a random matrix next to nothing. [charpoly]
     pub block_triangle_from: usize,
@@ -182,7 +183,7 @@ pub(super) const ZEN_3: Tuning = Tuning {
     bit_tables_from: 40,
     krylov_from: 128,
     krylov_order: 7,
-    split_from: 384,
+    split_from: 640,
     block_triangle_from: 96,
     composite_panel: 32,
     distributed_panel: 384,

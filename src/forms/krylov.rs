@@ -139,7 +139,8 @@ fn relations<F: Field>(
         field.multiply(cx, new, known.view().block(..count, ..), a)?;
         // Where the sequence soon becomes dependent, as it does for a low rank or degree, a corner shows that.
         let rows = i + count;
-        if i == (n / 12).next_multiple_of(block)
+        if n >= field.tuning().split_from
+            && i == (n / 12).next_multiple_of(block)
             && dense::rank(cx, field, basis.view().block(..rows, ..n.min(rows + 8)))? < rows
         {
             return Ok(None);
