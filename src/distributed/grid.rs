@@ -126,6 +126,8 @@ impl Call<'_> {
     /// Waiting is a time to attend to the host. A request to cancel stays until the next step notices it.
     fn idle(&self) {
         _ = contain(|| self.cx.advance(0));
+        // Some MPIs only spin, which starves a peer on the same core.
+        std::thread::yield_now();
     }
 
     /// Fails unless no process has an error, and all are at the same `step` with the same facts.
