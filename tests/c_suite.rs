@@ -33,11 +33,10 @@ fn run_suite(cap: &str, expected: &str, prepare: impl Fn(&mut Command)) {
     }));
 }
 
+/// The next test has the best kernel. An emulator is slow, and is there for that alone.
 #[test]
-fn every_kernel_passes() {
-    // An emulator is slow, and is there for its best kernel alone.
-    let wanted = |kernel: &&str| emulator().is_none() || *kernel == best_kernel();
-    for kernel in kernels().into_iter().filter(wanted) {
+fn every_lesser_kernel_passes() {
+    for kernel in kernels().into_iter().filter(|kernel| emulator().is_none() && *kernel != best_kernel()) {
         run_suite(kernel, kernel, |_| ());
     }
 }

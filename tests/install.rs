@@ -266,7 +266,7 @@ fn a_prefix_that_the_loader_does_not_search_gets_one_line_of_advice() {
 fn a_cache_that_cannot_be_written_gets_advice_and_is_no_error() {
     let system = System::new();
     let unwritable = format!("{} -C /missing/ld.so.cache", system.ldconfig());
-    for (target, files) in [("install", 8), ("uninstall", 0)] {
+    for (target, files) in [("install", 9), ("uninstall", 0)] {
         let advice = run(system.make(target, "local").env("LDCONFIG", &unwritable));
         assert!(advice.lines().count() == 1 && advice.contains("run ldconfig as root"), "{target}: {advice}");
         assert_eq!(listing(&system.path("local")).len(), files);
