@@ -74,7 +74,7 @@ impl Solver<'_> {
         for bits in (7..usize::BITS).map(|power| 1 << power).take_while(|bits| 4 * bits < first_bound) {
             let guess = up_to(bits)?;
             if guess.iter().all(|x| x.bit_len() + 24 < bits) {
-                bound = bound.min(self.better_bound(a, &guess, bits)?);
+                bound = bound.min(self.better_bound(a, &guess, first_bound, bits)?);
                 break;
             }
         }
@@ -83,8 +83,8 @@ impl Solver<'_> {
 
     /// The bits of the coefficients by the rank, and by the eigenvalues, which are at most ‖A^k‖^(1/k) in size. The
     /// search ends at `enough`, or where it costs about as much as it can save.
-    fn better_bound(self, a: &Integers, guess: &[IBig], enough: usize) -> Result<usize> {
-        let (cx, n, mut bound) = (self.cx, a.rows(), a.bits_on_circle(0.0));
+    fn better_bound(self, a: &Integers, guess: &[IBig], mut bound: usize, enough: usize) -> Result<usize> {
+        let (cx, n) = (self.cx, a.rows());
         let mut power = Table::product(cx, self.cpu, a.view(), a.view())?;
         for exponent in (1..=10).map(|squarings| f64::from(1 << squarings)) {
             let bits = power.values.iter().map(|x| Integer::of(x).bits()).max().unwrap_or(0);

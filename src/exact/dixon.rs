@@ -4,7 +4,7 @@ use super::integers::Integers;
 use crate::blas::{self, Word};
 use crate::error::Result;
 use crate::kernels::exact::exact_row_dots;
-use crate::modulus::Modulus;
+use crate::modulus::{Modulus, inverse_mod_word};
 use crate::residues::integers::{add_multiple, negate};
 use crate::residues::mixed_radix::MixedRadix;
 use crate::ring::Ring;
@@ -137,10 +137,9 @@ struct Divisor {
 impl Divisor {
     fn new(modulus: Modulus, limbs: usize) -> Result<Self> {
         let (p, base) = (modulus.p(), modulus.reduce_words(&[0, 1]));
-        let inverse = (0..5).fold(p, |x, _| x.wrapping_mul(2_u64.wrapping_sub(p.wrapping_mul(x))));
         let powers =
             try_collect(std::iter::successors(Some(1), |&power| Some(modulus.mul(power, base))).take(limbs + 1))?;
-        Ok(Self { modulus, inverse, powers })
+        Ok(Self { modulus, inverse: inverse_mod_word(p), powers })
     }
 
     /// Divides a multiple of p, of which the limbs are only the low ones, and returns the residue of the quotient.

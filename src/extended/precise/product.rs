@@ -9,7 +9,7 @@ use super::floats::Floats;
 use super::number::{Float, Value};
 use crate::cpu::Cpu;
 use crate::error::Result;
-use crate::residues::integers::{self, Method, product_time};
+use crate::residues::integers::{self, Method, WORK_PER_NANOSECOND, product_time};
 use crate::runtime::Context;
 use crate::view::{Mat, Matrix};
 
@@ -18,8 +18,6 @@ const GUARD: usize = 10;
 /// The nanoseconds of rounding a cell, and of setting up a sum or a pass.
 const CELL_TIME: f64 = 70.0;
 const PASS_TIME: f64 = 6000.0;
-/// About how many multiply-adds of residues a nanosecond is.
-const WORK_PER_NANOSECOND: f64 = 30.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Route {

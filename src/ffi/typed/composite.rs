@@ -1,25 +1,15 @@
 //! Linear algebra for any modulus. Each routine finishes reading before its first write.
 
-use super::dense::{check_output, count_result};
-use super::{E, R};
+use super::E;
+use super::dense::{check_output, count_result, in_ring};
 use crate::blas;
 use crate::element::Lane;
-use crate::error::Result;
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::{Place, matrix, vector};
 use crate::ffi::staging::Staging;
-use crate::ffi::status::{MBStatus, call};
+use crate::ffi::status::MBStatus;
 use crate::forms::composite;
-use crate::runtime::Context;
 use crate::view::Mat;
-
-/// Runs the body of the exported `function`.
-unsafe fn in_ring(
-    function: &'static str, info: *const MBModInfo, body: impl Fn(&Context, &R) -> Result<()>,
-) -> MBStatus {
-    // SAFETY: the C caller's contract.
-    call(function, |cx| body(cx, unsafe { MBModInfo::ring::<R>(info)? }))
-}
 
 /// *det = the determinant of the n x n matrix A, for any modulus; 1 if n = 0. Errors: the common errors.
 #[unsafe(export_name = name!("_ring_det"))]

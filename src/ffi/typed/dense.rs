@@ -17,16 +17,20 @@ use crate::runtime::Context;
 use crate::view::Region;
 use std::ffi::c_int;
 
+/// Runs the body of the exported `function`.
+pub(super) unsafe fn in_ring(
+    function: &'static str, info: *const MBModInfo, body: impl Fn(&Context, &R) -> Result<()>,
+) -> MBStatus {
+    // SAFETY: the C caller's contract.
+    call(function, |cx| body(cx, unsafe { MBModInfo::ring::<R>(info)? }))
+}
+
 /// Runs the body of the exported `function`, which needs a prime modulus.
 pub(super) unsafe fn in_field(
     function: &'static str, info: *const MBModInfo, body: impl Fn(&Context, &R) -> Result<()>,
 ) -> MBStatus {
-    call(function, |cx| {
-        // SAFETY: the C caller's contract.
-        let ring = unsafe { MBModInfo::ring::<R>(info)? };
-        ring.require_field()?;
-        body(cx, ring)
-    })
+    // SAFETY: the C caller's contract.
+    unsafe { in_ring(function, info, |cx, ring| ring.require_field().and_then(|()| body(cx, ring))) }
 }
 
 /// A scalar result, which shares no cell with the other `outputs`.

@@ -47,7 +47,7 @@ pub fn multiply(cx: &Context, cpu: Cpu, method: Method, a: Mat<Integer>, b: Mat<
 }
 
 /// About how many multiply-adds of residues that is.
-const WORK_PER_NANOSECOND: f64 = 30.0;
+pub(crate) const WORK_PER_NANOSECOND: f64 = 30.0;
 
 /// C = A·B without the outliers. With the pieces of A side by side, and those of B stacked from the highest down, each
 /// piece of C is one product.
