@@ -22,13 +22,13 @@ impl BigModulus {
     }
 
     fn karatsuba_from(&self) -> usize {
-        let [limbs, least, most] = self.primes.cpu().tuning.large_karatsuba_from;
+        let [limbs, least, most] = self.primes.cpu().tuning.poly.large_karatsuba_from;
         (limbs / self.limbs()).min(most).max(least).max(2)
     }
 
     pub(super) fn transforms_from(&self) -> usize {
         let cpu = self.primes.cpu();
-        let [limbs, least, most] = cpu.tuning.large_transforms_from;
+        let [limbs, least, most] = cpu.tuning.poly.large_transforms_from;
         (limbs / self.limbs()).min(most).max(least) * (8 / cpu.features.words()).max(1)
     }
 }

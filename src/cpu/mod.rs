@@ -2,8 +2,10 @@
 
 mod cores;
 mod features;
+mod poly_tuning;
 mod tuning;
 
 pub use cores::Cpu;
 pub use features::{Features, Ifma, Level};
+pub use poly_tuning::PolyTuning;
 pub use tuning::Tuning;

@@ -24,7 +24,7 @@ impl<R: Working> Polys<'_, R> {
             quotient.copy_from_slice(f);
             blas::scale(self.ring, MatMut::vector(&mut quotient), inverse);
             f.clear();
-        } else if quotient.len() <= self.ring.tuning().short_quotient {
+        } else if quotient.len() <= self.ring.tuning().poly.short_quotient {
             for (i, digit) in quotient.iter_mut().enumerate().rev() {
                 *digit = Lane::truncate(self.ring.mul(f[i + g.len() - 1].widen(), inverse));
                 let row = MatMut::vector(&mut f[i..i + g.len()]);
@@ -34,7 +34,7 @@ impl<R: Working> Polys<'_, R> {
             trim(f);
         } else {
             // Blocks of equal length, at most as long as g: the reciprocal is the dearest part.
-            let blocks = quotient.len().div_ceil((g.len() - 1).max(self.ring.tuning().least_quotient_block));
+            let blocks = quotient.len().div_ceil((g.len() - 1).max(self.ring.tuning().poly.least_quotient_block));
             let blocks = if 2 * quotient.len() >= g.len() && self.prefers_transforms(quotient.len() / 2) {
                 blocks.max(2)
             } else {
@@ -66,7 +66,7 @@ impl<R: Working> Polys<'_, R> {
         // The iteration inverts g made monic.
         let (ring, inverse) = (self.ring, self.leading_inverse(g)?);
         blas::scale(ring, MatMut::vector(top), ring.neg(inverse));
-        let steps = len.div_ceil(self.ring.tuning().short_reciprocal.max(1)).next_power_of_two().ilog2();
+        let steps = len.div_ceil(self.ring.tuning().poly.short_reciprocal.max(1)).next_power_of_two().ilog2();
         reciprocal[len - 1] = R::Cell::ONE;
         for i in (len - len.div_ceil(1 << steps)..len - 1).rev() {
             // The newest coefficient comes last, so that the other terms need not wait for it.

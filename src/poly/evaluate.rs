@@ -46,7 +46,7 @@ struct Pieces<'a, R: Working> {
 impl<'a, R: Working> Pieces<'a, R> {
     #[inline(never)]
     fn new(polys: Polys<'a, R>, mut f: Poly<R>, points: usize) -> Result<Self> {
-        let width = if f.len() < polys.ring.tuning().evaluation_pieces_from { 1 } else { f.len().isqrt().max(1) };
+        let width = if f.len() < polys.ring.tuning().poly.evaluation_pieces_from { 1 } else { f.len().isqrt().max(1) };
         let count = f.len().div_ceil(width);
         f.try_extend(std::iter::repeat_n(R::Cell::ZERO, count * width - f.len()))?;
         let (powers, values) =

@@ -27,7 +27,7 @@ impl<R: PrimeField> Polys<'_, R> {
     pub(super) fn factor(self, method: Option<Factoring>, f: Poly<R>) -> Result<Vec<Factor<R::Cell>>> {
         let (mut factors, tuning) = (Vec::new(), self.ring.tuning());
         let width_class = [1 << 8, 1 << 16, 1 << 32].iter().filter(|&&bound| self.ring.order() >= bound).count();
-        let berlekamp_limit = tuning.berlekamp_up_to[width_class];
+        let berlekamp_limit = tuning.poly.berlekamp_up_to[width_class];
         let parts = self.square_free_parts(f)?;
         let mut later: f64 = parts.iter().map(|(part, _)| self.search_work(part.len(), 0)).sum();
         for (part, power) in parts {
@@ -35,7 +35,7 @@ impl<R: PrimeField> Polys<'_, R> {
             later -= self.search_work(part.len(), 0);
             let irreducibles = match method {
                 Some(Factoring::Berlekamp) => self.berlekamp(&part),
-                None if (tuning.berlekamp_from..=berlekamp_limit).contains(&part.len()) => self.berlekamp(&part),
+                None if (tuning.poly.berlekamp_from..=berlekamp_limit).contains(&part.len()) => self.berlekamp(&part),
                 _ => self.by_degrees(part, if method.is_none() { berlekamp_limit } else { 0 }, later),
             };
             factors.try_extend(irreducibles?.into_iter().map(|coefficients| Factor { coefficients, power }))?;

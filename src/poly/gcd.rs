@@ -7,7 +7,7 @@ use super::convolution::{Convolution, Side, Sums};
 use super::polys::{Poly, Polys, copy_of, trim, trimmed};
 use super::product::product_len;
 use crate::blas;
-use crate::cpu::Tuning;
+use crate::cpu::PolyTuning;
 use crate::element::Lane;
 use crate::error::Result;
 use crate::kernels::poly::euclid::{PADDING, Padded};
@@ -23,7 +23,7 @@ type Cofactors<R> = [Pair<R>; 2];
 impl<R: Working> Polys<'_, R> {
     /// Roughly the progress that a gcd makes.
     pub(super) fn gcd_work(self, len: usize) -> f64 {
-        2.0 * self.product_work(len, len) * f64::from((len / self.ring.tuning().half_gcd_above.max(1) + 2).ilog2())
+        2.0 * self.product_work(len, len) * f64::from((len / self.ring.tuning().poly.half_gcd_above.max(1) + 2).ilog2())
     }
 
     pub(super) fn make_monic(self, f: &mut [R::Cell]) -> Result<()> {
@@ -37,7 +37,7 @@ impl<R: Working> Polys<'_, R> {
     /// The monic gcd of polynomials without leading zeros.
     #[inline(never)]
     pub(crate) fn gcd(self, f: Poly<R>, g: Poly<R>) -> Result<Poly<R>> {
-        let Tuning { gcd_above, long_quotient, .. } = *self.ring.tuning();
+        let PolyTuning { gcd_above, long_quotient, .. } = self.ring.tuning().poly;
         let mut pair = if f.len() >= g.len() { [f, g] } else { [g, f] };
         while !pair[1].is_empty() {
             if pair[0].len() <= gcd_above && pair[0].len() - pair[1].len() < long_quotient {
@@ -86,7 +86,7 @@ impl<R: Working> Polys<'_, R> {
     /// Moves on from a pair of falling degrees n > m to the first pair whose second degree is below n/2.
     fn half_gcd(self, pair: &mut Pair<R>, mut cofactors: Option<&mut Cofactors<R>>) -> Result<()> {
         let stop = pair[0].len() / 2;
-        if pair[1].len() <= stop || pair[0].len() <= self.ring.tuning().half_gcd_above {
+        if pair[1].len() <= stop || pair[0].len() <= self.ring.tuning().poly.half_gcd_above {
             return self.euclid(pair, stop, cofactors);
         }
         let first = self.advance_by_top(pair, stop, &mut [])?;

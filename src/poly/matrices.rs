@@ -27,7 +27,7 @@ impl<R: Coefficients> Terms for Matrices<'_, R> {
 
     fn splits(&self, flen: usize, glen: usize) -> bool {
         let ([m, n, k], short) = (self.shape, flen.min(glen));
-        let [least_work, least_len] = self.polys.ring.tuning().matrix_karatsuba_from;
+        let [least_work, least_len] = self.polys.ring.tuning().poly.matrix_karatsuba_from;
         short >= 2 && (short >= least_len || short * m.min(n).min(k) >= least_work)
     }
 

@@ -78,7 +78,7 @@ pub struct Transforms(Wide, Multiprime);
 impl Convolution<Wide> for Transforms {
     #[inline]
     fn pays_above(ring: &Wide) -> usize {
-        ring.cpu().tuning.wide_transforms_above
+        ring.cpu().tuning.poly.wide_transforms_above
     }
 
     #[inline]

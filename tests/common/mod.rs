@@ -1,6 +1,8 @@
 //! What the Rust tests share: seeded randomness, moduli on every instruction set, and a plain product.
 #![allow(dead_code)]
 
+mod poly_tuning;
+
 use mblas::cpu::{Cpu, Tuning};
 use mblas::element::Lane;
 use mblas::error::{Result, Status};
@@ -43,20 +45,7 @@ static SHRUNK: LazyLock<Tuning> = LazyLock::new(|| Tuning {
     composite_panel: 3,
     extended_residues_from: [2; 2],
     precise_base: 3,
-    transforms_above: [20; 3],
-    wide_transforms_above: 20,
-    short_quotient: 2,
-    short_reciprocal: 2,
-    least_quotient_block: 4,
-    half_gcd_above: 12,
-    gcd_above: 20,
-    long_quotient: 4,
-    berlekamp_from: 8,
-    berlekamp_up_to: [24; 4],
-    evaluation_pieces_from: 4,
-    matrix_karatsuba_from: [8, 4],
-    large_karatsuba_from: [2; 3],
-    large_transforms_from: [6; 3],
+    poly: poly_tuning::SHRUNK,
     ..*Cpu::chosen().tuning
 });
 

@@ -62,7 +62,7 @@ pub enum Transforms {
 impl<E: Element> Convolution<Word<E>> for Transforms {
     #[inline]
     fn pays_above(ring: &Word<E>) -> usize {
-        ring.tuning().transforms_above[usize::from(ring.p() > 1 << 12) + usize::from(ring.p() > 1 << 16)]
+        ring.tuning().poly.transforms_above[usize::from(ring.p() > 1 << 12) + usize::from(ring.p() > 1 << 16)]
     }
 
     #[inline]

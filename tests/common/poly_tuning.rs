@@ -1,0 +1,20 @@
+//! Cut-offs so low that short polynomials reach the methods for long ones.
+
+use mblas::cpu::PolyTuning;
+
+pub const SHRUNK: PolyTuning = PolyTuning {
+    transforms_above: [20; 3],
+    wide_transforms_above: 20,
+    short_quotient: 2,
+    short_reciprocal: 2,
+    least_quotient_block: 4,
+    half_gcd_above: 12,
+    gcd_above: 20,
+    long_quotient: 4,
+    berlekamp_from: 8,
+    berlekamp_up_to: [24; 4],
+    evaluation_pieces_from: 4,
+    matrix_karatsuba_from: [8, 4],
+    large_karatsuba_from: [2; 3],
+    large_transforms_from: [6; 3],
+};
