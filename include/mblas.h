@@ -63,14 +63,19 @@
 #define MB_REDUCE_TABLE16 5
 
 /**
- * trsm: the matrix is upper triangular, not lower.
+ * trsm and trmm: the matrix is upper triangular, not lower.
  */
 #define MB_UPPER 1
 
 /**
- * trsm: the diagonal is all ones, and is not read.
+ * trsm and trmm: the diagonal is all ones, and is not read.
  */
 #define MB_UNIT 2
+
+/**
+ * lu_solve: the system is that of the transpose.
+ */
+#define MB_TRANSPOSE 4
 
 /**
  * For MBTransport.derive: a duplicate of the communicator, or its processes on this host. Another value is a colour.
@@ -108,9 +113,19 @@ typedef struct MBBigMod MBBigMod;
 typedef struct MBGrid MBGrid;
 
 /**
+ * An immutable LU factorisation with its own copy of the modulus. It serves the width that made it.
+ */
+typedef struct MBLU MBLU;
+
+/**
  * A modulus with its precomputed constants.
  */
 typedef struct MBModInfo MBModInfo;
+
+/**
+ * An immutable left factor of products, with its own copy of the modulus. It serves the width that made it.
+ */
+typedef struct MBPacked MBPacked;
 
 /**
  * An immutable matrix of exact fractions.
@@ -542,6 +557,21 @@ MBStatus MB_rationals_get_str(size_t *len, char *text, size_t room, const struct
 void MB_rationals_free(struct MBRationals *X);
 
 /**
+ * *rank = the rank of the factored matrix. Errors: MB_ENULL.
+ */
+MBStatus MB_lu_rank(size_t *rank, const struct MBLU *F);
+
+/**
+ * Frees a handle that no call is using. NULL is accepted.
+ */
+void MB_lu_free(struct MBLU *F);
+
+/**
+ * Frees a handle that no call is using. NULL is accepted.
+ */
+void MB_packed_free(struct MBPacked *P);
+
+/**
  * *S = the m x n matrix with value[k] in cell (row[k], col[k]), for k < nnz. Indices count from 0 and come in any
  * order, and the values of one cell add up. Any modulus serves. Free it with MB_sparse_free.
  * Errors: the common errors; MB_ESIZE if m or n is 2^32 or more; MB_EARGUMENT for an index out of range. After any
@@ -952,6 +982,11 @@ MBStatus MB8_addmulmv_v(const struct MBModInfo *mod, size_t m, size_t n, uint8_t
 MBStatus MB8_addmulmv_mulsv(const struct MBModInfo *mod, size_t m, size_t n, uint8_t *x, ptrdiff_t incx, const uint8_t *M, ptrdiff_t rsM, ptrdiff_t csM, const uint8_t *y, ptrdiff_t incy, int64_t alpha, const uint8_t *z, ptrdiff_t incz);
 
 /**
+ * y = alpha M x + beta y, where M is m x n. If beta is 0 mod p, y is not read. Errors: the common errors.
+ */
+MBStatus MB8addmulmv(const struct MBModInfo *mod, size_t m, size_t n, uint8_t *y, ptrdiff_t incy, int64_t alpha, const uint8_t *M, ptrdiff_t rsM, ptrdiff_t csM, const uint8_t *x, ptrdiff_t incx, int64_t beta);
+
+/**
  * C = A B by the fastest method. C is m x n, A is m x k and B is k x n. Errors: the common errors.
  */
 MBStatus MB8_mulmm(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint8_t *C, ptrdiff_t rsC, ptrdiff_t csC, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint8_t *B, ptrdiff_t rsB, ptrdiff_t csB);
@@ -984,6 +1019,17 @@ MBStatus MB8mulmm_winograd(const struct MBModInfo *mod, size_t m, size_t n, size
  * errors.
  */
 MBStatus MB8addmulmm(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint8_t *C, ptrdiff_t rsC, ptrdiff_t csC, int64_t alpha, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint8_t *B, ptrdiff_t rsB, ptrdiff_t csB, int64_t beta);
+
+/**
+ * B = A B for a triangular A. A is n x n and B is n x r. flags is a sum of MB_UPPER and MB_UNIT; the other triangle is
+ * ignored. Errors: the common errors; MB_EARGUMENT for other flags.
+ */
+MBStatus MB8trmm(const struct MBModInfo *mod, size_t n, size_t r, uint8_t *B, ptrdiff_t rsB, ptrdiff_t csB, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA, int flags);
+
+/**
+ * X = A^e, where A^0 is the identity. Both are n x n. Errors: the common errors.
+ */
+MBStatus MB8_powm(const struct MBModInfo *mod, size_t n, uint8_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA, uint64_t e);
 
 /**
  * *det = the determinant of the n x n matrix A, for any modulus; 1 if n = 0. Errors: the common errors.
@@ -1193,6 +1239,43 @@ MBStatus MB8_berlekamp_massey(const struct MBModInfo *mod, size_t n, size_t *fle
  * m x k, B has blen of k x n, and C gets alen + blen - 1 of m x n, or none if A or B has none. Errors: the common errors.
  */
 MBStatus MB8_polymat_mul(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint8_t *C, const uint8_t *A, size_t alen, const uint8_t *B, size_t blen);
+
+/**
+ * *F = the factors of the m x n matrix A, of any rank. Free it with MB_lu_free. Errors: the common errors;
+ * MB_ENOTPRIME. *F is then NULL.
+ */
+MBStatus MB8_lu_new(struct MBLU **F, const struct MBModInfo *mod, size_t m, size_t n, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * Solves A X = B for the m x n matrix A of F, as _solve does: B is m x r, and X is n x r. If flags is MB_TRANSPOSE, X
+ * is a solution of A^T X = B instead: B is n x r, and X is m x r. Errors: the common errors; MB_EARGUMENT for other
+ * flags, or a handle of another width; MB_EINCONSISTENT if there is no solution.
+ */
+MBStatus MB8_lu_solve(size_t r, uint8_t *X, ptrdiff_t rsX, ptrdiff_t csX, const struct MBLU *F, const uint8_t *B, ptrdiff_t rsB, ptrdiff_t csB, int flags);
+
+/**
+ * *P = a copy of the m x k matrix A, laid out for many products with a few columns each. Free it with MB_packed_free.
+ * Errors: the common errors. *P is then NULL.
+ */
+MBStatus MB8_packed_new(struct MBPacked **P, const struct MBModInfo *mod, size_t m, size_t k, const uint8_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * C = A B for the m x k matrix A of P. C is m x n and B is k x n. Errors: the common errors; MB_EARGUMENT for a handle
+ * of another width.
+ */
+MBStatus MB8_packed_mulmm(size_t n, uint8_t *C, ptrdiff_t rsC, ptrdiff_t csC, const struct MBPacked *P, const uint8_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * C = A B for count products. Each array holds row-major matrices end to end: m x n in C, m x k in A and k x n in B.
+ * Errors: the common errors.
+ */
+MBStatus MB8_mulmm_batch(const struct MBModInfo *mod, size_t count, size_t m, size_t n, size_t k, uint8_t *C, const uint8_t *A, const uint8_t *B);
+
+/**
+ * det[t] = the determinant of matrix t of A, which holds count row-major n x n matrices end to end. Errors: the common
+ * errors; MB_ENOTPRIME.
+ */
+MBStatus MB8_det_batch(const struct MBModInfo *mod, size_t count, size_t n, uint8_t *det, const uint8_t *A);
 
 /**
  * *S = the m x n matrix whose row i has value[k] in column col[k], for start[i] <= k < start[i + 1]. start has m + 1
@@ -1565,6 +1648,11 @@ MBStatus MB16_addmulmv_v(const struct MBModInfo *mod, size_t m, size_t n, uint16
 MBStatus MB16_addmulmv_mulsv(const struct MBModInfo *mod, size_t m, size_t n, uint16_t *x, ptrdiff_t incx, const uint16_t *M, ptrdiff_t rsM, ptrdiff_t csM, const uint16_t *y, ptrdiff_t incy, int64_t alpha, const uint16_t *z, ptrdiff_t incz);
 
 /**
+ * y = alpha M x + beta y, where M is m x n. If beta is 0 mod p, y is not read. Errors: the common errors.
+ */
+MBStatus MB16addmulmv(const struct MBModInfo *mod, size_t m, size_t n, uint16_t *y, ptrdiff_t incy, int64_t alpha, const uint16_t *M, ptrdiff_t rsM, ptrdiff_t csM, const uint16_t *x, ptrdiff_t incx, int64_t beta);
+
+/**
  * C = A B by the fastest method. C is m x n, A is m x k and B is k x n. Errors: the common errors.
  */
 MBStatus MB16_mulmm(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint16_t *C, ptrdiff_t rsC, ptrdiff_t csC, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint16_t *B, ptrdiff_t rsB, ptrdiff_t csB);
@@ -1597,6 +1685,17 @@ MBStatus MB16mulmm_winograd(const struct MBModInfo *mod, size_t m, size_t n, siz
  * errors.
  */
 MBStatus MB16addmulmm(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint16_t *C, ptrdiff_t rsC, ptrdiff_t csC, int64_t alpha, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint16_t *B, ptrdiff_t rsB, ptrdiff_t csB, int64_t beta);
+
+/**
+ * B = A B for a triangular A. A is n x n and B is n x r. flags is a sum of MB_UPPER and MB_UNIT; the other triangle is
+ * ignored. Errors: the common errors; MB_EARGUMENT for other flags.
+ */
+MBStatus MB16trmm(const struct MBModInfo *mod, size_t n, size_t r, uint16_t *B, ptrdiff_t rsB, ptrdiff_t csB, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA, int flags);
+
+/**
+ * X = A^e, where A^0 is the identity. Both are n x n. Errors: the common errors.
+ */
+MBStatus MB16_powm(const struct MBModInfo *mod, size_t n, uint16_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA, uint64_t e);
 
 /**
  * *det = the determinant of the n x n matrix A, for any modulus; 1 if n = 0. Errors: the common errors.
@@ -1806,6 +1905,43 @@ MBStatus MB16_berlekamp_massey(const struct MBModInfo *mod, size_t n, size_t *fl
  * m x k, B has blen of k x n, and C gets alen + blen - 1 of m x n, or none if A or B has none. Errors: the common errors.
  */
 MBStatus MB16_polymat_mul(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint16_t *C, const uint16_t *A, size_t alen, const uint16_t *B, size_t blen);
+
+/**
+ * *F = the factors of the m x n matrix A, of any rank. Free it with MB_lu_free. Errors: the common errors;
+ * MB_ENOTPRIME. *F is then NULL.
+ */
+MBStatus MB16_lu_new(struct MBLU **F, const struct MBModInfo *mod, size_t m, size_t n, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * Solves A X = B for the m x n matrix A of F, as _solve does: B is m x r, and X is n x r. If flags is MB_TRANSPOSE, X
+ * is a solution of A^T X = B instead: B is n x r, and X is m x r. Errors: the common errors; MB_EARGUMENT for other
+ * flags, or a handle of another width; MB_EINCONSISTENT if there is no solution.
+ */
+MBStatus MB16_lu_solve(size_t r, uint16_t *X, ptrdiff_t rsX, ptrdiff_t csX, const struct MBLU *F, const uint16_t *B, ptrdiff_t rsB, ptrdiff_t csB, int flags);
+
+/**
+ * *P = a copy of the m x k matrix A, laid out for many products with a few columns each. Free it with MB_packed_free.
+ * Errors: the common errors. *P is then NULL.
+ */
+MBStatus MB16_packed_new(struct MBPacked **P, const struct MBModInfo *mod, size_t m, size_t k, const uint16_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * C = A B for the m x k matrix A of P. C is m x n and B is k x n. Errors: the common errors; MB_EARGUMENT for a handle
+ * of another width.
+ */
+MBStatus MB16_packed_mulmm(size_t n, uint16_t *C, ptrdiff_t rsC, ptrdiff_t csC, const struct MBPacked *P, const uint16_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * C = A B for count products. Each array holds row-major matrices end to end: m x n in C, m x k in A and k x n in B.
+ * Errors: the common errors.
+ */
+MBStatus MB16_mulmm_batch(const struct MBModInfo *mod, size_t count, size_t m, size_t n, size_t k, uint16_t *C, const uint16_t *A, const uint16_t *B);
+
+/**
+ * det[t] = the determinant of matrix t of A, which holds count row-major n x n matrices end to end. Errors: the common
+ * errors; MB_ENOTPRIME.
+ */
+MBStatus MB16_det_batch(const struct MBModInfo *mod, size_t count, size_t n, uint16_t *det, const uint16_t *A);
 
 /**
  * *S = the m x n matrix whose row i has value[k] in column col[k], for start[i] <= k < start[i + 1]. start has m + 1
@@ -2178,6 +2314,11 @@ MBStatus MB32_addmulmv_v(const struct MBModInfo *mod, size_t m, size_t n, uint32
 MBStatus MB32_addmulmv_mulsv(const struct MBModInfo *mod, size_t m, size_t n, uint32_t *x, ptrdiff_t incx, const uint32_t *M, ptrdiff_t rsM, ptrdiff_t csM, const uint32_t *y, ptrdiff_t incy, int64_t alpha, const uint32_t *z, ptrdiff_t incz);
 
 /**
+ * y = alpha M x + beta y, where M is m x n. If beta is 0 mod p, y is not read. Errors: the common errors.
+ */
+MBStatus MB32addmulmv(const struct MBModInfo *mod, size_t m, size_t n, uint32_t *y, ptrdiff_t incy, int64_t alpha, const uint32_t *M, ptrdiff_t rsM, ptrdiff_t csM, const uint32_t *x, ptrdiff_t incx, int64_t beta);
+
+/**
  * C = A B by the fastest method. C is m x n, A is m x k and B is k x n. Errors: the common errors.
  */
 MBStatus MB32_mulmm(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint32_t *C, ptrdiff_t rsC, ptrdiff_t csC, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint32_t *B, ptrdiff_t rsB, ptrdiff_t csB);
@@ -2210,6 +2351,17 @@ MBStatus MB32mulmm_winograd(const struct MBModInfo *mod, size_t m, size_t n, siz
  * errors.
  */
 MBStatus MB32addmulmm(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint32_t *C, ptrdiff_t rsC, ptrdiff_t csC, int64_t alpha, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint32_t *B, ptrdiff_t rsB, ptrdiff_t csB, int64_t beta);
+
+/**
+ * B = A B for a triangular A. A is n x n and B is n x r. flags is a sum of MB_UPPER and MB_UNIT; the other triangle is
+ * ignored. Errors: the common errors; MB_EARGUMENT for other flags.
+ */
+MBStatus MB32trmm(const struct MBModInfo *mod, size_t n, size_t r, uint32_t *B, ptrdiff_t rsB, ptrdiff_t csB, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA, int flags);
+
+/**
+ * X = A^e, where A^0 is the identity. Both are n x n. Errors: the common errors.
+ */
+MBStatus MB32_powm(const struct MBModInfo *mod, size_t n, uint32_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA, uint64_t e);
 
 /**
  * *det = the determinant of the n x n matrix A, for any modulus; 1 if n = 0. Errors: the common errors.
@@ -2419,6 +2571,43 @@ MBStatus MB32_berlekamp_massey(const struct MBModInfo *mod, size_t n, size_t *fl
  * m x k, B has blen of k x n, and C gets alen + blen - 1 of m x n, or none if A or B has none. Errors: the common errors.
  */
 MBStatus MB32_polymat_mul(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint32_t *C, const uint32_t *A, size_t alen, const uint32_t *B, size_t blen);
+
+/**
+ * *F = the factors of the m x n matrix A, of any rank. Free it with MB_lu_free. Errors: the common errors;
+ * MB_ENOTPRIME. *F is then NULL.
+ */
+MBStatus MB32_lu_new(struct MBLU **F, const struct MBModInfo *mod, size_t m, size_t n, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * Solves A X = B for the m x n matrix A of F, as _solve does: B is m x r, and X is n x r. If flags is MB_TRANSPOSE, X
+ * is a solution of A^T X = B instead: B is n x r, and X is m x r. Errors: the common errors; MB_EARGUMENT for other
+ * flags, or a handle of another width; MB_EINCONSISTENT if there is no solution.
+ */
+MBStatus MB32_lu_solve(size_t r, uint32_t *X, ptrdiff_t rsX, ptrdiff_t csX, const struct MBLU *F, const uint32_t *B, ptrdiff_t rsB, ptrdiff_t csB, int flags);
+
+/**
+ * *P = a copy of the m x k matrix A, laid out for many products with a few columns each. Free it with MB_packed_free.
+ * Errors: the common errors. *P is then NULL.
+ */
+MBStatus MB32_packed_new(struct MBPacked **P, const struct MBModInfo *mod, size_t m, size_t k, const uint32_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * C = A B for the m x k matrix A of P. C is m x n and B is k x n. Errors: the common errors; MB_EARGUMENT for a handle
+ * of another width.
+ */
+MBStatus MB32_packed_mulmm(size_t n, uint32_t *C, ptrdiff_t rsC, ptrdiff_t csC, const struct MBPacked *P, const uint32_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * C = A B for count products. Each array holds row-major matrices end to end: m x n in C, m x k in A and k x n in B.
+ * Errors: the common errors.
+ */
+MBStatus MB32_mulmm_batch(const struct MBModInfo *mod, size_t count, size_t m, size_t n, size_t k, uint32_t *C, const uint32_t *A, const uint32_t *B);
+
+/**
+ * det[t] = the determinant of matrix t of A, which holds count row-major n x n matrices end to end. Errors: the common
+ * errors; MB_ENOTPRIME.
+ */
+MBStatus MB32_det_batch(const struct MBModInfo *mod, size_t count, size_t n, uint32_t *det, const uint32_t *A);
 
 /**
  * *S = the m x n matrix whose row i has value[k] in column col[k], for start[i] <= k < start[i + 1]. start has m + 1
@@ -2791,6 +2980,11 @@ MBStatus MB64_addmulmv_v(const struct MBModInfo *mod, size_t m, size_t n, uint64
 MBStatus MB64_addmulmv_mulsv(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *x, ptrdiff_t incx, const uint64_t *M, ptrdiff_t rsM, ptrdiff_t csM, const uint64_t *y, ptrdiff_t incy, int64_t alpha, const uint64_t *z, ptrdiff_t incz);
 
 /**
+ * y = alpha M x + beta y, where M is m x n. If beta is 0 mod p, y is not read. Errors: the common errors.
+ */
+MBStatus MB64addmulmv(const struct MBModInfo *mod, size_t m, size_t n, uint64_t *y, ptrdiff_t incy, int64_t alpha, const uint64_t *M, ptrdiff_t rsM, ptrdiff_t csM, const uint64_t *x, ptrdiff_t incx, int64_t beta);
+
+/**
  * C = A B by the fastest method. C is m x n, A is m x k and B is k x n. Errors: the common errors.
  */
 MBStatus MB64_mulmm(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint64_t *C, ptrdiff_t rsC, ptrdiff_t csC, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint64_t *B, ptrdiff_t rsB, ptrdiff_t csB);
@@ -2823,6 +3017,17 @@ MBStatus MB64mulmm_winograd(const struct MBModInfo *mod, size_t m, size_t n, siz
  * errors.
  */
 MBStatus MB64addmulmm(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint64_t *C, ptrdiff_t rsC, ptrdiff_t csC, int64_t alpha, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA, const uint64_t *B, ptrdiff_t rsB, ptrdiff_t csB, int64_t beta);
+
+/**
+ * B = A B for a triangular A. A is n x n and B is n x r. flags is a sum of MB_UPPER and MB_UNIT; the other triangle is
+ * ignored. Errors: the common errors; MB_EARGUMENT for other flags.
+ */
+MBStatus MB64trmm(const struct MBModInfo *mod, size_t n, size_t r, uint64_t *B, ptrdiff_t rsB, ptrdiff_t csB, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA, int flags);
+
+/**
+ * X = A^e, where A^0 is the identity. Both are n x n. Errors: the common errors.
+ */
+MBStatus MB64_powm(const struct MBModInfo *mod, size_t n, uint64_t *X, ptrdiff_t rsX, ptrdiff_t csX, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA, uint64_t e);
 
 /**
  * *det = the determinant of the n x n matrix A, for any modulus; 1 if n = 0. Errors: the common errors.
@@ -3032,6 +3237,43 @@ MBStatus MB64_berlekamp_massey(const struct MBModInfo *mod, size_t n, size_t *fl
  * m x k, B has blen of k x n, and C gets alen + blen - 1 of m x n, or none if A or B has none. Errors: the common errors.
  */
 MBStatus MB64_polymat_mul(const struct MBModInfo *mod, size_t m, size_t n, size_t k, uint64_t *C, const uint64_t *A, size_t alen, const uint64_t *B, size_t blen);
+
+/**
+ * *F = the factors of the m x n matrix A, of any rank. Free it with MB_lu_free. Errors: the common errors;
+ * MB_ENOTPRIME. *F is then NULL.
+ */
+MBStatus MB64_lu_new(struct MBLU **F, const struct MBModInfo *mod, size_t m, size_t n, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * Solves A X = B for the m x n matrix A of F, as _solve does: B is m x r, and X is n x r. If flags is MB_TRANSPOSE, X
+ * is a solution of A^T X = B instead: B is n x r, and X is m x r. Errors: the common errors; MB_EARGUMENT for other
+ * flags, or a handle of another width; MB_EINCONSISTENT if there is no solution.
+ */
+MBStatus MB64_lu_solve(size_t r, uint64_t *X, ptrdiff_t rsX, ptrdiff_t csX, const struct MBLU *F, const uint64_t *B, ptrdiff_t rsB, ptrdiff_t csB, int flags);
+
+/**
+ * *P = a copy of the m x k matrix A, laid out for many products with a few columns each. Free it with MB_packed_free.
+ * Errors: the common errors. *P is then NULL.
+ */
+MBStatus MB64_packed_new(struct MBPacked **P, const struct MBModInfo *mod, size_t m, size_t k, const uint64_t *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * C = A B for the m x k matrix A of P. C is m x n and B is k x n. Errors: the common errors; MB_EARGUMENT for a handle
+ * of another width.
+ */
+MBStatus MB64_packed_mulmm(size_t n, uint64_t *C, ptrdiff_t rsC, ptrdiff_t csC, const struct MBPacked *P, const uint64_t *B, ptrdiff_t rsB, ptrdiff_t csB);
+
+/**
+ * C = A B for count products. Each array holds row-major matrices end to end: m x n in C, m x k in A and k x n in B.
+ * Errors: the common errors.
+ */
+MBStatus MB64_mulmm_batch(const struct MBModInfo *mod, size_t count, size_t m, size_t n, size_t k, uint64_t *C, const uint64_t *A, const uint64_t *B);
+
+/**
+ * det[t] = the determinant of matrix t of A, which holds count row-major n x n matrices end to end. Errors: the common
+ * errors; MB_ENOTPRIME.
+ */
+MBStatus MB64_det_batch(const struct MBModInfo *mod, size_t count, size_t n, uint64_t *det, const uint64_t *A);
 
 /**
  * *S = the m x n matrix whose row i has value[k] in column col[k], for start[i] <= k < start[i + 1]. start has m + 1

@@ -31,6 +31,7 @@ static void apply_add(const Call *c) { product(c, COLUMN(0), 1, ROW(1), COLUMN(2
 static void apply_add_scaled(const Call *c) {
     product(c, COLUMN(0), 1, ROW(1), COLUMN(2), c->alpha, COLUMN(3));
 }
+static void apply_in_place(const Call *c) { product(c, COLUMN(0), c->alpha, ROW(1), COLUMN(2), c->beta, COLUMN(0)); }
 static void multiply(const Call *c) { product(c, ROW(0), 1, ROW(1), ROW(2), 0, ROW(0)); }
 static void multiply_add(const Call *c) {
     product(c, ROW(0), c->alpha, ROW(1), ROW(2), c->beta, ROW(0));
@@ -43,6 +44,7 @@ ROUTINE(_mulmv, "*z[m] M[mn] x[n]", apply, c->mod, c->m, c->n, V(0), M(1), V(2))
 ROUTINE(_addmulmv_v, "*z[m] M[mn] x[n] y[m]", apply_add, c->mod, c->m, c->n, V(0), M(1), V(2), V(3))
 ROUTINE(_addmulmv_mulsv, "*x[m] M[mn] y[n] z[m]", apply_add_scaled, c->mod, c->m, c->n, V(0), M(1),
         V(2), c->alpha, V(3))
+ROUTINE(addmulmv, "*y[m] M[mn] x[n]", apply_in_place, c->mod, c->m, c->n, V(0), c->alpha, M(1), V(2), c->beta)
 
 #define PRODUCT(name)                                                                              \
     ROUTINE(name, "*C[mn] A[mk] B[kn]", multiply, c->mod, c->m, c->n, c->k, M(0), M(1), M(2))
@@ -53,3 +55,22 @@ PRODUCT(mulmm_normal)
 PRODUCT(mulmm_winograd)
 ROUTINE(addmulmm, "*C[mn] A[mk] B[kn]", multiply_add, c->mod, c->m, c->n, c->k, M(0), c->alpha, M(1),
         M(2), c->beta)
+
+/* Each cell of A that the flags name, and the others as they are meant. */
+static void triangular(const Call *c, int flags) {
+    EACH_CELL(ROW(0), i, j) {
+        uint64_t sum = flags & MB_UNIT ? get(ROW(0), i, j) % c->p : mul_mod(get(ROW(1), i, i), get(ROW(0), i, j), c->p);
+        for (size_t t = flags & MB_UPPER ? i + 1 : 0; t < (flags & MB_UPPER ? c->m : i); t++)
+            sum = mul_add_mod(get(ROW(1), i, t), get(ROW(0), t, j), sum, c->p);
+        expect(ROW(0), i, j, sum);
+    }
+}
+static void multiply_triangular(const Call *c) { triangular(c, c->alpha & 3); }
+ROUTINE(trmm, "*B[mn] A[mm]", multiply_triangular, c->mod, c->m, c->n, M(0), M(1), c->alpha & 3)
+
+/* The exponent is 0, 1 or 2. */
+static void power(const Call *c) {
+    if ((uint64_t)c->alpha % 3 == 2) return product(c, ROW(0), 1, ROW(1), ROW(1), 0, ROW(0));
+    EACH_CELL(ROW(0), i, j) expect(ROW(0), i, j, (uint64_t)c->alpha % 3 ? get(ROW(1), i, j) % c->p : i == j);
+}
+ROUTINE(_powm, "*X[nn] A[nn]", power, c->mod, c->n, M(0), M(1), (uint64_t)c->alpha % 3)

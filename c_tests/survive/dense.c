@@ -46,7 +46,13 @@ SMALL(rref, dense, T(rref)(mod, n - 9, n, count, P + 9, A + 9 * n, n, 1))
 SMALL(nullspace, dense, T(_nullspace)(mod, n - 9, n, count, X, 1, n, A + 9 * n, n, 1))
 SMALL(lu, dense, T(lu)(mod, n, n, count, P, A, n, 1))
 SMALL(trsm, dense, T(trsm)(mod, n, n, X, n, 1, A, 1, n, MB_UPPER | MB_UNIT))
+SMALL(trsm_one_side, dense, T(trsm)(mod, n, 1, X + n * (n - 1), 1, 1, A, n, 1, MB_UNIT))
+SMALL(trmm, dense, T(trmm)(mod, n, 3, X + n * (n - 3), 3, 1, A, n, 1, MB_UPPER))
+OVER(tiny_inverse, 4, PLAIN, LARGEST_PRIME, invertible, T(_inv)(mod, n, X, n, 1, A, n, 1))
+OVER(power, 5, PLAIN, LARGEST_MODULUS, dense, T(_powm)(mod, n, A, n, 1, A, n, 1, 0xfff5))
 OVER(pluq_mod_2, 131, PLAIN, 2, dense, T(pluq)(mod, n, n, count, P, Q, A, n, 1))
+OVER(nullspace_mod_2, 67, PLAIN, 2, dense, T(_nullspace)(mod, n - 9, n, count, X, 1, n, A + 9 * n, n, 1))
+OVER(solve_mod_2, 67, PLAIN, 2, invertible, T(_solve)(mod, n, n, n, X, 1, n, A, n, 1, X, n, 1))
 OVER(rank_mod_2, 195, PLAIN, 2, dense, T(_rank)(mod, n, n, count, A, n, 1))
 OVER(inverse_mod_2, 67, PLAIN, 2, invertible, T(_inv)(mod, n, X, n, 1, A, 1, n))
 OVER(hessenberg, 35, PLAIN, LARGEST_PRIME, dense, T(hessenberg)(mod, n, A, n, 1))
@@ -58,6 +64,7 @@ OVER(ring_charpoly, 35, PLAIN, 120, dense, T(_ring_charpoly)(mod, n, X, A, n, 1)
 OVER(smith, 13, PLAIN, 120, repeated, T(_smith)(mod, n, n, (uint64_t *)P, A, n, 1))
 
 #if WIDTH == 16
+OVER(power_by_form, 49, PLAIN, LARGEST_PRIME, dense, T(_powm)(mod, n, X, n, 1, A, n, 1, 1 << 24))
 OVER(large_howell, 35, THREADED | LONG, 1 << 16, dense, T(_howell)(mod, n, n, count, X, n, 1, A, n, 1))
 #endif
 #if WIDTH == 8

@@ -27,6 +27,12 @@ pub trait Arithmetic: Copy + Send + Sync {
         self.add(a, self.neg(b))
     }
 
+    /// The determinant of two rows.
+    #[inline]
+    fn minor(&self, [a, b]: [u64; 2], [c, d]: [u64; 2]) -> u64 {
+        self.sub(self.mul(a, d), self.mul(b, c))
+    }
+
     /// The inverse of `a`, which is the residue of `argument`.
     fn require_inverse(&self, argument: &'static str, a: u64) -> Result<u64> {
         let error = || Error::new(Status::Singular, argument, "its residue {} has no inverse mod {}");
@@ -37,6 +43,13 @@ pub trait Arithmetic: Copy + Send + Sync {
     #[inline]
     fn sum_of_products(&self, terms: impl Iterator<Item = (Self::Cell, Self::Cell)>) -> u64 {
         terms.fold(0, |sum, (x, y)| self.add(sum, self.mul(self.reduce(x.widen()), self.reduce(y.widen()))))
+    }
+
+    /// w·(first + x·y), for a few terms.
+    #[inline(always)]
+    fn scaled_sum(&self, w: u64, first: Self::Cell, x: &[Self::Cell], y: &[Self::Cell]) -> u64 {
+        let sum = self.add(self.sum_of_products(x.iter().copied().zip(y.iter().copied())), self.reduce(first.widen()));
+        if w == self.neg(1) { self.neg(sum) } else { self.mul(w, sum) }
     }
 
     /// z = op(x, y). An operation without y ignores it.

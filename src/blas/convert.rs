@@ -1,7 +1,8 @@
 //! Conversions between residues and other number types. Signed and floating-point numbers are passed as their bits.
 
 use super::arithmetic::Arithmetic;
-use super::traverse::for_each_run;
+use super::cells::copy_in_steps;
+use super::traverse::{for_each_run, in_steps};
 use crate::cpu::Cpu;
 use crate::element::Lane;
 use crate::error::{Error, Result, Status};
@@ -107,6 +108,19 @@ pub(crate) fn export<R: Integers>(ring: &R, format: Format, z: MatMut<u64>, x: M
             Format::Float => expand(cpu, largest, z, x, reduce, |r| to_float::<R::Cell>(r).to_bits()),
         }
     });
+}
+
+/// z = x, for cells of z that are at least as wide.
+#[inline(never)]
+pub(crate) fn widen<Z: Lane, X: Lane>(cx: &Context, z: MatMut<Z>, x: Mat<X>) -> Result<()> {
+    if Z::BITS == X::BITS {
+        return copy_in_steps(cx, z, x.cast());
+    }
+    in_steps(cx, z, &mut |z, piece| {
+        for_each_run(z, [piece.cut(x).into(); 2], &|z, x, _| {
+            z.iter_mut().zip(x.other().unwrap_or_default()).for_each(|(z, x)| *z = Z::truncate(x.widen()))
+        })
+    })
 }
 
 /// Narrow cells convert as words, for which there is a vector instruction.

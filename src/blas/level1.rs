@@ -36,6 +36,39 @@ pub(crate) fn scale<R: Arithmetic>(ring: &R, mut x: MatMut<R::Cell>, alpha: u64)
     }
 }
 
+/// z = 1/x cell by cell, for a reduced x, with one inversion in all (Montgomery). Returns whether every cell has an inverse.
+#[inline(never)]
+pub(crate) fn invert_all<R: Arithmetic>(ring: &R, z: &mut [R::Cell], x: &[R::Cell]) -> bool {
+    // Cells this far apart form a chain of products, and the chains do not wait for each other.
+    const CHAINS: usize = 4;
+    let (ring, mut products) = (*ring, [1; CHAINS]);
+    let ((z_groups, z_rest), (x_groups, x_rest)) = (z.as_chunks_mut::<CHAINS>(), x.as_chunks::<CHAINS>());
+    for (z, x) in z_groups.iter_mut().zip(x_groups) {
+        for t in 0..CHAINS {
+            (z[t], products[t]) = (Lane::truncate(products[t]), ring.mul(products[t], x[t].widen()));
+        }
+    }
+    // The chains' totals and the last cells make one more.
+    let (mut cells, mut before, mut total) = ([1; 2 * CHAINS], [1; 2 * CHAINS], 1);
+    let used = if z_groups.is_empty() { CHAINS } else { 0 }..CHAINS + x_rest.len();
+    cells[..CHAINS].copy_from_slice(&products);
+    cells[CHAINS..].iter_mut().zip(x_rest).for_each(|(cell, x)| *cell = x.widen());
+    for t in used.clone() {
+        (before[t], total) = (total, ring.mul(total, cells[t]));
+    }
+    let Some(mut inverse) = ring.inv(total) else { return false };
+    for t in used.rev() {
+        (cells[t], inverse) = (ring.mul(inverse, before[t]), ring.mul(inverse, cells[t]));
+    }
+    z_rest.iter_mut().zip(&cells[CHAINS..]).for_each(|(z, &inverse)| *z = Lane::truncate(inverse));
+    for (z, x) in z_groups.iter_mut().zip(x_groups).rev() {
+        for t in 0..CHAINS {
+            (z[t], cells[t]) = (Lane::truncate(ring.mul(cells[t], z[t].widen())), ring.mul(cells[t], x[t].widen()));
+        }
+    }
+    true
+}
+
 /// A row-major copy of `a`, reduced.
 #[inline(never)]
 pub(crate) fn reduced_copy<R: Arithmetic>(cx: &Context, ring: &R, a: Mat<R::Cell>) -> Result<Matrix<R::Cell>> {

@@ -25,7 +25,7 @@ pub(crate) use cells::{copy_in_steps, fill_in_steps, similar_swap, swap_columns,
 pub use convert::Integers;
 pub(crate) use level1::apply_in_pieces;
 pub use level1::{apply, axpy, dot};
-pub(crate) use level1::{dot_in_pieces, reduced_copy, scale, similar_add, similar_scale};
+pub(crate) use level1::{dot_in_pieces, invert_all, reduced_copy, scale, similar_add, similar_scale};
 pub use level2::matrix_vector;
 pub(crate) use level2::{add_matrix_vector, multiply_by_vectors, outer_product};
 pub(crate) use level2::{multiply_by_terms, scale_or_clear};

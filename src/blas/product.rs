@@ -25,7 +25,7 @@ pub(crate) fn along_rows<'a, 'b, T: Copy>(
 impl<E: Element> Word<E> {
     /// C = α·A·B + β·C, if the operands are so small that this needs no context. Returns whether they are.
     #[inline(always)]
-    pub(crate) fn multiply_small(&self, c: MatMut<E>, a: Mat<E>, b: Mat<E>, scalars: Scalars) -> bool {
+    pub(crate) fn multiply_without_context(&self, c: MatMut<E>, a: Mat<E>, b: Mat<E>, scalars: Scalars) -> bool {
         let (c, a, b) = along_rows(c, a, b);
         let small = plan_small::<E>(self, [c.layout(), a.layout(), b.layout()]);
         small.map(|small| small.run(self, c, a, b, scalars)).is_some()

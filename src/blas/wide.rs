@@ -48,6 +48,16 @@ impl Arithmetic for Wide {
     }
 
     #[inline(always)]
+    fn minor(&self, [a, b]: [u64; 2], [c, d]: [u64; 2]) -> u64 {
+        // Shifted as p is, each product is below p·2^64, and so is their difference once that is added where needed.
+        let divisor = self.divisor();
+        let product = |x: u64, y: u64| u128::from(x << divisor.shift) * u128::from(y);
+        let (difference, borrow) = product(a, d).overflowing_sub(product(c, b));
+        let correction = std::hint::select_unpredictable(borrow, self.p() << divisor.shift, 0);
+        divisor.divide(difference.wrapping_add(u128::from(correction) << 64)).1
+    }
+
+    #[inline(always)]
     fn sum_of_products(&self, terms: impl Iterator<Item = (u64, u64)>) -> u64 {
         let mut sum = LongSum::default();
         terms.for_each(|(x, y)| sum.add(x, y));

@@ -72,9 +72,25 @@ impl<E: Element> Arithmetic for Word<E> {
     }
 
     #[inline(always)]
+    fn minor(&self, [a, b]: [u64; 2], [c, d]: [u64; 2]) -> u64 {
+        let (first, second) = (a * d, b * (self.0.p() - c));
+        let is_short = by_width!(E: 8 | 16 => true, 32 => self.0.p() <= 1 << 31);
+        self.0.reduce(first + if is_short { second } else { self.0.reduce(second) })
+    }
+
+    #[inline(always)]
     fn sum_of_products(&self, terms: impl Iterator<Item = (E, E)>) -> u64 {
         let products = terms.map(|(x, y)| x.widen() * y.widen());
         by_width!(E: 8 | 16 => self.0.reduce(products.sum()), 32 => self.0.reduce_sum(products.map(u128::from).sum()))
+    }
+
+    #[inline(always)]
+    fn scaled_sum(&self, w: u64, first: E, x: &[E], y: &[E]) -> u64 {
+        let mut sum = u128::from(first.widen());
+        for (x, y) in x.iter().zip(y) {
+            sum += u128::from(x.widen() * y.widen());
+        }
+        by_width!(E: 8 | 16 => self.0.reduce(w * sum as u64), 32 => self.0.mul(w, self.0.reduce_sum(sum)))
     }
 
     #[inline(always)]

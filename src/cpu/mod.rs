@@ -2,10 +2,12 @@
 
 mod cores;
 mod features;
+mod gfni;
 mod poly_tuning;
 mod tuning;
 
 pub use cores::Cpu;
 pub use features::{Features, Ifma, Level};
+pub use gfni::Gfni;
 pub use poly_tuning::PolyTuning;
 pub use tuning::Tuning;

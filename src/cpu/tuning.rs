@@ -66,6 +66,16 @@ pub struct Tuning {
     /// The least size for a step over a named reduction method, whose products are slow. [experiment]
     pub classic_winograd_from: usize,
 
+    // Packed operands and batches
+    /// From this many cells, a packed operand pays for the workspace that it needs. [packed]
+    pub packed_from: usize,
+    /// Up to this many vectors it beats the general product: for cells of 8, 16 and 32 bits. [packed]
+    pub packed_vectors: [usize; 3],
+    /// Up to this size, a product in each lane beats one product after another. [batch-product]
+    pub batch_lanes_up_to: usize,
+    /// From this many matrices, enough lanes are in use for that. [batch-product]
+    pub batch_lanes_from: usize,
+
     // The product in 64-bit cells
     /// Up to this many multiply-adds, counting eight for the reduction of each cell, scalar code beats packing. [wide-sizes]
     pub wide_cells_up_to: usize,
@@ -84,6 +94,18 @@ pub struct Tuning {
     pub wide_winograd_from: usize,
 
     // Elimination and the forms
+    /// Up to this many rows, scalar code makes a triangle faster than vectors do. [small-det]
+    pub scalar_rows_up_to: usize,
+    /// Up to this size an inverse is fastest by scalar substitution: in cells of up to 32 bits, and of 64. [inverse]
+    pub scalar_inverse_up_to: [usize; 2],
+    /// Up to this size, stored factors become an inverse. That triples their cost, and makes solving one product.
+    /// [stored-lu]
+    pub stored_inverse_up_to: usize,
+    /// Up to this many right sides, substitution by matrix-vector products beats that by products: with the inverses of
+    /// the diagonal blocks at hand, and without. [stored-lu, trsm]
+    pub few_sides: [usize; 2],
+    /// From this size, and this many products by squaring, a power is faster through the Frobenius form. [power]
+    pub power_by_form_from: [usize; 2],
     /// Up to this size, at most 24, allocating and packing for products takes as long as eliminating in one window. [rank]
     pub window_up_to: usize,
     /// Up to this size mod 2, plain row operations on bits beat tables of sums. [rank]
@@ -142,6 +164,10 @@ pub(super) const ZEN_3: Tuning = Tuning {
     winograd_from: 380,
     winograd_per_rate: 3.25,
     classic_winograd_from: 64,
+    packed_from: 1 << 17,
+    packed_vectors: [48, 48, 12],
+    batch_lanes_up_to: 10,
+    batch_lanes_from: 4,
     wide_cells_up_to: 1200,
     wide_few_vectors: 4,
     wide_few_terms: 2,
@@ -149,6 +175,11 @@ pub(super) const ZEN_3: Tuning = Tuning {
     wide_worth_in_images: [6.7, 10.0, 11.5, 18.0],
     wide_image_overhead: 100.0,
     wide_winograd_from: 320,
+    scalar_rows_up_to: 4,
+    scalar_inverse_up_to: [6, 12],
+    stored_inverse_up_to: 128,
+    few_sides: [4, 6],
+    power_by_form_from: [48, 20],
     window_up_to: 24,
     bit_rows_up_to: 192,
     bit_tables_from: 40,

@@ -6,23 +6,29 @@ use super::triangle::{Blocks, Triangle};
 use crate::blas;
 use crate::element::Lane;
 use crate::error::Result;
-use crate::ring::Field;
+use crate::ring::{DirectEchelon, Field};
 use crate::runtime::{Context, STEP};
 use crate::view::{Mat, MatMut, Matrix};
 
-/// A reduced row echelon form, held as the cells outside its pivot columns.
+/// A reduced row echelon form.
 pub struct Echelon<F: Field> {
-    /// U₁₂ has become U₁₁⁻¹·U₁₂.
-    factors: Pluq<F>,
+    form: Form<F>,
+    cols: usize,
+}
+
+#[expect(clippy::large_enum_variant, reason = "there is one for a whole elimination")]
+enum Form<F: Field> {
+    /// U₁₂ has become U₁₁⁻¹·U₁₂, the cells outside the pivot columns.
+    Factors(Pluq<F>),
+    Direct(Box<dyn DirectEchelon<F::Cell>>),
 }
 
 impl<F: Field> Pluq<F> {
-    pub(crate) fn into_echelon(mut self, cx: &Context) -> Result<Echelon<F>> {
+    fn reduce_free_columns(&mut self, cx: &Context) -> Result<()> {
         let rank = self.rank();
         let [u11, u12, ..] = self.cells.view_mut().quarters(rank, rank);
         let blocks = Blocks::new(&self.bounds, &self.upper_inverses);
-        Triangle { cells: u11.view(), upper: true, blocks }.solve_left(cx, &self.field, u12)?;
-        Ok(Echelon { factors: self })
+        Triangle { cells: u11.view(), upper: true, blocks }.solve_left(cx, &self.field, u12)
     }
 }
 
@@ -35,14 +41,24 @@ fn echelon_work<T: Copy>(a: Mat<T>) -> f64 {
 impl<F: Field> Echelon<F> {
     pub fn of(cx: &Context, field: &F, a: Mat<F::Cell>) -> Result<Self> {
         cx.plan(echelon_work(a) + a.rows().min(a.cols()) as f64 * a.cols() as f64);
+        field.require_field()?;
         // Once every column has a pivot, further rows change nothing.
         if let Some(top) = sample(a).filter(|top| top.cols() == a.cols()) {
-            let factors = Pluq::of(cx, field, top)?;
-            if factors.rank() == a.cols() {
-                return factors.into_echelon(cx);
+            let echelon = Self::of_all_rows(cx, field, top)?;
+            if echelon.nullity() == 0 {
+                return Ok(echelon);
             }
         }
-        Pluq::of(cx, field, a)?.into_echelon(cx)
+        Self::of_all_rows(cx, field, a)
+    }
+
+    fn of_all_rows(cx: &Context, field: &F, a: Mat<F::Cell>) -> Result<Self> {
+        if let Some(direct) = field.direct_echelon(cx, a, a.block(.., ..0))? {
+            return Ok(Self { form: Form::Direct(direct), cols: a.cols() });
+        }
+        let mut factors = Pluq::of(cx, field, a)?;
+        factors.reduce_free_columns(cx)?;
+        Ok(Self { form: Form::Factors(factors), cols: a.cols() })
     }
 
     /// As [`Self::of`], counting the writing of a nullspace into the progress.
@@ -55,38 +71,53 @@ impl<F: Field> Echelon<F> {
     }
 
     pub fn rank(&self) -> usize {
-        self.factors.rank()
+        match &self.form {
+            Form::Factors(factors) => factors.rank(),
+            Form::Direct(direct) => direct.pivots().len(),
+        }
     }
 
     pub(crate) fn nullity(&self) -> usize {
-        self.factors.cells.cols() - self.rank()
+        self.cols - self.rank()
     }
 
     /// The pivot columns, ascending.
     pub fn pivots(&self) -> impl Iterator<Item = usize> {
-        (0..self.factors.cells.cols()).filter(|&j| self.factors.places[j] < self.rank())
+        let (places, listed) = match &self.form {
+            Form::Factors(factors) => (&factors.places[..], &[][..]),
+            Form::Direct(direct) => (&[][..], direct.pivots()),
+        };
+        (0..places.len()).filter(|&j| places[j] < self.rank()).chain(listed.iter().copied())
     }
 
     /// Writes the form to `z`, which has at least `rank` rows. The others become zero.
     pub(crate) fn write_rows(&self, cx: &Context, z: MatMut<F::Cell>) -> Result<()> {
-        let (rank, Pluq { cells, columns, places, .. }) = (self.rank(), &self.factors);
-        let (top, rest) = z.split_rows(rank);
-        let lines = &mut places.iter().filter(|&&i| i < rank).map(|&i| (i, columns[i]));
-        write_lines(cx, top, lines, &|i, row| {
-            cx.in_steps(row.len() - rank, STEP, |run| {
-                let free = columns[rank..][run.clone()].iter().zip(&cells.row(i)[rank..][run]);
-                free.for_each(|(&j, &cell)| row[j] = cell);
-            })
-        })?;
+        let (rank, (top, rest)) = (self.rank(), z.split_rows(self.rank()));
+        match &self.form {
+            Form::Direct(direct) => direct.write_rows(cx, top),
+            Form::Factors(Pluq { cells, columns, places, .. }) => {
+                let lines = &mut places.iter().filter(|&&i| i < rank).map(|&i| (i, columns[i]));
+                write_lines(cx, top, lines, &|i, row| {
+                    cx.in_steps(row.len() - rank, STEP, |run| {
+                        let free = columns[rank..][run.clone()].iter().zip(&cells.row(i)[rank..][run]);
+                        free.for_each(|(&j, &cell)| row[j] = cell);
+                    })
+                })
+            }
+        }?;
         blas::fill_in_steps(cx, rest, F::Cell::ZERO)
     }
 
     /// Writes a basis of A·row = 0 to the first `nullity` rows of `z`. Row t has 1 in the t-th free column, and 0 in the
     /// other free columns.
     pub(crate) fn write_nullspace(&self, cx: &Context, z: MatMut<F::Cell>) -> Result<()> {
-        let (rank, Pluq { field, cells, columns, places, .. }) = (self.rank(), &self.factors);
+        let (rank, z) = (self.rank(), z.into_block(..self.nullity(), ..));
+        let Pluq { field, cells, columns, places, .. } = match &self.form {
+            Form::Factors(factors) => factors,
+            Form::Direct(direct) => return direct.write_nullspace(cx, z),
+        };
         let lines = &mut places.iter().filter(|&&free| free >= rank).map(|&free| (free, columns[free]));
-        write_lines(cx, z.into_block(..self.nullity(), ..), lines, &|free, row| {
+        write_lines(cx, z, lines, &|free, row| {
             for (i, &j) in columns[..rank].iter().enumerate() {
                 row[j] = F::Cell::truncate(field.neg(cells.row(i)[free].widen()));
             }

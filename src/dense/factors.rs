@@ -9,6 +9,9 @@ use crate::runtime::{Context, TryVec};
 use crate::view::{Mat, MatMut, Matrix};
 use std::ops::Range;
 
+/// Up to this many cells move faster one by one than as a block.
+const FEW_CELLS: usize = 16;
+
 /// `A[P[i]][Q[j]] = (L·U)[i][j]`, where L is m × rank and unit lower triangular, and U is rank × n and upper triangular.
 pub struct Pluq<F: Field> {
     pub(super) field: F,
@@ -76,32 +79,40 @@ impl<F: Field> Pluq<F> {
 
     /// The X with A·X = B whose free variables are 0. B may hold any bits.
     pub fn solve(&self, cx: &Context, x: MatMut<F::Cell>, b: Mat<F::Cell>) -> Result<()> {
-        self.scatter(cx, x, &self.solve_for_pivots(cx, b)?)
+        self.solve_either(cx, x, b, false)
     }
 
-    /// The first half of [`Self::solve`], which only reads: row i of the result is the variable of pivot i.
-    pub(crate) fn solve_for_pivots(&self, cx: &Context, b: Mat<F::Cell>) -> Result<Matrix<F::Cell>> {
-        let (field, rank) = (&self.field, self.rank());
-        assert!(b.rows() == self.rows.len());
-        cx.plan(rank as f64 * b.rows() as f64 * b.cols() as f64);
-        let mut y = Matrix::zeroed(b.rows(), b.cols())?;
-        for (run, start) in runs(&self.rows) {
-            cx.advance(0)?;
-            let source = b.block(start..start + run.len(), ..);
-            blas::in_steps(cx, y.view_mut().into_block(run, ..), &mut |z, piece| {
-                blas::apply(field, Op::Reduce, z, piece.cut(source).into(), piece.cut(source).into())
-            })?;
+    /// The same for A or for its transpose, whose factors are Uᵀ and Lᵀ.
+    pub(super) fn solve_either(
+        &self, cx: &Context, x: MatMut<F::Cell>, b: Mat<F::Cell>, transposed: bool,
+    ) -> Result<()> {
+        let (field, rank, (m, sides)) = (&self.field, self.rank(), (b.rows(), b.cols()));
+        let (equations, unknowns) = if transposed { (&self.columns, &self.rows) } else { (&self.rows, &self.columns) };
+        assert!((m, x.rows()) == (equations.len(), unknowns.len()));
+        if sides == 0 {
+            return Ok(());
         }
-        let (mut top, mut rest) = y.view_mut().split_rows(rank);
-        self.triangle(false).solve_left(cx, field, top.reborrow())?;
+        cx.plan(rank as f64 * m as f64 * sides as f64);
+        // A few right sides are each kept contiguous.
+        let are_few = sides <= field.tuning().few_sides[0];
+        let mut cells = if are_few { Matrix::zeroed(sides, m) } else { Matrix::zeroed(m, sides) }?;
+        let mut y = cells.view_mut().transposed_if(are_few);
+        gather_rows(cx, field, y.reborrow(), b, equations)?;
+        let solve = |upper: bool, y: MatMut<F::Cell>| {
+            let triangle = self.triangle(upper != transposed).transposed_if(transposed);
+            if are_few { triangle.solve_sides(cx, field, y.transposed()) } else { triangle.solve_left(cx, field, y) }
+        };
+        let (mut top, mut rest) = y.split_rows(rank);
+        solve(false, top.reborrow())?;
         if rest.rows() > 0 {
-            field.subtract_product(cx, rest.reborrow(), self.packed().block(rank.., ..rank), top.view())?;
+            let below = self.packed().transposed_if(transposed).block(rank.., ..rank);
+            field.subtract_product(cx, rest.reborrow(), below, top.view())?;
             if let Some([_, side]) = rest.view().find_exception(cx, |cell| cell == F::Cell::ZERO)? {
                 return Err(Error::inconsistent(side));
             }
         }
-        self.triangle(true).solve_left(cx, field, top)?;
-        Ok(y)
+        solve(true, top.reborrow())?;
+        scatter_rows(cx, x, top.view(), &unknowns[..rank])
     }
 
     /// Replaces the rows of B by their coordinates in a basis: the pivot rows of A, which must be its first, and the unit
@@ -116,18 +127,40 @@ impl<F: Field> Pluq<F> {
         self.triangle(false).solve_right(cx, &self.field, b.reborrow())?;
         swap_columns(cx, b, &sorting_exchanges(&mut self.rows[..rank])?).map(|()| exchanges)
     }
+}
 
-    /// The second half of [`Self::solve`], which only writes.
-    pub(crate) fn scatter(&self, cx: &Context, mut x: MatMut<F::Cell>, solved: &Matrix<F::Cell>) -> Result<()> {
-        assert!(x.rows() == self.columns.len());
-        if self.rank() < x.rows() {
-            blas::fill_in_steps(cx, x.reborrow(), F::Cell::ZERO)?;
+/// Row i of `z` becomes row `indices[i]` of `x`, reduced.
+fn gather_rows<F: Field>(
+    cx: &Context, field: &F, mut z: MatMut<F::Cell>, x: Mat<F::Cell>, indices: &[usize],
+) -> Result<()> {
+    runs(indices).try_for_each(|(run, start)| {
+        cx.advance(0)?;
+        if run.len() * x.cols() <= FEW_CELLS {
+            for (i, source) in run.zip(start..) {
+                (0..x.cols()).for_each(|j| z.set(i, j, Lane::truncate(field.reduce(x.get(source, j).widen()))));
+            }
+            return Ok(());
         }
-        runs(self.pivot_columns()).try_for_each(|(run, start)| {
-            cx.advance(0)?;
-            blas::copy_in_steps(cx, x.block(start..start + run.len(), ..), solved.view().block(run, ..))
+        let source = x.block(start..start + run.len(), ..);
+        blas::in_steps(cx, z.block(run, ..), &mut |z, piece| {
+            blas::apply(field, Op::Reduce, z, piece.cut(source).into(), piece.cut(source).into())
         })
+    })
+}
+
+/// Row `indices[i]` of `z` becomes row i of `x`, and its other rows zero.
+pub(crate) fn scatter_rows<E: Lane>(cx: &Context, mut z: MatMut<E>, x: Mat<E>, indices: &[usize]) -> Result<()> {
+    if indices.len() < z.rows() {
+        blas::fill_in_steps(cx, z.reborrow(), E::ZERO)?;
     }
+    runs(indices).try_for_each(|(run, start)| {
+        cx.advance(0)?;
+        if run.len() * x.cols() <= FEW_CELLS {
+            run.zip(start..).for_each(|(i, target)| (0..x.cols()).for_each(|j| z.set(target, j, x.get(i, j))));
+            return Ok(());
+        }
+        blas::copy_in_steps(cx, z.block(start..start + run.len(), ..), x.block(run, ..))
+    })
 }
 
 /// The stretches of `indices` that count up by one, each with its first value.

@@ -1,6 +1,7 @@
 //! The inverse, computed in the place of L and U.
 
 use super::factors::{Pluq, sorting_exchanges};
+use super::small;
 use super::triangle::{Blocks, Triangle};
 use crate::blas::{self, Scalars, swap_columns, swap_rows};
 use crate::error::{Error, Result};
@@ -17,6 +18,12 @@ pub fn inverse<F: Field>(cx: &Context, field: &F, x: MatMut<F::Cell>, a: Mat<F::
 pub fn inverted<F: Field>(cx: &Context, field: &F, a: Mat<F::Cell>) -> Result<Matrix<F::Cell>> {
     field.require_field()?;
     cx.plan((a.rows() as f64).powi(3));
+    if a.rows() <= small::MAX_SIZE / 2 {
+        let mut inverse = Matrix::zeroed(a.rows(), a.rows())?;
+        if small::invert(field, inverse.view_mut(), a).is_some() {
+            return Ok(inverse);
+        }
+    }
     if let Some(inverse) = field.direct_inverse(cx, a)? {
         return Ok(inverse);
     }

@@ -5,6 +5,7 @@
 
 use super::factors::{Pluq, Purpose};
 use super::panel::Panel;
+use super::small;
 use super::start::{begin, by_rows};
 use super::triangle::{Blocks, SHARE_GRAIN, Triangle, block_size, nanoseconds};
 use crate::blas;
@@ -31,12 +32,6 @@ impl<F: Field> Pluq<F> {
     /// Factors a copy of `a`.
     pub fn of(cx: &Context, field: &F, a: Mat<F::Cell>) -> Result<Self> {
         Self::of_copy(cx, field, a, Purpose::Solving)
-    }
-
-    /// As [`Self::of`], counting the solution of this many right sides into the progress.
-    pub(crate) fn for_system(cx: &Context, field: &F, a: Mat<F::Cell>, sides: usize) -> Result<Self> {
-        cx.plan(factoring_work(a) + a.rows().min(a.cols()) as f64 * a.rows() as f64 * sides as f64);
-        Self::of(cx, field, a)
     }
 
     #[inline(never)]
@@ -131,6 +126,9 @@ fn rank_and_determinant<F: Field>(cx: &Context, field: &F, a: Mat<F::Cell>) -> R
 pub fn rank<F: Field>(cx: &Context, field: &F, a: Mat<F::Cell>) -> Result<usize> {
     field.require_field()?;
     cx.plan(factoring_work(a) + a.rows() as f64 * a.cols() as f64);
+    if let Some(found) = small::rank(field, a) {
+        return Ok(found);
+    }
     if let Some(corner) = sample(a) {
         let (found, _) = rank_and_determinant(cx, field, corner)?;
         if found == a.rows().min(a.cols()) {
@@ -143,7 +141,7 @@ pub fn rank<F: Field>(cx: &Context, field: &F, a: Mat<F::Cell>) -> Result<usize>
 pub fn determinant<F: Field>(cx: &Context, field: &F, a: Mat<F::Cell>) -> Result<u64> {
     field.require_field()?;
     cx.plan(factoring_work(a) + a.rows() as f64 * a.cols() as f64);
-    Ok(rank_and_determinant(cx, field, a)?.1)
+    small::determinant(field, a).map_or_else(|| Ok(rank_and_determinant(cx, field, a)?.1), Ok)
 }
 
 /// Packs L and U into `a`, writes P and Q to one row each, and returns the rank.
@@ -158,6 +156,16 @@ pub fn pluq<F: Field>(
 }
 
 /// The X with A·X = B whose free variables are 0.
-pub fn solve<F: Field>(cx: &Context, field: &F, x: MatMut<F::Cell>, a: Mat<F::Cell>, b: Mat<F::Cell>) -> Result<()> {
-    Pluq::for_system(cx, field, a, b.cols())?.solve(cx, x, b)
+pub fn solve<F: Field>(
+    cx: &Context, field: &F, mut x: MatMut<F::Cell>, a: Mat<F::Cell>, b: Mat<F::Cell>,
+) -> Result<()> {
+    field.require_field()?;
+    cx.plan(factoring_work(a) + a.rows().min(a.cols()) as f64 * a.rows() as f64 * b.cols() as f64);
+    if small::solve(field, x.reborrow(), a, b).is_some() {
+        return Ok(());
+    }
+    match field.direct_echelon(cx, a, b)? {
+        Some(echelon) => echelon.write_solution(cx, x),
+        None => Pluq::of(cx, field, a)?.solve(cx, x, b),
+    }
 }

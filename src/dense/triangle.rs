@@ -1,13 +1,14 @@
 //! Triangular systems. The diagonal blocks are inverted beforehand, so that all the work is in products.
 
 use super::start::begin;
-use crate::blas;
+use super::substitute::{invert_diagonal, solve_sides, substitute};
+use crate::blas::{self, Op};
 use crate::element::Lane;
-use crate::error::{Error, Result, Status};
+use crate::error::Result;
 use crate::kernels::ring::window::{Line, MAX_BLOCK};
 use crate::ring::Field;
 use crate::runtime::{Buffer, Context, try_collect};
-use crate::view::{Mat, MatMut, Matrix};
+use crate::view::{Mat, MatMut, Matrix, Source};
 use bytemuck::Zeroable;
 
 /// Right sides pass through a buffer of this size on the stack, since a product cannot overwrite its operand.
@@ -107,8 +108,23 @@ impl<E: Lane> Triangle<'_, E> {
     /// B = B·T⁻¹
     #[inline(never)]
     pub(crate) fn solve_right<F: Field<Cell = E>>(self, cx: &Context, field: &F, b: MatMut<E>) -> Result<()> {
-        let blocks = Blocks { transposed: !self.blocks.transposed, ..self.blocks };
-        Self { cells: self.cells.transposed(), upper: !self.upper, blocks }.solve_left(cx, field, b.transposed())
+        self.transposed_if(true).solve_left(cx, field, b.transposed())
+    }
+
+    pub(super) fn transposed_if(self, turn: bool) -> Self {
+        let blocks = Blocks { transposed: self.blocks.transposed != turn, ..self.blocks };
+        Self { cells: self.cells.transposed_if(turn), upper: self.upper != turn, blocks }
+    }
+
+    /// b = T⁻¹·b for each of the few `sides`, which are contiguous and reduced rows.
+    pub(super) fn solve_sides<F: Field<Cell = E>>(self, cx: &Context, field: &F, sides: MatMut<E>) -> Result<()> {
+        let Blocks { bounds, inverses, transposed } = self.blocks;
+        let blocks: (_, &dyn Fn(usize) -> usize) = (bounds.len() - 1, &|t| bounds[t]);
+        substitute(cx, field, (self.cells, self.upper), blocks, sides, &|rows, x| {
+            let product = &mut [E::ZERO; MAX_BLOCK][..x.len()];
+            blas::add_matrix_vector(field, product, inverses.block(rows, ..x.len()).transposed_if(transposed), x);
+            field.apply(Op::Neg, x, Source::Other(product), Source::Other(product));
+        })
     }
 
     fn substitute<F: Field<Cell = E>>(self, cx: &Context, field: &F, mut b: MatMut<E>) -> Result<()> {
@@ -158,19 +174,20 @@ pub fn solve_triangular<F: Field>(
     cx: &Context, field: &F, b: MatMut<F::Cell>, a: Mat<F::Cell>, upper: bool, unit: bool,
 ) -> Result<()> {
     let (n, size) = (a.rows(), block_size::<F::Cell>());
-    let mut x = begin(cx, field, b.view(), n as f64 * n as f64 * b.cols() as f64 / 2.0)?;
+    let are_few = b.cols() <= field.tuning().few_sides[1];
+    let mut x = begin(cx, field, b.view().transposed_if(are_few), n as f64 * n as f64 * b.cols() as f64 / 2.0)?;
+    let diagonal = if unit { None } else { Some(invert_diagonal(field, a)?) };
+    if are_few {
+        solve_sides(cx, field, x.view_mut(), a, upper, diagonal.as_deref())?;
+        return blas::copy_in_steps(cx, b, x.view().transposed());
+    }
     let mut inverses = Matrix::zeroed(n, size.min(n))?;
     let mut lines = Buffer::zeroed(size.min(n))?;
     let bounds = try_collect((0..n).step_by(size).chain([n]))?;
     for ends in bounds.windows(2) {
         cx.advance(0)?;
-        let (block, mut diagonal) = (a.block(ends[0]..ends[1], ends[0]..ends[1]), [F::Cell::ZERO; MAX_BLOCK]);
-        for (i, inverse) in diagonal[..if unit { 0 } else { block.rows() }].iter_mut().enumerate() {
-            let zero = Error::new(Status::Singular, "A", "the diagonal is zero in row {}").with([(ends[0] + i) as u64]);
-            *inverse = F::Cell::truncate(field.inv(field.reduce(block.get(i, i).widen())).ok_or(zero)?);
-        }
-        let z = inverses.view_mut().into_block(ends[0].., ..);
-        invert_block(field, z, block, upper, (!unit).then_some(&diagonal), &mut lines);
+        let (z, block) = (inverses.view_mut().into_block(ends[0].., ..), a.block(ends[0]..ends[1], ends[0]..ends[1]));
+        invert_block(field, z, block, upper, diagonal.as_ref().map(|all| &all[ends[0]..ends[1]]), &mut lines);
     }
     Triangle { cells: a, upper, blocks: Blocks::new(&bounds, &inverses) }.solve_left(cx, field, x.view_mut())?;
     blas::copy_in_steps(cx, b, x.view())

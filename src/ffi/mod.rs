@@ -16,6 +16,7 @@ pub mod modulus;
 mod operand;
 pub mod precise;
 pub mod rationals;
+pub mod reuse;
 pub mod sparse;
 mod staging;
 pub mod status;
@@ -28,6 +29,23 @@ mod width;
 macro_rules! staged {
     ($ring:ident => $body:expr) => {
         $body
+    };
+}
+
+/// Evaluates `$body` with `$ring` in the narrowest cells that hold the modulus of `$wide`, which fits the caller's `E`.
+macro_rules! narrowest {
+    ($wide:expr, $ring:ident => $body:expr) => {
+        narrowest!(@try $wide, $ring, $body, u8 u16 u32)
+    };
+    (@try $wide:expr, $ring:ident, $body:expr, $($Cell:ty)*) => {
+        $(if let Some($ring) = <crate::blas::Word<$Cell> as crate::ffi::width::Width>::of($wide) && <$Cell>::BITS <= E::BITS {
+            $body
+        } else)* if u32::BITS < E::BITS {
+            let $ring = $wide;
+            $body
+        } else {
+            Err(crate::error::Error::PANIC)
+        }
     };
 }
 

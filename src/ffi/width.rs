@@ -30,9 +30,6 @@ pub(super) trait Width: Integers {
         convert::reduce(self, format, z, x)
     }
 
-    /// C = α·A·B + β·C, if the operands are so small that this needs no context. Returns whether they are.
-    fn small_product(&self, c: MatMut<Self::Cell>, factors: [Mat<Self::Cell>; 2], scalars: Scalars) -> bool;
-
     fn product(
         &self, cx: &Context, method: (Named, Recursion), c: MatMut<Self::Cell>, factors: [Mat<Self::Cell>; 2],
         scalars: Scalars,
@@ -62,11 +59,6 @@ impl<E: Element> Width for Word<E> {
     }
 
     #[inline(always)]
-    fn small_product(&self, c: MatMut<E>, [a, b]: [Mat<E>; 2], scalars: Scalars) -> bool {
-        self.multiply_small(c, a, b, scalars)
-    }
-
-    #[inline(always)]
     fn product(
         &self, cx: &Context, method: (Named, Recursion), c: MatMut<E>, [a, b]: [Mat<E>; 2], scalars: Scalars,
     ) -> Result<()> {
@@ -79,11 +71,6 @@ impl Width for Wide {
     #[inline(always)]
     fn of(ring: &Wide) -> Option<&Self> {
         Some(ring)
-    }
-
-    #[inline(always)]
-    fn small_product(&self, c: MatMut<u64>, [a, b]: [Mat<u64>; 2], scalars: Scalars) -> bool {
-        self.multiply_small(c, a, b, scalars)
     }
 
     #[inline(always)]

@@ -96,7 +96,7 @@ impl<R: Working> Module<'_, R> {
 }
 
 /// Adds to row t of `z` the vector that is x^t·g in a `chain` with this `order`.
-fn add_part<F: Field>(
+pub(super) fn add_part<F: Field>(
     cx: &Context, field: &F, z: MatMut<F::Cell>, (g, order): (&[F::Cell], &[F::Cell]), chain: Mat<F::Cell>,
 ) -> Result<()> {
     let (len, mut weights) = (chain.rows(), Matrix::zeroed(z.rows(), chain.rows())?);

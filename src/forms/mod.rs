@@ -8,7 +8,9 @@ mod cyclic;
 mod frobenius;
 mod hessenberg;
 mod krylov;
+mod power;
 
 pub use frobenius::{Frobenius, frobenius};
 pub use hessenberg::hessenberg;
 pub use krylov::{characteristic_polynomial, minimal_polynomial};
+pub use power::power;

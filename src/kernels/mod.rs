@@ -4,6 +4,7 @@
 // Loops over registers are plain index loops, which unroll and inline where iterator adaptors may not.
 #![allow(clippy::needless_range_loop)]
 
+mod across;
 pub mod blas;
 pub(crate) mod exact;
 pub(crate) mod extended;

@@ -6,4 +6,4 @@ mod wide;
 mod word;
 
 pub use crate::kernels::ring::window::{Line, Pivots};
-pub use traits::{Field, Quotients, Ring};
+pub use traits::{BatchDeterminant, BatchProduct, DirectEchelon, Field, PackedFactor, Quotients, Ring};

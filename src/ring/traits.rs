@@ -1,5 +1,6 @@
 //! The traits, with plain defaults for all their kernels.
 
+use crate::blas::winograd::Shape;
 use crate::blas::{self, Arithmetic, Integers, Op, Scalars};
 use crate::cpu::{Cpu, Tuning};
 use crate::element::Lane;
@@ -7,6 +8,33 @@ use crate::error::Result;
 use crate::kernels::ring::window::{Line, Pivots};
 use crate::runtime::Context;
 use crate::view::{Mat, MatMut, Matrix, Source};
+
+/// Writes the products of row-major matrices that lie end to end.
+pub type BatchProduct<R> = fn(&R, Shape, &mut [Cell<R>], &[Cell<R>], &[Cell<R>]);
+/// Writes the determinants of such matrices, of this size.
+pub type BatchDeterminant<R> = fn(&R, usize, &mut [Cell<R>], &[Cell<R>]);
+type Cell<R> = <R as Arithmetic>::Cell;
+
+/// A matrix in an order that suits products with a few vectors.
+pub trait PackedFactor<E>: Send + Sync {
+    /// Beyond this many, the general product is faster.
+    fn most_vectors(&self) -> usize;
+    /// Row t of `z`, which is zero, becomes the matrix times row t of `vectors`. Both have contiguous rows.
+    fn multiply(&self, cx: &Context, z: MatMut<E>, vectors: Mat<E>) -> Result<()>;
+}
+
+/// The reduced row echelon form of a matrix A, with the solutions for some right sides, in a field's own storage. Writing
+/// runs out of memory only before the first cell.
+pub trait DirectEchelon<E>: Send + Sync {
+    /// The pivot columns, ascending.
+    fn pivots(&self) -> &[usize];
+    /// Writes the rows that are not zero.
+    fn write_rows(&self, cx: &Context, z: MatMut<E>) -> Result<()>;
+    /// Writes a row for each free column: the solution of A·row = 0 with 1 there, and 0 in the other free columns.
+    fn write_nullspace(&self, cx: &Context, z: MatMut<E>) -> Result<()>;
+    /// Writes the solutions whose free variables are 0.
+    fn write_solution(&self, cx: &Context, x: MatMut<E>) -> Result<()>;
+}
 
 /// A ring that multiplies matrices.
 pub trait Ring: Arithmetic {
@@ -20,6 +48,23 @@ pub trait Ring: Arithmetic {
         &self, cx: &Context, c: MatMut<Self::Cell>, a: Mat<Self::Cell>, b: Mat<Self::Cell>, scalars: Scalars,
     ) -> Result<()> {
         blas::multiply_by_vectors(cx, self, c, a, b, scalars)
+    }
+
+    /// [`Self::add_product`], if the operands are so small that it needs no context. Returns whether they are.
+    fn multiply_small(
+        &self, _c: MatMut<Self::Cell>, _a: Mat<Self::Cell>, _b: Mat<Self::Cell>, _scalars: Scalars,
+    ) -> bool {
+        false
+    }
+
+    /// A kernel for `count` products of this shape, none of them empty, if there is one that needs no context.
+    fn batch_product(&self, _shape: Shape, _count: usize) -> Option<BatchProduct<Self>> {
+        None
+    }
+
+    /// `a` as a left factor, if the ring has a better order for it than rows. It is reduced and not empty.
+    fn pack(&self, _cx: &Context, _a: Mat<Self::Cell>) -> Result<Option<Box<dyn PackedFactor<Self::Cell>>>> {
+        Ok(None)
     }
 
     /// Subtracts from each row of `matrix` its own cell in `column` times `x`. All are reduced and contiguous.
@@ -42,6 +87,19 @@ pub trait Ring: Arithmetic {
         &self, cx: &Context, c: MatMut<Self::Cell>, a: Mat<Self::Cell>, b: Mat<Self::Cell>,
     ) -> Result<()> {
         self.add_product(cx, c, a, b, Scalars { alpha: self.neg(1), beta: 1 })
+    }
+}
+
+/// A [`BatchProduct`] for a shape that [`Ring::multiply_small`] serves, or for single columns.
+pub(super) fn multiply_each<R: Ring>(ring: &R, (m, n, k): Shape, c: &mut [R::Cell], a: &[R::Cell], b: &[R::Cell]) {
+    for (c, (a, b)) in c.chunks_exact_mut(m * n).zip(a.chunks_exact(m * k).zip(b.chunks_exact(k * n))) {
+        let a = Mat::row_major(a, m, k, k);
+        if n == 1 {
+            c.fill(Lane::ZERO);
+            ring.add_row_dots(c, a, b);
+        } else {
+            assert!(ring.multiply_small(MatMut::row_major(c, m, n, n), a, Mat::row_major(b, k, n, n), Scalars::PLAIN));
+        }
     }
 }
 
@@ -69,6 +127,12 @@ pub trait Field: Ring {
         pivots
     }
 
+    /// Finds the same pivots without waiting for their inverses, which is quicker for a few rows. Each pivot multiplies
+    /// the unused rows instead, and what it clears is left undefined.
+    fn triangulate_window(&self, lines: &mut [Line], width: usize) -> Pivots<Self::Cell> {
+        triangulate_by_cells(self, lines, width)
+    }
+
     /// Turns `lines`, an identity matrix, into the inverse of the upper or lower triangle of `triangle`, which may have
     /// any layout and any bits. `diagonal` holds the inverses of its diagonal, or is `None` for ones.
     fn invert_triangle(
@@ -91,10 +155,40 @@ pub trait Field: Ring {
         Ok(None)
     }
 
-    /// The same for the inverse.
+    /// The same for the echelon form of `a`, with the right sides `b`. It fails if one of them has no solution.
+    fn direct_echelon(
+        &self, _cx: &Context, _a: Mat<Self::Cell>, _b: Mat<Self::Cell>,
+    ) -> Result<Option<Box<dyn DirectEchelon<Self::Cell>>>> {
+        Ok(None)
+    }
+
+    /// A kernel for `count` determinants of n > 0 rows, if there is one that beats scalar code and needs no context.
+    fn batch_determinant(&self, _n: usize, _count: usize) -> Option<BatchDeterminant<Self>> {
+        None
+    }
+
+    /// The same as [`Self::direct_rank`] for the inverse.
     fn direct_inverse(&self, _cx: &Context, _a: Mat<Self::Cell>) -> Result<Option<Matrix<Self::Cell>>> {
         Ok(None)
     }
+}
+
+/// [`Field::triangulate_window`] in scalar code.
+#[inline(always)]
+pub(super) fn triangulate_by_cells<R: Arithmetic>(ring: &R, lines: &mut [Line], width: usize) -> Pivots<R::Cell> {
+    let (ring, mut pivots) = (*ring, Pivots::none());
+    for j in 0..width {
+        let Some(row) = pivots.take(lines, j) else { continue };
+        for &i in &pivots.rows[pivots.count..lines.len()] {
+            let [source, target] = lines.get_disjoint_mut([row, i.into()]).expect("a row is used once");
+            let (source, target) = (&source.cells::<R::Cell>()[j..width], &mut target.cells_mut::<R::Cell>()[j..width]);
+            let (pivot, weight) = (source[0].widen(), target[0].widen());
+            for (x, y) in target[1..].iter_mut().zip(&source[1..]) {
+                *x = Lane::truncate(ring.minor([pivot, y.widen()], [weight, x.widen()]));
+            }
+        }
+    }
+    pivots
 }
 
 /// Z/NZ, whose cells also serve the divisors of N.

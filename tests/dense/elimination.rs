@@ -107,12 +107,7 @@ fn check_solve<E: Element>(rng: &mut Rng, p: u64, m: usize, n: usize, r: usize) 
     if m * r > 0 && rng.below(3) == 0 {
         b.rows[rng.below(m as u64) as usize][r - 1] = rng.below(p);
     }
-    let (form, pivots, _) =
-        Plain::new(p, m, n + r, |i, j| if j < n { a.rows[i][j] } else { b.rows[i][j - n] }).echelon();
-    let expected = match pivots.last() {
-        Some(&j) if j >= n => Err(Status::Inconsistent),
-        _ => Ok(Plain::new(p, n, r, |i, j| pivots.binary_search(&i).map_or(0, |t| form.rows[t][n + j]))),
-    };
+    let expected = a.solution(&b).ok_or(Status::Inconsistent);
     for modulus in rings(p) {
         let (a, b, mut x) = (a.unreduced::<E>(rng), b.unreduced::<E>(rng), blank::<E>(n, r));
         let outcome = Context::run(|cx| dense::solve(cx, &Word::new(&modulus), x.view_mut(), a.view(), b.view()));

@@ -7,6 +7,7 @@ mod composite;
 mod elimination;
 mod lu;
 mod plain;
+mod reuse;
 mod similarity;
 mod wide;
 

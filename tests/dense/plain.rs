@@ -75,6 +75,16 @@ impl Plain {
         (Self { rows, ..*self }, pivots, determinant)
     }
 
+    /// The X with A·X = B whose free variables are 0, if there is one.
+    pub fn solution(&self, b: &Self) -> Option<Self> {
+        let (n, r) = (self.cols, b.cols);
+        let joined =
+            Self::new(self.p, b.rows.len(), n + r, |i, j| if j < n { self.rows[i][j] } else { b.rows[i][j - n] });
+        let (form, pivots, _) = joined.echelon();
+        let cell = |i: usize, j: usize| pivots.binary_search(&i).map_or(0, |t| form.rows[t][n + j]);
+        pivots.last().is_none_or(|&j| j < n).then(|| Self::new(self.p, n, r, cell))
+    }
+
     /// A random invertible lower triangular matrix.
     pub fn lower(rng: &mut Rng, p: u64, n: usize) -> Self {
         Self::new(p, n, n, |i, j| if i == j { 1 + rng.below(p - 1) } else { rng.below(p) * u64::from(j < i) })

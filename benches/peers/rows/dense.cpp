@@ -154,7 +154,7 @@ const Family family([] {
         for (const size_t n : {16, 64, 256}) add_small_row(2, n, 1);
     for (const auto add_small_row : {add_rank_row, add_inverse_row, add_charpoly_row})
         for (const uint64_t p : {P8, P16, P31, P61})
-            for (const size_t n : {16, 64, 256}) add_small_row(p, n, 1);
+            for (const size_t n : {2, 4, 8, 16, 64, 256}) add_small_row(p, n, 1);
 
     for (const uint64_t p : USUAL_PRIMES) {
         add_threads_row("rank", rank_task, p, 2048, 1.6);

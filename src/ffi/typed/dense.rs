@@ -4,14 +4,14 @@
 //! the last read, so an input that overlaps it needs no copy.
 
 use super::{E, R};
-use crate::dense::{self, Echelon, Pluq};
+use crate::dense::{self, Echelon, small};
 use crate::element::Lane;
-use crate::error::{Error, Result, Status};
-use crate::ffi::flags::{MB_UNIT, MB_UPPER};
+use crate::error::Result;
+use crate::ffi::flags::triangle_flags;
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::{Operand, Place, matrix, vector};
 use crate::ffi::staging::Staging;
-use crate::ffi::status::{MBStatus, call};
+use crate::ffi::status::{MB_OK, MBStatus, call, guarded};
 use crate::ring::Field;
 use crate::runtime::Context;
 use crate::view::Region;
@@ -33,6 +33,20 @@ pub(super) unsafe fn in_field(
     unsafe { in_ring(function, info, |cx, ring| ring.require_field().and_then(|()| body(cx, ring))) }
 }
 
+/// The same after trying a `short` way for small operands with nothing wrong, which gives `None` if it is no use.
+#[inline(always)]
+unsafe fn short_or_in_field(
+    function: &'static str, info: *const MBModInfo, short: impl FnOnce(&R) -> Option<()>,
+    body: impl Fn(&Context, &R) -> Result<()>,
+) -> MBStatus {
+    // SAFETY: the C caller's contract.
+    guarded(function, || match unsafe { MBModInfo::ring::<R>(info) } {
+        Ok(ring) if ring.require_field().is_ok() && short(ring).is_some() => MB_OK,
+        // SAFETY: the C caller's contract.
+        _ => unsafe { in_field(function, info, body) },
+    })
+}
+
 /// A scalar result, which shares no cell with the other `outputs`.
 pub(super) unsafe fn count_result(name: &'static str, ptr: *mut usize, outputs: &[Region]) -> Result<Place<usize>> {
     // SAFETY: the C caller's contract. The view is dropped unused.
@@ -50,10 +64,15 @@ pub(super) unsafe fn check_output(output: Operand<E>) -> Result<Region> {
 pub unsafe extern "C" fn rank(
     r#mod: *const MBModInfo, m: usize, n: usize, rank: *mut usize, A: *const E, rsA: isize, csA: isize,
 ) -> MBStatus {
+    let A = matrix("A", A, m, n, rsA, csA);
     // SAFETY: the C caller's contract. The result is set after the last read.
     unsafe {
-        in_field(name!("_rank"), r#mod, |cx, ring| {
-            let (rank, A) = (Place::new("rank", rank)?, matrix("A", A, m, n, rsA, csA).input(cx, &[])?);
+        let short = |ring: &R| {
+            let (rank, A) = (Place::new("rank", rank).ok()?, A.plain_input(small::MAX_SIZE)?);
+            small::rank(ring, A).map(|found| rank.set(found))
+        };
+        short_or_in_field(name!("_rank"), r#mod, short, |cx, ring| {
+            let (rank, A) = (Place::new("rank", rank)?, A.input(cx, &[])?);
             staged!(ring => dense::rank(cx, ring, ring.read(cx, A)?.view())).map(|found| rank.set(found))
         })
     }
@@ -64,10 +83,15 @@ pub unsafe extern "C" fn rank(
 pub unsafe extern "C" fn det(
     r#mod: *const MBModInfo, n: usize, det: *mut E, A: *const E, rsA: isize, csA: isize,
 ) -> MBStatus {
+    let A = || matrix("A", A, n, n, rsA, csA);
     // SAFETY: the C caller's contract. The result is set after the last read.
     unsafe {
-        in_field(name!("_det"), r#mod, |cx, ring| {
-            let (det, A) = (Place::new("det", det)?, matrix("A", A, n, n, rsA, csA).input(cx, &[])?);
+        let short = |ring: &R| {
+            let (det, A) = (Place::new("det", det).ok()?, A().plain_input(small::MAX_SIZE)?);
+            small::determinant(ring, A).map(|found| det.set(E::truncate(found)))
+        };
+        short_or_in_field(name!("_det"), r#mod, short, |cx, ring| {
+            let (det, A) = (Place::new("det", det)?, A().input(cx, &[])?);
             staged!(ring => dense::determinant(cx, ring, ring.read(cx, A)?.view()))
                 .map(|found| det.set(E::truncate(found)))
         })
@@ -82,7 +106,8 @@ pub unsafe extern "C" fn inv(
     let (X, A) = (matrix("X", X, n, n, rsX, csX), matrix("A", A, n, n, rsA, csA));
     // SAFETY: the C caller's contract. X is written after the last read.
     unsafe {
-        in_field(name!("_inv"), r#mod, |cx, ring| {
+        let short = |ring: &R| X.plain_views(A, A, small::MAX_SIZE).and_then(|(X, [A, _])| small::invert(ring, X, A));
+        short_or_in_field(name!("_inv"), r#mod, short, |cx, ring| {
             check_output(X)?;
             // The inverse of the transpose is the transpose of the inverse.
             let turn = rsA.unsigned_abs() < csA.unsigned_abs();
@@ -102,17 +127,18 @@ pub unsafe extern "C" fn solve(
     csA: isize, B: *const E, rsB: isize, csB: isize,
 ) -> MBStatus {
     let (X, A, B) = (matrix("X", X, n, r, rsX, csX), matrix("A", A, m, n, rsA, csA), matrix("B", B, m, r, rsB, csB));
-    // SAFETY: the C caller's contract. X is written after the last read.
+    // SAFETY: the C caller's contract; X is the only output.
     unsafe {
-        in_field(name!("_solve"), r#mod, |cx, ring| {
-            check_output(X).and(A.region()).and(B.region())?;
+        let short = |ring: &R| X.plain_views(A, B, small::MAX_SIZE).and_then(|(X, [A, B])| small::solve(ring, X, A, B));
+        short_or_in_field(name!("_solve"), r#mod, short, |cx, ring| {
+            let written = [check_output(X)?];
+            A.region().and(B.region())?;
             if r == 0 {
                 return Ok(());
             }
             staged!(ring => {
-                let factors = Pluq::for_system(cx, ring, ring.read(cx, A.input(cx, &[])?)?.view(), r)?;
-                let solved = factors.solve_for_pivots(cx, ring.read(cx, B.input(cx, &[])?)?.view())?;
-                ring.fill(cx, X.output(&[])?, |X| factors.scatter(cx, X, &solved))
+                let (A, B) = (ring.read(cx, A.input(cx, &written)?)?, ring.read(cx, B.input(cx, &written)?)?);
+                ring.fill(cx, X.output(&[])?, |X| dense::solve(cx, ring, X, A.view(), B.view()))
             })
         })
     }
@@ -221,13 +247,13 @@ pub unsafe extern "C" fn trsm_in_place(
     let (B, A) = (matrix("B", B, n, r, rsB, csB), matrix("A", A, n, n, rsA, csA));
     // SAFETY: the C caller's contract; B is the only output.
     unsafe {
-        in_field(name!("trsm"), r#mod, |cx, ring| {
-            if flags & !(MB_UPPER | MB_UNIT) != 0 {
-                let cause = "{-} is no sum of MB_UPPER and MB_UNIT";
-                return Err(Error::new(Status::Argument, "flags", cause).with([flags as u64]));
-            }
+        let short = |ring: &R| {
+            let ((upper, unit), (B, [A, _])) = (triangle_flags(flags).ok()?, B.plain_views(A, A, small::SHORT_SIZE)?);
+            dense::solve_short(ring, B.transposed().as_mut_slice().filter(|_| r == 1)?, A, upper, unit)
+        };
+        short_or_in_field(name!("trsm"), r#mod, short, |cx, ring| {
+            let (upper, unit) = triangle_flags(flags)?;
             let (out, A) = (B.output(&[])?, A.input(cx, &[B.region()?])?);
-            let (upper, unit) = (flags & MB_UPPER != 0, flags & MB_UNIT != 0);
             staged!(ring => {
                 let A = ring.read(cx, A)?;
                 ring.update(cx, out, |B| dense::solve_triangular(cx, ring, B, A.view(), upper, unit))

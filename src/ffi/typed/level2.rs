@@ -1,10 +1,12 @@
 //! Level 2: outer products, and a matrix times a vector.
 
 use super::{E, R};
-use crate::blas;
+use crate::blas::{self, Arithmetic, Op, Scalars};
+use crate::dense::small::SHORT_SIZE;
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::{Operand, matrix, vector};
 use crate::ffi::status::{MB_OK, MBStatus, call, guarded};
+use crate::view::Source;
 
 /// M = x·yᵀ + addend
 unsafe fn outer(
@@ -24,8 +26,6 @@ unsafe fn outer(
 unsafe fn times_vector(
     function: &'static str, info: *const MBModInfo, [z, M, x]: [Operand<E>; 3], addend: Option<(i64, Operand<E>)>,
 ) -> MBStatus {
-    /// Such a matrix needs neither threads nor progress reports.
-    const SHORT_SIZE: usize = 256;
     // SAFETY: the C caller's contract; z is the only output.
     guarded(function, || unsafe {
         if let (None, Ok(ring)) = (addend, MBModInfo::ring::<R>(info))
@@ -107,4 +107,35 @@ pub unsafe extern "C" fn addmulmv_mulsv(
     let operands = [vector("x", x, m, incx), matrix("M", M, m, n, rsM, csM), vector("y", y, n, incy)];
     // SAFETY: the C caller's contract.
     unsafe { times_vector(name!("_addmulmv_mulsv"), r#mod, operands, Some((alpha, vector("z", z, m, incz)))) }
+}
+
+/// y = alpha M x + beta y, where M is m x n. If beta is 0 mod p, y is not read. Errors: the common errors.
+#[unsafe(export_name = name!("addmulmv"))]
+pub unsafe extern "C" fn addmulmv_in_place(
+    r#mod: *const MBModInfo, m: usize, n: usize, y: *mut E, incy: isize, alpha: i64, M: *const E, rsM: isize,
+    csM: isize, x: *const E, incx: isize, beta: i64,
+) -> MBStatus {
+    let (y, M, x) = (vector("y", y, m, incy), matrix("M", M, m, n, rsM, csM), vector("x", x, n, incx));
+    let scalars = |ring: &R| Scalars { alpha: ring.reduce_signed(alpha), beta: ring.reduce_signed(beta) };
+    // SAFETY: the C caller's contract; y is the only output.
+    guarded(name!("addmulmv"), || unsafe {
+        if let Ok(ring) = MBModInfo::ring::<R>(r#mod)
+            && let Some((mut y, [M, x])) = y.plain_views(M, x, SHORT_SIZE)
+            && let (Some(y), Some(x)) = (y.as_mut_slice(), x.as_slice())
+        {
+            let (Scalars { alpha, beta }, scaled) = (scalars(ring), &mut [0; SHORT_SIZE][..n]);
+            ring.apply(Op::Scale(alpha), scaled, x.into(), x.into());
+            match beta {
+                0 => y.fill(0),
+                _ => ring.apply(Op::Scale(beta), y, Source::Output, Source::Output),
+            }
+            blas::add_matrix_vector(ring, y, M, scaled);
+            return MB_OK;
+        }
+        call(name!("addmulmv"), |cx| {
+            let (ring, out, written) = (MBModInfo::ring::<R>(r#mod)?, y.output(&[])?, [y.region()?]);
+            let (M, x) = (M.input(cx, &written)?, x.input(cx, &written)?);
+            blas::multiply_by_vectors(cx, ring, out, x.view(), M.view().transposed(), scalars(ring))
+        })
+    })
 }

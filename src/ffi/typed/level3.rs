@@ -1,12 +1,18 @@
-//! Level 3: the matrix product.
+//! Level 3: products and powers of matrices.
 
+use super::dense::{check_output, in_ring};
 use super::{E, R};
 use crate::blas::{Recursion, Scalars};
+use crate::ffi::flags::triangle_flags;
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::{Operand, matrix};
+use crate::ffi::staging::Staging;
 use crate::ffi::status::{MB_OK, MBStatus, call, guarded};
 use crate::ffi::width::Width;
 use crate::kernels::blas::product::MAX_SMALL;
+use crate::ring::Ring;
+use crate::{dense, forms};
+use std::ffi::c_int;
 
 /// C = α·A·B + β·C
 #[inline(always)]
@@ -17,9 +23,9 @@ unsafe fn product(
     // SAFETY: the C caller's contract; C is the only output.
     guarded(function, || unsafe {
         if let (Recursion::Auto | Recursion::Never, Ok((ring, None))) = (recursion, MBModInfo::open::<R>(info))
-            && let Some((c, factors)) = C.plain_views(A, B, MAX_SMALL)
+            && let Some((c, [a, b])) = C.plain_views(A, B, MAX_SMALL)
             && let scalars = (Scalars { alpha: ring.reduce_signed(alpha), beta: ring.reduce_signed(beta) })
-            && ring.small_product(c, factors, scalars)
+            && ring.multiply_small(c, a, b, scalars)
         {
             return MB_OK;
         }
@@ -112,4 +118,40 @@ pub unsafe extern "C" fn addmulmm_in_place(
     let operands = [matrix("C", C, m, n, rsC, csC), matrix("A", A, m, k, rsA, csA), matrix("B", B, k, n, rsB, csB)];
     // SAFETY: the C caller's contract.
     unsafe { product(name!("addmulmm"), r#mod, Recursion::Auto, operands, alpha, beta) }
+}
+
+/// B = A B for a triangular A. A is n x n and B is n x r. flags is a sum of MB_UPPER and MB_UNIT; the other triangle is
+/// ignored. Errors: the common errors; MB_EARGUMENT for other flags.
+#[unsafe(export_name = name!("trmm"))]
+pub unsafe extern "C" fn trmm_in_place(
+    r#mod: *const MBModInfo, n: usize, r: usize, B: *mut E, rsB: isize, csB: isize, A: *const E, rsA: isize,
+    csA: isize, flags: c_int,
+) -> MBStatus {
+    let (B, A) = (matrix("B", B, n, r, rsB, csB), matrix("A", A, n, n, rsA, csA));
+    // SAFETY: the C caller's contract; B is the only output.
+    unsafe {
+        in_ring(name!("trmm"), r#mod, |cx, ring| {
+            let (upper, unit) = triangle_flags(flags)?;
+            let (out, A) = (B.output(&[])?, A.input(cx, &[B.region()?])?);
+            dense::multiply_triangular(cx, ring, out, A.view(), upper, unit)
+        })
+    }
+}
+
+/// X = A^e, where A^0 is the identity. Both are n x n. Errors: the common errors.
+#[unsafe(export_name = name!("_powm"))]
+pub unsafe extern "C" fn powm(
+    r#mod: *const MBModInfo, n: usize, X: *mut E, rsX: isize, csX: isize, A: *const E, rsA: isize, csA: isize, e: u64,
+) -> MBStatus {
+    let (X, A) = (matrix("X", X, n, n, rsX, csX), matrix("A", A, n, n, rsA, csA));
+    // SAFETY: the C caller's contract. X is written after the last read.
+    unsafe {
+        in_ring(name!("_powm"), r#mod, |cx, ring| {
+            check_output(X)?;
+            staged!(ring => {
+                let power = forms::power(cx, ring, ring.read(cx, A.input(cx, &[])?)?.view(), e)?;
+                ring.write(cx, X.output(&[])?, power.view())
+            })
+        })
+    }
 }

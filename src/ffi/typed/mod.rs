@@ -11,6 +11,7 @@ mod level1;
 mod level2;
 mod level3;
 mod poly;
+mod reuse;
 mod similarity;
 mod sparse;
 
@@ -23,5 +24,6 @@ pub use level1::*;
 pub use level2::*;
 pub use level3::*;
 pub use poly::*;
+pub use reuse::*;
 pub use similarity::*;
 pub use sparse::*;

@@ -41,13 +41,8 @@ pub struct Solution<E> {
 }
 
 impl<E: Lane> Solution<E> {
-    pub fn write(&self, cx: &Context, mut x: MatMut<E>) -> Result<()> {
-        if self.rows.len() == x.rows() {
-            return blas::copy_in_steps(cx, x, self.cells.view());
-        }
-        blas::fill_in_steps(cx, x.reborrow(), E::ZERO)?;
-        let mut rows = self.rows.iter().enumerate();
-        rows.try_for_each(|(k, &i)| blas::copy_in_steps(cx, x.block(i..=i, ..), self.cells.view().block(k..=k, ..)))
+    pub fn write(&self, cx: &Context, x: MatMut<E>) -> Result<()> {
+        dense::scatter_rows(cx, x, self.cells.view(), &self.rows)
     }
 }
 

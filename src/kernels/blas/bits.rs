@@ -1,4 +1,4 @@
-//! The product mod 2, on packed bits, by the method of the Four Russians.
+//! The product mod 2, on packed bits, by the method of the Four Russians or with GFNI.
 
 use super::transpose::{copy, with_contiguous_rows};
 use crate::cpu::Cpu;
@@ -161,6 +161,12 @@ fn unpack_rows_on<S: Simd, E: Element>(s: S, mut c: MatMut<E>, bits: &[u64], acc
 
 /// c ^= a·b on one strip, a vector of columns at a time. Rows of b past the depth meet only zeros of a.
 pub(crate) fn add_product(cpu: Cpu, c: &mut [u64], a: &[Indices], b: &[u64], columns: usize, tables: &mut [u64]) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(gfni) = cpu.features.gfni() {
+        // SAFETY: the layout is the same.
+        let a = unsafe { std::slice::from_raw_parts(a.as_ptr().cast(), a.len()) };
+        return super::bit_blocks::add_product(gfni, cast_slice_mut(c), a, cast_slice(b));
+    }
     dispatch!(cpu, |s| four_russians(s, c, a, b, columns, tables))
 }
 

@@ -84,6 +84,18 @@ impl<S: Simd> RawSums<S> {
         }
     }
 
+    /// [`Self::add`] for any `left`.
+    #[inline(always)]
+    pub(super) fn add_lanewise<E: Element>(&mut self, s: S, left: S::V, right: [S::V; 2]) {
+        by_width!(E:
+            8 | 16 => self.add::<E>(s, left, right),
+            32 => {
+                self.0[0].add::<E>(s, s.mul_even_u32(left, right[0]));
+                self.0[1].add::<E>(s, s.mul_even_u32(s.odd_words(left), right[1]));
+            },
+        )
+    }
+
     /// For narrow elements. Sums that start from the negated ones of a left factor of zeros are true.
     #[inline(always)]
     pub(crate) fn negated<E: Element>(mut self, s: S) -> Self {
@@ -149,6 +161,11 @@ impl<S: Simd> Reduction<S> {
                 zp.add(zp.mul(digits[1], weights[1]), zp.mul(digits[2], weights[2])),
             ),
         )
+    }
+
+    #[inline(always)]
+    pub(super) fn add_reduced(self, new: S::V, old: S::V) -> S::V {
+        self.zp.add(new, old)
     }
 
     /// `new` + β·`old`, for any bits in `old`.

@@ -54,8 +54,7 @@ fn factor_window_on<S: Simd, E: Element>(
     }
 }
 
-/// Finds the same pivots as [`factor_window`] without waiting for their inverses, which is quicker for a few rows.
-/// Each pivot multiplies the unused rows instead.
+/// `Field::triangulate_window` mod p.
 pub(crate) fn triangulate_window<E: Element>(modulus: &Modulus, lines: &mut [Line], width: usize) -> Pivots<E> {
     let mut pivots = Pivots::none();
     dispatch!(modulus.cpu(), |s| triangulate_window_on(ShortRows::new(s, modulus), lines, width, &mut pivots));

@@ -1,6 +1,6 @@
 //! Level 3 in 64-bit cells: running the plan for C = α·A·B + β·C.
 
-use super::plan::{Plan, plan, suits_cells};
+use super::plan::{Plan, plan};
 use crate::blas::winograd::{Blocks, Steps, Update};
 use crate::blas::{self, Op, Recursion, Scalars, along_rows};
 use crate::error::Result;
@@ -12,12 +12,6 @@ use crate::runtime::Context;
 use crate::view::{Mat, MatMut, Source};
 
 impl Wide {
-    /// C = α·A·B + β·C, if the operands are so small that this needs no context. Returns whether they are.
-    #[inline(always)]
-    pub(crate) fn multiply_small(&self, c: MatMut<u64>, a: Mat<u64>, b: Mat<u64>, scalars: Scalars) -> bool {
-        suits_cells(self, (c.rows(), c.cols(), a.cols())).then(|| cells::multiply(self, c, a, b, scalars)).is_some()
-    }
-
     /// C = α·A·B + β·C, with a choice of recursion.
     #[inline(never)]
     pub fn multiply_with(

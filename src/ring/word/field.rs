@@ -1,15 +1,22 @@
 //! Which kernel serves each method of the traits.
 
-use super::{binary, small};
+use super::bit_echelon::BitEchelon;
+use super::{binary, packed, small};
+use crate::blas::winograd::Shape;
 use crate::blas::{Recursion, Scalars, Word};
 use crate::cpu::Tuning;
 use crate::element::Element;
 use crate::error::{Error, Result};
-use crate::kernels::ring::eliminate;
+use crate::kernels::blas::batch;
+use crate::kernels::blas::product::MAX_SMALL;
 use crate::kernels::ring::window::{Line, Pivots};
+use crate::kernels::ring::{determinants, eliminate};
 use crate::modulus::Modulus;
-use crate::ring::traits::{Field, Quotients, Ring};
-use crate::runtime::Context;
+use crate::ring::traits::{
+    BatchDeterminant, BatchProduct, DirectEchelon, Field, PackedFactor, Quotients, Ring, multiply_each,
+    triangulate_by_cells,
+};
+use crate::runtime::{Context, try_box};
 use crate::view::{Mat, MatMut, Matrix};
 
 impl<E: Element> Ring for Word<E> {
@@ -21,6 +28,23 @@ impl<E: Element> Ring for Word<E> {
     #[inline(always)]
     fn add_product(&self, cx: &Context, c: MatMut<E>, a: Mat<E>, b: Mat<E>, scalars: Scalars) -> Result<()> {
         self.multiply_with(cx, (None, Recursion::Auto), c, a, b, scalars)
+    }
+
+    #[inline(always)]
+    fn multiply_small(&self, c: MatMut<E>, a: Mat<E>, b: Mat<E>, scalars: Scalars) -> bool {
+        self.multiply_without_context(c, a, b, scalars)
+    }
+
+    fn batch_product(&self, (m, n, k): Shape, count: usize) -> Option<BatchProduct<Self>> {
+        let (size, tuning) = (m.max(n).max(k), self.cpu().tuning);
+        if size <= tuning.batch_lanes_up_to.min(batch::MAX_SIZE) && count >= tuning.batch_lanes_from {
+            return Some(|ring, shape, c, a, b| batch::multiply(ring, shape, c, a, b));
+        }
+        (size <= MAX_SMALL).then_some(multiply_each)
+    }
+
+    fn pack(&self, cx: &Context, a: Mat<E>) -> Result<Option<Box<dyn PackedFactor<E>>>> {
+        packed::pack(cx, self, a)
     }
 
     fn subtract_multiples(&self, matrix: MatMut<E>, column: usize, x: &[E]) {
@@ -38,17 +62,33 @@ impl<E: Element> Field for Word<E> {
         eliminate::factor_window(self, lines, width)
     }
 
+    #[inline(always)]
+    fn triangulate_window(&self, lines: &mut [Line], width: usize) -> Pivots<E> {
+        match lines.len() <= self.cpu().tuning.scalar_rows_up_to {
+            true => triangulate_by_cells(self, lines, width),
+            false => eliminate::triangulate_window(self, lines, width),
+        }
+    }
+
     fn invert_triangle(&self, lines: &mut [Line], triangle: Mat<E>, upper: bool, diagonal: Option<&[E]>) {
         eliminate::invert_triangle(self, lines, triangle, upper, diagonal)
     }
 
     fn direct_rank(&self, cx: &Context, a: Mat<E>) -> Result<Option<(usize, u64)>> {
-        match small::rank_and_determinant(self, a)? {
-            None if binary::serves(self, a) => {
-                binary::rank(cx, self.cpu(), a).map(|rank| Some((rank, (rank == a.rows()).into())))
-            }
-            found => Ok(found),
-        }
+        let rank = match small::rank_of_bits(self, a)? {
+            None if binary::serves(self, a) => Some(binary::rank(cx, self.cpu(), a)?),
+            found => found,
+        };
+        Ok(rank.map(|rank| (rank, (rank == a.rows()).into())))
+    }
+
+    fn direct_echelon(&self, cx: &Context, a: Mat<E>, b: Mat<E>) -> Result<Option<Box<dyn DirectEchelon<E>>>> {
+        Ok(if binary::serves(self, a) { Some(try_box(BitEchelon::of(cx, self.cpu(), a, b)?)?) } else { None })
+    }
+
+    fn batch_determinant(&self, n: usize, count: usize) -> Option<BatchDeterminant<Self>> {
+        let pays = n <= determinants::MAX_SIZE && count >= self.cpu().tuning.batch_lanes_from;
+        pays.then_some(|field, n, z, matrices| determinants::determinants(field, n, z, matrices))
     }
 
     fn direct_inverse(&self, cx: &Context, a: Mat<E>) -> Result<Option<Matrix<E>>> {

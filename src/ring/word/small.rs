@@ -5,7 +5,7 @@ use crate::blas::{self, Op, Word};
 use crate::element::Element;
 use crate::error::{Error, Result};
 use crate::kernels::ring::bit_rank;
-use crate::kernels::ring::eliminate::{invert_window, triangulate_window};
+use crate::kernels::ring::eliminate::invert_window;
 use crate::kernels::ring::window::{Line, WINDOW_BYTES};
 use crate::modulus::Modulus;
 use crate::runtime::Buffer;
@@ -15,35 +15,19 @@ use bytemuck::{Zeroable, cast_slice_mut};
 /// The most rows and columns of a window on the stack.
 const MAX_SIZE: usize = 24;
 
-/// The rank, and the determinant if the matrix is square.
-pub(crate) fn rank_and_determinant<E: Element>(modulus: &Modulus, a: Mat<E>) -> Result<Option<(usize, u64)>> {
-    let (m, n) = (a.rows(), a.cols());
-    if a.layout().is_empty() {
-        return Ok(Some((0, 1)));
+pub(super) fn rank_of_bits<E: Element>(modulus: &Modulus, a: Mat<E>) -> Result<Option<usize>> {
+    const ON_STACK: usize = bit_rank::workspace_len(64, 64);
+    let (m, n, layout) = (a.rows(), a.cols(), a.layout());
+    if modulus.p() != 2
+        || m.max(n) > modulus.tuning().bit_rows_up_to
+        || layout.is_empty()
+        || !layout.has_contiguous_rows()
+    {
+        return Ok(None);
     }
-    if modulus.p() == 2 && m.max(n) <= modulus.tuning().bit_rows_up_to && a.layout().has_contiguous_rows() {
-        const ON_STACK: usize = bit_rank::workspace_len(64, 64);
-        let rank = match bit_rank::workspace_len(m, n) {
-            ..=ON_STACK => bit_rank::rank(modulus.cpu(), a, &mut [[0; _]; ON_STACK]),
-            len => bit_rank::rank(modulus.cpu(), a, &mut Buffer::zeroed(len)?),
-        };
-        return Ok(Some((rank, (rank == n).into())));
-    }
-    Ok(in_window(modulus, a, |lines| {
-        let pivots = triangulate_window::<E>(modulus, lines, n);
-        if pivots.count < m.max(n) {
-            return (pivots.count, 0);
-        }
-        // Each row has been multiplied by the pivots before it.
-        let (mut diagonal, mut excess, mut passed, mut inversions) = (1, 1, 0_u32, 0);
-        for (j, &i) in pivots.rows[..n].iter().enumerate() {
-            excess = modulus.mul(excess, diagonal);
-            diagonal = modulus.mul(diagonal, lines[usize::from(i)].cells::<E>()[j].widen());
-            inversions += (passed >> i).count_ones();
-            passed |= 1 << i;
-        }
-        let determinant = modulus.mul(diagonal, modulus.inv(excess).expect("p is prime"));
-        (n, if inversions % 2 == 1 { modulus.neg(determinant) } else { determinant })
+    Ok(Some(match bit_rank::workspace_len(m, n) {
+        ..=ON_STACK => bit_rank::rank(modulus.cpu(), a, &mut [[0; _]; ON_STACK]),
+        len => bit_rank::rank(modulus.cpu(), a, &mut Buffer::zeroed(len)?),
     }))
 }
 
