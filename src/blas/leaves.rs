@@ -32,12 +32,13 @@ pub(super) struct Leaves<'a> {
 impl Leaves<'_> {
     /// C = α·A·B + β·C, without recursing.
     pub(super) fn run<E: Element>(&mut self, c: MatMut<E>, a: Mat<E>, b: Mat<E>, scalars: Scalars) -> Result<()> {
-        let (kernel, cpu, (m, n)) = (&self.kernel, self.modulus.cpu(), (c.rows(), c.cols()));
+        let (kernel, modulus, (m, n)) = (&self.kernel, self.modulus, (c.rows(), c.cols()));
         let multiply = |cx: &Context, slot: &mut [u8], c: MatMut<E>, a: Mat<E>, b: Mat<E>| {
             let advance = &|work| cx.advance(work);
             match kernel {
                 Kernel::Packed(product) => product.multiply(c, a, b, scalars, slot, advance),
-                Kernel::Bits => bits::multiply(cpu, c, a, b, scalars.beta != 0, slot, advance),
+                Kernel::Bits(1) => bits::multiply::<E, 1>(modulus, c, a, b, scalars, slot, advance),
+                Kernel::Bits(_) => bits::multiply::<E, 2>(modulus, c, a, b, scalars, slot, advance),
                 Kernel::Classic(reducer) => classic::multiply(reducer, c, a, b, scalars, advance),
             }
         };

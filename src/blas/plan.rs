@@ -92,7 +92,8 @@ impl Blocked<'_> {
 #[derive(Clone, Copy)]
 pub(crate) enum Kernel<'a> {
     Packed(Product),
-    Bits,
+    /// On this many planes of bits.
+    Bits(usize),
     Classic(&'a Reducer),
 }
 
@@ -102,7 +103,7 @@ impl Kernel<'_> {
         let (m, n, k) = (m as f64, n as f64, k as f64);
         let rate = match self {
             Self::Packed(product) => product.rate(),
-            Self::Bits => BIT_RATE,
+            Self::Bits(planes) => BIT_RATE / (planes * planes) as f64,
             Self::Classic(_) => 1.0,
         };
         (m * n + m * k + k * n) / MOVING_RATE + m * n * k / rate
@@ -115,7 +116,7 @@ impl Kernel<'_> {
                 let by_rate = tuning.winograd_per_rate * product.rate() * (size_of::<E>() + 1) as f64;
                 tuning.winograd_from.max(by_rate as usize)
             }
-            Self::Bits => usize::MAX >> 8,
+            Self::Bits(_) => usize::MAX >> 8,
             Self::Classic(_) => tuning.classic_winograd_from,
         }
     }
@@ -124,7 +125,7 @@ impl Kernel<'_> {
     fn workspace_bytes<E: Element>(&self, (m, n, k): Shape, staging: bool) -> usize {
         match self {
             Self::Packed(product) => product.workspace_bytes::<E>(m, n, k, staging),
-            Self::Bits => bits::workspace_bytes::<E>(m, n, k),
+            Self::Bits(planes) => bits::workspace_bytes::<E>(*planes, m, n, k),
             Self::Classic(_) => 64,
         }
     }
@@ -133,7 +134,7 @@ impl Kernel<'_> {
     pub(crate) fn grain(&self) -> (usize, usize) {
         match self {
             Self::Packed(product) => product.tile(),
-            Self::Bits => (64, bits::STRIP),
+            Self::Bits(_) => (64, bits::STRIP),
             Self::Classic(_) => (1, 64),
         }
     }
@@ -186,7 +187,9 @@ fn plan_blocks<'a, E: Element>(task: Task<'a>, threads_for: &dyn Fn(f64) -> usiz
     let (shortest, least_levels) = (m.min(n).min(k), recursion.least_levels(shape));
     let kernel = match reducer {
         Some(reducer) => Kernel::Classic(reducer),
-        None if modulus.p() == 2 && shortest >= tuning.bits_from => Kernel::Bits,
+        None if tuning.bits_from.get(modulus.p() as usize - 2).is_some_and(|&from| shortest >= from) => {
+            Kernel::Bits(modulus.p() as usize - 1)
+        }
         None => Kernel::Packed(Product::new(modulus, shape)),
     };
     let threads = threads_for(kernel.nanoseconds(shape));

@@ -52,8 +52,8 @@ pub struct Tuning {
     pub few_terms: [usize; 3],
     /// From this length, lines pay for the call that each takes in the methods for thin shapes. [thin]
     pub long_line: usize,
-    /// From this size in every dimension, packing to bits beats the byte kernels mod 2. [sweep-n]
-    pub bits_from: usize,
+    /// From this size in every dimension, packing to bits beats the byte kernels: mod 2, and mod 3. [planes]
+    pub bits_from: [usize; 2],
     /// Smaller operands are in the cache or soon will be, and prefetching them only costs time. [sweep-n]
     pub prefetch_from_bytes: usize,
     /// Sixteenths of the L2 cache for a packed block of B, at most 9. The rest holds the passing rows of A and C. [product]
@@ -110,8 +110,9 @@ pub struct Tuning {
     pub window_up_to: usize,
     /// Up to this size mod 2, plain row operations on bits beat tables of sums. [rank]
     pub bit_rows_up_to: usize,
-    /// From this size mod 2, tables of sums of packed rows beat bytes. Each row takes a cache line. [rank, inverse]
-    pub bit_tables_from: usize,
+    /// From this size, tables of sums of packed rows beat bytes: mod 2, and mod 3. Each plane of a row takes a cache line.
+    /// [rank, inverse, planes]
+    pub bit_tables_from: [usize; 2],
     /// From this size, a characteristic polynomial by products beats the reduction to chains. [charpoly]
     pub krylov_from: usize,
     /// That way fails for about 3/q of the random matrices over q elements, so it pays from this q. [charpoly]
@@ -158,7 +159,7 @@ pub(super) const ZEN_3: Tuning = Tuning {
     packing_rates: [20.0, 25.0],
     few_terms: [1, 2, 4],
     long_line: 512,
-    bits_from: 192,
+    bits_from: [192, 200],
     prefetch_from_bytes: 128 << 10,
     block_sixteenths: 9,
     winograd_from: 380,
@@ -182,7 +183,7 @@ pub(super) const ZEN_3: Tuning = Tuning {
     power_by_form_from: [48, 20],
     window_up_to: 24,
     bit_rows_up_to: 192,
-    bit_tables_from: 40,
+    bit_tables_from: [40, 96],
     krylov_from: 128,
     krylov_order: 7,
     split_from: 640,
@@ -220,6 +221,7 @@ pub(super) const SKYLAKE: Tuning =
 pub(super) const ICE_LAKE: Tuning = Tuning {
     name: "Ice Lake",
     toom_above: [1 << 24; 2],
+    bits_from: [192, 400],
     wide_worth_in_images: [8.3, 15.5, 24.0, 33.0],
     wide_image_overhead: 200.0,
     raw_byte_steps: [NEVER; 2],

@@ -1,8 +1,6 @@
 //! Inner loops of levels 1 to 3: in `wide` for 64-bit cells, and elsewhere for narrower ones.
 
 pub(crate) mod batch;
-#[cfg(target_arch = "x86_64")]
-mod bit_blocks;
 pub(crate) mod bits;
 pub(crate) mod combination;
 pub(crate) mod convert;

@@ -3,7 +3,7 @@
 use super::lanes::Lanes;
 use super::macros::{by_lane, instruction, operations};
 use super::vector::{ByteDot, Pairing, Simd};
-use crate::cpu::Ifma;
+use crate::cpu::{Gfni, Ifma};
 use crate::element::Lane;
 use bytemuck::cast;
 use std::arch::x86_64::*;
@@ -16,9 +16,10 @@ type V = __m512i;
 instruction!(vpmuludq(a, b): V, zmm_reg, "avx512f");
 instruction!(vpmuldq(a, b): V, zmm_reg, "avx512f");
 instruction!(vpmulhuw(a, b): V, zmm_reg, "avx512bw");
-// The assembler needs no feature for these, and only `VNNI`, or a proof of IFMA, reaches them.
+// The assembler needs no feature for these, and only `VNNI`, or a proof of GFNI or IFMA, reaches them.
 instruction!(vpdpbusd(sum, a, b): V, zmm_reg, "avx512f");
 instruction!(vpdpwssd(sum, a, b): V, zmm_reg, "avx512f");
+instruction!(vgf2p8affineqb(a, b, 0): V, zmm_reg, "avx512f");
 instruction!(vpmadd52luq(sum, a, b): V, zmm_reg, "avx512f");
 instruction!(vpmadd52huq(sum, a, b): V, zmm_reg, "avx512f");
 
@@ -91,6 +92,7 @@ impl<const VNNI: bool> Lanes for Avx512<VNNI> {
         fn mul_f64(self, a: V, b: V) -> V { cast(_mm512_mul_pd(cast(a), cast(b))) }
         fn div_f64(self, a: V, b: V) -> V { cast(_mm512_div_pd(cast(a), cast(b))) }
         fn fma_f64(self, a: V, b: V, c: V) -> V { cast(_mm512_fmadd_pd(cast(a), cast(b), cast(c))) }
+        fn look_up(self, indices: V, table: [u8; 16]) -> V { _mm512_shuffle_epi8(_mm512_broadcast_i32x4(cast(table)), indices) }
         fn odd_words(self, a: V) -> V { _mm512_castps_si512(_mm512_movehdup_ps(_mm512_castsi512_ps(a))) }
     }
 }
@@ -128,6 +130,7 @@ unsafe impl<const VNNI: bool> Simd for Avx512<VNNI> {
         }
         fn add_low_52(self, _proof: Ifma, sum: V, a: V, b: V) -> V { vpmadd52luq(sum, a, b) }
         fn add_high_52(self, _proof: Ifma, sum: V, a: V, b: V) -> V { vpmadd52huq(sum, a, b) }
+        fn map_bytes(self, _proof: Gfni, a: V, matrix: V) -> V { vgf2p8affineqb(a, matrix) }
         fn reduce_once_u64(self, x: V, p: V) -> V { _mm512_min_epu64(x, _mm512_sub_epi64(x, p)) }
 
         fn widen<L>(self, a: V) -> V {

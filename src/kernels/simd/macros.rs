@@ -26,14 +26,14 @@ pub(super) use by_lane;
 /// it splits fused dot products, and widens a 32-bit multiplication once an operand is hoisted out of a loop.
 #[cfg(target_arch = "x86_64")]
 macro_rules! instruction {
-    ($name:ident(a, b): $v:ty, $class:ident, $features:literal) => {
+    ($name:ident(a, b $(, $constant:literal)?): $v:ty, $class:ident, $features:literal) => {
         #[inline]
         #[target_feature(enable = $features)]
         fn $name(a: $v, b: $v) -> $v {
             let result;
             // SAFETY: the instruction is enabled and only uses these registers.
             unsafe {
-                std::arch::asm!(concat!(stringify!($name), " {}, {}, {}"), lateout($class) result, in($class) a,
+                std::arch::asm!(concat!(stringify!($name), " {}, {}, {}" $(, ", ", $constant)?), lateout($class) result, in($class) a,
                     in($class) b, options(pure, nomem, nostack, preserves_flags));
             }
             result

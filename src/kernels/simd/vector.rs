@@ -1,7 +1,7 @@
 //! The [`Simd`] trait.
 
 use super::lanes::Lanes;
-use crate::cpu::Ifma;
+use crate::cpu::{Gfni, Ifma};
 use crate::element::Lane;
 use bytemuck::Pod;
 
@@ -106,6 +106,12 @@ pub(crate) unsafe trait Simd: Lanes {
     #[inline(always)]
     fn add_high_52(self, _: Ifma, _sum: Self::V, _a: Self::V, _b: Self::V) -> Self::V {
         unreachable!("only AVX-512 has IFMA")
+    }
+
+    /// Bit i of each byte becomes the parity of that byte and byte 7 − i of its 64-bit lane of `matrix`.
+    #[inline(always)]
+    fn map_bytes(self, _: Gfni, _a: Self::V, _matrix: Self::V) -> Self::V {
+        unreachable!("GFNI is used only with AVX-512")
     }
 
     /// x mod p in 64-bit lanes, for x < 2p and p ≤ 2^63.

@@ -91,7 +91,7 @@ impl Workspace<'_> {
                     line.copy_from_slice(&cast_ref::<_, Words>(slot)[at..][..LINE]);
                 }
             }
-            bits::add_product(self.cpu, sums, indices, terms, STRIP, tables);
+            bits::add_product(self.cpu, sums, indices.as_chunks::<1>().0, terms, STRIP, tables);
             for (line, slot) in sums.chunks_exact(LINE).zip(&mut *z) {
                 cast_mut::<_, Words>(slot)[at..][..LINE].copy_from_slice(line);
             }

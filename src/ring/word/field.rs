@@ -1,7 +1,7 @@
 //! Which kernel serves each method of the traits.
 
 use super::bit_echelon::BitEchelon;
-use super::{binary, packed, small};
+use super::{packed, planes, small};
 use crate::blas::winograd::Shape;
 use crate::blas::{Recursion, Scalars, Word};
 use crate::cpu::Tuning;
@@ -75,15 +75,22 @@ impl<E: Element> Field for Word<E> {
     }
 
     fn direct_rank(&self, cx: &Context, a: Mat<E>) -> Result<Option<(usize, u64)>> {
-        let rank = match small::rank_of_bits(self, a)? {
-            None if binary::serves(self, a) => Some(binary::rank(cx, self.cpu(), a)?),
-            found => found,
-        };
-        Ok(rank.map(|rank| (rank, (rank == a.rows()).into())))
+        if let Some(rank) = small::rank_of_bits(self, a)? {
+            return Ok(Some((rank, (rank == a.rows()).into())));
+        }
+        match planes::planes_for(self, a) {
+            0 => Ok(None),
+            1 => planes::rank::<E, 1>(cx, self, a).map(Some),
+            _ => planes::rank::<E, 2>(cx, self, a).map(Some),
+        }
     }
 
     fn direct_echelon(&self, cx: &Context, a: Mat<E>, b: Mat<E>) -> Result<Option<Box<dyn DirectEchelon<E>>>> {
-        Ok(if binary::serves(self, a) { Some(try_box(BitEchelon::of(cx, self.cpu(), a, b)?)?) } else { None })
+        Ok(match planes::planes_for(self, a) {
+            0 => None,
+            1 => Some(try_box(BitEchelon::<1>::of(cx, self, a, b)?)?),
+            _ => Some(try_box(BitEchelon::<2>::of(cx, self, a, b)?)?),
+        })
     }
 
     fn batch_determinant(&self, n: usize, count: usize) -> Option<BatchDeterminant<Self>> {
@@ -92,9 +99,10 @@ impl<E: Element> Field for Word<E> {
     }
 
     fn direct_inverse(&self, cx: &Context, a: Mat<E>) -> Result<Option<Matrix<E>>> {
-        match small::inverse(self, a) {
-            None if binary::serves(self, a) => binary::inverse(cx, self.cpu(), a).map(Some),
-            found => found.transpose(),
+        match (small::inverse(self, a), planes::planes_for(self, a)) {
+            (None, 1) => planes::inverse::<E, 1>(cx, self, a).map(Some),
+            (None, 2) => planes::inverse::<E, 2>(cx, self, a).map(Some),
+            (found, _) => found.transpose(),
         }
     }
 }

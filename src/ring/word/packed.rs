@@ -85,7 +85,7 @@ impl BitPanels {
         let mut steps = Buffer::<BitStep>::zeroed(a.rows().div_ceil(BIT_ROWS) * words)?;
         for (panel, first) in steps.chunks_mut(words).zip((0..a.rows()).step_by(BIT_ROWS)) {
             let rows = a.block(first..a.rows().min(first + BIT_ROWS), ..);
-            bits::pack(modulus.cpu(), rows, &mut [], |i, w, word| panel[w][i] = word);
+            bits::pack(modulus, rows, &mut [], |i, w, [word]| panel[w][i] = word);
             cx.advance(rows.rows() * rows.cols())?;
         }
         Ok(Self { modulus: *modulus, steps })
@@ -94,7 +94,7 @@ impl BitPanels {
 
 impl<E: Element> PackedFactor<E> for BitPanels {
     fn most_vectors(&self) -> usize {
-        self.modulus.tuning().bits_from
+        self.modulus.tuning().bits_from[0]
     }
 
     fn multiply(&self, cx: &Context, z: MatMut<E>, vectors: Mat<E>) -> Result<()> {
@@ -102,7 +102,7 @@ impl<E: Element> PackedFactor<E> for BitPanels {
         let words = vectors.cols().div_ceil(64);
         let mut scratch = cx.scratch(vectors.rows() * words * size_of::<u64>())?;
         let packed = scratch.as_mut_slice();
-        bits::pack(self.modulus.cpu(), vectors, &mut [], |t, w, word| packed[t * words + w] = word);
+        bits::pack(&self.modulus, vectors, &mut [], |t, w, [word]| packed[t * words + w] = word);
         for_each_panel(cx, z, (BIT_ROWS, vectors.cols()), PER_NANOSECOND, &|mut z, number| {
             for (t, x) in packed.chunks_exact(words).enumerate() {
                 panels::multiply_bits(&self.modulus, z.row_mut(t), &self.steps[number * words..][..words], x);

@@ -3,16 +3,15 @@
 //! A block is a 64-bit lane, with a row in each byte. Eight rows of a strip are eight vectors of blocks, in an order that
 //! B and C share.
 
+use super::tables::Indices;
 use crate::cpu::Gfni;
 use bytemuck::cast;
 use std::arch::x86_64::*;
 
 type Group = [__m512i; 8];
-/// A word of A, as `Indices` holds it.
-type Weight = [[u8; 8]; 2];
 
 /// c ^= a·b on one strip, with the operands of the Four Russians' method.
-pub(super) fn add_product(_: Gfni, c: &mut [__m512i], a: &[Weight], b: &[__m512i]) {
+pub(super) fn add_product(_: Gfni, c: &mut [__m512i], a: &[Indices], b: &[__m512i]) {
     // SAFETY: the first argument proves the features.
     unsafe { add_blocks(c, a, b) }
 }
@@ -33,10 +32,10 @@ fn zipped<const ROUNDS: usize>(mut group: Group) -> Group {
 }
 
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,gfni")]
-fn add_blocks(c: &mut [__m512i], a: &[Weight], b: &[__m512i]) {
+fn add_blocks(c: &mut [__m512i], a: &[Indices], b: &[__m512i]) {
     let (rows, zero) = (c.len(), _mm512_setzero_si512());
     let (groups, last_rows) = c.as_chunks_mut::<8>();
-    let (mut last_group, mut last_weights) = ([zero; 8], [Weight::default(); 8]);
+    let (mut last_group, mut last_weights) = ([zero; 8], [Indices::default(); 8]);
     last_group[..last_rows.len()].copy_from_slice(last_rows);
     let steps = a.len() / rows;
     for (step, (weights, b)) in a.chunks_exact(rows).zip(b.as_chunks::<64>().0).enumerate() {
@@ -62,13 +61,13 @@ fn add_blocks(c: &mut [__m512i], a: &[Weight], b: &[__m512i]) {
 /// Adds 64 terms. Between the first step and the last, `groups` hold blocks.
 #[inline(never)]
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi,gfni")]
-fn add_step(groups: &mut [Group], weights: &[[Weight; 8]], factors: &[Group; 8], [is_first, is_last]: [bool; 2]) {
+fn add_step(groups: &mut [Group], weights: &[[Indices; 8]], factors: &[Group; 8], [is_first, is_last]: [bool; 2]) {
     const XOR_OF_THREE: i32 = 0x96;
     const SELECT: i32 = 0xca;
     let places: [u8; 64] = std::array::from_fn(|at| (at % 8 * 16 + at / 8) as u8);
     let (even, odd) = (cast(places), _mm512_add_epi8(cast(places), _mm512_set1_epi8(8)));
-    let blocks_of = |weights: &[Weight; 8]| -> [i64; 8] {
-        let [first, second]: [__m512i; 2] = cast(*weights);
+    let blocks_of = |weights: &[Indices; 8]| -> [i64; 8] {
+        let [first, second]: [__m512i; 2] = cast(weights.map(|weight| weight.0));
         let low = _mm512_srli_epi64::<3>(_mm512_permutex2var_epi8(first, even, second));
         let high = _mm512_slli_epi64::<1>(_mm512_permutex2var_epi8(first, odd, second));
         cast(_mm512_ternarylogic_epi64::<SELECT>(_mm512_set1_epi8(15), low, high))
