@@ -394,6 +394,33 @@ MBStatus MB_bigpoly_mul(const struct MBBigMod *mod, uint64_t *h, const uint64_t 
 MBStatus MB_bigpoly_powx(const struct MBBigMod *mod, uint64_t *h, const uint64_t *e, size_t elimbs, const uint64_t *f, size_t flen);
 
 /**
+ * f = q g + r with deg r < deg g, of lengths *qlen and *rlen. Inputs may have leading zeros, and returned lengths
+ * exclude them. q needs room for flen coefficients and r for glen. p may be composite. Errors: the common errors;
+ * MB_ESINGULAR if g is zero or its leading coefficient has no inverse.
+ */
+MBStatus MB_bigpoly_divrem(const struct MBBigMod *mod, size_t *qlen, uint64_t *q, size_t *rlen, uint64_t *r, const uint64_t *f, size_t flen, const uint64_t *g, size_t glen);
+
+/**
+ * h = the monic gcd of f and g, of length *hlen; gcd(0, 0) = 0. h needs room for the longer input. Errors: the common
+ * errors; MB_ENOTPRIME if p fails the Baillie-PSW test, which no known composite passes, or a nonzero number on the way
+ * has no inverse. Beyond that, p is prime by the caller's promise.
+ */
+MBStatus MB_bigpoly_gcd(const struct MBBigMod *mod, size_t *hlen, uint64_t *h, const uint64_t *f, size_t flen, const uint64_t *g, size_t glen);
+
+/**
+ * h = f^e mod g, of length *hlen. e has elimbs 64-bit words, least significant first; none means 0, and 0^0 = 1. h needs
+ * room for glen coefficients. p may be composite. Errors: the common errors; MB_ESINGULAR if g is zero or its leading
+ * coefficient has no inverse.
+ */
+MBStatus MB_bigpoly_powmod(const struct MBBigMod *mod, size_t *hlen, uint64_t *h, const uint64_t *f, size_t flen, const uint64_t *e, size_t elimbs, const uint64_t *g, size_t glen);
+
+/**
+ * roots = the *count distinct roots of f, ascending. It needs room for flen numbers. Errors: the common errors;
+ * MB_ENOTPRIME as for MB_bigpoly_gcd; MB_EARGUMENT if f is zero.
+ */
+MBStatus MB_bigpoly_roots(const struct MBBigMod *mod, size_t *count, uint64_t *roots, const uint64_t *f, size_t flen);
+
+/**
  * *X = the exact solution of A X = B, where each double is the rational number that it is. A is n x n, and B and X
  * are n x r. Free it with MB_rationals_free. Errors: the common errors; MB_EARGUMENT for NaN or infinity;
  * MB_ESINGULAR, which is proved. *X is then NULL.
@@ -1220,6 +1247,38 @@ MBStatus MB8_poly_divrem(const struct MBModInfo *mod, size_t *qlen, uint8_t *q, 
 MBStatus MB8_poly_gcd(const struct MBModInfo *mod, size_t *hlen, uint8_t *h, const uint8_t *f, size_t flen, const uint8_t *g, size_t glen);
 
 /**
+ * h = u f + v g is the monic gcd of f and g, and u and v have the least degrees. The lengths are *hlen, *ulen and *vlen,
+ * and each of the three needs room for the longer input. u = 0 if g is nonzero and divides f, and all three are 0 if f
+ * and g are. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB8_poly_xgcd(const struct MBModInfo *mod, size_t *hlen, uint8_t *h, size_t *ulen, uint8_t *u, size_t *vlen, uint8_t *v, const uint8_t *f, size_t flen, const uint8_t *g, size_t glen);
+
+/**
+ * *result = the resultant of f and g, whose degrees exclude leading zeros: the determinant of Sylvester's matrix. It is
+ * 0 if f or g is zero, and 1 for two other constants. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB8_poly_resultant(const struct MBModInfo *mod, uint8_t *result, const uint8_t *f, size_t flen, const uint8_t *g, size_t glen);
+
+/**
+ * h = f^e mod g, of length *hlen. e has elimbs 64-bit words, least significant first; none means 0, and 0^0 = 1. h needs
+ * room for glen coefficients. p may be composite. Errors: the common errors; MB_ESINGULAR if g is zero or its leading
+ * coefficient has no inverse.
+ */
+MBStatus MB8_poly_powmod(const struct MBModInfo *mod, size_t *hlen, uint8_t *h, const uint8_t *f, size_t flen, const uint64_t *e, size_t elimbs, const uint8_t *g, size_t glen);
+
+/**
+ * roots = the *count distinct roots of f, ascending. It needs room for flen elements. Errors: the common errors;
+ * MB_ENOTPRIME; MB_EARGUMENT if f is zero.
+ */
+MBStatus MB8_poly_roots(const struct MBModInfo *mod, size_t *count, uint8_t *roots, const uint8_t *f, size_t flen);
+
+/**
+ * f = the polynomial of degree below n with f(x[i]) = y[i] for i < n. Writes n coefficients. Errors: the common errors;
+ * MB_ENOTPRIME; MB_ESINGULAR if two points are equal mod p.
+ */
+MBStatus MB8_poly_interpolate(const struct MBModInfo *mod, size_t n, uint8_t *f, const uint8_t *x, ptrdiff_t incx, const uint8_t *y, ptrdiff_t incy);
+
+/**
  * f = *lead times the product of *count monic irreducible factors, of which factor i has degree degrees[i] and
  * multiplicity powers[i]. They lie end to end in coeffs, degree + 1 cells each, sorted by degree and then by
  * coefficients from the top. coeffs needs room for 2 flen cells, degrees and powers for flen. A constant has no factors.
@@ -1884,6 +1943,38 @@ MBStatus MB16_poly_divrem(const struct MBModInfo *mod, size_t *qlen, uint16_t *q
  * errors; MB_ENOTPRIME.
  */
 MBStatus MB16_poly_gcd(const struct MBModInfo *mod, size_t *hlen, uint16_t *h, const uint16_t *f, size_t flen, const uint16_t *g, size_t glen);
+
+/**
+ * h = u f + v g is the monic gcd of f and g, and u and v have the least degrees. The lengths are *hlen, *ulen and *vlen,
+ * and each of the three needs room for the longer input. u = 0 if g is nonzero and divides f, and all three are 0 if f
+ * and g are. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB16_poly_xgcd(const struct MBModInfo *mod, size_t *hlen, uint16_t *h, size_t *ulen, uint16_t *u, size_t *vlen, uint16_t *v, const uint16_t *f, size_t flen, const uint16_t *g, size_t glen);
+
+/**
+ * *result = the resultant of f and g, whose degrees exclude leading zeros: the determinant of Sylvester's matrix. It is
+ * 0 if f or g is zero, and 1 for two other constants. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB16_poly_resultant(const struct MBModInfo *mod, uint16_t *result, const uint16_t *f, size_t flen, const uint16_t *g, size_t glen);
+
+/**
+ * h = f^e mod g, of length *hlen. e has elimbs 64-bit words, least significant first; none means 0, and 0^0 = 1. h needs
+ * room for glen coefficients. p may be composite. Errors: the common errors; MB_ESINGULAR if g is zero or its leading
+ * coefficient has no inverse.
+ */
+MBStatus MB16_poly_powmod(const struct MBModInfo *mod, size_t *hlen, uint16_t *h, const uint16_t *f, size_t flen, const uint64_t *e, size_t elimbs, const uint16_t *g, size_t glen);
+
+/**
+ * roots = the *count distinct roots of f, ascending. It needs room for flen elements. Errors: the common errors;
+ * MB_ENOTPRIME; MB_EARGUMENT if f is zero.
+ */
+MBStatus MB16_poly_roots(const struct MBModInfo *mod, size_t *count, uint16_t *roots, const uint16_t *f, size_t flen);
+
+/**
+ * f = the polynomial of degree below n with f(x[i]) = y[i] for i < n. Writes n coefficients. Errors: the common errors;
+ * MB_ENOTPRIME; MB_ESINGULAR if two points are equal mod p.
+ */
+MBStatus MB16_poly_interpolate(const struct MBModInfo *mod, size_t n, uint16_t *f, const uint16_t *x, ptrdiff_t incx, const uint16_t *y, ptrdiff_t incy);
 
 /**
  * f = *lead times the product of *count monic irreducible factors, of which factor i has degree degrees[i] and
@@ -2552,6 +2643,38 @@ MBStatus MB32_poly_divrem(const struct MBModInfo *mod, size_t *qlen, uint32_t *q
 MBStatus MB32_poly_gcd(const struct MBModInfo *mod, size_t *hlen, uint32_t *h, const uint32_t *f, size_t flen, const uint32_t *g, size_t glen);
 
 /**
+ * h = u f + v g is the monic gcd of f and g, and u and v have the least degrees. The lengths are *hlen, *ulen and *vlen,
+ * and each of the three needs room for the longer input. u = 0 if g is nonzero and divides f, and all three are 0 if f
+ * and g are. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB32_poly_xgcd(const struct MBModInfo *mod, size_t *hlen, uint32_t *h, size_t *ulen, uint32_t *u, size_t *vlen, uint32_t *v, const uint32_t *f, size_t flen, const uint32_t *g, size_t glen);
+
+/**
+ * *result = the resultant of f and g, whose degrees exclude leading zeros: the determinant of Sylvester's matrix. It is
+ * 0 if f or g is zero, and 1 for two other constants. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB32_poly_resultant(const struct MBModInfo *mod, uint32_t *result, const uint32_t *f, size_t flen, const uint32_t *g, size_t glen);
+
+/**
+ * h = f^e mod g, of length *hlen. e has elimbs 64-bit words, least significant first; none means 0, and 0^0 = 1. h needs
+ * room for glen coefficients. p may be composite. Errors: the common errors; MB_ESINGULAR if g is zero or its leading
+ * coefficient has no inverse.
+ */
+MBStatus MB32_poly_powmod(const struct MBModInfo *mod, size_t *hlen, uint32_t *h, const uint32_t *f, size_t flen, const uint64_t *e, size_t elimbs, const uint32_t *g, size_t glen);
+
+/**
+ * roots = the *count distinct roots of f, ascending. It needs room for flen elements. Errors: the common errors;
+ * MB_ENOTPRIME; MB_EARGUMENT if f is zero.
+ */
+MBStatus MB32_poly_roots(const struct MBModInfo *mod, size_t *count, uint32_t *roots, const uint32_t *f, size_t flen);
+
+/**
+ * f = the polynomial of degree below n with f(x[i]) = y[i] for i < n. Writes n coefficients. Errors: the common errors;
+ * MB_ENOTPRIME; MB_ESINGULAR if two points are equal mod p.
+ */
+MBStatus MB32_poly_interpolate(const struct MBModInfo *mod, size_t n, uint32_t *f, const uint32_t *x, ptrdiff_t incx, const uint32_t *y, ptrdiff_t incy);
+
+/**
  * f = *lead times the product of *count monic irreducible factors, of which factor i has degree degrees[i] and
  * multiplicity powers[i]. They lie end to end in coeffs, degree + 1 cells each, sorted by degree and then by
  * coefficients from the top. coeffs needs room for 2 flen cells, degrees and powers for flen. A constant has no factors.
@@ -3216,6 +3339,38 @@ MBStatus MB64_poly_divrem(const struct MBModInfo *mod, size_t *qlen, uint64_t *q
  * errors; MB_ENOTPRIME.
  */
 MBStatus MB64_poly_gcd(const struct MBModInfo *mod, size_t *hlen, uint64_t *h, const uint64_t *f, size_t flen, const uint64_t *g, size_t glen);
+
+/**
+ * h = u f + v g is the monic gcd of f and g, and u and v have the least degrees. The lengths are *hlen, *ulen and *vlen,
+ * and each of the three needs room for the longer input. u = 0 if g is nonzero and divides f, and all three are 0 if f
+ * and g are. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB64_poly_xgcd(const struct MBModInfo *mod, size_t *hlen, uint64_t *h, size_t *ulen, uint64_t *u, size_t *vlen, uint64_t *v, const uint64_t *f, size_t flen, const uint64_t *g, size_t glen);
+
+/**
+ * *result = the resultant of f and g, whose degrees exclude leading zeros: the determinant of Sylvester's matrix. It is
+ * 0 if f or g is zero, and 1 for two other constants. Errors: the common errors; MB_ENOTPRIME.
+ */
+MBStatus MB64_poly_resultant(const struct MBModInfo *mod, uint64_t *result, const uint64_t *f, size_t flen, const uint64_t *g, size_t glen);
+
+/**
+ * h = f^e mod g, of length *hlen. e has elimbs 64-bit words, least significant first; none means 0, and 0^0 = 1. h needs
+ * room for glen coefficients. p may be composite. Errors: the common errors; MB_ESINGULAR if g is zero or its leading
+ * coefficient has no inverse.
+ */
+MBStatus MB64_poly_powmod(const struct MBModInfo *mod, size_t *hlen, uint64_t *h, const uint64_t *f, size_t flen, const uint64_t *e, size_t elimbs, const uint64_t *g, size_t glen);
+
+/**
+ * roots = the *count distinct roots of f, ascending. It needs room for flen elements. Errors: the common errors;
+ * MB_ENOTPRIME; MB_EARGUMENT if f is zero.
+ */
+MBStatus MB64_poly_roots(const struct MBModInfo *mod, size_t *count, uint64_t *roots, const uint64_t *f, size_t flen);
+
+/**
+ * f = the polynomial of degree below n with f(x[i]) = y[i] for i < n. Writes n coefficients. Errors: the common errors;
+ * MB_ENOTPRIME; MB_ESINGULAR if two points are equal mod p.
+ */
+MBStatus MB64_poly_interpolate(const struct MBModInfo *mod, size_t n, uint64_t *f, const uint64_t *x, ptrdiff_t incx, const uint64_t *y, ptrdiff_t incy);
 
 /**
  * f = *lead times the product of *count monic irreducible factors, of which factor i has degree degrees[i] and

@@ -53,6 +53,18 @@ pub struct Features(pub(super) Level);
 #[derive(Clone, Copy)]
 pub struct Ifma(());
 
+/// The instructions that multiply polynomials mod 2. Each has a feature bit of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Carryless {
+    None,
+    Pmull,
+    Pclmul,
+    /// VPCLMUL with AVX2.
+    Vpclmul256,
+    /// VPCLMUL with AVX-512.
+    Vpclmul512,
+}
+
 impl Features {
     #[inline(always)]
     pub fn level(self) -> Level {
@@ -62,6 +74,27 @@ impl Features {
     #[inline(always)]
     pub(crate) fn ifma(self) -> Option<Ifma> {
         (self.0 == Level::Avx512Ifma).then_some(Ifma(()))
+    }
+
+    /// The best that this CPU has within its level. Cores with AVX-512 got VPCLMUL no earlier than IFMA.
+    #[inline]
+    pub fn carryless(self) -> Carryless {
+        #[cfg(target_arch = "aarch64")]
+        use std::arch::is_aarch64_feature_detected as has;
+        #[cfg(target_arch = "x86_64")]
+        use std::arch::is_x86_feature_detected as has;
+        match self.0 {
+            Level::Portable => Carryless::None,
+            #[cfg(target_arch = "aarch64")]
+            _ if has!("aes") && has!("pmull") => Carryless::Pmull,
+            #[cfg(target_arch = "x86_64")]
+            _ if has!("pclmulqdq") => match (self.0, has!("vpclmulqdq")) {
+                (Level::Avx512Ifma, true) => Carryless::Vpclmul512,
+                (Level::Avx2, true) => Carryless::Vpclmul256,
+                _ => Carryless::Pclmul,
+            },
+            _ => Carryless::None,
+        }
     }
 
     /// Whether a fused multiply-add is one instruction.

@@ -8,6 +8,8 @@ pub struct PolyTuning {
     pub wide_transforms_above: usize,
     /// Quotients of up to this many coefficients take one row operation for each. [poly-divrem]
     pub short_quotient: usize,
+    /// The same where the reciprocal is known already. [poly-roots]
+    pub short_prepared_quotient: usize,
     /// Newton's iteration starts from up to this many coefficients, which are found one by one. [poly-divrem]
     pub short_reciprocal: usize,
     /// The fewest coefficients of a quotient that are found at once. Fewer would not pay for the calls. [poly-divrem]
@@ -23,8 +25,33 @@ pub struct PolyTuning {
     /// Up to these lengths its n³ operations win, since they run at the speed of the matrix product: for p below 2^8,
     /// below 2^16, below 2^32, and above. [factoring]
     pub berlekamp_up_to: [usize; 4],
-    /// From this length, evaluating pieces by a matrix product pays for the powers of the points. [poly-eval]
-    pub evaluation_pieces_from: usize,
+    /// From these lengths, evaluating pieces by a matrix product pays for the powers of the points: for the same four
+    /// ranges of p. [poly-eval]
+    pub evaluation_pieces_from: [usize; 4],
+    /// From this many coefficients and points, the tree beats that product. [poly-eval]
+    pub evaluation_tree_from: [usize; 4],
+    /// The points of a leaf of the tree, which take one pass each. [poly-interpolate]
+    pub tree_leaf: usize,
+    /// A table of the values at this many elements takes as long as one point of the tree. [poly-eval]
+    pub table_ratio: usize,
+    /// A table takes at least as long as one of this many elements. [poly-eval]
+    pub least_table: usize,
+    /// Trying every element is the fastest way to roots if p is at most the first of these times the length, or the
+    /// second times the number of roots. [poly-roots]
+    pub roots_by_trial: [u64; 2],
+    /// From this many coefficients, a product mod 2 pays for packing its factors. [poly-product]
+    pub bit_product_from: usize,
+    /// From this many words, Karatsuba's step on packed bits pays: without a carry-less instruction, with one for a
+    /// product, and with one for several. [bits]
+    pub bit_karatsuba_from: [usize; 3],
+    /// The same for transforms on cells, in vectors of two words. Wider ones bring them forward in proportion. [bits]
+    pub bit_transforms_from: [usize; 3],
+    /// Above this many words, a prepared divisor mod 2 pays for a long reciprocal. [bits]
+    pub bit_reciprocal_above: usize,
+    /// Up to this many coefficients the half-gcd mod 2 runs Lehmer's method, for the same three. [bits]
+    pub bit_half_gcd_above: [usize; 3],
+    /// The same for the gcd. [bits]
+    pub bit_gcd_above: [usize; 3],
     /// Karatsuba's step on matrices pays once the shorter length times the least dimension reaches the first of these,
     /// or that length the second. [matrices]
     pub matrix_karatsuba_from: [usize; 2],
@@ -33,6 +60,8 @@ pub struct PolyTuning {
     pub large_karatsuba_from: [usize; 3],
     /// The same for transforms on vectors of 8 words or more. Narrower ones put them off in proportion. [large]
     pub large_transforms_from: [usize; 3],
+    /// Up to these lengths Euclid's algorithm serves large primes: within the half-gcd, and in the gcd. [bigpoly-gcd]
+    pub large_euclid_up_to: [usize; 2],
 }
 
 pub(super) const ZEN_3: PolyTuning = PolyTuning {
@@ -46,7 +75,20 @@ pub(super) const ZEN_3: PolyTuning = PolyTuning {
     long_quotient: 32,
     berlekamp_from: 128,
     berlekamp_up_to: [1000, 750, 400, 400],
-    evaluation_pieces_from: 48,
+    short_prepared_quotient: 3,
+    evaluation_pieces_from: [600, 600, 100, 16],
+    evaluation_tree_from: [8000, 8000, 8000, 2000],
+    tree_leaf: 32,
+    table_ratio: 24,
+    least_table: 2000,
+    roots_by_trial: [16, 128],
+    bit_product_from: 64,
+    bit_karatsuba_from: [4, 32, 80],
+    bit_transforms_from: [8000, 1 << 20, 1 << 22],
+    bit_reciprocal_above: 12,
+    bit_half_gcd_above: [512, 4096, 8192],
+    bit_gcd_above: [2048, 16384, 32768],
+    large_euclid_up_to: [24, 48],
     matrix_karatsuba_from: [256, 32],
     large_karatsuba_from: [72, 4, 40],
     large_transforms_from: [52, 5, 24],

@@ -11,6 +11,7 @@ pub mod flags;
 pub mod formats;
 pub mod grid;
 pub mod integers;
+mod lengths;
 pub mod library;
 pub mod modulus;
 mod operand;

@@ -38,6 +38,21 @@ pub(super) trait Staging<E: Copy>: Arithmetic {
     ) -> Result<usize> {
         self.produce(cx, z, |z| body(z.into_row(0)).map(|len| (len, ()))).map(|(len, ())| len)
     }
+
+    /// The same for three.
+    #[inline(always)]
+    fn polynomials(
+        &self, cx: &Context, [x, y, z]: [MatMut<E>; 3], body: impl FnOnce([&mut [Self::Cell]; 3]) -> Result<[usize; 3]>,
+    ) -> Result<[usize; 3]> {
+        let mut lens = [0; 3];
+        self.polynomial(cx, x, |x| {
+            self.polynomial(cx, y, |y| {
+                self.polynomial(cx, z, |z| body([x, y, z]).map(|found| lens = found).map(|()| lens[2])).map(|_| lens[1])
+            })
+            .map(|_| lens[0])
+        })?;
+        Ok(lens)
+    }
 }
 
 impl<R: Arithmetic> Staging<R::Cell> for R {

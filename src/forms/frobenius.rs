@@ -6,7 +6,7 @@ use super::cyclic::{Aim, Summands, split};
 use crate::blas::{self, Op, Scalars};
 use crate::element::Lane;
 use crate::error::Result;
-use crate::poly::{Coefficients, Poly, Polys, Working, copy_of};
+use crate::poly::{Algebra, Coefficients, Poly, Polys, Working, copy_of, gcd_of};
 use crate::ring::Field;
 use crate::runtime::{Context, TryVec, try_collect, try_filled};
 use crate::view::{Mat, MatMut, Matrix, Source};
@@ -38,10 +38,10 @@ impl<R: Working> Module<'_, R> {
     /// The largest factor of f whose primes all divide `primes`, and the rest.
     fn separate(&self, f: &[R::Cell], primes: &[R::Cell]) -> Result<[Poly<R>; 2]> {
         let (polys, mut part, mut rest) = (self.polys, try_filled(Lane::ONE, 1)?, copy_of(f)?);
-        let mut common = polys.gcd(copy_of(f)?, copy_of(primes)?)?;
+        let mut common = gcd_of(polys, copy_of(f)?, copy_of(primes)?)?;
         while common.len() > 1 {
             (part, rest) = (polys.product(&part, &common)?, polys.quotient(rest, &common)?);
-            common = polys.gcd(copy_of(&rest)?, polys.product(&common, &common)?)?;
+            common = gcd_of(polys, copy_of(&rest)?, polys.product(&common, &common)?)?;
         }
         Ok([part, rest])
     }
@@ -65,7 +65,7 @@ impl<R: Working> Module<'_, R> {
     /// The same direct sum, as spaces for the lcm and the gcd. The first takes each prime from where it is stronger.
     fn exchange(&self, v: &Summand<R>, w: &Summand<R>) -> Result<[Summand<R>; 2]> {
         let polys = self.polys;
-        let excess = polys.quotient(copy_of(&w.order)?, &polys.gcd(copy_of(&v.order)?, copy_of(&w.order)?)?)?;
+        let excess = polys.quotient(copy_of(&w.order)?, &gcd_of(polys, copy_of(&v.order)?, copy_of(&w.order)?)?)?;
         let ([v_weak, v_strong], [w_strong, w_weak]) =
             (self.separate(&v.order, &excess)?, self.separate(&w.order, &excess)?);
         Ok([

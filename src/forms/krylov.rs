@@ -8,7 +8,7 @@ use crate::blas::reduced_copy;
 use crate::dense::{self, DiagonalBlocks, Pattern, Pluq, by_rows};
 use crate::element::Lane;
 use crate::error::Result;
-use crate::poly::{self, Coefficients, Poly, Polys, Working};
+use crate::poly::{self, Algebra, Coefficients, Poly, Polys, Working};
 use crate::ring::Field;
 use crate::runtime::{Buffer, Context, Draws, TryVec, require_memory, try_collect, try_filled};
 use crate::view::{Mat, Matrix};

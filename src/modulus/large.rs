@@ -17,6 +17,13 @@ pub(crate) const fn small(x: u64) -> Number {
     number
 }
 
+#[inline(always)]
+pub(crate) fn number_of(limbs: &[u64]) -> Number {
+    let mut number = small(0);
+    number[..limbs.len()].copy_from_slice(limbs);
+    number
+}
+
 /// Evaluates `body` with a count of limbs that is a constant if it is small, so that loops over limbs unroll.
 macro_rules! with_limbs {
     ($count:expr, |$limbs:ident| $body:expr) => {
@@ -59,9 +66,10 @@ fn is_less(x: &[u64], y: &[u64]) -> bool {
     x.iter().rev().lt(y.iter().rev())
 }
 
-/// x = (x + top·2^(64·limbs)) / 2
-fn halve(x: &mut [u64], top: bool) {
-    x.iter_mut().rfold(u64::from(top), |above, limb| std::mem::replace(limb, *limb >> 1 | above << 63));
+/// x = (x + top·2^(64·limbs)) / 2^bits, for 1 to 63 bits.
+#[inline(always)]
+fn shift_down(x: &mut [u64], top: u64, bits: u32) {
+    x.iter_mut().rfold(top, |above, limb| std::mem::replace(limb, *limb >> bits | above << (64 - bits)));
 }
 
 impl LongSum {
@@ -90,9 +98,8 @@ pub(crate) fn require_limbs(limbs: usize) -> Result<()> {
 
 impl LargeModulus {
     pub(crate) fn new(p: &[u64]) -> Result<Self> {
-        let (limbs, mut number) = (p.len(), small(0));
-        require_limbs(limbs)?;
-        number[..limbs].copy_from_slice(p);
+        require_limbs(p.len())?;
+        let (limbs, number) = (p.len(), number_of(p));
         if p[0].is_multiple_of(2) || number == small(1) {
             return Err(Error::new(Status::Modulus, "p", "the modulus must be odd and greater than 1"));
         }
@@ -189,29 +196,61 @@ impl LargeModulus {
     }
 
     /// x·y, for any x and y.
-    pub(crate) fn product(&self, mut x: Number, mut y: Number) -> Number {
-        self.raise(&mut y[..self.limbs]);
-        self.scale(&mut x[..self.limbs], &y);
+    pub(crate) fn product(&self, x: Number, y: Number) -> Number {
+        self.times(&x, &self.raised(&y))
+    }
+
+    /// x·y/R, for any x and a reduced y.
+    #[inline]
+    pub(crate) fn times(&self, x: &Number, y: &Number) -> Number {
+        let mut product = small(0);
+        self.convolve(&mut product, &x[..self.limbs], &y[..self.limbs]);
+        product
+    }
+
+    /// x·R, for any x.
+    pub(crate) fn raised(&self, x: &Number) -> Number {
+        self.times(x, &self.radix[1])
+    }
+
+    /// x − y, for reduced numbers.
+    pub(crate) fn minus(&self, mut x: Number, y: &Number) -> Number {
+        self.accumulate(&mut x, &y[..self.limbs], true);
         x
     }
 
     /// The inverse of a reduced number, by the binary gcd.
     pub(crate) fn inverse(&self, a: &[u64]) -> Option<Number> {
+        with_limbs!(self.limbs, |limbs| self.inverse_with(limbs, a))
+    }
+
+    #[inline(always)]
+    fn inverse_with(&self, limbs: usize, a: &[u64]) -> Option<Number> {
         // Each pair (r, t) keeps r ≡ t·a, and the second r is odd.
-        let (limbs, mut first, mut second) = (self.limbs, (small(0), small(1)), (self.p, small(0)));
-        first.0[..limbs].copy_from_slice(a);
-        while first.0 != small(0) && second.0 != small(1) {
-            if first.0[0] % 2 == 1 {
-                if is_less(&first.0, &second.0) {
-                    std::mem::swap(&mut first, &mut second);
+        let (mut first, mut second) = ([number_of(a), small(1)], [self.p, small(0)]);
+        let [mut r, mut t] = first.each_mut().map(|x| &mut x[..limbs]);
+        let [mut odd, mut of_odd] = second.each_mut().map(|x| &mut x[..limbs]);
+        while r.iter().any(|&limb| limb != 0) {
+            if r[0] % 2 == 1 {
+                if is_less(r, odd) {
+                    (r, t, odd, of_odd) = (odd, of_odd, r, t);
                 }
-                subtract_limbs(&mut first.0, &second.0);
-                self.accumulate(&mut first.1, &second.1[..limbs], true);
+                subtract_limbs(r, odd);
+                if subtract_limbs(t, of_odd) {
+                    add_limbs(t, &self.p);
+                }
             }
-            halve(&mut first.0[..limbs], false);
-            let carry = first.1[0] % 2 == 1 && add_limbs(&mut first.1[..limbs], &self.p);
-            halve(&mut first.1[..limbs], carry);
+            // A multiple of p makes t as divisible by 2 as r is, and leaves the quotient below p.
+            let twos = r[0].trailing_zeros().min(63);
+            let factor = t[0].wrapping_mul(self.minus_inverse) & ((1 << twos) - 1);
+            let top = t.iter_mut().zip(&self.p).fold(0, |carry, (t, &p)| {
+                let (low, high) = p.carrying_mul_add(factor, *t, carry);
+                *t = low;
+                high
+            });
+            shift_down(r, 0, twos);
+            shift_down(t, top, twos);
         }
-        (second.0 == small(1)).then_some(second.1)
+        (number_of(odd) == small(1)).then(|| number_of(of_odd))
     }
 }

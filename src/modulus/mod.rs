@@ -3,6 +3,7 @@
 pub(crate) mod divisors;
 mod integers;
 pub(crate) mod large;
+mod large_prime;
 mod method;
 mod prime;
 mod wide;

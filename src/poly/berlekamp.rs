@@ -1,8 +1,10 @@
 //! Berlekamp's algorithm: the fixed elements of Frobenius' map, as a nullspace.
 
+use super::algebra::Algebra;
 use super::coefficients::{Coefficients, Working};
-use super::division::Divisor;
-use super::polys::{Poly, Polys, copy_of, trimmed};
+use super::polys::{Poly, Polys, copy_of};
+use super::power::power;
+use super::split::split;
 use crate::blas;
 use crate::dense::Echelon;
 use crate::element::Lane;
@@ -48,7 +50,7 @@ impl<R: PrimeField> Polys<'_, R> {
             draws.fill(field.order(), &mut weights);
             field.multiply(cx, MatMut::vector(&mut fixed), Mat::vector(&weights), basis)?;
             let fixed = Polys::new(cx, field).load(&fixed)?;
-            std::mem::take(&mut factors).into_iter().try_for_each(|g| self.split(&mut factors, g, &fixed, draws))?;
+            std::mem::take(&mut factors).into_iter().try_for_each(|g| split(self, &mut factors, g, &fixed, draws))?;
         }
         Ok(factors)
     }
@@ -57,15 +59,15 @@ impl<R: PrimeField> Polys<'_, R> {
     fn frobenius_matrix<N: Field + Coefficients<Working = R>>(
         self, field: &N, f: &[R::Cell],
     ) -> Result<Matrix<N::Cell>> {
-        let (cx, n, divisor) = (self.cx, f.len() - 1, Divisor::for_products(self, f)?);
+        let (cx, n, divisor) = (self.cx, f.len() - 1, self.divisor(f)?);
         let (mut rows, mut times) = (Matrix::<N::Cell>::zeroed(n, n)?, Matrix::<N::Cell>::zeroed(n, n)?);
         let (frobenius, mut tail) =
-            (divisor.power(&[R::Cell::ZERO, R::Cell::ONE], field.order())?, Buffer::<N::Cell>::zeroed(n)?);
+            (power(self, &self.monomial(1)?, &[field.order()], &divisor, n)?, Buffer::<N::Cell>::zeroed(n)?);
         field.narrow(&mut tail, &f[..n]);
         rows.row_mut(0)[0] = N::Cell::ONE;
         let mut known = 1;
         while known < n {
-            let next = divisor.multiply(&Polys::new(cx, field).load(rows.row(known - 1))?, trimmed(&frobenius))?;
+            let next = self.multiply_mod(&Polys::new(cx, field).load(rows.row(known - 1))?, &frobenius, &divisor)?;
             if known < FIRST_ROWS {
                 field.narrow(rows.row_mut(known), &next);
                 known += 1;

@@ -2,13 +2,22 @@
 
 use super::convolution::Convolution;
 use crate::blas::{Arithmetic, Op};
+use crate::cpu::Cpu;
 use crate::element::Lane;
-use crate::kernels::poly::euclid::{PADDING, Padded};
+use crate::kernels::poly::euclid::{Observer, PADDING, Padded, Step};
 use crate::ring::Ring;
 use crate::view::Source;
 
 /// The cells in which polynomials over `R` are worked on.
 pub(super) type WorkingCell<R> = <<R as Coefficients>::Working as Arithmetic>::Cell;
+
+/// How Z/2Z moves between its cells and packed bits.
+#[derive(Clone, Copy)]
+pub struct Packing<E> {
+    pub(super) cpu: Cpu,
+    pub(super) pack: fn(Cpu, &mut [u64], &[E]),
+    pub(super) unpack: fn(Cpu, &mut [E], &[u64]),
+}
 
 /// A ring whose cells can hold the coefficients of polynomials.
 pub trait Coefficients: Ring {
@@ -18,6 +27,11 @@ pub trait Coefficients: Ring {
     type Convolution: Convolution<Self>;
 
     fn working(&self) -> Self::Working;
+
+    /// For Z/2Z, whose polynomials are then worked on as packed bits.
+    fn packing(&self) -> Option<Packing<Self::Cell>> {
+        None
+    }
 
     /// z = x reduced, as far as z reaches.
     fn widen(&self, z: &mut [WorkingCell<Self>], x: &[Self::Cell]) {
@@ -41,9 +55,14 @@ pub trait Working: Coefficients<Working = Self> {
     }
 
     /// Over a field, replaces (a, b) with multiples of (b, a mod b) by units, until b has at most `stop` coefficients.
-    fn euclid<'a>(&self, a: &mut Padded<'a, Self::Cell>, b: &mut Padded<'a, Self::Cell>, stop: usize) {
+    fn euclid<'a>(
+        &self, a: &mut Padded<'a, Self::Cell>, b: &mut Padded<'a, Self::Cell>, stop: usize, observer: Observer,
+    ) {
         while b.len > stop {
             let divisor = &b.cells[PADDING..][..b.len];
+            if let Some(observe) = observer {
+                observe(Step { degree: a.len - b.len, lead: divisor[b.len - 1].widen(), scale: 1 });
+            }
             let factor = self.neg(self.inv(divisor[b.len - 1].widen()).expect("the ring is a field"));
             while a.len >= b.len {
                 let top = &mut a.cells[PADDING + a.len - b.len..][..b.len];
@@ -51,6 +70,21 @@ pub trait Working: Coefficients<Working = Self> {
                 a.trim();
             }
             std::mem::swap(a, b);
+        }
+    }
+
+    /// Replaces each point with the value of f there, by Horner's rule.
+    fn values(&self, points: &mut [Self::Cell], f: &[Self::Cell]) {
+        /// Points that are taken in step, so that none waits for its own product.
+        const IN_STEP: usize = 8;
+        for points in points.chunks_mut(IN_STEP) {
+            let mut sums = [0; IN_STEP];
+            for c in f.iter().rev() {
+                sums.iter_mut()
+                    .zip(&*points)
+                    .for_each(|(sum, x)| *sum = self.add(self.mul(x.widen(), *sum), c.widen()));
+            }
+            points.iter_mut().zip(sums).for_each(|(point, sum)| *point = Lane::truncate(sum));
         }
     }
 

@@ -3,10 +3,10 @@
 use super::coefficients::Working;
 use super::convolution::{Convolution, Operand, Side, Spectrum, Sums};
 use super::polys::{Poly, Polys, copy_of, trim};
-use crate::blas;
+use crate::blas::{self, Op};
 use crate::element::Lane;
 use crate::error::{Error, Result, Status};
-use crate::view::{Mat, MatMut};
+use crate::view::{MatMut, Source};
 
 impl<R: Working> Polys<'_, R> {
     /// The inverse of the leading coefficient.
@@ -17,7 +17,7 @@ impl<R: Working> Polys<'_, R> {
     }
 
     /// Replaces f with f mod g, and returns the quotient. Neither has leading zeros.
-    pub(super) fn divide(self, f: &mut Poly<R>, g: &[R::Cell]) -> Result<Poly<R>> {
+    pub(super) fn long_division(self, f: &mut Poly<R>, g: &[R::Cell]) -> Result<Poly<R>> {
         let inverse = self.leading_inverse(g)?;
         let mut quotient = self.zeros((f.len() + 1).saturating_sub(g.len()))?;
         if g.len() == 1 {
@@ -25,13 +25,7 @@ impl<R: Working> Polys<'_, R> {
             blas::scale(self.ring, MatMut::vector(&mut quotient), inverse);
             f.clear();
         } else if quotient.len() <= self.ring.tuning().poly.short_quotient {
-            for (i, digit) in quotient.iter_mut().enumerate().rev() {
-                *digit = Lane::truncate(self.ring.mul(f[i + g.len() - 1].widen(), inverse));
-                let row = MatMut::vector(&mut f[i..i + g.len()]);
-                blas::axpy(self.ring, row, self.ring.neg(digit.widen()), Mat::vector(g));
-                self.cx.advance(g.len())?;
-            }
-            trim(f);
+            self.divide_by_rows(f, g, inverse, &mut quotient)?;
         } else {
             // Blocks of equal length, at most as long as g: the reciprocal is the dearest part.
             let blocks = quotient.len().div_ceil((g.len() - 1).max(self.ring.tuning().poly.least_quotient_block));
@@ -45,21 +39,23 @@ impl<R: Working> Polys<'_, R> {
         Ok(quotient)
     }
 
-    /// f/g, where g divides f.
-    #[inline(never)]
-    pub(crate) fn quotient(self, mut f: Poly<R>, g: &[R::Cell]) -> Result<Poly<R>> {
-        self.divide(&mut f, g)
-    }
-
-    #[inline(never)]
-    pub(crate) fn remainder(self, f: &[R::Cell], g: &[R::Cell]) -> Result<Poly<R>> {
-        let mut rest = copy_of(f)?;
-        self.divide(&mut rest, g)?;
-        Ok(rest)
+    /// The same by one row operation for each coefficient of the quotient, which is written as far as it reaches.
+    /// `inverse` is that of the leading coefficient of g.
+    fn divide_by_rows(self, f: &mut Poly<R>, g: &[R::Cell], inverse: u64, quotient: &mut [R::Cell]) -> Result<()> {
+        for i in (0..(f.len() + 1).saturating_sub(g.len())).rev() {
+            let digit = self.ring.mul(f[i + g.len() - 1].widen(), inverse);
+            self.ring.apply(Op::ScaleAdd(self.ring.neg(digit)), &mut f[i..i + g.len()], g.into(), Source::Output);
+            if let Some(cell) = quotient.get_mut(i) {
+                *cell = Lane::truncate(digit);
+            }
+            self.cx.advance(g.len())?;
+        }
+        trim(f);
+        Ok(())
     }
 
     /// The `len` coefficients of ⌊x^(deg g + len − 1) / g⌋.
-    fn reciprocal(self, g: &[R::Cell], len: usize) -> Result<Poly<R>> {
+    pub(super) fn reciprocal(self, g: &[R::Cell], len: usize) -> Result<Poly<R>> {
         let (mut reciprocal, mut space) = (self.zeros(len)?, self.zeros(len + len / 2)?);
         let (top, error) = space.split_at_mut(len);
         top[len.saturating_sub(g.len())..].copy_from_slice(&g[g.len().saturating_sub(len)..]);
@@ -87,8 +83,8 @@ impl<R: Working> Polys<'_, R> {
 }
 
 /// A polynomial of positive degree, prepared for many divisions.
-pub(super) struct Divisor<'a, R: Working> {
-    pub polys: Polys<'a, R>,
+pub(crate) struct Divisor<'a, R: Working> {
+    polys: Polys<'a, R>,
     g: Poly<R>,
     reciprocal: Poly<R>,
     /// Those of the reciprocal, and of g modulo x^n ± 1 for the least power of two n that holds a remainder.
@@ -115,11 +111,6 @@ impl<'a, R: Working> Divisor<'a, R> {
         Ok(Self { polys, g: copy_of(g)?, reciprocal, transforms })
     }
 
-    /// Reduces a product of two remainders in one step.
-    pub(crate) fn for_products(polys: Polys<'a, R>, g: &[R::Cell]) -> Result<Self> {
-        Self::new(polys, g, g.len() - 1)
-    }
-
     pub(super) fn degree(&self) -> usize {
         self.g.len() - 1
     }
@@ -127,6 +118,10 @@ impl<'a, R: Working> Divisor<'a, R> {
     /// Replaces f with f mod g, and fills in the quotient if it is wanted.
     pub(super) fn divide(&self, f: &mut Poly<R>, mut quotient: Option<&mut [R::Cell]>) -> Result<()> {
         let (polys, degree, block) = (self.polys, self.degree(), self.reciprocal.len());
+        if f.len() <= degree + polys.ring.tuning().poly.short_prepared_quotient {
+            let inverse = self.reciprocal[block - 1].widen();
+            return polys.divide_by_rows(f, &self.g, inverse, quotient.unwrap_or_default());
+        }
         let mut space = polys.zeros(block + degree)?;
         let (digits, multiple) = space.split_at_mut(block);
         while f.len() > degree {
@@ -150,19 +145,6 @@ impl<'a, R: Working> Divisor<'a, R> {
         trim(f);
         Ok(())
     }
-
-    /// a·b mod g
-    #[inline(never)]
-    pub(super) fn multiply(&self, a: &[R::Cell], b: &[R::Cell]) -> Result<Poly<R>> {
-        let mut product = self.polys.product(a, b)?;
-        self.divide(&mut product, None)?;
-        Ok(product)
-    }
-
-    /// A remainder to a positive power, mod g.
-    pub(super) fn power(&self, base: &[R::Cell], exponent: u64) -> Result<Poly<R>> {
-        raise(base, exponent, &|a, b| self.multiply(a, b))
-    }
 }
 
 /// Wraps f around in place as `convolution` does, at most once.
@@ -170,15 +152,4 @@ fn fold<'f, R: Working>(polys: Polys<R>, f: &'f mut [R::Cell], convolution: &R::
     let (low, high) = f.split_at_mut(convolution.size().min(f.len()));
     polys.accumulate(low, high, convolution.wraps_negated());
     low
-}
-
-/// A product of two polynomials, in some ring.
-type Multiply<'a, L> = dyn Fn(&[L], &[L]) -> Result<Vec<L>> + 'a;
-
-/// `base` to a positive power.
-pub(crate) fn raise<L: Lane>(base: &[L], exponent: u64, multiply: &Multiply<L>) -> Result<Vec<L>> {
-    (0..exponent.ilog2()).rev().try_fold(copy_of(base)?, |power, bit| {
-        let square = multiply(&power, &power)?;
-        if exponent >> bit & 1 == 1 { multiply(&square, base) } else { Ok(square) }
-    })
 }

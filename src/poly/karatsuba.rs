@@ -7,6 +7,8 @@ use bytemuck::Pod;
 /// Coefficients that each take a fixed number of cells.
 pub(crate) trait Terms {
     type Cell: Pod;
+    /// The cells by which a product of two coefficients reaches into the next.
+    const CARRY: usize = 0;
 
     /// The cells in a coefficient of the product, of the left factor and of the right factor.
     fn widths(&self) -> [usize; 3];
@@ -36,15 +38,15 @@ pub(crate) fn step<R: Terms>(ring: &R, h: &mut [R::Cell], f: &[R::Cell], g: &[R:
     if f1.is_empty() && g1.is_empty() {
         return ring.multiply(h, f, g);
     }
-    let (low, high) = h.split_at_mut((half.min(flen) + half.min(glen) - 1) * width);
+    let (low, high) = h.split_at_mut((half.min(flen) + half.min(glen) - 1) * width + R::CARRY);
     multiply(ring, low, f0, g0)?;
     let mut middle;
     if f1.is_empty() || g1.is_empty() {
         high.fill(bytemuck::Zeroable::zeroed());
-        middle = Buffer::zeroed((flen + glen - 1 - half) * width)?;
+        middle = Buffer::zeroed((flen + glen - 1 - half) * width + R::CARRY)?;
         if f1.is_empty() { multiply(ring, &mut middle, f, g1) } else { multiply(ring, &mut middle, f1, g) }?;
     } else {
-        let (gap, high) = high.split_at_mut(width);
+        let (gap, high) = high.split_at_mut(width - R::CARRY);
         gap.fill(bytemuck::Zeroable::zeroed());
         multiply(ring, high, f1, g1)?;
         let (mut f_sum, mut g_sum) = (Buffer::copy_of(f0)?, Buffer::copy_of(g0)?);

@@ -4,7 +4,7 @@ use super::coefficients::{Coefficients, WorkingCell};
 use crate::blas::{Arithmetic, Op};
 use crate::element::Lane;
 use crate::error::Result;
-use crate::runtime::{Context, STEP, TryVec, try_collect};
+use crate::runtime::{Context, STEP, try_collect};
 use crate::view::Source;
 
 /// Reduced coefficients.
@@ -42,6 +42,11 @@ impl<'a, R: Coefficients> Polys<'a, R> {
         Self { cx, ring }
     }
 
+    /// The entry of a cut-off for orders below 2^8, below 2^16, below 2^32, or above.
+    pub(super) fn width_class(self) -> usize {
+        [1 << 8, 1 << 16, 1 << 32].iter().filter(|&&bound| self.ring.order() >= bound).count()
+    }
+
     #[inline(never)]
     pub(super) fn zeros(self, len: usize) -> Result<Poly<R>> {
         self.cx.filled(R::Cell::ZERO, len)
@@ -51,15 +56,6 @@ impl<'a, R: Coefficients> Polys<'a, R> {
     #[inline(never)]
     pub(super) fn accumulate(self, z: &mut [R::Cell], x: &[R::Cell], subtract: bool) {
         self.ring.apply(if subtract { Op::Sub } else { Op::Add }, &mut z[..x.len()], Source::Output, x.into());
-    }
-
-    /// f ± g·x^shift, without leading zeros.
-    #[inline(never)]
-    pub(crate) fn add_shifted(self, f: &mut Poly<R>, g: &[R::Cell], shift: usize, subtract: bool) -> Result<()> {
-        f.try_extend(std::iter::repeat_n(R::Cell::ZERO, (shift + g.len()).saturating_sub(f.len())))?;
-        self.accumulate(&mut f[shift..], g, subtract);
-        trim(f);
-        Ok(())
     }
 
     /// Writes the residues of f to the start of z.

@@ -3,7 +3,7 @@
 use super::coefficients::{Coefficients, Working};
 use super::convolution::{Convolution, Operand, Side, Sums};
 use super::karatsuba::{self, Terms};
-use super::polys::{Poly, Polys};
+use super::polys::Polys;
 use crate::element::Lane;
 use crate::error::Result;
 use crate::kernels::poly::schoolbook::MAX_SHORT;
@@ -52,7 +52,7 @@ impl<R: Coefficients> Polys<'_, R> {
 
     /// Roughly the progress that a product makes.
     #[inline(never)]
-    pub(super) fn product_work(self, flen: usize, glen: usize) -> f64 {
+    pub(super) fn work_of_product(self, flen: usize, glen: usize) -> f64 {
         let short = flen.min(glen);
         let work = || R::Convolution::cost(self.ring, flen + glen, Sums::one_product(short)).work;
         if self.prefers_transforms(short) { 3.0 * work() as f64 } else { flen as f64 * glen as f64 }
@@ -70,7 +70,7 @@ impl<R: Coefficients> Polys<'_, R> {
         }
         let method = method.unwrap_or_else(|| self.method_for(h.len(), f.len(), g.len()));
         if h.len() > ON_STACK {
-            self.cx.plan(self.product_work(f.len(), g.len()));
+            self.cx.plan(self.work_of_product(f.len(), g.len()));
         }
         if method == Method::Transform {
             return self.by_transforms(h, 0, f, g);
@@ -135,13 +135,6 @@ impl<R: Coefficients> Polys<'_, R> {
 }
 
 impl<R: Working> Polys<'_, R> {
-    #[inline(never)]
-    pub(crate) fn product(self, f: &[R::Cell], g: &[R::Cell]) -> Result<Poly<R>> {
-        let mut h = self.zeros(product_len(f.len(), g.len()))?;
-        self.window(&mut h, 0, f, g)?;
-        Ok(h)
-    }
-
     /// h = the coefficients of f·g from `from` on, which must exist.
     pub(super) fn window(self, h: &mut [R::Cell], from: usize, f: &[R::Cell], g: &[R::Cell]) -> Result<()> {
         self.window_by(None, h, from, f, g)

@@ -1,16 +1,35 @@
 //! The routines on the caller's cells.
 
+use super::algebra::Algebra;
 use super::berlekamp::PrimeField;
+use super::bits::Bits;
 use super::coefficients::{Coefficients, WorkingCell};
 use super::factor::{Factor, Factoring};
-use super::polys::Polys;
+use super::gcd::{extended_gcd_of, gcd_of, minimal_recurrence, plan_gcd};
+use super::polys::{Poly, Polys};
+use super::power::power_mod;
 use super::product::Method;
+use super::storage::Stores;
 use crate::blas::{self, Arithmetic, Op};
 use crate::element::Lane;
 use crate::error::{Error, Result, Status};
 use crate::ring::Field;
 use crate::runtime::{Context, STEP, require_memory};
-use crate::view::{Mat, Source};
+use crate::view::{Mat, MatMut, Source};
+
+/// Evaluates `body` in the algebra that suits the ring: on packed bits, or in its working cells.
+macro_rules! in_algebra {
+    ($cx:ident, $ring:ident, |$algebra:ident| $body:expr) => {
+        match Bits::of($cx, $ring) {
+            Some($algebra) => $body,
+            None => {
+                let working = $ring.working();
+                let $algebra = Polys::new($cx, &working);
+                $body
+            }
+        }
+    };
+}
 
 /// Refuses at once what has no room for this many coefficients of workspace.
 fn require_room<R: Coefficients>(coefficients: usize) -> Result<()> {
@@ -50,7 +69,14 @@ pub fn multiply<R: Coefficients>(
 pub fn multiply_by<R: Coefficients>(
     cx: &Context, ring: &R, method: Option<Method>, h: &mut [R::Cell], f: &[R::Cell], g: &[R::Cell],
 ) -> Result<()> {
-    Polys::new(cx, ring).multiply(method, h, f, g)
+    let packs = method.is_none() && h.len() >= ring.tuning().poly.bit_product_from;
+    let Some(bits) = Bits::of(cx, ring).filter(|_| packs) else {
+        return Polys::new(cx, ring).multiply(method, h, f, g);
+    };
+    cx.plan(bits.product_work(f.len(), g.len()));
+    let (first, second) = (bits.read(ring, f)?, if std::ptr::eq(f, g) { None } else { Some(bits.read(ring, g)?) });
+    let len = bits.write(ring, h, &bits.product(&first, second.as_ref().unwrap_or(&first))?)?;
+    blas::fill_in_steps(cx, MatMut::vector(&mut h[len..]), R::Cell::ZERO)
 }
 
 /// f = q·g + r with deg r < deg g; returns the lengths of q and r, beyond which they are not written.
@@ -58,11 +84,23 @@ pub fn divide<R: Coefficients>(
     cx: &Context, ring: &R, q: &mut [R::Cell], r: &mut [R::Cell], f: &[R::Cell], g: &[R::Cell],
 ) -> Result<(usize, usize)> {
     require_room::<R>(f.len() + g.len())?;
-    let (stored, working) = (Polys::new(cx, ring), ring.working());
-    let (polys, mut f, g) = (Polys::new(cx, &working), stored.load(f)?, stored.load(g)?);
-    cx.plan(2.0 * polys.product_work(f.len().saturating_sub(g.len()) + 1, g.len()));
-    let quotient = polys.divide(&mut f, &g)?;
-    Ok((stored.deliver(q, &quotient)?, stored.deliver(r, &f)?))
+    in_algebra!(cx, ring, |algebra| {
+        let (mut f, g) = (algebra.read(ring, f)?, algebra.read(ring, g)?);
+        cx.plan(2.0 * algebra.product_work(algebra.len(&f).saturating_sub(algebra.len(&g)) + 1, algebra.len(&g)));
+        let quotient = algebra.divide(&mut f, &g)?;
+        Ok((algebra.write(ring, q, &quotient)?, algebra.write(ring, r, &f)?))
+    })
+}
+
+/// h = f^e mod g; returns its length. The exponent has its least significant word first.
+pub fn power<R: Coefficients>(
+    cx: &Context, ring: &R, h: &mut [R::Cell], f: &[R::Cell], e: &[u64], g: &[R::Cell],
+) -> Result<usize> {
+    require_room::<R>(f.len() + g.len())?;
+    in_algebra!(cx, ring, |algebra| {
+        let power = power_mod(algebra, algebra.read(ring, f)?, e, &algebra.read(ring, g)?)?;
+        algebra.write(ring, h, &power)
+    })
 }
 
 /// h = the monic gcd of f and g; returns its length.
@@ -71,10 +109,86 @@ pub fn gcd<F: Field + Coefficients>(
 ) -> Result<usize> {
     field.require_field()?;
     require_room::<F>(f.len() + g.len())?;
-    let (stored, working) = (Polys::new(cx, field), field.working());
-    let (polys, f, g) = (Polys::new(cx, &working), stored.load(f)?, stored.load(g)?);
-    cx.plan(polys.product_work(f.len(), g.len()) + polys.gcd_work(f.len().min(g.len())));
-    stored.deliver(h, &polys.gcd(f, g)?)
+    in_algebra!(cx, field, |algebra| {
+        let (f, g) = (algebra.read(field, f)?, algebra.read(field, g)?);
+        plan_gcd(algebra, &f, &g, 1.0);
+        algebra.write(field, h, &gcd_of(algebra, f, g)?)
+    })
+}
+
+/// The same, and the u and v of least degree with h = u·f + v·g; returns the three lengths.
+pub fn extended_gcd<F: Field + Coefficients>(
+    cx: &Context, field: &F, [h, u, v]: [&mut [F::Cell]; 3], f: &[F::Cell], g: &[F::Cell],
+) -> Result<[usize; 3]> {
+    field.require_field()?;
+    require_room::<F>(f.len() + g.len())?;
+    in_algebra!(cx, field, |algebra| {
+        let (f, g) = (algebra.read(field, f)?, algebra.read(field, g)?);
+        plan_gcd(algebra, &f, &g, 1.5);
+        let found = extended_gcd_of(algebra, f, g)?;
+        Ok([
+            algebra.write(field, h, &found[0])?,
+            algebra.write(field, u, &found[1])?,
+            algebra.write(field, v, &found[2])?,
+        ])
+    })
+}
+
+/// The resultant of f and g at their true degrees. It is 0 if either is.
+pub fn resultant<F: Field + Coefficients>(cx: &Context, field: &F, f: &[F::Cell], g: &[F::Cell]) -> Result<u64> {
+    field.require_field()?;
+    require_room::<F>(f.len() + g.len())?;
+    if let Some(bits) = Bits::of(cx, field) {
+        let (f, g) = (bits.read(field, f)?, bits.read(field, g)?);
+        plan_gcd(bits, &f, &g, 1.0);
+        return Ok(u64::from(!f.is_empty() && !g.is_empty() && gcd_of(bits, f, g)? == [1]));
+    }
+    let stored = Polys::new(cx, field);
+    Polys::new(cx, &field.working()).resultant(stored.load(f)?, stored.load(g)?)
+}
+
+/// The residues of the row x.
+#[inline(never)]
+fn load_row<R: Coefficients>(cx: &Context, ring: &R, x: Mat<R::Cell>) -> Result<Poly<R::Working>> {
+    let (stored, mut row) = (Polys::new(cx, ring), cx.filled(Lane::ZERO, x.cols())?);
+    match x.layout().has_contiguous_rows() {
+        true => stored.widen(&mut row, x.row(0))?,
+        false => stored.widen(&mut row, blas::copy_of(cx, x)?.row(0))?,
+    }
+    Ok(row)
+}
+
+/// z = f(x), for rows z and x.
+pub fn evaluate<R: Field + Coefficients>(
+    cx: &Context, ring: &R, z: MatMut<R::Cell>, f: &[R::Cell], x: Mat<R::Cell>,
+) -> Result<()> {
+    require_room::<R>(f.len().saturating_add(x.cols()))?;
+    let (stored, mut points) = (Polys::new(cx, ring), load_row(cx, ring, x)?);
+    Polys::new(cx, &ring.working()).evaluate(&mut points, stored.load(f)?, ring.require_field().is_ok())?;
+    match z.layout().has_contiguous_rows() {
+        true => stored.deliver(z.into_row(0), &points).map(drop),
+        false => blas::copy_in_steps(cx, z, Mat::vector(&stored.export(&points)?)),
+    }
+}
+
+/// f = the polynomial with the values y at the points x, in as many coefficients as those rows have.
+pub fn interpolate<F: Field + Coefficients>(
+    cx: &Context, field: &F, f: &mut [F::Cell], x: Mat<F::Cell>, y: Mat<F::Cell>,
+) -> Result<()> {
+    field.require_field()?;
+    require_room::<F>(f.len().saturating_mul(f.len().max(2).ilog2() as usize))?;
+    let found = Polys::new(cx, &field.working()).interpolate(&load_row(cx, field, x)?, load_row(cx, field, y)?)?;
+    Polys::new(cx, field).deliver(f, &found).map(drop)
+}
+
+/// Writes the distinct roots of f in rising order, and returns their number.
+pub fn roots<F: Field + Coefficients<Working: PrimeField>>(
+    cx: &Context, field: &F, roots: &mut [F::Cell], f: &[F::Cell],
+) -> Result<usize> {
+    field.require_field()?;
+    require_room::<F>(f.len())?;
+    let stored = Polys::new(cx, field);
+    stored.deliver(roots, &Polys::new(cx, &field.working()).roots(&stored.load(f)?)?)
 }
 
 /// f = the monic polynomial of least degree with Σ f[j]·s[i + j] = 0; returns its length. f has room for one
@@ -85,12 +199,11 @@ pub fn berlekamp_massey<F: Field + Coefficients>(
 ) -> Result<usize> {
     field.require_field()?;
     require_room::<F>(s.cols().saturating_mul(2))?;
-    let (stored, working) = (Polys::new(cx, field), field.working());
-    let polys = Polys::new(cx, &working);
-    let mut sequence = polys.zeros(s.cols())?;
-    stored.widen(&mut sequence, blas::copy_of(cx, s)?.row(0))?;
-    cx.plan(polys.gcd_work(s.cols()) / 2.0);
-    stored.deliver(f, &polys.minimal_recurrence(sequence)?)
+    let mut terms = blas::copy_of(cx, s)?;
+    terms.row_mut(0).reverse();
+    in_algebra!(cx, field, |algebra| {
+        algebra.write(field, f, &minimal_recurrence(algebra, algebra.read(field, terms.row(0))?, s.cols())?)
+    })
 }
 
 /// The leading coefficient of a polynomial, and its monic irreducible factors.
@@ -104,7 +217,6 @@ pub fn factor<F: Field + Coefficients<Working: PrimeField>>(
     let (working, mut f) = (field.working(), Polys::new(cx, field).load(f)?);
     let polys = Polys::new(cx, &working);
     let lead = *f.last().ok_or(Error::new(Status::Argument, "f", "zero has no factorisation"))?;
-    cx.plan(polys.search_work(f.len(), 0));
-    polys.make_monic(&mut f)?;
+    polys.make_monic(&mut f, &mut [])?;
     Ok((lead.widen(), polys.factor(method, f)?))
 }

@@ -3,48 +3,48 @@
 //! Such an element is a constant modulo each irreducible factor. The number of factors is always known beforehand, so
 //! chance decides only how long the splitting takes.
 
-use super::coefficients::Working;
-use super::division::Divisor;
-use super::polys::{Poly, Polys, copy_of};
-use crate::element::Lane;
+use super::algebra::Cells;
+use super::frobenius::Frobenius;
+use super::gcd::gcd_of;
+use super::polys::copy_of;
+use super::power::power;
 use crate::error::Result;
 use crate::runtime::{Draws, TryVec, try_collect};
 
-impl<R: Working> Polys<'_, R> {
-    /// Splits f until `fixed`, a fixed element modulo f, is constant modulo each piece. Appends them to `pieces`.
-    #[inline(never)]
-    pub(super) fn split(
-        self, pieces: &mut Vec<Poly<R>>, f: Poly<R>, fixed: &[R::Cell], draws: &mut Draws,
-    ) -> Result<()> {
-        let mut pending = try_collect([(self.remainder(fixed, &f)?, f)])?;
-        while let Some((fixed, g)) = pending.pop() {
-            if fixed.len() <= 1 {
-                pieces.try_push(g)?;
-                continue;
-            }
-            let part = self.proper_factor(&g, copy_of(&fixed)?, draws)?;
-            for piece in [self.quotient(g, &part)?, part] {
-                pending.try_push((self.remainder(&fixed, &piece)?, piece))?;
+/// Splits f until `fixed`, a fixed element modulo f, is constant modulo each piece. Appends them to `pieces`.
+#[inline(never)]
+pub(super) fn split<A: Frobenius>(
+    algebra: A, pieces: &mut Vec<Cells<A>>, f: Cells<A>, fixed: &[A::Cell], draws: &mut Draws,
+) -> Result<()> {
+    let mut pending = try_collect([(algebra.remainder(fixed, &f)?, f)])?;
+    while let Some((fixed, g)) = pending.pop() {
+        if algebra.len(&fixed) <= 1 {
+            pieces.try_push(g)?;
+        } else if algebra.characteristic() == 2 {
+            // It is 0 modulo some factors and 1 modulo the others.
+            let part = gcd_of(algebra, copy_of(&g)?, fixed)?;
+            pieces.try_extend([algebra.quotient(g, &part)?, part])?;
+        } else {
+            let part = proper_factor(algebra, &g, copy_of(&fixed)?, draws)?;
+            for piece in [algebra.quotient(g, &part)?, part] {
+                pending.try_push((algebra.remainder(&fixed, &piece)?, piece))?;
             }
         }
-        Ok(())
     }
+    Ok(())
+}
 
-    /// A proper factor of g, from a fixed element that is not constant. Mod 2 it is 0 modulo some factors and 1 modulo
-    /// the others. Otherwise a random shift of it is a square modulo about half of them (Cantor and Zassenhaus).
-    fn proper_factor(self, g: &[R::Cell], mut fixed: Poly<R>, draws: &mut Draws) -> Result<Poly<R>> {
-        if self.ring.order() == 2 {
-            return self.gcd(copy_of(g)?, fixed);
-        }
-        let divisor = Divisor::for_products(self, g)?;
-        loop {
-            draws.fill(self.ring.order(), &mut fixed[..1]);
-            let mut character = divisor.power(&fixed, self.ring.order() / 2)?;
-            self.add_shifted(&mut character, &[R::Cell::ONE], 0, true)?;
-            let part = self.gcd(copy_of(g)?, character)?;
-            if part.len() > 1 && part.len() < g.len() {
-                return Ok(part);
-            }
+/// A proper factor of g for an odd p, from a fixed element that is not constant. A random shift of it is a square
+/// modulo about half of the factors (Cantor and Zassenhaus).
+fn proper_factor<A: Frobenius>(algebra: A, g: &[A::Cell], mut fixed: Cells<A>, draws: &mut Draws) -> Result<Cells<A>> {
+    let (divisor, len) = (algebra.divisor(g)?, algebra.len(g));
+    loop {
+        algebra.add_shifted(&mut fixed, &algebra.random(1, draws)?, 0, false)?;
+        let mut character = power(algebra, &fixed, &[algebra.characteristic() / 2], &divisor, len - 1)?;
+        algebra.add_shifted(&mut character, &algebra.monomial(0)?, 0, true)?;
+        let part = gcd_of(algebra, copy_of(g)?, character)?;
+        if (2..len).contains(&algebra.len(&part)) {
+            return Ok(part);
         }
     }
 }

@@ -1,25 +1,27 @@
-// Polynomials over word moduli and over large primes.
+// Polynomials over word moduli.
 #include "sides/poly.h"
+
+#include <random>
 
 #include "harness/input.h"
 #include "harness/row.h"
-#include "harness/writing.h"
 #include "sides/ours.h"
 
 namespace {
 
-// Two polynomials in our storage, with room for two results and their lengths.
+// Two polynomials in our storage, with room for three results and their lengths.
 template <class E> struct Operands {
     ours::Mod mod;
-    Array<E> f, g, first, second;
-    Array<size_t> lengths{2};
+    Array<E> f, g, first, second, third;
+    Array<size_t> lengths{3};
 
     Operands(const Matrix &a, const Matrix &b)
-        : mod(ours::modulus(a.p)), f(a.cells), g(b.cells), first(a.rows + b.rows), second(b.rows) {}
+        : mod(ours::modulus(a.p)), f(a.cells), g(b.cells), first(a.rows + b.rows), second(b.rows), third(b.rows) {}
     Values values() const {
-        Values both(first.data(), first.data() + lengths.data()[0]);
-        both.insert(both.end(), second.data(), second.data() + lengths.data()[1]);
-        return both;
+        Values all;
+        const size_t *length = lengths.data();
+        for (const Array<E> &result : {first, second, third}) all.insert(all.end(), result.data(), result.data() + *length++);
+        return all;
     }
 };
 
@@ -53,14 +55,50 @@ Side our_gcd(const Matrix &f, const Matrix &g) {
     });
 }
 
-// f at the coefficients of g.
-Side our_values(const Matrix &f, const Matrix &g) {
-    return ours::with_width(ours::width_of(f.p), [&](auto zero) {
-        using E = decltype(zero);
-        const Array<E> F(f.cells), x(g.cells), z(g.rows);
-        return Side{[=, mod = ours::modulus(f.p)] {
-            ours::check(MB_OF(E, _poly_evalv)(mod.get(), z.size(), z.data(), 1, F.data(), F.size(), x.data(), 1));
-        }};
+// For an f that is no longer than g.
+Side our_xgcd(const Matrix &f, const Matrix &g) {
+    return on_operands(f, g, [](auto zero, const auto &o) {
+        size_t *lengths = o.lengths.data();
+        return MB_OF(decltype(zero), _poly_xgcd)(o.mod.get(), lengths, o.first.data(), lengths + 1, o.second.data(),
+                                                 lengths + 2, o.third.data(), o.f.data(), o.f.size(), o.g.data(),
+                                                 o.g.size());
+    });
+}
+
+Side our_resultant(const Matrix &f, const Matrix &g) {
+    return on_operands(f, g, [](auto zero, const auto &o) {
+        *o.lengths.data() = 1;
+        return MB_OF(decltype(zero), _poly_resultant)(o.mod.get(), o.first.data(), o.f.data(), o.f.size(), o.g.data(),
+                                                      o.g.size());
+    });
+}
+
+Side our_power(const Matrix &f, const Matrix &g) {
+    return on_operands(f, g, [](auto zero, const auto &o) {
+        return MB_OF(decltype(zero), _poly_powmod)(o.mod.get(), o.lengths.data(), o.first.data(), o.f.data(),
+                                                   o.f.size(), &EXPONENT, 1, o.g.data(), o.g.size());
+    });
+}
+
+Side our_roots(const Matrix &f) {
+    return on_operands(f, f, [](auto zero, const auto &o) {
+        return MB_OF(decltype(zero), _poly_roots)(o.mod.get(), o.lengths.data(), o.first.data(), o.f.data(), o.f.size());
+    });
+}
+
+Side our_values(const Matrix &f, const Matrix &x) {
+    return on_operands(f, x, [](auto zero, const auto &o) {
+        *o.lengths.data() = o.g.size();
+        return MB_OF(decltype(zero), _poly_evalv)(o.mod.get(), o.g.size(), o.first.data(), 1, o.f.data(), o.f.size(),
+                                                  o.g.data(), 1);
+    });
+}
+
+Side our_interpolation(const Matrix &x, const Matrix &y) {
+    return on_operands(x, y, [](auto zero, const auto &o) {
+        *o.lengths.data() = o.f.size();
+        return MB_OF(decltype(zero), _poly_interpolate)(o.mod.get(), o.f.size(), o.first.data(), o.f.data(), 1,
+                                                        o.g.data(), 1);
     });
 }
 
@@ -84,56 +122,51 @@ Side our_factor(const Matrix &f) {
     });
 }
 
-std::shared_ptr<MBBigMod> big_modulus(const Values &p) {
-    MBBigMod *mod;
-    ours::check(MB_bigmod_new(&mod, p.data(), p.size()));
-    return {mod, MB_bigmod_free};
-}
-
-Side our_big_product(const BigPoly &f, const BigPoly &g) {
-    const Array<uint64_t> h(f.words.size() + g.words.size() - f.limbs());
-    return writing(h, [=, mod = big_modulus(f.p)] {
-        ours::check(MB_bigpoly_mul(mod.get(), h.data(), f.words.data(), f.length(), g.words.data(), g.length()));
-    });
-}
-
-Side our_frobenius(const BigPoly &f) {
-    const Array<uint64_t> h(f.words.size() - f.limbs());
-    return writing(h, [=, mod = big_modulus(f.p)] {
-        ours::check(MB_bigpoly_powx(mod.get(), h.data(), f.p.data(), f.limbs(), f.words.data(), f.length()));
-    });
-}
-
 Matrix random_monic(uint64_t p, size_t length) {
     Matrix f = random_matrix(p, length, 1);
     f.cells.back() = 1;
     return f;
 }
 
-// Modulo the largest prime of that many bits, which is 2^bits less the gap.
-BigPoly random_big(size_t bits, size_t length) {
-    const uint64_t gap = bits == 128 ? 159 : bits == 256 ? 189 : 105;
-    BigPoly f{Values(bits / 64, ~uint64_t{0}), Values(length * bits / 64)};
-    f.p[0] = -gap;
-    std::generate(f.words.begin(), f.words.end(), random_word);
-    return f;
+// The product of that many random linear factors.
+Matrix random_split(uint64_t p, size_t degree) {
+    if (degree == 1) return random_monic(p, 2);
+    const Matrix first = random_split(p, degree / 2);
+    const Side product = our_product(first, random_split(p, degree - degree / 2));
+    product.run();
+    return {p, degree + 1, 1, product.result()};
 }
 
-struct Task {
-    const char *name;
-    size_t stretch; // how many times as long as g is f
-    Side (*ours)(const Matrix &, const Matrix &), (*flint)(const Matrix &, const Matrix &),
-        (*ntl)(const Matrix &, const Matrix &);
-};
-constexpr Task PRODUCT{"poly-product", 1, our_product, flint::poly_product, ntl::poly_product},
-    DIVISION{"poly-divrem", 2, our_divide, flint::poly_divide, ntl::poly_divide},
-    GCD{"poly-gcd", 1, our_gcd, flint::poly_gcd, ntl::poly_gcd};
+// Distinct points, for a prime p.
+Matrix random_points(uint64_t p, size_t count) {
+    Matrix x = random_matrix(p, count, 1);
+    const uint64_t step = random_scalar(p);
+    for (size_t i = 1; i < count; i++) x.cells[i] = (static_cast<unsigned __int128>(x.cells[i - 1]) + step) % p;
+    std::shuffle(x.cells.begin(), x.cells.end(), std::mt19937_64(random_word()));
+    return x;
+}
 
-void add_task_row(const Task &task, uint64_t p, size_t length, double target) {
-    add_row(path(task.name, p, length), target, [=](Contest &contest) {
-        const Matrix f = random_monic(p, task.stretch * length), g = random_monic(p, length);
+constexpr const char *NTL_BITS = "NTL (GF2X)";
+
+struct Task {
+    using Make = Side (*)(const Matrix &, const Matrix &);
+    const char *name;
+    size_t stretch, less; // f is that many times as long as g, less so many coefficients
+    Make ours, flint, ntl, gf2x;
+};
+constexpr Task PRODUCT{"poly-product", 1, 0, our_product, flint::poly_product, ntl::poly_product, gf2x::poly_product},
+    DIVISION{"poly-divrem", 2, 0, our_divide, flint::poly_divide, ntl::poly_divide, gf2x::poly_divide},
+    GCD{"poly-gcd", 1, 0, our_gcd, flint::poly_gcd, ntl::poly_gcd, gf2x::poly_gcd},
+    XGCD{"poly-xgcd", 1, 0, our_xgcd, flint::poly_xgcd, ntl::poly_xgcd, gf2x::poly_xgcd},
+    RESULTANT{"poly-resultant", 1, 0, our_resultant, flint::poly_resultant, ntl::poly_resultant, nullptr},
+    POWER{"poly-powmod", 1, 1, our_power, flint::poly_power, ntl::poly_power, gf2x::poly_power};
+
+Row &add_task_row(const Task &task, uint64_t p, size_t length, double target) {
+    return add_row(path(task.name, p, length), target, [=](Contest &contest) {
+        const Matrix f = random_monic(p, task.stretch * length - task.less), g = random_monic(p, length);
         contest.work = length;
         contest.ours(task.ours, f, g);
+        if (p == 2) return contest.peer(NTL_BITS, task.gf2x, f, g);
         contest.peer(FLINT, task.flint, f, g);
         contest.peer(NTL_PEER, task.ntl, f, g);
     });
@@ -143,6 +176,8 @@ void add_factor_row(uint64_t p, size_t degree, double target) {
     add_row(path("poly-factor", p, degree), target, [=](Contest &contest) {
         const Matrix f = random_monic(p, degree + 1);
         contest.ours(our_factor, f);
+        if (p == 2) contest.peer(NTL_BITS, gf2x::poly_factor, f);
+        if (p == 2 && degree > 500) return;
         contest.peer(FLINT, flint::poly_factor, f, false);
         contest.peer(NTL_PEER, ntl::poly_factor, f, false);
         if (degree > 500) return; // the cubic methods fall far behind
@@ -151,20 +186,53 @@ void add_factor_row(uint64_t p, size_t degree, double target) {
     });
 }
 
-void add_big_rows(size_t bits, size_t n, double target) {
-    add_row(path("bigpoly-product", bits, n), target, [=](Contest &contest) {
-        const BigPoly f = random_big(bits, n), g = random_big(bits, n);
-        contest.ours(our_big_product, f, g);
-        contest.peer(FLINT, flint::big_product, f, g);
-        contest.peer(NTL_PEER, ntl::big_product, f, g);
-    });
-    add_row(path("bigpoly-powx", bits, n), target, [=](Contest &contest) {
-        BigPoly f = random_big(bits, n);
-        f.words.resize((n + 1) * f.limbs());
-        f.words[n * f.limbs()] = 1;
-        contest.ours(our_frobenius, f);
-        contest.peer(FLINT, flint::big_frobenius, f);
-        contest.peer(NTL_PEER, ntl::big_frobenius, f);
+// NTL's times for these grow with the square of the length.
+constexpr size_t LONGEST_QUADRATIC = 5000;
+
+void add_point_rows(uint64_t p, size_t length, double target, bool slow) {
+    add_row(path("poly-values", p, length), target, [=](Contest &contest) {
+        const Matrix f = random_monic(p, length), x = random_matrix(p, length, 1);
+        contest.ours(our_values, f, x);
+        contest.peer(FLINT, flint::poly_values, f, x);
+        if (length <= LONGEST_QUADRATIC) contest.peer(NTL_PEER, ntl::poly_values, f, x);
+    }).slow = slow;
+    const size_t count = std::min<uint64_t>(length, p);
+    add_row(path("poly-interpolate", p, count), target, [=](Contest &contest) {
+        const Matrix x = random_points(p, count), y = random_matrix(p, count, 1);
+        contest.agree = [](Values ours, const Values &theirs) {
+            while (!ours.empty() && ours.back() == 0) ours.pop_back();
+            return ours == theirs;
+        };
+        contest.ours(our_interpolation, x, y);
+        contest.peer(FLINT, flint::poly_interpolate, x, y);
+        if (length <= LONGEST_QUADRATIC) contest.peer(NTL_PEER, ntl::poly_interpolate, x, y);
+    }).slow = slow;
+}
+
+void add_root_rows(uint64_t p, size_t length, double target, bool slow) {
+    for (const bool split : {false, true})
+        add_row(path(split ? "poly-roots-split" : "poly-roots", p, length), target, [=](Contest &contest) {
+            const Matrix f = split ? random_split(p, length - 1) : random_monic(p, length);
+            contest.ours(our_roots, f);
+            contest.peer(FLINT, flint::poly_roots, f);
+            contest.peer(NTL_PEER, ntl::poly_roots, f);
+        }).slow = slow;
+}
+
+void add_whole_arithmetic(uint64_t p, size_t length, double target) {
+    const bool slow = length > 5000;
+    for (const Task &task : {XGCD, RESULTANT, POWER}) add_task_row(task, p, length, target).slow = slow;
+    add_point_rows(p, length, target, slow);
+    add_root_rows(p, length, target, slow);
+}
+
+// x^degree + x^middle + 1 mod 2, or without the middle term if that is 0.
+void add_binary_factor_row(size_t degree, size_t middle) {
+    add_row(path("poly-factor-sparse", 2, degree), 1.5, [=](Contest &contest) {
+        Matrix f{2, degree + 1, 1, Values(degree + 1)};
+        f.cells[0] = f.cells[middle] = f.cells[degree] = 1;
+        contest.ours(our_factor, f);
+        contest.peer(NTL_BITS, gf2x::poly_factor, f);
     });
 }
 
@@ -185,15 +253,25 @@ const Family family([] {
     add_factor_row(P61, 500, 2);
     for (const size_t length : {16, 64, 128, 256}) add_task_row(PRODUCT, P61, length, 1);
     for (const size_t length : {64, 512}) add_task_row(DIVISION, P61, length, 1), add_task_row(GCD, P61, length, 1);
-    for (const size_t n : {32, 200}) add_big_rows(256, n, 2);
 
     for (const size_t length : {16, 256, 4097}) add_task_row(PRODUCT, P16, length, 1);
     for (const size_t length : {64, 4096}) add_task_row(DIVISION, P16, length, 1);
     for (const size_t length : {64, 40960}) add_task_row(GCD, P16, length, 1);
     for (const uint64_t p : {uint64_t{2}, P32}) add_factor_row(p, 500, 1);
     for (const size_t degree : {50, 2000}) add_factor_row(P16, degree, 1);
-    for (const size_t bits : {128, 1024}) add_big_rows(bits, 32, 1);
-    add_big_rows(256, 8, 1);
+
+    for (const size_t length : {20, 64, 256, 1024, 4096, 20000, 100000})
+        add_whole_arithmetic(P16, length, length < 256 ? 1 : 2);
+    for (const uint64_t p : {P31, P61})
+        for (const size_t length : {20, 256, 4096}) add_whole_arithmetic(p, length, NO_TARGET);
+    for (const size_t length : {8, 20}) add_task_row(DIVISION, P16, length, 1), add_task_row(GCD, P16, length, 1);
+
+    add_binary_factor_row(1023, 0);
+    add_binary_factor_row(32767, 0);
+    add_binary_factor_row(9689, 84);
+    add_factor_row(2, 5000, NO_TARGET);
+    for (const Task &task : {PRODUCT, DIVISION, GCD, XGCD, POWER})
+        for (const size_t length : {256, 4096, 100000}) add_task_row(task, 2, length, NO_TARGET);
 });
 
 } // namespace

@@ -4,9 +4,10 @@ use super::dense::{count_result, in_field};
 use super::{E, R};
 use crate::element::Lane;
 use crate::ffi::elementwise::SHORT_CALL;
+use crate::ffi::lengths::lengths;
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::Input;
-use crate::ffi::operand::{Operand, vector};
+use crate::ffi::operand::{Operand, Place, vector};
 use crate::ffi::staging::Staging;
 use crate::ffi::status::{MBStatus, call};
 use crate::poly::{self, product_len};
@@ -102,10 +103,9 @@ pub unsafe extern "C" fn poly_divrem(
     call(name!("_poly_divrem"), |cx| unsafe {
         let (ring, outputs) = (MBModInfo::ring::<R>(r#mod)?, [q.region()?, r.region()?]);
         let (q, r) = (q.output(&[])?, r.output(&outputs[..1])?);
-        let earlier = [outputs[0], outputs[1], cells("qlen", qlen, 1).region()?];
-        let (qlen, rlen) = (count_result("qlen", qlen, &outputs)?, count_result("rlen", rlen, &earlier)?);
+        let [qlen, rlen] = lengths([("qlen", qlen), ("rlen", rlen)], &outputs)?;
         let (f, g) = (f.input(cx, &outputs)?, g.input(cx, &outputs)?);
-        let lengths = staged!(ring => {
+        let found = staged!(ring => {
             let (f, g) = (ring.read(cx, f)?, ring.read(cx, g)?);
             ring.produce(cx, q, |q| {
                 let (rlen, qlen) = ring.produce(cx, r, |r| {
@@ -115,8 +115,8 @@ pub unsafe extern "C" fn poly_divrem(
                 Ok((qlen, rlen))
             })
         })?;
-        qlen.set(lengths.0);
-        rlen.set(lengths.1);
+        qlen.set(found.0);
+        rlen.set(found.1);
         Ok(())
     })
 }
@@ -138,6 +138,112 @@ pub unsafe extern "C" fn poly_gcd(
                 hlen.set(ring.polynomial(cx, out, |h| poly::gcd(cx, ring, h, f.view().row(0), g.view().row(0)))?);
             });
             Ok(())
+        })
+    }
+}
+
+/// h = u f + v g is the monic gcd of f and g, and u and v have the least degrees. The lengths are *hlen, *ulen and *vlen,
+/// and each of the three needs room for the longer input. u = 0 if g is nonzero and divides f, and all three are 0 if f
+/// and g are. Errors: the common errors; MB_ENOTPRIME.
+#[unsafe(export_name = name!("_poly_xgcd"))]
+pub unsafe extern "C" fn poly_xgcd(
+    r#mod: *const MBModInfo, hlen: *mut usize, h: *mut E, ulen: *mut usize, u: *mut E, vlen: *mut usize, v: *mut E,
+    f: *const E, flen: usize, g: *const E, glen: usize,
+) -> MBStatus {
+    let [h, u, v] = [("h", h), ("u", u), ("v", v)].map(|(name, ptr)| cells(name, ptr, flen.max(glen)));
+    // SAFETY: the C caller's contract. The lengths are set after the last read.
+    unsafe {
+        in_field(name!("_poly_xgcd"), r#mod, |cx, ring| {
+            let outputs = [h.region()?, u.region()?, v.region()?];
+            let (h, u, v) = (h.output(&[])?, u.output(&outputs[..1])?, v.output(&outputs[..2])?);
+            let places = lengths([("hlen", hlen), ("ulen", ulen), ("vlen", vlen)], &outputs)?;
+            let (f, g) = (cells("f", f, flen).input(cx, &outputs)?, cells("g", g, glen).input(cx, &outputs)?);
+            let found = staged!(ring => {
+                let (f, g) = (ring.read(cx, f)?, ring.read(cx, g)?);
+                ring.polynomials(cx, [h, u, v], |out| poly::extended_gcd(cx, ring, out, f.view().row(0), g.view().row(0)))
+            })?;
+            places.iter().zip(found).for_each(|(place, len)| place.set(len));
+            Ok(())
+        })
+    }
+}
+
+/// *result = the resultant of f and g, whose degrees exclude leading zeros: the determinant of Sylvester's matrix. It is
+/// 0 if f or g is zero, and 1 for two other constants. Errors: the common errors; MB_ENOTPRIME.
+#[unsafe(export_name = name!("_poly_resultant"))]
+pub unsafe extern "C" fn poly_resultant(
+    r#mod: *const MBModInfo, result: *mut E, f: *const E, flen: usize, g: *const E, glen: usize,
+) -> MBStatus {
+    // SAFETY: the C caller's contract. The result is set after the last read.
+    unsafe {
+        in_field(name!("_poly_resultant"), r#mod, |cx, ring| {
+            let result = Place::new("result", result)?;
+            let (f, g) = (cells("f", f, flen).input(cx, &[])?, cells("g", g, glen).input(cx, &[])?);
+            let found = staged!(ring => {
+                poly::resultant(cx, ring, ring.read(cx, f)?.view().row(0), ring.read(cx, g)?.view().row(0))
+            });
+            found.map(|found| result.set(E::truncate(found)))
+        })
+    }
+}
+
+/// h = f^e mod g, of length *hlen. e has elimbs 64-bit words, least significant first; none means 0, and 0^0 = 1. h needs
+/// room for glen coefficients. p may be composite. Errors: the common errors; MB_ESINGULAR if g is zero or its leading
+/// coefficient has no inverse.
+#[unsafe(export_name = name!("_poly_powmod"))]
+pub unsafe extern "C" fn poly_powmod(
+    r#mod: *const MBModInfo, hlen: *mut usize, h: *mut E, f: *const E, flen: usize, e: *const u64, elimbs: usize,
+    g: *const E, glen: usize,
+) -> MBStatus {
+    let (h, f, e, g) = (cells("h", h, glen), cells("f", f, flen), cells("e", e, elimbs), cells("g", g, glen));
+    // SAFETY: the C caller's contract. The length is set after the last read.
+    call(name!("_poly_powmod"), |cx| unsafe {
+        let (ring, out, outputs) = (MBModInfo::ring::<R>(r#mod)?, h.output(&[])?, [h.region()?]);
+        let (hlen, e) = (count_result("hlen", hlen, &outputs)?, e.input(cx, &outputs)?);
+        let (f, e, g) = (f.input(cx, &outputs)?, e.view().row(0), g.input(cx, &outputs)?);
+        staged!(ring => {
+            let (f, g) = (ring.read(cx, f)?, ring.read(cx, g)?);
+            hlen.set(ring.polynomial(cx, out, |h| poly::power(cx, ring, h, f.view().row(0), e, g.view().row(0)))?);
+        });
+        Ok(())
+    })
+}
+
+/// roots = the *count distinct roots of f, ascending. It needs room for flen elements. Errors: the common errors;
+/// MB_ENOTPRIME; MB_EARGUMENT if f is zero.
+#[unsafe(export_name = name!("_poly_roots"))]
+pub unsafe extern "C" fn poly_roots(
+    r#mod: *const MBModInfo, count: *mut usize, roots: *mut E, f: *const E, flen: usize,
+) -> MBStatus {
+    let (roots, f) = (cells("roots", roots, flen), cells("f", f, flen));
+    // SAFETY: the C caller's contract. The count is set after the last read.
+    unsafe {
+        in_field(name!("_poly_roots"), r#mod, |cx, ring| {
+            let (out, outputs) = (roots.output(&[])?, [roots.region()?]);
+            let (count, f) = (count_result("count", count, &outputs)?, f.input(cx, &outputs)?);
+            staged!(ring => {
+                let f = ring.read(cx, f)?;
+                ring.polynomial(cx, out, |roots| poly::roots(cx, ring, roots, f.view().row(0))).map(|n| count.set(n))
+            })
+        })
+    }
+}
+
+/// f = the polynomial of degree below n with f(x[i]) = y[i] for i < n. Writes n coefficients. Errors: the common errors;
+/// MB_ENOTPRIME; MB_ESINGULAR if two points are equal mod p.
+#[unsafe(export_name = name!("_poly_interpolate"))]
+pub unsafe extern "C" fn poly_interpolate(
+    r#mod: *const MBModInfo, n: usize, f: *mut E, x: *const E, incx: isize, y: *const E, incy: isize,
+) -> MBStatus {
+    let (f, x, y) = (cells("f", f, n), vector("x", x, n, incx), vector("y", y, n, incy));
+    // SAFETY: the C caller's contract; f is the only output.
+    unsafe {
+        in_field(name!("_poly_interpolate"), r#mod, |cx, ring| {
+            let (out, x, y) = (f.output(&[])?, x.input(cx, &[f.region()?])?, y.input(cx, &[f.region()?])?);
+            staged!(ring => {
+                let (x, y) = (ring.read(cx, x)?, ring.read(cx, y)?);
+                ring.fill(cx, out, |f| poly::interpolate(cx, ring, f.into_row(0), x.view(), y.view()))
+            })
         })
     }
 }

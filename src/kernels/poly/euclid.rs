@@ -15,11 +15,26 @@ pub struct Padded<'a, L> {
     pub len: usize,
 }
 
+/// A step from (a, b) to (b, `scale`·a − q·b).
+#[derive(Clone, Copy)]
+pub struct Step {
+    /// That of q.
+    pub degree: usize,
+    /// The leading coefficient of b.
+    pub lead: u64,
+    pub scale: u64,
+}
+
+/// Is told of each step of a remainder sequence.
+pub(crate) type Observer<'a> = Option<&'a dyn Fn(Step)>;
+
 /// `Working::euclid` mod p.
-pub(crate) fn run<'a>(modulus: &Modulus, a: &mut Padded<'a, u32>, b: &mut Padded<'a, u32>, stop: usize) {
+pub(crate) fn run<'a>(
+    modulus: &Modulus, a: &mut Padded<'a, u32>, b: &mut Padded<'a, u32>, stop: usize, observer: Observer,
+) {
     dispatch!(modulus.cpu(), |s| {
         while b.len > stop {
-            let mut inverse = None;
+            let (mut inverse, mut step) = (None, Step { degree: a.len - b.len, lead: b.top().0, scale: 1 });
             while a.len >= b.len {
                 let ((a1, a0), (b1, b0)) = (a.top(), b.top());
                 // Scaling a spares the inversion, which takes longer than a pass over hundreds of coefficients.
@@ -37,6 +52,11 @@ pub(crate) fn run<'a>(modulus: &Modulus, a: &mut Padded<'a, u32>, b: &mut Padded
                 let shift = (a.len - b.len).saturating_sub(1);
                 combine(s, modulus, &mut a.cells[PADDING + shift..], b.cells, a.len - shift, weights);
                 a.trim();
+                // Only the last pass of a step scales a.
+                step.scale = weights[0];
+            }
+            if let Some(observe) = observer {
+                observe(step);
             }
             std::mem::swap(a, b);
         }

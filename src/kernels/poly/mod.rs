@@ -1,8 +1,11 @@
-//! Inner loops of polynomial arithmetic. All work on 32-bit lanes, whatever width the caller stores.
+//! Inner loops of polynomial arithmetic. They work on the ring's working cells, or mod 2 on packed bits.
 
+pub(crate) mod bits;
+mod carryless;
 pub(crate) mod euclid;
 pub(crate) mod floats;
 pub mod fourier;
+pub(crate) mod horner;
 pub mod roots;
 pub(crate) mod schoolbook;
 mod weights;

@@ -4,10 +4,10 @@ use super::convolution::Transforms;
 use crate::blas::Word;
 use crate::element::Element;
 use crate::error::Result;
-use crate::kernels::poly::euclid::{self, Padded};
-use crate::kernels::poly::{schoolbook, words};
+use crate::kernels::poly::euclid::{self, Observer, Padded};
+use crate::kernels::poly::{bits, horner, schoolbook, words};
 use crate::poly::berlekamp::PrimeField;
-use crate::poly::coefficients::{Coefficients, Working};
+use crate::poly::coefficients::{Coefficients, Packing, Working};
 use crate::poly::polys::Polys;
 
 impl<E: Element> Coefficients for Word<E> {
@@ -17,6 +17,11 @@ impl<E: Element> Coefficients for Word<E> {
     #[inline(always)]
     fn working(&self) -> Word<u32> {
         Word::new(self)
+    }
+
+    #[inline(always)]
+    fn packing(&self) -> Option<Packing<E>> {
+        (self.p() == 2).then(|| Packing { cpu: self.cpu(), pack: bits::pack, unpack: bits::unpack })
     }
 
     #[inline(always)]
@@ -36,8 +41,12 @@ impl Working for Word<u32> {
         schoolbook::multiply(self, h, from, f, g)
     }
 
-    fn euclid<'a>(&self, a: &mut Padded<'a, u32>, b: &mut Padded<'a, u32>, stop: usize) {
-        euclid::run(self, a, b, stop)
+    fn euclid<'a>(&self, a: &mut Padded<'a, u32>, b: &mut Padded<'a, u32>, stop: usize, observer: Observer) {
+        euclid::run(self, a, b, stop, observer)
+    }
+
+    fn values(&self, points: &mut [u32], f: &[u32]) {
+        horner::values(self, points, f)
     }
 
     fn prepare_points(&self, quotients: &mut [u32], x: &[u32]) {
