@@ -76,3 +76,44 @@ TEST(divisors_without_an_inverse) {
     CHECK_WORDS(h, 16807 % 15, 9);
     MB_bigmod_free(mod);
 }
+
+TEST(division_and_powers_over_a_composite) {
+    MBBigMod *mod = big_modulus((const uint64_t[]){15, 0}, 2);
+    /* 2 x^2 + x + 3 = (x + 8)(2 x) + 3, with leading zeros. */
+    uint64_t f[8] = {3, 0, 0, 1, 2, 0, 15, 0}, r[6], e = 3;
+    const uint64_t g[] = {0, 0, 2, 0, 30, 0}, bad[] = {1, 0, 5, 0};
+    size_t qlen = 9, rlen = 9;
+    CHECK_FAILS(MB_bigpoly_divrem(mod, &qlen, f, &rlen, r, f, 4, bad, 2), MB_ESINGULAR, "MB_bigpoly_divrem", "g");
+    CHECK_FAILS(MB_bigpoly_divrem(mod, &qlen, f, &rlen, r, f, 1, bad, 2), MB_ESINGULAR, "MB_bigpoly_divrem", "g");
+    CHECK_FAILS(MB_bigpoly_divrem(mod, &qlen, f, &qlen, r, f, 4, g, 3), MB_ESTRIDE, "MB_bigpoly_divrem", "rlen");
+    CHECK_FAILS(MB_bigpoly_powmod(mod, &rlen, r, f, 4, &e, 1, g, 1), MB_ESINGULAR, "MB_bigpoly_powmod", "g");
+    CHECK_FAILS(MB_bigpoly_gcd(mod, &rlen, r, g, 3, g, 3), MB_ENOTPRIME, "MB_bigpoly_gcd", "mod");
+    CHECK_FAILS(MB_bigpoly_roots(mod, &rlen, r, g, 3), MB_ENOTPRIME, "MB_bigpoly_roots", "mod");
+    CHECK(qlen == 9 && rlen == 9);
+    CHECK_OK(MB_bigpoly_divrem(mod, &qlen, f, &rlen, r, f, 4, g, 3));
+    CHECK(qlen == 2 && rlen == 1);
+    CHECK_WORDS(f, 8, 0, 1, 0, 2, 0);
+    CHECK_WORDS(r, 3, 0);
+    CHECK_OK(MB_bigpoly_powmod(mod, &rlen, f, f, 2, &e, 1, g, 3));
+    CHECK(rlen == 1 && f[0] == 512 % 15 && f[1] == 0);
+    MB_bigmod_free(mod);
+}
+
+TEST(common_divisors_and_roots) {
+    MBBigMod *mod = big_modulus(MERSENNE, 2);
+    /* 3 x (x - 2^64)(x + 2^64)(x^2 + 1) = 3 x (x^4 - x^2 - 2), and 2 (x + 2^64). */
+    uint64_t f[12] = {0, 0, ONES - 6, ONES >> 1, 0, 0, ONES - 3, ONES >> 1, 0, 0, 3, 0}, h[12];
+    const uint64_t g[] = {0, 2, 2, 0};
+    size_t len;
+    CHECK_OK(MB_bigpoly_gcd(mod, &len, h, f, 6, g, 2));
+    CHECK_EQ(len, 2);
+    CHECK_WORDS(h, 0, 1, 1, 0);
+    CHECK_OK(MB_bigpoly_gcd(mod, &len, h, NULL, 0, MERSENNE, 1));
+    CHECK_EQ(len, 0);
+    CHECK_FAILS(MB_bigpoly_roots(mod, &len, h, MERSENNE, 1), MB_EARGUMENT, "MB_bigpoly_roots", "f");
+    CHECK_FAILS(MB_bigpoly_roots(mod, NULL, h, f, 6), MB_ENULL, "MB_bigpoly_roots", "count");
+    CHECK_OK(MB_bigpoly_roots(mod, &len, f, f, 6));
+    CHECK_EQ(len, 3);
+    CHECK_WORDS(f, 0, 0, 0, 1, ONES, (ONES >> 1) - 1);
+    MB_bigmod_free(mod);
+}

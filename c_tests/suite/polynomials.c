@@ -78,6 +78,11 @@ TEST(composite_modulus) {
     CHECK_FAILS(T(_poly_factor)(mod, &lead, &qlen, degrees, powers, q, POLY(2, 7, 1)), MB_ENOTPRIME,
                 NAME(_poly_factor), "mod");
     CHECK_FAILS(T(_poly_gcd)(mod, &qlen, q, POLY(1), POLY(1)), MB_ENOTPRIME, NAME(_poly_gcd), "mod");
+    CHECK_FAILS(T(_poly_xgcd)(mod, &qlen, q, &rlen, r, powers, &lead, POLY(1), POLY(1)), MB_ENOTPRIME,
+                NAME(_poly_xgcd), "mod");
+    CHECK_FAILS(T(_poly_resultant)(mod, q, POLY(1), POLY(1)), MB_ENOTPRIME, NAME(_poly_resultant), "mod");
+    CHECK_FAILS(T(_poly_roots)(mod, &qlen, q, POLY(1, 1)), MB_ENOTPRIME, NAME(_poly_roots), "mod");
+    CHECK_FAILS(T(_poly_interpolate)(mod, 1, q, r, 1, r, 1), MB_ENOTPRIME, NAME(_poly_interpolate), "mod");
     CHECK_FAILS(T(_berlekamp_massey)(mod, 2, &qlen, q, r, 1), MB_ENOTPRIME, NAME(_berlekamp_massey), "mod");
     CHECK_FAILS(T(_poly_divrem)(mod, &qlen, q, &rlen, r, POLY(3, 1, 2), POLY(3, 1, 2)), MB_ESINGULAR,
                 NAME(_poly_divrem), "g");
@@ -99,6 +104,91 @@ TEST(gcd_is_monic) {
     CHECK_POLY(h, len, 5, 1);
     CHECK_OK(T(_poly_gcd)(mod, &len, h, POLY(0), POLY(7, 14)));
     CHECK_EQ(len, 0);
+}
+
+TEST(cofactors_of_least_degree) {
+    const MBModInfo *mod = modulus(7);
+    E h[4] = {4, 6, 2, 0}, u[4], v[4]; /* 2 (x + 1)(x + 2) */
+    size_t hlen, ulen, vlen;
+    CHECK_OK(T(_poly_xgcd)(mod, &hlen, h, &ulen, u, &vlen, v, h, 4, POLY(4, 0, 3)));
+    CHECK_POLY(h, hlen, 1, 1);
+    CHECK_POLY(u, ulen, 6);
+    CHECK_POLY(v, vlen, 3);
+    CHECK_OK(T(_poly_xgcd)(mod, &hlen, h, &ulen, u, &vlen, v, POLY(2, 2), POLY(3, 10)));
+    CHECK(hlen == 2 && ulen == 0 && vlen == 1 && v[0] == 5);
+    CHECK_OK(T(_poly_xgcd)(mod, &hlen, h, &ulen, u, &vlen, v, POLY(1, 2), NULL, 0));
+    CHECK(hlen == 2 && h[0] == 4 && ulen == 1 && u[0] == 4 && vlen == 0);
+    CHECK_OK(T(_poly_xgcd)(mod, &hlen, h, &ulen, u, &vlen, v, POLY(7), POLY(0, 0)));
+    CHECK(hlen == 0 && ulen == 0 && vlen == 0);
+    /* (x + 1)(x^2 + x + 1) + x x^2 = 1 */
+    CHECK_OK(T(_poly_xgcd)(modulus(2), &hlen, h, &ulen, u, &vlen, v, POLY(1, 3, 255), POLY(0, 2, 1)));
+    CHECK_POLY(h, hlen, 1);
+    CHECK_POLY(u, ulen, 1, 1);
+    CHECK_POLY(v, vlen, 0, 1);
+}
+
+TEST(resultants) {
+    const MBModInfo *mod = modulus(101);
+    E f[3] = {99, 1, 101}, result; /* x - 2 */
+    CHECK_OK(T(_poly_resultant)(mod, &result, POLY(1, 0, 0, 1), f, 3));
+    CHECK_EQ(result, 101 - 9);
+    CHECK_OK(T(_poly_resultant)(mod, f, f, 3, POLY(1, 0, 0, 1)));
+    CHECK_EQ(f[0], 9);
+    CHECK_OK(T(_poly_resultant)(mod, &result, POLY(3), POLY(1, 1, 1)));
+    CHECK_EQ(result, 9);
+    CHECK_OK(T(_poly_resultant)(mod, &result, POLY(3), POLY(5)));
+    CHECK_EQ(result, 1);
+    CHECK_OK(T(_poly_resultant)(mod, &result, NULL, 0, POLY(5)));
+    CHECK_EQ(result, 0);
+}
+
+TEST(powers_over_a_composite_modulus) {
+    const MBModInfo *mod = modulus(10);
+    const uint64_t e[] = {3, 1};
+    E h[3] = {0, 11, 0};
+    size_t len;
+    /* x^2 = -1, and 2^64 + 3 is 3 mod 4. */
+    CHECK_OK(T(_poly_powmod)(mod, &len, h, h, 3, e, 2, POLY(3, 0, 3)));
+    CHECK_POLY(h, len, 0, 9);
+    CHECK_OK(T(_poly_powmod)(mod, &len, h, POLY(1, 1), e, 1, POLY(1, 0, 1)));
+    CHECK_POLY(h, len, 8, 2);
+    CHECK_OK(T(_poly_powmod)(mod, &len, h, NULL, 0, NULL, 0, POLY(1, 1)));
+    CHECK_POLY(h, len, 1);
+    CHECK_OK(T(_poly_powmod)(mod, &len, h, POLY(2), NULL, 0, POLY(3)));
+    CHECK_EQ(len, 0);
+    CHECK_FAILS(T(_poly_powmod)(mod, &len, h, POLY(2), e, 1, POLY(1, 5)), MB_ESINGULAR, NAME(_poly_powmod), "g");
+    CHECK_FAILS(T(_poly_powmod)(mod, &len, h, POLY(2), e, 1, POLY(10)), MB_ESINGULAR, NAME(_poly_powmod), "g");
+    CHECK(len == 0 && h[0] == 1);
+}
+
+TEST(roots_are_distinct_and_ascending) {
+    const uint64_t p = LARGEST_PRIME;
+    const MBModInfo *mod = modulus(p);
+    const uint64_t planted[] = {p - 1, 77, 0, 5, 77, 200, 0, 6};
+    E f[COUNT(planted) + 1] = {3};
+    size_t count;
+    for (size_t i = 0; i < COUNT(planted); i++)
+        CHECK_OK(T(_poly_mul)(mod, f, f, i + 1, POLY((E)neg_mod(planted[i], p), 1)));
+    CHECK_OK(T(_poly_roots)(mod, &count, f, f, COUNT(f)));
+    CHECK_POLY(f, count, 0, 5, 6, 77, 200, (E)(p - 1));
+    CHECK_OK(T(_poly_roots)(mod, &count, f, POLY(4, 0)));
+    CHECK_EQ(count, 0);
+    CHECK_FAILS(T(_poly_roots)(mod, &count, f, POLY(0, (E)p)), MB_EARGUMENT, NAME(_poly_roots), "f");
+    CHECK_OK(T(_poly_roots)(modulus(2), &count, f, POLY(1, 0, 0, 3)));
+    CHECK_POLY(f, count, 1);
+}
+
+TEST(interpolation_with_strides) {
+    const MBModInfo *mod = modulus(11);
+    /* 1 + x^2 at 0, 1, 2 and 3, over its values. */
+    E x[] = {0, 9, 12, 9, 2, 9, 3}, y[] = {10, 5, 13, 1};
+    CHECK_OK(T(_poly_interpolate)(mod, 4, y, x, 2, y + 3, -1));
+    CHECK_POLY(y, 4, 1, 0, 1, 0);
+    CHECK_OK(T(_poly_interpolate)(mod, 0, NULL, NULL, 1, NULL, 1));
+    x[6] = 23;
+    CHECK_FAILS(T(_poly_interpolate)(mod, 4, y, x, 2, x, 0), MB_ESINGULAR, NAME(_poly_interpolate), "x");
+    CHECK(strstr(MB_last_error(), "the points 1 and 3 are equal mod 11"));
+    CHECK_POLY(y, 4, 1, 0, 1, 0);
 }
 
 TEST(factors_with_multiplicities) {
@@ -173,6 +263,14 @@ TEST(bad_arguments) {
     CHECK_FAILS(T(_poly_divrem)(mod, &len, h, sizes, h + 3, f, 4, f, 2), MB_ESTRIDE, NAME(_poly_divrem), "r");
     CHECK_FAILS(T(_poly_divrem)(mod, &len, h, &len, h + 4, f, 4, f, 2), MB_ESTRIDE, NAME(_poly_divrem), "rlen");
     CHECK_FAILS(T(_poly_gcd)(mod, &len, NULL, f, 4, f, 4), MB_ENULL, NAME(_poly_gcd), "h");
+    CHECK_FAILS(T(_poly_xgcd)(mod, &len, h, sizes, h + 2, sizes + 1, h + 3, f, 2, f, 1), MB_ESTRIDE, NAME(_poly_xgcd),
+                "v");
+    CHECK_FAILS(T(_poly_xgcd)(mod, &len, h, sizes, h + 2, &len, h + 4, f, 2, f, 1), MB_ESTRIDE, NAME(_poly_xgcd),
+                "vlen");
+    CHECK_FAILS(T(_poly_resultant)(mod, NULL, f, 4, f, 4), MB_ENULL, NAME(_poly_resultant), "result");
+    CHECK_FAILS(T(_poly_powmod)(mod, &len, h, f, 4, NULL, 1, f, 4), MB_ENULL, NAME(_poly_powmod), "e");
+    CHECK_FAILS(T(_poly_roots)(mod, NULL, h, f, 4), MB_ENULL, NAME(_poly_roots), "count");
+    CHECK_FAILS(T(_poly_interpolate)(mod, huge, h, f, 0, f, 0), MB_ESIZE, NAME(_poly_interpolate), "f");
     CHECK_FAILS(T(_poly_factor)(mod, &lead, &len, sizes, sizes + 3, h, f, 4), MB_ESTRIDE, NAME(_poly_factor),
                 "powers");
     CHECK_FAILS(T(_berlekamp_massey)(mod, SIZE_MAX, &len, h, f, 0), MB_ESIZE, NAME(_berlekamp_massey), "f");

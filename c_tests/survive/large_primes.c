@@ -39,3 +39,18 @@ static void power(Run *run, const uint64_t *e, size_t elimbs) {
 }
 SCENARIO(short_power, 2, PLAIN) { power(run, (const uint64_t[]){21}, 1); }
 SCENARIO(long_power, 21, LONG) { power(run, P, LIMBS); }
+
+/* Defines a scenario over mod, n, two lengths, and arrays of n, n and 2n numbers. */
+#define OVER(name, size_, traits, call)                                                            \
+    SCENARIO(name, size_, traits) {                                                                \
+        const MBBigMod *mod = MOD;                                                                 \
+        const size_t n = run->size;                                                                \
+        uint64_t *f = NUMBERS(n), *g = NUMBERS(n), *h = NUMBERS(2 * n);                            \
+        size_t *len = ARRAY(run, size_t, 2);                                                       \
+        (void)f;                                                                                   \
+        CALL(run, call);                                                                           \
+    }
+OVER(division, 5, PLAIN, MB_bigpoly_divrem(mod, len, h, len + 1, f, h, 2 * n, g, n))
+OVER(gcd, 9, LONG, MB_bigpoly_gcd(mod, len, h, h, 2 * n, g, n))
+OVER(power_of_any_base, 4, PLAIN, MB_bigpoly_powmod(mod, len, f, h, n, (const uint64_t[]){11}, 1, g, n))
+OVER(roots, 4, PLAIN, MB_bigpoly_roots(mod, len, h, g, n))

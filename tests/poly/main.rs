@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod bits;
 mod factoring;
 mod large;
 mod matrices;
@@ -10,6 +11,7 @@ mod plain;
 mod products;
 mod progress;
 mod remainders;
+mod whole;
 mod wide;
 
 /// Both sides of the limits of each kernel and each count of transform primes, with composites among them.
