@@ -5,7 +5,7 @@ use crate::blas::{self, Scalars};
 use crate::dense::Pluq;
 use crate::element::Lane;
 use crate::error::Result;
-use crate::poly::{Coefficients, Polys, copy_of};
+use crate::poly::{Algebra, Coefficients, Polys, power_mod};
 use crate::ring::{Field, Ring};
 use crate::runtime::{Context, TryVec};
 use crate::view::{Mat, Matrix};
@@ -94,11 +94,5 @@ fn by_form<F: Field + Coefficients>(
 fn power_of_x<F: Coefficients>(cx: &Context, field: &F, exponent: u64, f: &[F::Cell]) -> Result<Vec<F::Cell>> {
     let working = field.working();
     let (stored, polys) = (Polys::new(cx, field), Polys::new(cx, &working));
-    let (f, mut power) = (stored.load(f)?, copy_of(&[Lane::ONE])?);
-    for bit in (0..=exponent.ilog2()).rev() {
-        let mut square = Vec::new();
-        polys.add_shifted(&mut square, &polys.product(&power, &power)?, (exponent >> bit & 1) as usize, false)?;
-        power = polys.remainder(&square, &f)?;
-    }
-    stored.export(&power)
+    stored.export(&power_mod(polys, polys.monomial(1)?, &[exponent], &stored.load(f)?)?)
 }
