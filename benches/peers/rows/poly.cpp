@@ -80,7 +80,7 @@ Side our_power(const Matrix &f, const Matrix &g) {
     });
 }
 
-Side our_roots(const Matrix &f) {
+Side our_roots(const Matrix &f, const Matrix &) {
     return on_operands(f, f, [](auto zero, const auto &o) {
         return MB_OF(decltype(zero), _poly_roots)(o.mod.get(), o.lengths.data(), o.first.data(), o.f.data(), o.f.size());
     });
@@ -123,18 +123,25 @@ Side our_factor(const Matrix &f) {
 }
 
 Matrix random_monic(uint64_t p, size_t length) {
-    Matrix f = random_matrix(p, length, 1);
+    // Each bit of the generator follows a linear recurrence, which would shorten a remainder sequence mod 2.
+    Matrix f = random_matrix(p == 2 ? P31 : p, length, 1);
+    f.p = p;
+    for (uint64_t &cell : f.cells) cell %= p;
     f.cells.back() = 1;
     return f;
+}
+
+Matrix product_of(const Matrix &f, const Matrix &g) {
+    const Side product = our_product(f, g);
+    product.run();
+    return {f.p, f.rows + g.rows - 1, 1, product.result()};
 }
 
 // The product of that many random linear factors.
 Matrix random_split(uint64_t p, size_t degree) {
     if (degree == 1) return random_monic(p, 2);
     const Matrix first = random_split(p, degree / 2);
-    const Side product = our_product(first, random_split(p, degree - degree / 2));
-    product.run();
-    return {p, degree + 1, 1, product.result()};
+    return product_of(first, random_split(p, degree - degree / 2));
 }
 
 // Distinct points, for a prime p.
@@ -159,16 +166,22 @@ constexpr Task PRODUCT{"poly-product", 1, 0, our_product, flint::poly_product, n
     GCD{"poly-gcd", 1, 0, our_gcd, flint::poly_gcd, ntl::poly_gcd, gf2x::poly_gcd},
     XGCD{"poly-xgcd", 1, 0, our_xgcd, flint::poly_xgcd, ntl::poly_xgcd, gf2x::poly_xgcd},
     RESULTANT{"poly-resultant", 1, 0, our_resultant, flint::poly_resultant, ntl::poly_resultant, nullptr},
-    POWER{"poly-powmod", 1, 1, our_power, flint::poly_power, ntl::poly_power, gf2x::poly_power};
+    POWER{"poly-powmod", 1, 1, our_power, flint::poly_power, ntl::poly_power, gf2x::poly_power},
+    VALUES{"poly-values", 1, 0, our_values, flint::poly_values, ntl::poly_values, nullptr},
+    ROOTS{"poly-roots", 1, 0, our_roots, flint::poly_roots, ntl::poly_roots, nullptr};
+
+void compare(Contest &contest, const Task &task, const Matrix &f, const Matrix &g) {
+    contest.ours(task.ours, f, g);
+    if (f.p == 2) return contest.peer(NTL_BITS, task.gf2x, f, g);
+    contest.peer(FLINT, task.flint, f, g);
+    contest.peer(NTL_PEER, task.ntl, f, g);
+}
 
 Row &add_task_row(const Task &task, uint64_t p, size_t length, double target) {
     return add_row(path(task.name, p, length), target, [=](Contest &contest) {
         const Matrix f = random_monic(p, task.stretch * length - task.less), g = random_monic(p, length);
         contest.work = length;
-        contest.ours(task.ours, f, g);
-        if (p == 2) return contest.peer(NTL_BITS, task.gf2x, f, g);
-        contest.peer(FLINT, task.flint, f, g);
-        contest.peer(NTL_PEER, task.ntl, f, g);
+        compare(contest, task, f, g);
     });
 }
 
@@ -213,9 +226,7 @@ void add_root_rows(uint64_t p, size_t length, double target, bool slow) {
     for (const bool split : {false, true})
         add_row(path(split ? "poly-roots-split" : "poly-roots", p, length), target, [=](Contest &contest) {
             const Matrix f = split ? random_split(p, length - 1) : random_monic(p, length);
-            contest.ours(our_roots, f);
-            contest.peer(FLINT, flint::poly_roots, f);
-            contest.peer(NTL_PEER, ntl::poly_roots, f);
+            compare(contest, ROOTS, f, f);
         }).slow = slow;
 }
 
@@ -226,13 +237,46 @@ void add_whole_arithmetic(uint64_t p, size_t length, double target) {
     add_root_rows(p, length, target, slow);
 }
 
-// x^degree + x^middle + 1 mod 2, or without the middle term if that is 0.
+// x^degree + x^middle − 1, or without the middle term if that is 0.
+Matrix sparse(uint64_t p, size_t degree, size_t middle) {
+    Matrix f{p, degree + 1, 1, Values(degree + 1)};
+    f.cells[middle] = f.cells[degree] = 1;
+    f.cells[0] = p - 1;
+    return f;
+}
+
 void add_binary_factor_row(size_t degree, size_t middle) {
     add_row(path("poly-factor-sparse", 2, degree), 1.5, [=](Contest &contest) {
-        Matrix f{2, degree + 1, 1, Values(degree + 1)};
-        f.cells[0] = f.cells[middle] = f.cells[degree] = 1;
-        contest.ours(our_factor, f);
-        contest.peer(NTL_BITS, gf2x::poly_factor, f);
+        contest.ours(our_factor, sparse(2, degree, middle));
+        contest.peer(NTL_BITS, gf2x::poly_factor, sparse(2, degree, middle));
+    });
+}
+
+// Inputs whose remainder sequences are short or irregular, repeated roots, and unequal lengths.
+void add_structured_rows(uint64_t p, size_t n) {
+    using Pair = std::pair<Matrix, Matrix>;
+    const auto add = [=](const Task &task, const char *kind, std::function<Pair()> make) {
+        add_row(path(std::string(task.name) + "-" + kind, p, n), NO_TARGET, [=](Contest &contest) {
+            const auto [f, g] = make();
+            compare(contest, task, f, g);
+        });
+    };
+    for (const Task &task : {XGCD, RESULTANT, POWER}) {
+        add(task, "binomials", [=] { return Pair(sparse(p, n * 5 / 8 + 1, 0), sparse(p, n, 0)); });
+        add(task, "trinomials", [=] { return Pair(sparse(p, n - 1, n / 3), sparse(p, n, 7)); });
+        add(task, "short", [=] { return Pair(random_monic(p, 10), random_monic(p, n)); });
+    }
+    add(XGCD, "common", [=] {
+        const Matrix common = random_monic(p, n / 2);
+        return Pair(product_of(common, random_monic(p, n / 2)), product_of(common, random_monic(p, n / 2)));
+    });
+    add(VALUES, "few", [=] { return Pair(random_monic(p, n), random_matrix(p, 3, 1)); });
+    add(VALUES, "short", [=] { return Pair(random_monic(p, 4), random_matrix(p, n, 1)); });
+    add(ROOTS, "unity", [=] { return Pair(sparse(p, n - 1, 0), {}); });
+    add(ROOTS, "repeated", [=] {
+        Matrix f = random_split(p, 16);
+        while (f.rows < n) f = product_of(f, f);
+        return Pair(f, {});
     });
 }
 
@@ -265,6 +309,7 @@ const Family family([] {
     for (const uint64_t p : {P31, P61})
         for (const size_t length : {20, 256, 4096}) add_whole_arithmetic(p, length, NO_TARGET);
     for (const size_t length : {8, 20}) add_task_row(DIVISION, P16, length, 1), add_task_row(GCD, P16, length, 1);
+    for (const size_t length : {256, 4096}) add_structured_rows(P16, length);
 
     add_binary_factor_row(1023, 0);
     add_binary_factor_row(32767, 0);

@@ -116,7 +116,7 @@ Side poly_interpolate(const Matrix &x, const Matrix &y) {
             [=] { return F->values(); }};
 }
 
-Side poly_roots(const Matrix &f) {
+Side poly_roots(const Matrix &f, const Matrix &) {
     const auto F = store(f);
     const auto found = std::make_shared<Factored>();
     return {[=] { nmod_poly_roots(found->list, F->f, 0); },

@@ -77,7 +77,10 @@ Side poly_xgcd(const Matrix &f, const Matrix &g) {
 }
 
 Side poly_resultant(const Matrix &f, const Matrix &g) {
-    return binary([](NTL::zz_pX &h, const NTL::zz_pX &a, const NTL::zz_pX &b) { h = resultant(a, b); }, f, g);
+    if (!use_modulus(f.p)) return {};
+    const auto F = store_poly(f), G = store_poly(g);
+    const Array<uint64_t> result(1);
+    return side([=] { *result.data() = rep(resultant(*F, *G)); }, [=] { return result.values(); });
 }
 
 Side poly_power(const Matrix &f, const Matrix &g) {
@@ -101,7 +104,7 @@ Side poly_interpolate(const Matrix &x, const Matrix &y) {
     return side([=] { interpolate(*F, *points, *values); }, [=] { return residues(F->rep); });
 }
 
-Side poly_roots(const Matrix &f) {
+Side poly_roots(const Matrix &f, const Matrix &) {
     if (!use_modulus(f.p)) return {};
     const auto F = store_poly(f);
     const Vec roots = std::make_shared<NTL::vec_zz_p>();

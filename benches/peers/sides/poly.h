@@ -59,7 +59,7 @@ Side poly_resultant(const Matrix &f, const Matrix &g);
 Side poly_power(const Matrix &f, const Matrix &g); // f^EXPONENT mod g
 Side poly_values(const Matrix &f, const Matrix &x);
 Side poly_interpolate(const Matrix &x, const Matrix &y);
-Side poly_roots(const Matrix &f);
+Side poly_roots(const Matrix &f, const Matrix &);
 Side poly_factor(const Matrix &f, bool berlekamp);
 Side big_product(const BigPoly &f, const BigPoly &g);
 Side big_frobenius(const BigPoly &f); // x^p mod f, for monic f
@@ -78,7 +78,7 @@ Side poly_resultant(const Matrix &f, const Matrix &g);
 Side poly_power(const Matrix &f, const Matrix &g);
 Side poly_values(const Matrix &f, const Matrix &x);
 Side poly_interpolate(const Matrix &x, const Matrix &y);
-Side poly_roots(const Matrix &f);
+Side poly_roots(const Matrix &f, const Matrix &);
 Side poly_factor(const Matrix &f, bool berlekamp);
 Side big_product(const BigPoly &f, const BigPoly &g);
 Side big_frobenius(const BigPoly &f);
