@@ -51,6 +51,7 @@ SCENARIO(long_power, 21, LONG) { power(run, P, LIMBS); }
         CALL(run, call);                                                                           \
     }
 OVER(division, 5, PLAIN, MB_bigpoly_divrem(mod, len, h, len + 1, f, h, 2 * n, g, n))
+OVER(long_division, 111, PLAIN, MB_bigpoly_divrem(mod, len, h, len + 1, f, h, 2 * n, g, n))
 OVER(gcd, 9, LONG, MB_bigpoly_gcd(mod, len, h, h, 2 * n, g, n))
 OVER(power_of_any_base, 4, PLAIN, MB_bigpoly_powmod(mod, len, f, h, n, (const uint64_t[]){11}, 1, g, n))
 OVER(roots, 4, PLAIN, MB_bigpoly_roots(mod, len, h, g, n))

@@ -25,6 +25,29 @@ impl BigPolys<'_> {
         self.modulus.ring.inverse(lead).ok_or(NO_INVERSE)
     }
 
+    /// The quotient of f, which is no shorter than g, with one sum for each coefficient of f from the top down to
+    /// `lowest`. Those below the degree of g become the remainder's.
+    fn divide_by_sums(self, f: &mut [u64], g: &[u64], lowest: usize) -> Result<Vec<u64>> {
+        let (ring, limbs, degree) = (&self.modulus.ring, self.modulus.limbs(), self.len(g) - 1);
+        let (len, inverse) = (self.len(f) - degree, ring.raised(&self.leading_inverse(g)?));
+        // The quotient times −R.
+        let (mut digits, factor) = (self.zeros(len)?, ring.minus(small(0), &ring.raised(&inverse)));
+        let mut sum = small(0);
+        for t in (lowest..self.len(f)).rev() {
+            let (start, end) = ((t + 1).saturating_sub(degree), len.min(t + 1));
+            let (own, known) = (&mut f[t * limbs..][..limbs], &digits[start * limbs..end * limbs]);
+            ring.convolve(&mut sum, &g[(t + 1 - end) * limbs..][..known.len()], known);
+            ring.accumulate(own, &sum[..limbs], false);
+            if t >= degree {
+                ring.convolve(&mut digits[(t - degree) * limbs..], own, &factor[..limbs]);
+            }
+            self.cx.advance((end - start) * limbs * limbs)?;
+        }
+        let minus_one = ring.minus(small(0), &small(1));
+        self.modulus.in_steps(self.cx, digits.len(), |run| ring.scale(&mut digits[run], &minus_one))?;
+        Ok(digits)
+    }
+
     /// Whether transforms are fastest where they serve several products of this length, and results of `total` fit.
     fn shares_transforms(self, len: usize, total: usize) -> bool {
         let pays = len >= (self.modulus.transforms_from() * 3 / 4).max(5);
@@ -35,10 +58,12 @@ impl BigPolys<'_> {
 pub(super) const NO_INVERSE: Error = Error::new(Status::Singular, "g", "the leading coefficient has no inverse");
 
 impl Newton for BigPolys<'_> {
-    const SHORT: usize = 1;
+    const SHORT: usize = 24;
 
-    fn short_reciprocal(self, g: &[u64], _: usize) -> Result<Vec<u64>> {
-        copy_of(&self.leading_inverse(g)?[..self.modulus.limbs()])
+    fn short_reciprocal(self, g: &[u64], len: usize) -> Result<Vec<u64>> {
+        let top = &g[g.len().saturating_sub(len * self.modulus.limbs())..];
+        let degree = self.len(top) - 1;
+        self.divide_by_sums(&mut self.monomial(degree + len - 1)?, top, degree)
     }
 }
 
@@ -94,7 +119,13 @@ impl Algebra for BigPolys<'_> {
         if f.len() < g.len() || g.is_empty() {
             return self.leading_inverse(g).map(|_| Vec::new());
         }
-        barrett::divide(self, f, g, 0)
+        let newton_from = self.modulus.transforms_from() * self.modulus.primes.cpu().tuning.poly.large_newton_ratio;
+        if self.len(g).min(self.len(f) - self.len(g) + 1) >= newton_from {
+            return barrett::divide(self, f, g, 0);
+        }
+        let quotient = self.divide_by_sums(f, g, 0)?;
+        self.truncate(f, self.len(g) - 1);
+        Ok(quotient)
     }
 
     fn divisor(self, g: &[u64]) -> Result<Barrett<u64>> {

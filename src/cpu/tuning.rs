@@ -209,12 +209,22 @@ pub(super) const ZEN_2: Tuning = Tuning {
 };
 
 /// Vectors of up to 128 bits. No benchmark has run on such a core, so the figures are those of Zen 3.
-pub(super) const NARROW: Tuning =
-    Tuning { name: "narrow", raw_byte_steps: [4096; 2], wide_worth_in_images: [0.0, 6.0, 7.0, 10.0], ..ZEN_3 };
+pub(super) const NARROW: Tuning = Tuning {
+    name: "narrow",
+    raw_byte_steps: [4096; 2],
+    wide_worth_in_images: [0.0, 6.0, 7.0, 10.0],
+    poly: poly_tuning::NARROW,
+    ..ZEN_3
+};
 
 /// AVX-512 without VNNI.
-pub(super) const SKYLAKE: Tuning =
-    Tuning { name: "Skylake", raw_word_steps: 600, extended_residues_from: [NEVER, 350], ..ZEN_3 };
+pub(super) const SKYLAKE: Tuning = Tuning {
+    name: "Skylake",
+    raw_word_steps: 600,
+    extended_residues_from: [NEVER, 350],
+    poly: poly_tuning::AVX_512,
+    ..ZEN_3
+};
 
 /// Intel's cores with VNNI have two units for it and one for IFMA, and the additions after a product of words take the
 /// multipliers' turns.

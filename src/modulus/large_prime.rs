@@ -36,7 +36,7 @@ impl LargeModulus {
         self.p().get(i / 64).is_some_and(|limb| limb >> (i % 64) & 1 == 1)
     }
 
-    fn bits(&self) -> usize {
+    pub(crate) fn bits(&self) -> usize {
         (0..64 * self.limbs).rfind(|&i| self.bit(i)).map_or(0, |top| top + 1)
     }
 

@@ -5,6 +5,7 @@ use crate::blas::{Arithmetic, Op};
 use crate::cpu::Cpu;
 use crate::element::Lane;
 use crate::kernels::poly::euclid::{Observer, PADDING, Padded, Step};
+use crate::kernels::poly::fractions::{MAX_FRACTIONS, Row};
 use crate::ring::Ring;
 use crate::view::Source;
 
@@ -59,17 +60,7 @@ pub trait Working: Coefficients<Working = Self> {
         &self, a: &mut Padded<'a, Self::Cell>, b: &mut Padded<'a, Self::Cell>, stop: usize, observer: Observer,
     ) {
         while b.len > stop {
-            let divisor = &b.cells[PADDING..][..b.len];
-            if let Some(observe) = observer {
-                observe(Step { degree: a.len - b.len, lead: divisor[b.len - 1].widen(), scale: 1 });
-            }
-            let factor = self.neg(self.inv(divisor[b.len - 1].widen()).expect("the ring is a field"));
-            while a.len >= b.len {
-                let top = &mut a.cells[PADDING + a.len - b.len..][..b.len];
-                self.apply(Op::ScaleAdd(self.mul(top[b.len - 1].widen(), factor)), top, divisor.into(), Source::Output);
-                a.trim();
-            }
-            std::mem::swap(a, b);
+            exact_step(self, a, b, observer);
         }
     }
 
@@ -88,6 +79,23 @@ pub trait Working: Coefficients<Working = Self> {
         }
     }
 
+    /// Adds w/(1 − a·x) to the fraction `sum`/`product`, which is 0/1, for each point a with its weight w. Without
+    /// weights, only the product is formed.
+    fn add_fractions(&self, [product, sum]: &mut [Row<Self::Cell>; 2], points: &[Self::Cell], weights: &[Self::Cell]) {
+        let (product, sum, mut old) = (&mut product[PADDING..], &mut sum[PADDING..], [Self::Cell::ZERO; MAX_FRACTIONS]);
+        for (k, a) in points.iter().enumerate() {
+            let mut times_factor = |f: &mut [Self::Cell]| {
+                old[..=k].copy_from_slice(&f[..=k]);
+                self.apply(Op::ScaleAdd(self.neg(a.widen())), &mut f[1..k + 2], old[..=k].into(), Source::Output);
+            };
+            if let Some(w) = weights.get(k) {
+                times_factor(sum);
+                self.apply(Op::ScaleAdd(w.widen()), &mut sum[..=k], product[..=k].into(), Source::Output);
+            }
+            times_factor(product);
+        }
+    }
+
     /// Prepares what [`Self::horner_step`] needs of each point.
     fn prepare_points(&self, _prepared: &mut [Self::Cell], _x: &[Self::Cell]) {}
 
@@ -97,4 +105,21 @@ pub trait Working: Coefficients<Working = Self> {
             *z = Lane::truncate(self.add(self.mul(z.widen(), x.widen()), y.widen()));
         }
     }
+}
+
+/// Replaces (a, b) with (b, a mod b), at the price of an inversion.
+pub(super) fn exact_step<'a, R: Arithmetic>(
+    ring: &R, a: &mut Padded<'a, R::Cell>, b: &mut Padded<'a, R::Cell>, observer: Observer,
+) {
+    let divisor = &b.cells[PADDING..][..b.len];
+    if let Some(observe) = observer {
+        observe(Step { degree: a.len - b.len, lead: divisor[b.len - 1].widen(), scale: 1 });
+    }
+    let factor = ring.neg(ring.inv(divisor[b.len - 1].widen()).expect("the ring is a field"));
+    while a.len >= b.len {
+        let top = &mut a.cells[PADDING + a.len - b.len..][..b.len];
+        ring.apply(Op::ScaleAdd(ring.mul(top[b.len - 1].widen(), factor)), top, divisor.into(), Source::Output);
+        a.trim();
+    }
+    std::mem::swap(a, b);
 }

@@ -1,4 +1,4 @@
-//! Division with remainder: by row operations for short quotients, else by a reciprocal from Newton's iteration.
+//! Division with remainder: coefficient by coefficient for short quotients, else by a reciprocal from Newton's iteration.
 
 use super::coefficients::Working;
 use super::convolution::{Convolution, Operand, Side, Spectrum, Sums};
@@ -24,8 +24,10 @@ impl<R: Working> Polys<'_, R> {
             quotient.copy_from_slice(f);
             blas::scale(self.ring, MatMut::vector(&mut quotient), inverse);
             f.clear();
-        } else if quotient.len() <= self.ring.tuning().poly.short_quotient {
+        } else if quotient.len() <= self.ring.tuning().poly.row_quotient {
             self.divide_by_rows(f, g, inverse, &mut quotient)?;
+        } else if quotient.len() <= self.ring.tuning().poly.short_quotient {
+            self.divide_by_sums(f, g, inverse, &mut quotient)?;
         } else {
             // Blocks of equal length, at most as long as g: the reciprocal is the dearest part.
             let blocks = quotient.len().div_ceil((g.len() - 1).max(self.ring.tuning().poly.least_quotient_block));
@@ -54,6 +56,32 @@ impl<R: Working> Polys<'_, R> {
         Ok(())
     }
 
+    /// The same from a sum for each coefficient of the quotient, and one product.
+    fn divide_by_sums(self, f: &mut Poly<R>, g: &[R::Cell], inverse: u64, quotient: &mut [R::Cell]) -> Result<()> {
+        let degree = g.len() - 1;
+        quotient.copy_from_slice(&f[degree..]);
+        self.divide_top(quotient, g, inverse);
+        let mut multiple = self.zeros(degree)?;
+        self.window(&mut multiple, 0, quotient, g)?;
+        f.truncate(degree);
+        self.accumulate(f, &multiple, true);
+        trim(f);
+        Ok(())
+    }
+
+    /// Replaces `top` with ⌊top·x^(deg g) / g⌋.
+    #[inline(never)]
+    fn divide_top(self, top: &mut [R::Cell], g: &[R::Cell], inverse: u64) {
+        let (ring, degree) = (*self.ring, g.len() - 1);
+        for i in (0..top.len()).rev() {
+            // The newest coefficient comes last, so that the other terms need not wait for it.
+            let count = degree.min(top.len() - 1 - i);
+            let terms = top[i + 1..][..count].iter().rev().zip(&g[degree - count..]);
+            let rest = ring.sub(top[i].widen(), ring.sum_of_products(terms.map(|(&x, &y)| (x, y))));
+            top[i] = Lane::truncate(if inverse == 1 { rest } else { ring.mul(inverse, rest) });
+        }
+    }
+
     /// The `len` coefficients of ⌊x^(deg g + len − 1) / g⌋.
     pub(super) fn reciprocal(self, g: &[R::Cell], len: usize) -> Result<Poly<R>> {
         let (mut reciprocal, mut space) = (self.zeros(len)?, self.zeros(len + len / 2)?);
@@ -61,23 +89,25 @@ impl<R: Working> Polys<'_, R> {
         top[len.saturating_sub(g.len())..].copy_from_slice(&g[g.len().saturating_sub(len)..]);
         // The iteration inverts g made monic.
         let (ring, inverse) = (self.ring, self.leading_inverse(g)?);
-        blas::scale(ring, MatMut::vector(top), ring.neg(inverse));
+        let scale = |f: &mut [R::Cell], by| ring.apply(Op::Scale(by), f, Source::Output, Source::Output);
+        if inverse != 1 {
+            scale(top, inverse);
+        }
         let steps = len.div_ceil(self.ring.tuning().poly.short_reciprocal.max(1)).next_power_of_two().ilog2();
         reciprocal[len - 1] = R::Cell::ONE;
-        for i in (len - len.div_ceil(1 << steps)..len - 1).rev() {
-            // The newest coefficient comes last, so that the other terms need not wait for it.
-            let terms = reciprocal[i + 1..].iter().rev().zip(&top[i..len - 1]);
-            reciprocal[i] = Lane::truncate(ring.sum_of_products(terms.map(|(&x, &y)| (x, y))));
-        }
+        self.divide_top(&mut reciprocal[len - len.div_ceil(1 << steps)..], top, 1);
+        ring.apply(Op::Neg, top, Source::Output, Source::Output);
         for halvings in (0..steps).rev() {
             // The top `known` coefficients of g times the reciprocal are 1, 0, 0, …, and the next ones its error.
             let (known, wanted) = (len.div_ceil(2 << halvings), len.div_ceil(1 << halvings));
             let (fresh, old) = reciprocal[len - wanted..].split_at_mut(wanted - known);
             let error = &mut error[..fresh.len()];
             self.window(error, known - 1, &top[len - wanted..], old)?;
-            self.window(fresh, error.len() - 1, error, &old[known - error.len()..])?;
+            self.top_of_product(fresh, error, old)?;
         }
-        blas::scale(ring, MatMut::vector(&mut reciprocal), inverse);
+        if inverse != 1 {
+            scale(&mut reciprocal, inverse);
+        }
         Ok(reciprocal)
     }
 }
@@ -98,7 +128,8 @@ impl<'a, R: Working> Divisor<'a, R> {
         let mut transforms = None;
         // With one factor transformed already, transforms pay earlier.
         if block <= degree && polys.prefers_transforms(block + block / 2) && 2 * degree <= polys.longest_transform() {
-            let quotient = R::Convolution::new(polys.ring, 2 * block - 1, Sums::one_product(block))?;
+            let len = polys.wrapping_size(2 * block - 1, block).unwrap_or(2 * block - 1);
+            let quotient = R::Convolution::new(polys.ring, len, Sums::one_product(block))?;
             let remainder = R::Convolution::new(polys.ring, degree.next_power_of_two(), Sums::one_product(block))?;
             let mut folded = copy_of(g)?;
             let folded = fold(polys, &mut folded, &remainder);
@@ -118,7 +149,7 @@ impl<'a, R: Working> Divisor<'a, R> {
     /// Replaces f with f mod g, and fills in the quotient if it is wanted.
     pub(super) fn divide(&self, f: &mut Poly<R>, mut quotient: Option<&mut [R::Cell]>) -> Result<()> {
         let (polys, degree, block) = (self.polys, self.degree(), self.reciprocal.len());
-        if f.len() <= degree + polys.ring.tuning().poly.short_prepared_quotient {
+        if f.len() <= degree + polys.ring.tuning().poly.row_quotient / 2 {
             let inverse = self.reciprocal[block - 1].widen();
             return polys.divide_by_rows(f, &self.g, inverse, quotient.unwrap_or_default());
         }
@@ -129,7 +160,10 @@ impl<'a, R: Working> Divisor<'a, R> {
             let part = &mut f[start..];
             let digits = &mut digits[..part.len() - degree];
             if let Some([(first, reciprocal), (second, g)]) = &self.transforms {
-                first.multiply(polys.cx, digits, block - 1, &part[degree..], Operand::Spectrum(reciprocal))?;
+                // The digits that wrap around are found apart.
+                let (low, high) = digits.split_at_mut(digits.len().min(first.size() + 1 - block));
+                first.multiply(polys.cx, low, block - 1, &part[degree..], Operand::Spectrum(reciprocal))?;
+                polys.top_of_product(high, &part[degree..], &self.reciprocal)?;
                 second.multiply(polys.cx, multiple, 0, digits, Operand::Spectrum(g))?;
                 fold(polys, part, second);
             } else {

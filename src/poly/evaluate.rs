@@ -21,8 +21,9 @@ impl<R: Working> Polys<'_, R> {
     pub(super) fn evaluate(self, points: &mut [R::Cell], f: Poly<R>, is_field: bool) -> Result<()> {
         let (tuning, class, n) = (&self.ring.tuning().poly, self.width_class(), points.len());
         let (short, long) = (n.min(f.len()), n.max(f.len()));
-        let share = (short * tuning.table_ratio / tuning.evaluation_tree_from[class]).min(tuning.table_ratio);
-        if is_field && share as f64 * long as f64 >= (self.ring.order() as f64).max(tuning.least_table as f64) {
+        // What the other ways take, in points of the tree.
+        let cost = long as f64 * (short as f64 / tuning.evaluation_tree_from[class] as f64).min(1.0);
+        if is_field && cost * tuning.table_ratio as f64 >= self.ring.order().max(tuning.least_table as u64) as f64 {
             let values = self.values_everywhere(&f)?;
             return self.cx.walk(points, |point| *point = values[point.widen() as usize]);
         }

@@ -4,8 +4,10 @@ use super::coefficients::Working;
 use super::frobenius::Frobenius;
 use super::polys::{Poly, Polys};
 use super::tree::{Tree, pass_work};
+use crate::blas::invert_all;
 use crate::element::Lane;
 use crate::error::{Error, Result, Status};
+use crate::runtime::STEP;
 
 impl<R: Working> Polys<'_, R> {
     /// Over a field, the polynomial with these values at the points x, in as many coefficients.
@@ -22,17 +24,12 @@ impl<R: Working> Polys<'_, R> {
             let error = Error::new(Status::Singular, "x", "the points {} and {} are equal mod {}");
             return Err(error.with([first as u64, second as u64, ring.order()]));
         }
-        // One inversion serves all (Montgomery): each value is multiplied by the slopes before it, and then divided by
-        // those and its own.
-        let mut product = 1;
-        self.cx.walk(y.iter_mut().zip(&slopes), |(y, slope)| {
-            *y = Lane::truncate(ring.mul(y.widen(), product));
-            product = ring.mul(slope.widen(), product);
-        })?;
-        let mut inverse = ring.inv(product).expect("the ring is a field");
-        self.cx.walk(y.iter_mut().zip(&slopes).rev(), |(y, slope)| {
-            *y = Lane::truncate(ring.mul(y.widen(), inverse));
-            inverse = ring.mul(slope.widen(), inverse);
+        let mut inverses = self.zeros(x.len())?;
+        self.cx.in_steps(x.len(), STEP, |run| {
+            assert!(invert_all(ring, &mut inverses[run.clone()], &slopes[run.clone()]), "the ring is a field");
+            for (y, inverse) in y[run.clone()].iter_mut().zip(&inverses[run]) {
+                *y = Lane::truncate(ring.mul(y.widen(), inverse.widen()));
+            }
         })?;
         tree.numerator(y)
     }

@@ -87,6 +87,15 @@ impl<R: Coefficients> Polys<'_, R> {
         self.deliver(h, wide_h).map(drop)
     }
 
+    /// The power of two that a product of `total` coefficients is just past, if it had better wrap around there and have
+    /// its top found apart.
+    pub(super) fn wrapping_size(self, total: usize, short: usize) -> Option<usize> {
+        let size = 1 << total.ilog2();
+        let truncates = || R::Convolution::cost(self.ring, total, Sums::one_product(short)).truncates;
+        let is_close = || total - size <= short.min(size / WRAP_RATIOS[usize::from(truncates())]);
+        (size >= MIN_SIZE && total > size && is_close()).then_some(size)
+    }
+
     /// The factors may hold any bits. Memory runs out only before the first write.
     #[inline(never)]
     fn by_transforms(self, h: &mut [R::Cell], from: usize, f: &[R::Cell], g: &[R::Cell]) -> Result<()> {
@@ -95,15 +104,10 @@ impl<R: Coefficients> Polys<'_, R> {
         let (total, end) = (product_len(f.len(), g.len()), from + h.len());
         let len = total.max(end).min(end.max(total.saturating_sub(from)).next_power_of_two());
         let block = (BLOCK_RATIO * g.len()).next_power_of_two().min(self.longest_transform());
-        // A product just past a power of two wraps around, and its top is found apart.
-        let (size, sums) = (1 << total.ilog2(), Sums::one_product(g.len()));
-        let most_excess = || size / WRAP_RATIOS[usize::from(R::Convolution::cost(self.ring, total, sums).truncates)];
+        let sums = Sums::one_product(g.len());
         if h.len() == total
             && total <= block
-            && f.len() <= size
-            && size >= MIN_SIZE
-            && total > size
-            && total - size <= most_excess().min(g.len())
+            && let Some(size) = self.wrapping_size(total, g.len()).filter(|&size| f.len() <= size)
         {
             let (excess, (low, high)) = (total - size, h.split_at_mut(size));
             let mut top = Buffer::zeroed(2 * excess - 1)?;
@@ -140,7 +144,12 @@ impl<R: Working> Polys<'_, R> {
         self.window_by(None, h, from, f, g)
     }
 
-    /// The same by `method`, if one is given.
+    /// h = the top coefficients of f·g, of which neither is shorter.
+    pub(super) fn top_of_product(self, h: &mut [R::Cell], f: &[R::Cell], g: &[R::Cell]) -> Result<()> {
+        self.window(h, h.len().saturating_sub(1), &f[f.len() - h.len()..], &g[g.len() - h.len()..])
+    }
+
+    /// [`Self::window`] by `method`, if one is given.
     #[inline(never)]
     fn window_by(
         self, method: Option<Method>, h: &mut [R::Cell], from: usize, f: &[R::Cell], g: &[R::Cell],

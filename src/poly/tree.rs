@@ -9,8 +9,9 @@ use super::polys::{Poly, Polys, copy_of};
 use crate::blas::Op;
 use crate::element::Lane;
 use crate::error::Result;
+use crate::kernels::poly::euclid::PADDING;
+use crate::kernels::poly::fractions::Row;
 use crate::runtime::TryVec;
-use crate::view::Source;
 
 pub(super) struct Tree<'a, R: Working> {
     polys: Polys<'a, R>,
@@ -23,43 +24,30 @@ pub(super) struct Tree<'a, R: Working> {
 
 /// Roughly the progress of one pass over a tree of n points that takes one product at each node.
 pub(super) fn pass_work<R: Working>(polys: Polys<R>, n: usize) -> f64 {
-    let leaf = polys.ring.tuning().poly.tree_leaf;
+    let leaf = polys.ring.tuning().poly.tree_leaf[polys.width_class()];
     let sizes = std::iter::successors(Some(leaf), |size| size.checked_mul(2)).take_while(|&size| size < n);
     sizes.map(|size| polys.product_work(size, size) * n as f64 / (2 * size) as f64).sum::<f64>() + (n * leaf) as f64
 }
 
-/// A polynomial that ends at the top of its row, and grows downwards by linear factors. The row has one more cell.
-struct Growing<'a, L>([&'a mut [L]; 2]);
-
-impl<'a, L: Lane> Growing<'a, L> {
-    /// With the cell above the top: 1 for a monic polynomial, or 0.
-    fn new(space: &'a mut [L], above: L) -> Self {
-        space.fill(L::ZERO);
-        let mut rows: [&mut [L]; 2] = space.split_at_mut(space.len() / 2).into();
-        rows.iter_mut().for_each(|row| row[row.len() - 1] = above);
-        Self(rows)
-    }
-
-    /// Multiplies by x − a, after which the constant term is at `start`.
-    fn grow<R: Working<Cell = L>>(&mut self, ring: &R, start: usize, a: L) {
-        let [old, new] = &mut self.0;
-        let (end, scale) = (old.len() - 1, Op::ScaleAdd(ring.neg(a.widen())));
-        ring.apply(scale, &mut new[start..end], old[start + 1..].into(), old[start..end].into());
-        self.0.swap(0, 1);
-    }
+/// Writes the node of a leaf, or if it `is_numerator` replaces weights w with the numerator of Σ w/(x − a).
+#[inline(never)]
+fn of_leaf<R: Working>(polys: Polys<R>, h: &mut [R::Cell], points: &[R::Cell], is_numerator: bool) -> Result<()> {
+    let mut rows: [Row<R::Cell>; 2] = [[R::Cell::ZERO; _]; 2];
+    rows[0][PADDING] = R::Cell::ONE;
+    polys.ring.add_fractions(&mut rows, points, if is_numerator { h } else { &[] });
+    let reversed = if is_numerator { &rows[1][PADDING..] } else { &rows[0][PADDING + 1..] };
+    h.iter_mut().rev().zip(reversed).for_each(|(h, &c)| *h = c);
+    polys.cx.advance(points.len().pow(2) << usize::from(is_numerator))
 }
 
 impl<'a, R: Working> Tree<'a, R> {
     /// For at least one point.
     #[inline(never)]
     pub(super) fn new(polys: Polys<'a, R>, points: &'a [R::Cell]) -> Result<Self> {
-        let (n, leaf) = (points.len(), polys.ring.tuning().poly.tree_leaf);
-        let (mut level, mut space, mut levels) = (polys.zeros(n)?, polys.zeros(2 * leaf.min(n) + 2)?, Vec::new());
+        let (n, leaf) = (points.len(), polys.ring.tuning().poly.tree_leaf[polys.width_class()]);
+        let (mut level, mut levels) = (polys.zeros(n)?, Vec::new());
         for (node, points) in level.chunks_mut(leaf).zip(points.chunks(leaf)) {
-            let mut product = Growing::new(&mut space[..2 * node.len() + 2], R::Cell::ONE);
-            points.iter().enumerate().rev().for_each(|(i, &a)| product.grow(polys.ring, i, a));
-            node.copy_from_slice(&product.0[0][..points.len()]);
-            polys.cx.advance(leaf * leaf)?;
+            of_leaf(polys, node, points, false)?;
         }
         while leaf << levels.len() < n {
             let (half, mut above) = (leaf << levels.len(), polys.zeros(n)?);
@@ -121,23 +109,8 @@ impl<'a, R: Working> Tree<'a, R> {
     #[inline(never)]
     pub(super) fn numerator(&self, mut weights: Poly<R>) -> Result<Poly<R>> {
         let (polys, ring, n) = (self.polys, self.polys.ring, self.points.len());
-        let mut space = polys.zeros(4 * self.leaf.min(n) + 4)?;
         for (weights, points) in weights.chunks_mut(self.leaf).zip(self.points.chunks(self.leaf)) {
-            let (len, (first, second)) =
-                (points.len(), space[..4 * points.len() + 4].split_at_mut(2 * points.len() + 2));
-            let (mut sum, mut product) = (Growing::new(first, R::Cell::ZERO), Growing::new(second, R::Cell::ONE));
-            for (i, (&a, w)) in points.iter().zip(&*weights).enumerate().rev() {
-                sum.grow(ring, i, a);
-                ring.apply(
-                    Op::ScaleAdd(w.widen()),
-                    &mut sum.0[0][i..len],
-                    product.0[0][i + 1..].into(),
-                    Source::Output,
-                );
-                product.grow(ring, i, a);
-            }
-            weights.copy_from_slice(&sum.0[0][..len]);
-            polys.cx.advance(2 * len * len)?;
+            of_leaf(polys, weights, points, true)?;
         }
         let (mut sums, mut terms) = (weights, polys.zeros(if n > self.leaf { 2 * n } else { 0 })?);
         for (half, level) in self.lower_levels() {

@@ -1,12 +1,14 @@
 //! Polynomials in 64-bit cells: which kernel serves each method of the traits.
 
 use super::berlekamp::PrimeField;
-use super::coefficients::{Coefficients, Working};
+use super::coefficients::{Coefficients, Working, exact_step};
 use super::convolution::{Convolution, Cost, Operand, Side, Spectrum, Sums};
 use super::multiprime::{self, Lifted, Multiprime, primes_above};
 use crate::blas::{Arithmetic, Op};
 use crate::error::Result;
-use crate::kernels::poly::schoolbook::MAX_SHORT;
+use crate::kernels::poly::euclid::{Observer, PADDING, Padded, Step};
+use crate::kernels::poly::fractions::Row;
+use crate::kernels::poly::wide::{Montgomery, add_fractions, multiply, values};
 use crate::kernels::residues::ntt::Prime;
 use crate::kernels::residues::wide::{self, Recombination, USABLE_PART};
 use crate::modulus::Wide;
@@ -14,7 +16,6 @@ use crate::residues::primes::LONG_PRIMES;
 use crate::residues::transform::Shape;
 use crate::runtime::Context;
 use crate::view::Mat;
-use std::mem::MaybeUninit;
 use std::ops::Range;
 
 impl Coefficients for Wide {
@@ -38,13 +39,29 @@ impl Coefficients for Wide {
 
 impl Working for Wide {
     fn schoolbook(&self, h: &mut [u64], from: usize, f: &[u64], g: &[u64]) {
-        let mut room = [MaybeUninit::uninit(); MAX_SHORT];
-        let reversed = room[..g.len()].write_copy_of_slice(g);
-        reversed.reverse();
-        for (end, h) in (from + 1..).zip(h) {
-            let terms = end.saturating_sub(g.len())..end.min(f.len());
-            let weights = reversed.get(g.len().saturating_sub(end)..terms.end + g.len() - end.min(terms.end + g.len()));
-            *h = f.get(terms).zip(weights).map_or(0, |(f, weights)| self.dot(f, weights));
+        multiply(self, h, from, f, g)
+    }
+
+    fn values(&self, points: &mut [u64], f: &[u64]) {
+        values(self, points, f)
+    }
+
+    fn add_fractions(&self, rows: &mut [Row<u64>; 2], points: &[u64], weights: &[u64]) {
+        add_fractions(self, rows, points, weights)
+    }
+
+    fn euclid<'a>(&self, a: &mut Padded<'a, u64>, b: &mut Padded<'a, u64>, stop: usize, observer: Observer) {
+        let (montgomery, longest) = (Montgomery::new(self), self.cpu().tuning.poly.wide_scaled_steps_up_to);
+        while b.len > stop {
+            let Some(montgomery) = montgomery.filter(|_| a.len == b.len + 1 && a.len <= longest) else {
+                exact_step(self, a, b, observer);
+                continue;
+            };
+            let scale = montgomery.euclid_step(a, b);
+            if let Some(observe) = observer {
+                observe(Step { degree: 1, lead: b.cells[PADDING + b.len - 1], scale });
+            }
+            std::mem::swap(a, b);
         }
     }
 }

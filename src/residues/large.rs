@@ -58,9 +58,8 @@ pub(crate) struct Primes {
 impl Primes {
     pub(crate) fn new(ring: &LargeModulus, cpu: Cpu) -> Result<Self> {
         let (p, digits) = (ring.p(), digit_count(ring.limbs));
-        let bits = p.iter().rposition(|&limb| limb != 0).map_or(0, |top| 64 * top + p[top].ilog2() as usize + 1);
         // The integer coefficients must stay below 0.499 of the primes' product.
-        let (mut missing_bits, mut primes) = ((2 * bits) as f64 + (LONGEST as f64 / 0.49).log2(), Vec::new());
+        let (mut missing_bits, mut primes) = ((2 * ring.bits()) as f64 + (LONGEST as f64 / 0.49).log2(), Vec::new());
         let mut candidates = transform_primes(ROOT_ORDER);
         while missing_bits > 0.0 {
             let prime = candidates.next().expect("there are enough primes for 16 limbs");

@@ -99,12 +99,15 @@ fn the_longest_sums_that_one_and_two_primes_hold() {
 fn complex_transforms_round_rightly_up_to_their_bound() {
     for len in [256_usize, 4096, 65536] {
         let lengths = (2.0 * (len * len) as f64).sqrt();
-        let exact = |largest: f64| fourier::is_exact(2 * len, lengths * largest, 1);
+        let exact = |largest: f64, roundings| fourier::is_exact(2 * len, lengths * largest, roundings);
         let radix = |p: u64| f64::from(1 << ((p - 1).ilog2() + 1).div_ceil(2));
-        let sizes: [&dyn Fn(u64) -> f64; 3] =
-            [&|p| (p / 2 * (p / 2)) as f64, &|p| (p / 2) as f64 * radix(p) / 2.0, &|p| radix(p) * radix(p) / 2.0];
-        for size in sizes {
-            let p = (0..32).rev().fold(0, |p, bit| if exact(size((p | 1 << bit).max(2))) { p | 1 << bit } else { p });
+        let bounds: [&dyn Fn(u64) -> bool; 3] = [
+            &|p| exact((p / 2 * (p / 2)) as f64, 1),
+            &|p| exact(((p / 2) as f64 + radix(p)) * radix(p) / 2.0, 2),
+            &|p| exact(radix(p) * radix(p) / 2.0, 1),
+        ];
+        for holds in bounds {
+            let p = (0..32).rev().fold(0, |p, bit| if holds((p | 1 << bit).max(2)) { p | 1 << bit } else { p });
             // The second has the largest low digit too.
             let (half, radix) = (p / 2, radix(p) as u64);
             let extremes = [half, (half - radix / 2) / radix * radix + radix / 2 - 1];
@@ -112,14 +115,14 @@ fn complex_transforms_round_rightly_up_to_their_bound() {
                 check_constant(&modulus, Some(Method::Transform), len, [x, x]);
                 check_constant(&modulus, Some(Method::Transform), len, [x, p - x]);
                 let f: Vec<u32> = (0..len).map(|i| if (i * i / len) % 2 == 0 { x } else { p - x } as u32).collect();
-                let g: Vec<u32> = f.iter().rev().copied().collect();
-                let h = product(&modulus, Some(Method::Transform), &f, &g);
-                for at in [1, 2, p - 1, p / 3] {
-                    assert_eq!(
-                        plain::value(p, &h, at),
-                        plain::value(p, &f, at) * plain::value(p, &g, at) % p,
-                        "{modulus:?}"
-                    );
+                let (g, constant) = (f.iter().rev().copied().collect(), vec![x as u32; len]);
+                // A square has a way of its own.
+                for (f, g) in [(&f, &g), (&f, &f), (&constant, &constant)] {
+                    let h = product(&modulus, Some(Method::Transform), f, g);
+                    for at in [1, 2, p - 1, p / 3] {
+                        let expected = plain::value(p, f, at) * plain::value(p, g, at) % p;
+                        assert_eq!(plain::value(p, &h, at), expected, "{modulus:?}");
+                    }
                 }
             }
         }

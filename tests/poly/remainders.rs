@@ -92,11 +92,11 @@ fn long_remainder_sequences() {
     }
 }
 
-/// Euclid's kernel gives way to the half-gcd above 300 coefficients, and in a gcd above 1500.
+/// Euclid's kernel gives way to the half-gcd above 200 coefficients, and in a gcd above 1500.
 #[test]
 fn around_the_cut_offs() {
     let rng = &mut Rng(8);
-    for (p, len) in PRIMES.into_iter().flat_map(|p| [300, 301, 302, 1500, 1501, 1502].map(|len| (p, len))) {
+    for (p, len) in PRIMES.into_iter().flat_map(|p| [200, 201, 202, 1500, 1501, 1502].map(|len| (p, len))) {
         let (f, g) = (vec![(p - 1) as u32; len], plain::random_monic(rng, p, len - 2));
         // The gcd of those is mostly 1, which a wrong remainder on the way would give too.
         let factor = plain::random_monic(rng, p, 5);

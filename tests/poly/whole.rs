@@ -5,6 +5,7 @@ use crate::{MODULI, PRIMES};
 use mblas::blas::Word;
 use mblas::element::Lane;
 use mblas::error::{Result, Status};
+use mblas::modulus::Wide;
 use mblas::poly::{self, Coefficients, PrimeField};
 use mblas::ring::Field;
 use mblas::runtime::Context;
@@ -253,6 +254,20 @@ proptest! {
 }
 
 /// Res(c·Π(x − a), g) = c^deg g · Π g(a), which owes nothing to Euclid.
+/// In 64-bit cells, three products of residues reach p·2^64 between these primes.
+#[test]
+fn remainders_with_the_largest_sums() {
+    let third = |offset: &dyn Fn(u64) -> u64| (1..).map(offset).find(|&p| Wide::new(p).unwrap().is_prime()).unwrap();
+    for p in [third(&|i| u64::MAX / 3 - i), third(&|i| u64::MAX / 3 + i), u64::MAX - 58] {
+        let rng = &mut Rng(p);
+        for len in 2..40 {
+            let [f, g] = [len + 1, len].map(|len| (0..len).map(|_| p - 1 - rng.below(1 << 40)).collect::<Poly>());
+            let expected = resultant(p, f.clone(), g.clone());
+            assert!(all(p).iter().all(|field| field.resultant(&f, &g).unwrap() == expected), "{p} {len}");
+        }
+    }
+}
+
 #[test]
 fn a_resultant_is_a_product_of_values() {
     let rng = &mut Rng(4);
@@ -281,6 +296,20 @@ fn a_long_list_of_points() {
         let roots: Poly = (0..count).map(|i| i * (p / count)).collect();
         let f = with_roots(p, vec![5], &roots);
         assert!(all(p).iter().rev().take(2).all(|ring| ring.roots(&f).unwrap() == roots), "{p}");
+    }
+}
+
+/// Just past a power of two, the product that gives a quotient wraps around. The moduli take each kind of transform.
+#[test]
+fn a_long_divisor_past_a_power_of_two() {
+    let rng = &mut Rng(5);
+    for p in [65521, 8388593, 4294967291, u64::MAX] {
+        for degree in [256, 257, 288, 289, 320, 321] {
+            let [f, mut g] = [degree, degree + 1].map(|len| (0..len).map(|_| rng.below(p)).collect::<Poly>());
+            g[degree] = p - 1;
+            let cube = remainder(p, times(p, &times(p, &f, &f), &f), &g, p - 1);
+            assert!(all(p).iter().all(|ring| ring.power(&f, &[3], &g).unwrap() == cube), "{p} {degree}");
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Polynomials in 64-bit cells, against 128-bit arithmetic.
 
 use crate::common::{Rng, WIDE_PRIMES, config, mul_add, wide_rings};
-use mblas::poly;
+use mblas::poly::{self, Method};
 use mblas::runtime::Context;
 use mblas::view::{Mat, MatMut};
 use proptest::prelude::*;
@@ -96,6 +96,20 @@ fn the_largest_sums_of_long_products() {
         for ring in wide_rings(p) {
             Context::run(|cx| poly::multiply(cx, &ring, &mut h, &f, &f)).unwrap();
             assert!(h.iter().enumerate().all(|(i, &c)| c as usize == (i + 1).min(h.len() - i)));
+        }
+    }
+}
+
+/// On both sides of the lengths that vectors take, with every limb as large as can be, and longer than one strip.
+#[test]
+fn the_largest_sums_of_short_products() {
+    for (p, len) in [u64::MAX, (1 << 61) - 1].into_iter().flat_map(|p| [6, 7, 224, 225, 256].map(|len| (p, len))) {
+        let (f, g) = (vec![p - 1; 600], vec![p - 1; len]);
+        let want = times(p, &f, &g);
+        for ring in wide_rings(p) {
+            let mut h = vec![0; want.len()];
+            Context::run(|cx| poly::multiply_by(cx, &ring, Some(Method::Schoolbook), &mut h, &f, &g)).unwrap();
+            assert!(h == want, "{ring:?} {len}");
         }
     }
 }

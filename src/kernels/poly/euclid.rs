@@ -71,13 +71,11 @@ impl<L: Lane> Padded<'_, L> {
             self.len -= 1;
         }
     }
-}
 
-impl Padded<'_, u32> {
     /// The leading coefficient and the one below.
     #[inline(always)]
-    fn top(&self) -> (u64, u64) {
-        (self.cells[PADDING + self.len - 1].into(), self.cells[PADDING + self.len - 2].into())
+    pub(super) fn top(&self) -> (u64, u64) {
+        (self.cells[PADDING + self.len - 1].widen(), self.cells[PADDING + self.len - 2].widen())
     }
 }
 

@@ -7,7 +7,8 @@ use crate::kernels::zp::{Centre, Zp};
 use crate::modulus::Modulus;
 use bytemuck::{cast_slice, cast_slice_mut};
 
-/// How many digits of this radix the centred residues of each factor are cut into: one or two, and no more on the right.
+/// How many digits of this radix the centred residues of each factor are cut into: one or two, and no more on the left.
+/// The right factor is the one whose transform is kept for many products.
 #[derive(Clone, Copy)]
 pub struct Digits {
     pub counts: [usize; 2],

@@ -171,8 +171,8 @@ fn two_levels_with<S: Simd, const UP: bool>(
 /// The factors of [`multiply`]. Each has a row for each of its digits.
 #[derive(Clone, Copy)]
 pub enum Factors<'a> {
-    /// The first rows of z, squared.
-    Square,
+    /// The first rows of z, squared. If only the right factor has two digits, this radix joins them into the left.
+    Square(f64),
     /// The first rows of z, and those after them.
     Adjacent,
     Times(&'a [f64]),
@@ -191,7 +191,7 @@ struct Staging([MaybeUninit<u8>; BATCH * 8 * MAX_BYTES]);
 pub fn multiply(cpu: Cpu, digits: [usize; 2], len: usize, z: &mut [f64], factors: Factors) {
     dispatch!(fused cpu, |s| match digits {
         [1, 1] => multiply_on::<_, 1, 1>(s, len, z, factors),
-        [2, 1] => multiply_on::<_, 2, 1>(s, len, z, factors),
+        [1, 2] => multiply_on::<_, 1, 2>(s, len, z, factors),
         [2, 2] => multiply_on::<_, 2, 2>(s, len, z, factors),
         _ => unreachable!("no such digits"),
     })
@@ -204,7 +204,7 @@ fn multiply_on<S: Simd, const D: usize, const E: usize>(s: S, len: usize, z: &mu
     let z = cast_slice_mut::<f64, Pair<S>>(&mut z[..rows * len]).as_mut_ptr();
     let start = |rows: &[f64], count: usize| cast_slice::<f64, Pair<S>>(&rows[..count * len]).as_ptr();
     let (x, y) = match factors {
-        Factors::Square => (z.cast_const(), z.cast_const()),
+        Factors::Square(_) => (z.cast_const(), z.cast_const()),
         Factors::Adjacent => (z.cast_const(), z.wrapping_add(D * leaves).cast_const()),
         Factors::Times(y) => (z.cast_const(), start(y, E)),
         Factors::Add(x, y) => (start(x, D), start(y, E)),
@@ -214,7 +214,7 @@ fn multiply_on<S: Simd, const D: usize, const E: usize>(s: S, len: usize, z: &mu
     let staging = staging.0.as_mut_ptr().cast::<[[Pair<S>; 2]; D]>();
     for first in (0..leaves).step_by(BATCH) {
         let count = BATCH.min(leaves - first);
-        // SAFETY: x, y and z have D, E and D + E − 1 rows of leaves. The staging area holds a batch, and is written by the
+        // SAFETY: x, y and z have D, E and D + E − 1 rows of leaves, and for a square x is y. The staging area holds a batch, and is written by the
         // first loop wherever the second reads it. A leaf of z is written after the same leaf of y is read.
         unsafe {
             for pair in 0..count / 2 {
@@ -222,7 +222,12 @@ fn multiply_on<S: Simd, const D: usize, const E: usize>(s: S, len: usize, z: &mu
                 let [re, im] = twiddle(leaves + first / 2 + pair);
                 for (side, w) in [c.spread([re, im]), c.spread([-re, -im])].into_iter().enumerate() {
                     for d in 0..D {
-                        let x = *x.add(d * leaves + first + 2 * pair + side);
+                        let at = x.add(d * leaves + first + 2 * pair + side);
+                        let mut x = *at;
+                        if let (true, Factors::Square(radix)) = (D < E, factors) {
+                            let (high, radix) = (*at.add(leaves), s.splat_f64(radix));
+                            x = [s.fma_f64(high[0], radix, x[0]), s.fma_f64(high[1], radix, x[1])];
+                        }
                         let wrapped = c.mul(x, w);
                         (*staging.add(2 * pair + side))[d] = [[wrapped[0], x[0]], [wrapped[1], x[1]]];
                     }
@@ -238,7 +243,7 @@ fn multiply_on<S: Simd, const D: usize, const E: usize>(s: S, len: usize, z: &mu
                         for e in 0..E {
                             let parts = y.add(e * leaves + leaf).cast::<u64>().add(j);
                             let (re, im, sums) = (s.splat(*parts), s.splat(*parts.add(lanes)), &mut sums[d + e]);
-                            let other = if E == 1 { 2 } else { 0 };
+                            let other = if D == 1 { 2 } else { 0 };
                             sums[0] = s.fma_f64(shifted[0], re, sums[0]);
                             sums[1] = s.fma_f64(shifted[1], re, sums[1]);
                             sums[other] = s.fma_f64(s.neg_f64(shifted[1]), im, sums[other]);
@@ -247,7 +252,7 @@ fn multiply_on<S: Simd, const D: usize, const E: usize>(s: S, len: usize, z: &mu
                     }
                 }
                 for (d, &[re, im, more_re, more_im]) in sums[..D + E - 1].iter().enumerate() {
-                    let product = if E == 1 { c.both([re, im], [more_re, more_im])[0] } else { [re, im] };
+                    let product = if D == 1 { c.both([re, im], [more_re, more_im])[0] } else { [re, im] };
                     let z = z.add(d * leaves + leaf);
                     *z = if matches!(factors, Factors::Add(..)) { c.both(*z, product)[0] } else { product };
                 }

@@ -22,9 +22,13 @@ pub(crate) fn digits_for(modulus: &Modulus, size: usize, Sums { terms, pairs }: 
     let (half, bits) = ((modulus.p() / 2) as f64, (modulus.p() - 1).ilog2() + 1);
     // Neither digit exceeds half the radix in size. If both factors are cut, the middle row is a sum of two products.
     let radix = f64::from(1 << bits.div_ceil(2));
-    let choices = [([1, 1], half * half), ([2, 1], half * radix / 2.0), ([2, 2], radix * radix / 2.0)];
+    // A square joins the transforms of its digits into that of the whole. It errs as if the residues were larger by the
+    // radix, and rounds once more, as one more pair would.
+    let choices = [([1, 1], half * half), ([1, 2], (half + radix) * radix / 2.0), ([2, 2], radix * radix / 2.0)];
     let usable = (SHORTEST..=LONGEST).contains(&size) && modulus.cpu().features.has_fma();
-    let exact = choices.into_iter().find(|(_, largest)| usable && fourier::is_exact(size, lengths * largest, pairs));
+    let is_exact =
+        |counts: [usize; 2], largest| fourier::is_exact(size, lengths * largest, pairs + counts[1] - counts[0]);
+    let exact = choices.into_iter().find(|&(counts, largest)| usable && is_exact(counts, largest));
     exact.map(|(counts, _)| Digits { counts, radix })
 }
 
@@ -68,13 +72,13 @@ impl Fourier {
     }
 
     pub fn multiply<E: Element>(&self, cx: &Context, h: &mut [E], from: usize, f: &[E], g: Operand<E>) -> Result<()> {
-        let (factors, right) = match g {
-            Operand::Coefficients(g) if std::ptr::eq(f, g) && self.digits.counts != [2, 1] => (Factors::Square, None),
-            Operand::Coefficients(g) => (Factors::Adjacent, Some(g)),
-            Operand::Spectrum(g) => (Factors::Times(cast_slice(g)), None),
+        let (factors, sides) = match g {
+            Operand::Coefficients(g) if std::ptr::eq(f, g) => (Factors::Square(self.digits.radix), [None, Some(f)]),
+            Operand::Coefficients(g) => (Factors::Adjacent, [Some(f), Some(g)]),
+            Operand::Spectrum(g) => (Factors::Times(cast_slice(g)), [Some(f), None]),
         };
-        self.finish(cx, h, from, right.is_some().into(), |rows| {
-            self.forward(cx, rows, [Some(f), right])?;
+        self.finish(cx, h, from, matches!(factors, Factors::Adjacent).into(), |rows| {
+            self.forward(cx, rows, sides)?;
             fourier::multiply(self.modulus.cpu(), self.digits.counts, self.size, rows, factors);
             Ok(())
         })

@@ -5,6 +5,7 @@ use crate::blas::Word;
 use crate::element::Element;
 use crate::error::Result;
 use crate::kernels::poly::euclid::{self, Observer, Padded};
+use crate::kernels::poly::fractions::{self, Row};
 use crate::kernels::poly::{bits, horner, schoolbook, words};
 use crate::poly::berlekamp::PrimeField;
 use crate::poly::coefficients::{Coefficients, Packing, Working};
@@ -47,6 +48,10 @@ impl Working for Word<u32> {
 
     fn values(&self, points: &mut [u32], f: &[u32]) {
         horner::values(self, points, f)
+    }
+
+    fn add_fractions(&self, rows: &mut [Row<u32>; 2], points: &[u32], weights: &[u32]) {
+        fractions::add(self, rows, points, weights)
     }
 
     fn prepare_points(&self, quotients: &mut [u32], x: &[u32]) {

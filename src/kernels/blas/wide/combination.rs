@@ -8,9 +8,9 @@ use crate::kernels::simd::{MAX_BYTES, Simd, dispatch, prefetch};
 use crate::modulus::{LongSum, Wide};
 use crate::view::Mat;
 
-const LIMB_BITS: u32 = 22;
+pub(crate) const LIMB_BITS: u32 = 22;
 /// The most rows in one sum. Each adds less than 2^55 to two of the digits and 2^53 to the third.
-const SPAN: usize = 224;
+pub(crate) const SPAN: usize = 224;
 /// Rows that are added per load and store of the sums.
 const ROW_GROUP: usize = 8;
 /// Columns in one pass. Their sums stay in the L1 cache.
@@ -22,6 +22,13 @@ const FEW_CELLS: usize = 600;
 
 /// The limbs for the low and for the high halves of a row.
 type Limbs = [[u32; 3]; 2];
+
+/// `radix` is 2^32 mod p.
+#[inline(always)]
+pub(crate) fn limbs_of(ring: &Wide, radix: u64, weight: u64) -> Limbs {
+    let cut = |w: u64| [w, w >> LIMB_BITS, w >> (2 * LIMB_BITS)].map(|limb| limb as u32 % (1 << LIMB_BITS));
+    [cut(weight), cut(ring.mul(radix, weight))]
+}
 
 #[repr(align(64))]
 struct Totals([[u64; STRIP]; 3]);
@@ -50,8 +57,7 @@ fn by_columns(ring: &Wide, z: &mut [u64], x: &[u64], matrix: Mat<u64>) {
 fn by_vectors(ring: &Wide, z: &mut [u64], x: &[u64], matrix: Mat<u64>) {
     let (radix, mut limbs) = (ring.reduce(1 << 32), [Limbs::default(); SPAN]);
     for (limbs, &weight) in limbs.iter_mut().zip(x) {
-        *limbs = [weight, ring.mul(radix, weight)]
-            .map(|w| [0, 1, 2].map(|d| (w >> (d * LIMB_BITS)) as u32 % (1 << LIMB_BITS)));
+        *limbs = limbs_of(ring, radix, weight);
     }
     let (reader, totals) = (Reader::<3>::new(ring, 1, LIMB_BITS), &mut Totals([[0; STRIP]; 3]));
     for (strip, z) in z.chunks_mut(STRIP).enumerate() {
