@@ -39,7 +39,7 @@ mod word;
 pub(crate) use algebra::Algebra;
 pub use berlekamp::PrimeField;
 pub use coefficients::{Coefficients, Working};
-pub use convolution::NoTransforms;
+pub use convolution::{Convolution, Cost, NoTransforms, Operand, Side, Sums};
 pub use factor::{Factor, Factoring};
 pub(crate) use gcd::{gcd_of, plan_gcd};
 pub use matrices::multiply_matrices;
