@@ -28,6 +28,7 @@ P = 0
 VERSION := $(shell sed -n '/^version = /{s/.*"\(.*\)"/\1/p;q}' Cargo.toml)
 # With the whole workspace selected, the tests and the fuzz targets share one build of the library.
 TEST = $(CARGO) test --workspace
+BUILD = $(CARGO) build --release --lib --target-dir "$(CARGO_TARGET_DIR)"
 SONAME = libmblas.so.0
 SHARED = libmblas.so.$(VERSION)
 RELEASE = $(CARGO_TARGET_DIR)/release
@@ -43,7 +44,7 @@ all: build/lib/$(SHARED) build/lib/libmblas.a
 
 # Cargo runs only when a source has changed, so `sudo make install` after `make` does not need it.
 build/lib/$(SHARED): $(SOURCES)
-	$(CARGO) build --release --lib --target-dir "$(CARGO_TARGET_DIR)"
+	$(BUILD)
 	install -D "$(RELEASE)/libmblas.so" $@
 	ln -sf $(SHARED) build/lib/$(SONAME)
 	ln -sf $(SONAME) build/lib/libmblas.so
@@ -91,7 +92,9 @@ flint-bridge-bench: flint-bridge
 		-lflint -lgmp -o build/flint_bridge
 	build/flint_bridge "$(abspath $(BRIDGE))"
 
+# The installation's tests need the release build. Each build has long stretches on one core, so both run at once.
 test:
+	$(if $(FAMILY),,$(BUILD) --quiet & $(TEST) --no-run --quiet; status=$$?; wait $$! && exit $$status)
 	$(if $(FAMILY),MBLAS_FAMILY=$(FAMILY) $(TEST) --test c_suite --test survive --no-fail-fast,$(TEST) --no-fail-fast)
 
 header:

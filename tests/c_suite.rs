@@ -20,8 +20,8 @@ fn best_kernel() -> &'static str {
 }
 
 /// Runs every family with `MBLAS_KERNEL=cap`, which must select the kernel `expected`.
-fn run_suite(cap: &str, expected: &str, prepare: impl Fn(&mut Command)) {
-    assert_all(families().iter().map(|family| {
+fn run_suite(cap: &str, expected: &str, prepare: impl Fn(&mut Command) + Sync) {
+    assert_all(native::in_parallel(families(), |family| {
         let mut command = program(&family.program);
         command.env("MBLAS_KERNEL", cap);
         command.env("MBLAS_EXPECT_KERNEL", expected);

@@ -139,7 +139,8 @@ fn valgrind_finds_no_error_or_leak() {
     if !native::has_tool("valgrind") {
         return;
     }
-    assert_all(families().iter().map(|family| {
+    // This is the longest test, and the last to start.
+    assert_all(native::in_parallel(families(), |family| {
         let mut valgrind = Command::new("valgrind");
         valgrind.args(["--quiet", "--error-exitcode=1", "--leak-check=full"]);
         try_run(valgrind.arg(&family.program).arg("plain"))

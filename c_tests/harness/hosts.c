@@ -39,7 +39,6 @@ void fork_during_call(Case *c) {
 }
 
 void cancelling(Case *c) {
-    if (!(c->scenario->traits & LONG)) return;
     size_t size = c->size;
     run_calmly(c);
     for (size_t point = 1; point <= CANCEL_POINTS; point++) {
@@ -80,7 +79,6 @@ static size_t leave(const Case *c, size_t size, long microseconds) {
 }
 
 void signals(Case *c) {
-    if (!(c->scenario->traits & LONG)) return;
     CHECK_OK(MB_set_local_threads(WORKERS));
     Case larger = {.scenario = c->scenario, .size = leave(c, c->size, 100000)};
     /* Here a handler that waited for the end would be late. */
@@ -115,7 +113,6 @@ static void *call_pinned(void *context) {
 
 /* Needs two cores. */
 void pinned_caller(Case *c) {
-    if (!(c->scenario->traits & THREADED)) return;
     CHECK_OK(MB_set_num_threads(0));
     on_threads(1, 0, call_pinned, c);
     plain_threads(c);

@@ -17,15 +17,19 @@ void add_scenario(const char *name, void (*body)(Run *), size_t size, int traits
 static const struct {
     const char *name;
     Ordeal *body;
+    int needs; /* the traits of the scenarios that it applies to */
 } ORDEALS[] = {
-    {"guard", guard_pages},     {"allocations", failing_allocations}, {"threads", failing_threads},
-    {"cap", address_cap},       {"crowd", many_threads_under_a_cap},  {"stack", small_stack},
-    {"callers", many_callers},  {"fork", fork_during_call},           {"cancel", cancelling},
-    {"floats", other_floats},   {"signals", signals},                 {"storage", plain_threads},
-    {"pinned", pinned_caller},  {"sandbox", sandbox},
+    {"guard", guard_pages, PLAIN},       {"allocations", failing_allocations, PLAIN},
+    {"threads", failing_threads, PLAIN}, {"cap", address_cap, PLAIN},
+    {"stack", small_stack, PLAIN},       {"callers", many_callers, PLAIN},
+    {"fork", fork_during_call, PLAIN},   {"floats", other_floats, PLAIN},
+    {"cancel", cancelling, LONG},        {"signals", signals, LONG},
+    {"pinned", pinned_caller, THREADED}, {"crowd", many_threads_under_a_cap, THREADED},
+    {"storage", plain_threads, PLAIN},   {"sandbox", sandbox, PLAIN},
 };
 
 static Ordeal *ordeal;
+static int needs;
 
 /* Other scenarios keep the default, so that the ordeals also reach the code that finds it. */
 static void choose_threads(const Case *c) {
@@ -56,7 +60,7 @@ int main(int argc, char **argv) {
     CHECK(argc > 1);
     if (strcmp(argv[1], "plain") == 0) return run_plainly();
     for (size_t o = 0; o < COUNT(ORDEALS); o++)
-        if (strcmp(argv[1], ORDEALS[o].name) == 0) ordeal = ORDEALS[o].body;
+        if (strcmp(argv[1], ORDEALS[o].name) == 0) ordeal = ORDEALS[o].body, needs = ORDEALS[o].needs;
     if (!ordeal) FAIL("no ordeal is called %s", argv[1]);
 
     /* Shared, so that children can hand back what they find. */
@@ -67,7 +71,7 @@ int main(int argc, char **argv) {
         if (argc > 2 && (strcmp(argv[2], "--small") ? !strstr(s->name, argv[2]) : s->traits & THREADED)) continue;
         *c = (Case){.scenario = s, .size = s->size};
         ran++;
-        if (passes_in_child(undergo, c)) continue;
+        if ((s->traits & needs) != needs || passes_in_child(undergo, c)) continue;
         fprintf(stderr, "FAILED %s at size %zu\n", s->name, c->size);
         failed++;
     }

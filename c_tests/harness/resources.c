@@ -64,7 +64,6 @@ static int fits(Case *c, size_t threads, size_t slack) {
 
 /* What one thread can do in some room, many can too. */
 void many_threads_under_a_cap(Case *c) {
-    if (!(c->scenario->traits & THREADED)) return;
     c->size += c->size / 2;
     CHECK(passes_in_child(measure, c));
     size_t slack = 256 << 10;

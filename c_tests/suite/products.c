@@ -4,9 +4,12 @@
 
 /* Row i of A times column j of B. */
 static uint64_t inner(View A, size_t i, View B, size_t j, uint64_t p) {
-    uint64_t sum = 0;
-    for (size_t t = 0; t < A.n; t++) sum = mul_add_mod(get(A, i, t), get(B, t, j), sum, p);
-    return sum;
+    unsigned __int128 sum = 0;
+    for (size_t t = 0; t < A.n; t++) {
+        unsigned __int128 term = (unsigned __int128)get(A, i, t) * get(B, t, j);
+        sum = (sum + term < sum ? sum % p : sum) + term;
+    }
+    return (uint64_t)(sum % p);
 }
 
 static View transposed(View v) { return (View){v.at, v.cs, v.rs, v.n, v.m, v.size, v.to_image}; }

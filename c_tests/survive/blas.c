@@ -87,10 +87,11 @@ PRODUCT(large_product, 301, WIDTH >= 32 ? THREADED | LONG : THREADED, LARGEST_PR
 OVER(large_winograd_update, 301, THREADED | LONG, MOD, n * n,
      T(_mulmm_winograd)(mod, n, n, n, ROWS(z), ROWS(z), COLUMNS(x)))
 
+/* The rows overlap, since filling a whole matrix takes many times as long as the call. */
 SCENARIO(large_apply, 1001, THREADED) {
     const MBModInfo *mod = MOD;
-    const ptrdiff_t n = (ptrdiff_t)run->size;
-    E *z = ARRAY(run, E, n), *M = ARRAY(run, E, n * n), *x = ARRAY(run, E, n);
-    CALL(run, T(_mulmv)(mod, n, n, z, 1, ROWS(M), x, 1));
+    const ptrdiff_t n = (ptrdiff_t)run->size, stride = 67;
+    E *z = ARRAY(run, E, n), *M = ARRAY(run, E, stride * (n - 1) + n), *x = ARRAY(run, E, n);
+    CALL(run, T(_mulmv)(mod, n, n, z, 1, M, stride, 1, x, 1));
 }
 #endif

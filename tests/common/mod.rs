@@ -63,6 +63,12 @@ pub fn cpus() -> impl Iterator<Item = Cpu> {
     real.chain((!is_brief()).then(|| Cpu { tuning: &SHRUNK, ..Cpu::chosen() }))
 }
 
+/// Picks one of those for each family of kernels, and the shrunk one. They run all code that does not vary within a family.
+pub fn stands_for_its_family(cpu: Cpu) -> bool {
+    let family = Cpu::available().filter(|other| other.features.name() == cpu.features.name());
+    cpu.tuning.name == SHRUNK.name || family.last() == Some(cpu)
+}
+
 /// A fixed seed, and no files of past failures.
 pub fn config(cases: u32) -> Config {
     let cases = if is_brief() { cases.div_ceil(10) } else { cases };

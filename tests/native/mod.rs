@@ -7,6 +7,7 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Once, OnceLock};
 
 /// The checkout.
@@ -101,6 +102,21 @@ pub fn run(command: &mut Command) -> String {
 pub fn assert_all(results: impl IntoIterator<Item = Result<String, String>>) {
     let errors: Vec<_> = results.into_iter().filter_map(Result::err).collect();
     assert!(errors.is_empty(), "{}", errors.join("\n"));
+}
+
+/// The results of `task` on each item, in order, from a thread for each core.
+pub fn in_parallel<T: Sync, R: Send + Sync>(items: &[T], task: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    let results: Vec<_> = items.iter().map(|_| OnceLock::new()).collect();
+    let next = AtomicUsize::new(0);
+    std::thread::scope(|scope| {
+        for _ in 0..std::thread::available_parallelism().unwrap().get() {
+            scope.spawn(|| {
+                let turns = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+                turns.take_while(|&i| i < items.len()).for_each(|i| _ = results[i].set(task(&items[i])));
+            });
+        }
+    });
+    results.into_iter().map(|result| result.into_inner().unwrap()).collect()
 }
 
 /// The C or C++ compiler, with warnings as errors and no paths.
@@ -247,6 +263,5 @@ pub fn build_families(folder: &str, harness: &[PathBuf]) -> Vec<Family> {
     let filter = family_filter().unwrap_or_default();
     sources.retain(|source| stem(source).contains(&filter));
     assert!(!sources.is_empty(), "no {folder}/*{filter}*.c");
-    let build = |source: &PathBuf| build_family(source, harness);
-    sources.iter().map(build).collect()
+    in_parallel(&sources, |source| build_family(source, harness))
 }

@@ -1,6 +1,6 @@
 //! Polynomials over large moduli, against an independent library of big integers.
 
-use crate::common::{Rng, config, cpus};
+use crate::common::{Rng, config, cpus, stands_for_its_family};
 use crate::products::METHODS;
 use mblas::bigpoly::{self, BigModulus};
 use mblas::error::{Result, Status};
@@ -34,7 +34,9 @@ impl Ring {
     }
 
     fn moduli(&self) -> impl Iterator<Item = BigModulus> {
-        cpus().map(|cpu| BigModulus::new(&self.words(std::slice::from_ref(&self.p)), cpu).unwrap())
+        cpus()
+            .filter(|&cpu| stands_for_its_family(cpu))
+            .map(|cpu| BigModulus::new(&self.words(std::slice::from_ref(&self.p)), cpu).unwrap())
     }
 
     /// All p − 1, all ones, any bits, or residues.
@@ -180,7 +182,7 @@ proptest! {
         let ring = Ring::random(rng, limbs);
         let (q, r) = (ring.draw(rng, qlen), ring.draw(rng, degree));
         let g = [ring.draw(rng, degree), vec![2_u8.into()]].concat();
-        let (f, divisor) = (ring.words(&ring.add_product(&q, &g, &r)), ring.words(&[&g[..], &[ring.p.clone()]].concat()));
+        let (f, divisor) = (ring.words(&ring.add_product(&q, &g, &r)), ring.words(&[&g[..], std::slice::from_ref(&ring.p)].concat()));
         let power = ring.trimmed(&ring.power(&q, &e.into(), &g).unwrap());
         for (modulus, method) in ring.moduli().zip(METHODS.into_iter().cycle().skip(seed as usize % 4)) {
             let mut quotient = Ok(vec![]);

@@ -1,6 +1,6 @@
 //! Products by every method.
 
-use crate::common::{Rng, config, rings};
+use crate::common::{Rng, config, rings, stands_for_its_family};
 use crate::{MODULI, plain};
 use mblas::blas::Word;
 use mblas::element::Element;
@@ -79,12 +79,17 @@ fn extreme_coefficients() {
     }
 }
 
+/// Transforms use no extension of a family of kernels.
+fn transform_rings(p: u64) -> impl Iterator<Item = Modulus> {
+    rings(p).filter(|modulus| stands_for_its_family(modulus.cpu()))
+}
+
 #[test]
 fn the_longest_sums_that_one_and_two_primes_hold() {
     // These lengths are beyond the complex transforms.
     for (p, product) in [(57, 998244353.0), (1_800_001, 998244353.0 * 985661441.0)] {
         let limit = |share: f64| (share * product / (p / 2 * (p / 2)) as f64) as usize;
-        for modulus in rings(p) {
+        for modulus in transform_rings(p) {
             for len in [limit(0.499), limit(0.499) + 1, limit(0.5) + 1] {
                 check_constant(&modulus, None, len, [p / 2, p / 2]);
                 check_constant(&modulus, None, len, [p / 2, p / 2 + 1]);
@@ -111,7 +116,7 @@ fn complex_transforms_round_rightly_up_to_their_bound() {
             // The second has the largest low digit too.
             let (half, radix) = (p / 2, radix(p) as u64);
             let extremes = [half, (half - radix / 2) / radix * radix + radix / 2 - 1];
-            for (modulus, x) in rings(p).flat_map(|modulus| extremes.map(|x| (modulus, x))) {
+            for (modulus, x) in transform_rings(p).flat_map(|modulus| extremes.map(|x| (modulus, x))) {
                 check_constant(&modulus, Some(Method::Transform), len, [x, x]);
                 check_constant(&modulus, Some(Method::Transform), len, [x, p - x]);
                 let f: Vec<u32> = (0..len).map(|i| if (i * i / len) % 2 == 0 { x } else { p - x } as u32).collect();
@@ -162,7 +167,7 @@ fn check_by_values(modulus: &Modulus, flen: usize, glen: usize) {
 
 #[test]
 fn every_truncation_of_a_long_transform() {
-    for modulus in rings(4294967291) {
+    for modulus in transform_rings(4294967291) {
         (16..=33).for_each(|steps| check_by_values(&modulus, 1000 * steps, 24 * steps + 3000));
         (16..=33).for_each(|steps| check_by_values(&modulus, 1024 * steps, 1024 * steps + 1));
         check_by_values(&modulus, 200_000, 5);

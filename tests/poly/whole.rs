@@ -169,7 +169,7 @@ fn resultant(p: u64, mut f: Poly, mut g: Poly) -> u64 {
             return (1..f.len()).fold(product, |x, _| mul_add(p, x, lead, 0));
         }
         let rest = remainder(p, f.clone(), &g, plain_inverse(p, lead));
-        let sign = if f.len() % 2 == 0 && g.len() % 2 == 0 { p - 1 } else { 1 };
+        let sign = if f.len().is_multiple_of(2) && g.len().is_multiple_of(2) { p - 1 } else { 1 };
         product = (rest.len()..f.len()).fold(mul_add(p, product, sign, 0), |x, _| mul_add(p, x, lead, 0));
         (f, g) = (g, rest);
     }
@@ -207,7 +207,7 @@ proptest! {
         let (mut g, long) = (draw(rng, p, 120), draw(rng, p, 300));
         let f = [vec![0, 1], vec![rng.below(p), 1], long][rng.below(4).min(2) as usize].clone();
         g.push(p - 1);
-        let e = u128::from(rng.bits()) * u128::from(rng.bits()) >> if g.len() < 20 { rng.below(128) } else { 116 + rng.below(12) };
+        let e = (u128::from(rng.bits()) * u128::from(rng.bits())) >> if g.len() < 20 { rng.below(128) } else { 116 + rng.below(12) };
         let product = |a: &[u64], b: &[u64]| remainder(p, times(p, a, b), &g, p - 1);
         let expected = (0..128 - e.leading_zeros()).rfold(product(&[1], &[1]), |a, bit| {
             product(&product(&a, &a), if e >> bit & 1 == 1 { &f } else { &[1] })
@@ -222,7 +222,7 @@ proptest! {
     fn roots_are_the_planted_ones(seed: u64) {
         let rng = &mut Rng(seed);
         let p = prime(rng);
-        let is_square = |c: u64| (0..63).rfold(1, |x, bit| mul_add(p, mul_add(p, x, x, 0), [1, c][(p / 2 >> bit & 1) as usize], 0)) != p - 1;
+        let is_square = |c: u64| (0..63).rfold(1, |x, bit| mul_add(p, mul_add(p, x, x, 0), [1, c][((p / 2) >> bit & 1) as usize], 0)) != p - 1;
         let mut f = vec![1 + rng.below(p - 1)];
         for c in (0..length(rng, 40)).map(|_| rng.below(p)) {
             f = if p == 2 { times(p, &f, &[1, 1, 1]) } else if is_square(c) { f } else { times(p, &f, &[p - c, 0, 1]) };

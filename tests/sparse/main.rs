@@ -14,7 +14,7 @@ macro_rules! over {
             const PRIMES: [u64; 9] = $primes;
 
             fn rings(p: u64) -> impl Iterator<Item = Ring> {
-                $rings(p)
+                $rings(p).filter(|ring| crate::common::stands_for_its_family(ring.cpu()))
             }
 
             fn ring(p: u64) -> Ring {
