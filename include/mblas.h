@@ -118,7 +118,7 @@ typedef struct MBGrid MBGrid;
 typedef struct MBLU MBLU;
 
 /**
- * A modulus with its precomputed constants.
+ * A modulus or a finite field, with its precomputed constants.
  */
 typedef struct MBModInfo MBModInfo;
 
@@ -313,7 +313,7 @@ MBStatus MB_mod_new64(struct MBModInfo **mod, uint64_t p);
 void MB_mod_free(struct MBModInfo *mod);
 
 /**
- * *p = the modulus. Errors: MB_ENULL.
+ * *p = the modulus, or the order of a field. Errors: MB_ENULL.
  */
 MBStatus MB_mod_get(uint64_t *p, const struct MBModInfo *mod);
 
@@ -491,6 +491,24 @@ MBStatus MB_exact_rref_z(size_t m, size_t n, size_t *rank, size_t *pivots, struc
  * coefficients in the last column. Free both with MB_rationals_free. Errors: the common errors. Both are then NULL.
  */
 MBStatus MB_exact_frobenius_z(size_t n, size_t *count, size_t *degrees, struct MBRationals **coeffs, struct MBRationals **V, const struct MBZ *A, ptrdiff_t rsA, ptrdiff_t csA);
+
+/**
+ * *mod = a handle for GF(q), q = p^k <= 2^32: the polynomials mod p and mod the monic f of k + 1 coefficients, constant
+ * term first. If f is NULL, it is the primitive one of least value at x = p. The element sum a[i] x^i is the integer
+ * sum a[i] p^i; other bits mean their remainder by q, and a negative number the negative of the element for its size.
+ * For k > 1 the handle serves conversions but _lift, levels 1 to 3, similarity, dense elimination, the normal forms,
+ * stored factors, packed operands and batches; all else gives MB_EMODULUS. Free it with MB_mod_free. Errors: the common
+ * errors; MB_ENOTPRIME for a composite p; MB_EMODULUS if p < 2 or q > 2^32; MB_EARGUMENT if k = 0, or if f is reducible
+ * or not monic. *mod is then NULL.
+ */
+MBStatus MB_field_new(struct MBModInfo **mod, uint64_t p, size_t k, const uint64_t *f);
+
+/**
+ * *p and *k = the characteristic and the degree of a field. f may be NULL; if not, it gets the k + 1 coefficients of the
+ * field's polynomial, which is x for a prime from MB_mod_new. Errors: the common errors; MB_ENOTPRIME if the handle is
+ * for a composite modulus.
+ */
+MBStatus MB_field_get(uint64_t *p, size_t *k, uint64_t *f, const struct MBModInfo *mod);
 
 /**
  * What MB_grid_new of mblas_mpi.h calls, with its table and the Fortran handle of its communicator. Collective. A size of

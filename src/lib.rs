@@ -34,6 +34,8 @@ pub mod ring;
 
 pub mod dense;
 
+pub mod fields;
+
 pub mod poly;
 
 pub mod forms;

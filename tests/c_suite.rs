@@ -41,16 +41,16 @@ fn every_lesser_kernel_passes() {
     }
 }
 
-/// The functions that the programs called, from the dynamic linker's logs: with lazy binding, it
+/// The functions that the programs whose paths contain `callers` called, from the dynamic linker's logs: with lazy binding, it
 /// binds a program's reference to a function at the first call.
-fn called_functions(logs: &std::path::Path) -> BTreeSet<String> {
+fn called_functions(logs: &std::path::Path, callers: &str) -> BTreeSet<String> {
     let mut called = BTreeSet::new();
     for entry in std::fs::read_dir(logs).unwrap() {
         for line in native::read(entry.unwrap().path()).lines() {
             let Some((user, definition)) = line.split_once(" to ") else {
                 continue;
             };
-            if !user.contains("libmblas.so") {
+            if user.contains(callers) && !user.contains("libmblas.so") {
                 called.extend(definition.split(['`', '\'']).nth(1).map(str::to_owned));
             }
         }
@@ -74,8 +74,16 @@ fn a_cap_above_the_cpu_is_harmless_and_every_export_is_called() {
     });
     if native::family_filter().is_none() {
         let exports = native::defined_symbols(&native::library(), "-D");
-        let uncalled = &exports - &called_functions(logs.path());
+        let uncalled = &exports - &called_functions(logs.path(), "");
         assert!(uncalled.is_empty(), "never called from C: {uncalled:?}");
+
+        let (header, called) =
+            (native::read(native::root().join("include/mblas.h")), called_functions(logs.path(), "/fields "));
+        let declarations = header.split("MBStatus ").filter_map(|rest| rest.split(';').next()?.split_once('('));
+        let with_modulus = declarations.filter(|(_, arguments)| arguments.contains("const struct MBModInfo"));
+        let (tried, untried): (Vec<_>, Vec<_>) =
+            with_modulus.map(|(name, _)| name).partition(|name| called.contains(*name));
+        assert!(tried.len() > 400 && untried.is_empty(), "never given an extension field: {untried:?}");
     }
 }
 

@@ -15,7 +15,7 @@ const LAYERS: [&[&str]; 16] = [
     &["residues"],
     &["ring"],
     &["dense"],
-    &["poly"],
+    &["fields", "poly"],
     &["forms"],
     &["bigpoly", "exact", "extended", "sparse"],
     &["distributed"],

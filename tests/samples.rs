@@ -96,6 +96,19 @@ fn the_gmp_example_finds_its_solution() {
 }
 
 #[test]
+fn the_erasure_code_restores_a_file() {
+    let example = link(compiler().arg("examples/reed_solomon.c"), "reed_solomon");
+    let [file, restored] = ["original", "restored"].map(|name| scratch().join(name));
+    for size in [0, 1, 10240, 1_000_003] {
+        let bytes: Vec<u8> = (0..size).map(|i: u64| ((i * i) >> 3) as u8).collect();
+        fs::write(&file, &bytes).unwrap();
+        assert!(run(program(&example).args([&file, &restored])).contains("10 of 14"));
+        assert!(fs::read(&restored).unwrap() == bytes, "{size} bytes");
+    }
+    assert!(try_run(program(&example).args([scratch(), &restored])).unwrap_err().contains("directory"));
+}
+
+#[test]
 fn the_sparse_example_prints_the_rank_or_the_fault() {
     let (example, file) = (link(compiler().arg("examples/sparse_rank.c"), "sparse_rank"), scratch().join("two.sms"));
     fs::write(&file, "2 3 M\n1 1 1\n1 2 1\n2 1 1\n2 2 -1\n0 0 0\n").unwrap();

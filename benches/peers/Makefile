@@ -19,7 +19,7 @@ OBJECTS := $(patsubst %,$(OBJ)/%.o,$(wildcard sides/*.cpp sides/*.c harness/*.cp
 SONAME  := $(OBJ)/libmblas.so.0
 
 # The program loads the library through a link, so a rebuilt library needs no relinking.
-$(OUT)/peers: $(OBJECTS) | $(SONAME) $(if $(MBLAS_TUNED_FLINT),$(OBJ)/libtuned-sides.so)
+$(OUT)/peers: $(OBJECTS) | $(SONAME) $(OBJ)/libbinary-sides.so $(if $(MBLAS_TUNED_FLINT),$(OBJ)/libtuned-sides.so)
 	$(CXX) -rdynamic -o $@ $^ $(SONAME) -L$(PEERS)/lib $(LDLIBS) \
 	    -Wl,--disable-new-dtags,-rpath,$(abspath $(OBJ)),-rpath,$(PEERS)/lib
 
@@ -29,9 +29,19 @@ $(OBJ)/libtuned-sides.so: $(wildcard sides/flint* sides/integers.h sides/floats.
 	$(CXX) -I. -isystem $(MBLAS_TUNED_FLINT)/include -isystem $(PEERS)/include $(CXXFLAGS) -shared -fPIC -o $@ \
 	    $(filter %.cpp %.so,$^) -Wl,--disable-new-dtags,-rpath,$(MBLAS_TUNED_FLINT)/lib
 
+# See sides/fields.h.
+$(OBJ)/libbinary-sides.so: apart/binary.cpp sides/fields.h harness/side.h
+	@mkdir -p $(@D)
+	$(CXX) -I. -isystem $(FIELDS)/include $(CXXFLAGS) -shared -fPIC -o $@ $< -L$(FIELDS)/lib -lm4rie -lm4ri -lisal \
+	    -Wl,--disable-new-dtags,-rpath,$(FIELDS)/lib
+
 # M4RI's headers do not give its version.
 M4RI_VERSION = $(shell sed -n 's/^Version: //p' $(PEERS)/lib/pkgconfig/m4ri.pc)
 $(OBJ)/harness/machine.cpp.o: CPPFLAGS += -DM4RI_VERSION='"$(M4RI_VERSION)"'
+
+field_version = $(shell sed -n 's/^Version: //p' $(FIELDS)/lib/pkgconfig/$(1).pc)
+$(OBJ)/harness/machine.cpp.o: CPPFLAGS += -DM4RIE_VERSION='"$(call field_version,m4rie)"' \
+    -DISAL_VERSION='"$(call field_version,libisal)"'
 
 PARI_VERSION = $(shell $(PEERS)/bin/gp --version-short)
 $(OBJ)/harness/machine.cpp.o: CPPFLAGS += -DPARI_PACKAGE_VERSION='"$(PARI_VERSION)"'

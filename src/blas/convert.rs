@@ -4,13 +4,15 @@ use super::arithmetic::Arithmetic;
 use super::cells::copy_in_steps;
 use super::traverse::{for_each_run, in_steps};
 use crate::cpu::Cpu;
-use crate::element::Lane;
+use crate::element::{Lane, exact_parts};
 use crate::error::{Error, Result, Status};
 use crate::kernels::blas::convert::expand;
+use crate::kernels::blas::op::Scalars;
+use crate::modulus::power;
 use crate::runtime::Context;
 use crate::view::{Mat, MatMut, Source};
 
-/// Z/pZ, into which every integer maps.
+/// A ring with an element for every integer: the remainder of its size by the order, negated if it is negative.
 pub trait Integers: Arithmetic {
     fn cpu(&self) -> Cpu;
     fn reduce_signed(&self, x: i64) -> u64;
@@ -19,6 +21,11 @@ pub trait Integers: Arithmetic {
     fn pow(&self, a: u64, exponent: u64) -> u64;
     /// z = x mod p, where x holds two's-complement numbers if `signed`.
     fn reduce_integers<X: Lane>(&self, signed: bool, z: &mut [Self::Cell], x: Source<&[X]>);
+
+    #[inline(always)]
+    fn scalars(&self, alpha: i64, beta: i64) -> Scalars {
+        Scalars { alpha: self.reduce_signed(alpha), beta: self.reduce_signed(beta) }
+    }
 }
 
 /// What the bits of a lane mean.
@@ -62,22 +69,27 @@ fn reduce_floats<R: Integers, X: Lane>(ring: &R, z: &mut [R::Cell], x: Source<&[
     const RUN: usize = 256;
     let mut integers = [0; RUN];
     for (run, z) in z.chunks_mut(RUN).enumerate() {
+        let float = |i: usize, z: R::Cell| as_float(x.other().map_or(X::truncate(z.widen()), |x| x[run * RUN + i]));
+        let mut are_words = true;
         for (i, integer) in integers[..z.len()].iter_mut().enumerate() {
-            let bits = x.other().map_or_else(|| X::truncate(z[i].widen()), |x| x[run * RUN + i]);
-            *integer = congruent_integer(ring, as_float(bits)) as u64;
+            *integer = float(i, z[i]) as i64 as u64;
+            are_words &= float(i, z[i]).abs() < i64::MAX as f64;
         }
-        ring.reduce_integers(true, z, Source::Other(&integers[..z.len()]));
+        match are_words {
+            true => ring.reduce_integers(true, z, Source::Other(&integers[..z.len()])),
+            false => (0..z.len()).for_each(|i| z[i] = Lane::truncate(reduce_float(ring, float(i, z[i])))),
+        }
     }
 }
 
-#[inline(always)]
-fn congruent_integer<R: Integers>(ring: &R, x: f64) -> i64 {
-    if x.abs() < i64::MAX as f64 {
-        return x as i64;
-    }
-    let (exponent, mantissa) = ((x.to_bits() >> 52 & 0x7ff) - 1075, x.to_bits() & ((1 << 52) - 1) | 1 << 52);
-    let size = ring.mul(ring.reduce(mantissa), ring.pow(ring.reduce(2), exponent));
-    centred(ring.order(), if x < 0.0 { ring.neg(size) } else { size }) as i64
+#[inline(never)]
+fn reduce_float<R: Integers>(ring: &R, x: f64) -> u64 {
+    let Some((mantissa, exponent @ 0..)) = exact_parts(x) else { return ring.reduce_signed(x as i64) };
+    let (mut words, low) = ([0; f64::MAX_EXP as usize / 64 + 1], exponent as usize / 64);
+    let shifted = u128::from(mantissa.unsigned_abs()) << (exponent % 64);
+    (words[low], words[low + 1]) = (shifted as u64, (shifted >> 64) as u64);
+    let size = ring.reduce_words(&words[..low + 2]);
+    if x < 0.0 { ring.neg(size) } else { size }
 }
 
 /// The bits of the z ≡ r with −p/2 < z ≤ p/2.
@@ -88,11 +100,14 @@ fn centred(p: u64, r: u64) -> u64 {
 
 /// z[i] = row i of x mod p, where a row is a two's-complement number, least significant word first.
 pub(crate) fn reduce_limbs<R: Integers>(ring: &R, mut z: MatMut<R::Cell>, x: Mat<u64>) {
-    // A set sign bit means that the number is 2^(64·limbs) less than its unsigned reading.
-    let wrap = ring.pow(ring.reduce_words(&[0, 1]), x.cols() as u64);
+    // A set sign bit means that the number's size is 2^(64·limbs) less its unsigned reading.
+    let product =
+        |a: u64, b: u64| ring.reduce_words(&[a.wrapping_mul(b), ((u128::from(a) * u128::from(b)) >> 64) as u64]);
+    let wrap = power(ring.reduce_words(&[0, 1]), x.cols() as u64, product);
     for i in 0..z.cols() {
-        let negative = x.row(i).last().is_some_and(|&top| (top as i64) < 0);
-        z.set(0, i, R::Cell::truncate(ring.sub(ring.reduce_words(x.row(i)), if negative { wrap } else { 0 })));
+        let (reading, negative) = (ring.reduce_words(x.row(i)), x.row(i).last().is_some_and(|&top| (top as i64) < 0));
+        let size = || wrap.checked_sub(reading).unwrap_or_else(|| ring.order() - reading + wrap);
+        z.set(0, i, R::Cell::truncate(if negative { ring.neg(size()) } else { reading }));
     }
 }
 

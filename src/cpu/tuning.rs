@@ -52,7 +52,7 @@ pub struct Tuning {
     pub few_terms: [usize; 3],
     /// From this length, lines pay for the call that each takes in the methods for thin shapes. [thin]
     pub long_line: usize,
-    /// From this size in every dimension, packing to bits beats the byte kernels: mod 2, and mod 3. [planes]
+    /// From this size in every dimension, packing to bits beats the byte kernels: mod 2, and mod 3. [product]
     pub bits_from: [usize; 2],
     /// Smaller operands are in the cache or soon will be, and prefetching them only costs time. [sweep-n]
     pub prefetch_from_bytes: usize,
@@ -93,6 +93,17 @@ pub struct Tuning {
     /// The least size at which a Strassen-Winograd step over the direct kernel pays. [wide-sizes]
     pub wide_winograd_from: usize,
 
+    // Extension fields
+    /// In characteristic 2, without GFNI and with it, the nanoseconds for: the maps of one constant on a vector of bytes,
+    /// a vector of a dot product, a pass over a line of bits, and 64 terms mod 2 on a vector of bits. [field-shapes]
+    pub binary_costs: [[f64; 4]; 2],
+    /// A row operation on vectors of digits takes as long as this many cells by logarithms: for the call, and for each
+    /// vector of bytes times the degree, and times its square. [field-shapes]
+    pub digit_costs: [f64; 3],
+    /// In odd characteristic, the nanoseconds for: such a cell, a digit of a vector of one plane, and starting a product
+    /// mod p. [field-shapes]
+    pub odd_costs: [f64; 3],
+
     // Elimination and the forms
     /// Up to this many rows, scalar code makes a triangle faster than vectors do. [small-det]
     pub scalar_rows_up_to: usize,
@@ -111,7 +122,7 @@ pub struct Tuning {
     /// Up to this size mod 2, plain row operations on bits beat tables of sums. [rank]
     pub bit_rows_up_to: usize,
     /// From this size, tables of sums of packed rows beat bytes: mod 2, and mod 3. Each plane of a row takes a cache line.
-    /// [rank, inverse, planes]
+    /// [rank, inverse]
     pub bit_tables_from: [usize; 2],
     /// From this size, a characteristic polynomial by products beats the reduction to chains. [charpoly]
     pub krylov_from: usize,
@@ -176,6 +187,9 @@ pub(super) const ZEN_3: Tuning = Tuning {
     wide_worth_in_images: [6.7, 10.0, 11.5, 18.0],
     wide_image_overhead: 100.0,
     wide_winograd_from: 320,
+    binary_costs: [[0.6, 4.0, 0.8, 6.0], [0.4, 4.5, 0.7, 4.2]],
+    digit_costs: [10.0, 3.5, 0.25],
+    odd_costs: [4.8, 1.6, 350.0],
     scalar_rows_up_to: 4,
     scalar_inverse_up_to: [6, 12],
     stored_inverse_up_to: 128,

@@ -81,7 +81,7 @@ fn triangulate<F: Field>(field: &F, [a, b]: [Mat<F::Cell>; 2], read: Reading<F::
         &mut few[..m]
     } else {
         many = [Line::zeroed(); MAX_SIZE];
-        let mut cells = MatMut::row_major(cast_slice_mut(&mut many), m, width, WINDOW_BYTES / size_of::<F::Cell>());
+        let mut cells = Line::matrix(&mut many[..m], 0..width);
         blas::copy(cells.block(.., ..n), a);
         blas::copy(cells.block(.., n..), b);
         // One run, with the padding, is quicker than a short one for each row.

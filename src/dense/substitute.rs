@@ -5,7 +5,7 @@ use crate::blas::{self, Op, invert_all};
 use crate::element::Lane;
 use crate::error::{Error, Result, Status};
 use crate::ring::Field;
-use crate::runtime::{Buffer, Context};
+use crate::runtime::{Buffer, Context, STEP};
 use crate::view::{Mat, MatMut, Source};
 use std::ops::Range;
 
@@ -58,22 +58,29 @@ pub(super) fn substitute<F: Field>(
     Ok(())
 }
 
-/// Writes the inverses of the diagonal of `a` to `inverses`, with the help of `diagonal`.
-fn invert_into<F: Field>(field: &F, inverses: &mut [F::Cell], diagonal: &mut [F::Cell], a: Mat<F::Cell>) -> Result<()> {
+/// Writes the inverses of the diagonal of `a` to `inverses`, with the help of `diagonal`. Fails with the row of a zero.
+fn invert_into<F: Field>(
+    field: &F, inverses: &mut [F::Cell], diagonal: &mut [F::Cell], a: Mat<F::Cell>,
+) -> std::result::Result<(), usize> {
     diagonal.iter_mut().enumerate().for_each(|(i, cell)| *cell = a.get(i, i));
     field.apply(Op::Reduce, diagonal, Source::Output, Source::Output);
-    if !invert_all(field, inverses, diagonal) {
-        let row = diagonal.iter().take_while(|&&cell| cell != F::Cell::ZERO).count();
-        return Err(Error::new(Status::Singular, "A", "the diagonal is zero in row {}").with([row as u64]));
+    match invert_all(field, inverses, diagonal) {
+        true => Ok(()),
+        false => Err(diagonal.iter().take_while(|&&cell| cell != F::Cell::ZERO).count()),
     }
-    Ok(())
 }
 
 /// An array that starts with the inverses of the diagonal of `a`.
-pub(super) fn invert_diagonal<F: Field>(field: &F, a: Mat<F::Cell>) -> Result<Buffer<F::Cell>> {
-    let mut space = Buffer::<F::Cell>::zeroed(2 * a.rows())?;
+pub(super) fn invert_diagonal<F: Field>(cx: &Context, field: &F, a: Mat<F::Cell>) -> Result<Buffer<F::Cell>> {
+    let mut space = Buffer::<F::Cell>::zeroed(a.rows() + a.rows().min(STEP))?;
     let (inverses, diagonal) = space.split_at_mut(a.rows());
-    invert_into(field, inverses, diagonal, a).map(|()| space)
+    for (step, inverses) in inverses.chunks_mut(STEP).enumerate() {
+        let (first, error) = (step * STEP, Error::new(Status::Singular, "A", "the diagonal is zero in row {}"));
+        let diagonal = &mut diagonal[..inverses.len()];
+        let outcome = invert_into(field, inverses, diagonal, a.block(first.., first..));
+        outcome.map_err(|row| error.with([(first + row) as u64])).and_then(|()| cx.advance(0))?;
+    }
+    Ok(space)
 }
 
 /// As [`super::solve_triangular`], for the reduced rows of `sides`. Inverting whole blocks would take longer than this.

@@ -174,9 +174,9 @@ pub fn solve_triangular<F: Field>(
     cx: &Context, field: &F, b: MatMut<F::Cell>, a: Mat<F::Cell>, upper: bool, unit: bool,
 ) -> Result<()> {
     let (n, size) = (a.rows(), block_size::<F::Cell>());
-    let are_few = b.cols() <= field.tuning().few_sides[1];
+    let are_few = (1..=field.tuning().few_sides[1]).contains(&b.cols());
     let mut x = begin(cx, field, b.view().transposed_if(are_few), n as f64 * n as f64 * b.cols() as f64 / 2.0)?;
-    let diagonal = if unit { None } else { Some(invert_diagonal(field, a)?) };
+    let diagonal = if unit { None } else { Some(invert_diagonal(cx, field, a)?) };
     if are_few {
         solve_sides(cx, field, x.view_mut(), a, upper, diagonal.as_deref())?;
         return blas::copy_in_steps(cx, b, x.view().transposed());

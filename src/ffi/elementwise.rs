@@ -1,11 +1,12 @@
 //! The bodies that the vector and matrix forms of level 1 share. Each is unsafe under the C caller's contract.
 
 use super::modulus::MBModInfo;
-use super::operand::Operand;
+use super::operand::{Operand, handle};
 use super::status::{MB_OK, MBStatus, call, guarded};
-use super::width::Width;
+use super::structure::either;
+use super::width::{Methods, Width};
 use crate::blas::convert::{self, Format};
-use crate::blas::{self, Op, in_pieces};
+use crate::blas::{self, Integers, Op, in_pieces};
 use crate::element::Lane;
 use crate::error::{Error, Status};
 use crate::view::Source;
@@ -17,7 +18,7 @@ pub(super) const SHORT_CALL: usize = 1 << 17;
 /// z = op(x, y). An in-place form passes z as an input, and an operation without y passes x again.
 #[inline(always)]
 pub(super) unsafe fn arithmetic<E: Lane, R: Width<Cell = E>>(
-    function: &'static str, info: *const MBModInfo, op: impl Fn(&R) -> Op, z: Operand<E>, x: Operand<E>, y: Operand<E>,
+    function: &'static str, info: *const MBModInfo, op: Op<i64>, z: Operand<E>, x: Operand<E>, y: Operand<E>,
 ) -> MBStatus {
     // SAFETY: the caller's obligation. An input becomes a slice only if it is apart from z.
     guarded(function, || unsafe {
@@ -33,26 +34,35 @@ pub(super) unsafe fn arithmetic<E: Lane, R: Width<Cell = E>>(
                 _ => None,
             };
             if let (Some(x), Some(y)) = (source(x), source(y)) {
-                ring.apply(op(ring), slice::from_raw_parts_mut(out.cast_mut(), len), x, y);
+                ring.apply(
+                    op.map(|alpha| ring.reduce_signed(alpha)),
+                    slice::from_raw_parts_mut(out.cast_mut(), len),
+                    x,
+                    y,
+                );
                 return MB_OK;
             }
         }
-        general_arithmetic(function, info, &op, [z, x, y])
+        general_arithmetic::<E, R>(function, info, op, [z, x, y])
     })
 }
 
 #[inline(never)]
 unsafe fn general_arithmetic<E: Lane, R: Width<Cell = E>>(
-    function: &'static str, info: *const MBModInfo, op: &dyn Fn(&R) -> Op, [z, x, y]: [Operand<E>; 3],
+    function: &'static str, info: *const MBModInfo, op: Op<i64>, [z, x, y]: [Operand<E>; 3],
 ) -> MBStatus {
     call(function, |cx| {
         // SAFETY: the caller's obligation; z is the only output.
-        let ((ring, named), out, first) =
-            unsafe { (MBModInfo::open::<R>(info)?, z.output(&[])?, x.source(cx, z.region()?)?) };
+        let (ring, named, out, first) = unsafe {
+            (MBModInfo::any::<R>(info)?, (*info).reducer.as_ref(), z.output(&[])?, x.source(cx, z.region()?)?)
+        };
         // SAFETY: as above.
         let second = if y.region()? == x.region()? { None } else { Some(unsafe { y.source(cx, z.region()?) }?) };
-        let (op, x, y) = (op(ring), first.view(), second.as_ref().unwrap_or(&first).view());
-        in_pieces(cx, out, &|z, piece| ring.apply_with(named, op, z, [x, y].map(|x| x.map(|x| piece.cut(x)))))
+        let inputs = [first.view(), second.as_ref().unwrap_or(&first).view()];
+        either!(E, ring => {
+            let op = op.map(|alpha| ring.reduce_signed(alpha));
+            in_pieces(cx, out, &|z, piece| ring.apply_with(named, op, z, inputs.map(|x| x.map(|x| piece.cut(x)))))
+        })
     })
 }
 
@@ -83,8 +93,9 @@ pub(super) unsafe fn reduce<R: Width, X: Lane>(
     let name = x.name;
     call(function, |cx| {
         // SAFETY: the caller's obligation; z is the only output.
-        let ((ring, named), z, x) =
-            unsafe { (MBModInfo::open::<R>(info)?, z.output(&[])?, x.source(cx, z.region()?)?) };
+        let (ring, named, z, x) = unsafe {
+            (MBModInfo::any::<R>(info)?, (*info).reducer.as_ref(), z.output(&[])?, x.source(cx, z.region()?)?)
+        };
         let x = x.view();
         if format == Format::Float {
             x.other().map_or_else(
@@ -92,7 +103,7 @@ pub(super) unsafe fn reduce<R: Width, X: Lane>(
                 |x| convert::require_integers(cx, name, x),
             )?;
         }
-        in_pieces(cx, z, &|z, piece| ring.reduce_with(named, format, z, x.map(|x| piece.cut(x))))
+        either!(R::Cell, ring => in_pieces(cx, z, &|z, piece| ring.reduce_with(named, format, z, x.map(|x| piece.cut(x)))))
     })
 }
 
@@ -101,8 +112,13 @@ pub(super) unsafe fn export<R: Width>(
     function: &'static str, info: *const MBModInfo, format: Format, z: Operand<u64>, x: Operand<R::Cell>,
 ) -> MBStatus {
     call(function, |cx| {
+        // SAFETY: the caller's obligation.
+        let structure = &unsafe { handle("mod", info) }?.ring;
+        // An element of a field is the integer that it is stored as, but has no sign.
+        let ring =
+            R::require("mod", if format == Format::Signed { structure.integers()? } else { &structure.residues })?;
         // SAFETY: the caller's obligation; z is the only output.
-        let (ring, z, x) = unsafe { (MBModInfo::ring::<R>(info)?, z.output(&[])?, x.input(cx, &[z.region()?])?) };
+        let (z, x) = unsafe { (z.output(&[])?, x.input(cx, &[z.region()?])?) };
         if format == Format::Float && ring.order() > 1 << f64::MANTISSA_DIGITS {
             let cause = "the modulus {} is above 2^53, so a double cannot hold every residue";
             return Err(Error::new(Status::Modulus, "mod", cause).with([ring.order()]));

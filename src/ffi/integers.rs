@@ -3,10 +3,11 @@
 use super::modulus::MBModInfo;
 use super::operand::Operand;
 use super::status::{MBStatus, call};
+use super::structure::AnyRing;
 use super::width::Width;
-use crate::blas;
+use crate::blas::{self, Arithmetic, Extension};
+use crate::element::Lane;
 use crate::error::{Error, Result, Status};
-use crate::modulus::Wide;
 use crate::residues::integers::reduce;
 use crate::runtime::Context;
 use crate::view::{Integer, Mat};
@@ -70,14 +71,24 @@ pub(super) unsafe fn reduce_integers<R: Width>(
 ) -> MBStatus {
     // SAFETY: the C caller's contract.
     call(function, |cx| unsafe {
-        let ring = MBModInfo::ring::<Wide>(info)?;
-        R::require("mod", ring)?;
+        let (any, ring) = (MBModInfo::any::<R>(info)?, &(*info).ring.residues);
         if Z.output(&[])?.layout().is_empty() {
             return Ok(());
         }
         let A = integers(cx, A)?;
         let turned = A.layout().is_column_major();
-        let residues = reduce(cx, ring, A.transposed_if(turned))?;
+        let A = A.transposed_if(turned);
+        let mut residues = reduce::<R::Cell>(cx, ring, A)?;
+        if let AnyRing::Extension(field) = any {
+            // The negative of a number's size is taken in the field instead.
+            let field = Extension::<R::Cell>::new(field);
+            cx.walk((0..A.rows()).flat_map(|i| (0..A.cols()).map(move |j| (i, j))), |(i, j)| {
+                let cell = &mut residues.row_mut(i)[j];
+                if A.get(i, j).is_negative() {
+                    *cell = Lane::truncate(field.neg(ring.neg(cell.widen())));
+                }
+            })?;
+        }
         blas::copy_in_steps(cx, Z.output(&[])?, residues.view().transposed_if(turned))
     })
 }

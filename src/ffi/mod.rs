@@ -7,6 +7,7 @@
 pub mod bigpoly;
 mod elementwise;
 pub mod exact;
+pub mod fields;
 pub mod flags;
 pub mod formats;
 pub mod grid;
@@ -21,6 +22,7 @@ pub mod reuse;
 pub mod sparse;
 mod staging;
 pub mod status;
+mod structure;
 pub mod transport;
 mod width;
 
@@ -33,16 +35,15 @@ macro_rules! staged {
     };
 }
 
-/// Evaluates `$body` with `$ring` in the narrowest cells that hold the modulus of `$wide`, which fits the caller's `E`.
+/// Evaluates `$body` with `$ring` in the narrowest cells that hold the modulus of that `Wide`, which fits the caller's `E`.
 macro_rules! narrowest {
-    ($wide:expr, $ring:ident => $body:expr) => {
-        narrowest!(@try $wide, $ring, $body, u8 u16 u32)
+    ($ring:ident => $body:expr) => {
+        narrowest!(@try $ring, $body, u8 u16 u32)
     };
-    (@try $wide:expr, $ring:ident, $body:expr, $($Cell:ty)*) => {
-        $(if let Some($ring) = <crate::blas::Word<$Cell> as crate::ffi::width::Width>::of($wide) && <$Cell>::BITS <= E::BITS {
+    (@try $ring:ident, $body:expr, $($Cell:ty)*) => {
+        $(if let Some($ring) = <crate::blas::Word<$Cell> as crate::ffi::width::Width>::of($ring) && <$Cell>::BITS <= E::BITS {
             $body
         } else)* if u32::BITS < E::BITS {
-            let $ring = $wide;
             $body
         } else {
             Err(crate::error::Error::PANIC)

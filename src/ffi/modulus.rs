@@ -2,9 +2,11 @@
 
 use super::operand::{Place, construct, handle, release};
 use super::status::{MBStatus, short_call};
+use super::structure::{AnyRing, Structure, either};
 use super::width::{Named, Width};
-use crate::blas::Arithmetic;
+use crate::blas::{Arithmetic, Integers};
 use crate::error::{Error, Result, Status};
+use crate::fields::Definition;
 use crate::modulus::{Method, Modulus, Reducer, Wide, is_prime, previous_prime};
 use std::ffi::c_int;
 
@@ -21,9 +23,11 @@ pub const MB_REDUCE_TABLE12: c_int = 4;
 /// The same with 16 bits (1 MiB).
 pub const MB_REDUCE_TABLE16: c_int = 5;
 
-/// A modulus with its precomputed constants.
+/// A modulus or a finite field, with its precomputed constants.
 pub struct MBModInfo {
-    pub ring: Wide,
+    pub ring: Structure,
+    /// What MB_field_new was given.
+    pub(super) definition: Option<Definition>,
     /// `None` for `MB_REDUCE_AUTO`.
     pub reducer: Option<Reducer>,
 }
@@ -42,10 +46,11 @@ impl MBModInfo {
                     .with([method as u64]));
             }
         };
-        Ok(Self { ring: modulus.into(), reducer: method.map(|method| Reducer::new(modulus, method)).transpose()? })
+        let reducer = method.map(|method| Reducer::new(modulus, method)).transpose()?;
+        Ok(Self { reducer, ..Wide::from(modulus).into() })
     }
 
-    /// The ring of the argument `mod` in one width, and its method of reduction.
+    /// The ring of the argument `mod` in one width, and its method of reduction. An extension field is refused.
     ///
     /// # Safety
     /// `ptr` must be null or a live handle.
@@ -53,7 +58,7 @@ impl MBModInfo {
     pub(super) unsafe fn open<'a, R: Width>(ptr: *const Self) -> Result<(&'a R, Named<'a>)> {
         // SAFETY: the caller's obligation.
         let info = unsafe { handle("mod", ptr) }?;
-        Ok((R::require("mod", &info.ring)?, info.reducer.as_ref()))
+        Ok((R::require("mod", info.ring.integers()?)?, info.reducer.as_ref()))
     }
 
     /// The ring alone.
@@ -65,11 +70,21 @@ impl MBModInfo {
         // SAFETY: the caller's obligation.
         Ok(unsafe { Self::open(ptr) }?.0)
     }
+
+    /// The ring, which may be an extension field.
+    ///
+    /// # Safety
+    /// As for [`Self::open`].
+    #[inline(always)]
+    pub(super) unsafe fn any<'a, R: Width>(ptr: *const Self) -> Result<AnyRing<'a, R>> {
+        // SAFETY: the caller's obligation.
+        unsafe { handle("mod", ptr) }?.ring.any("mod")
+    }
 }
 
 impl From<Wide> for MBModInfo {
     fn from(ring: Wide) -> Self {
-        Self { ring, reducer: None }
+        Self { ring: Structure { residues: ring, field: None }, definition: None, reducer: None }
     }
 }
 
@@ -111,27 +126,27 @@ pub unsafe extern "C" fn MB_mod_free(r#mod: *mut MBModInfo) {
 /// The C caller's contract.
 unsafe fn scalar(
     function: &'static str, info: *const MBModInfo, (name, out): (&'static str, *mut u64),
-    value: impl FnOnce(&Wide) -> Result<u64>,
+    value: impl FnOnce(AnyRing<Wide>) -> Result<u64>,
 ) -> MBStatus {
     short_call(function, || {
         // SAFETY: the caller's obligation.
-        let (info, out) = unsafe { (handle("mod", info)?, Place::new(name, out)?) };
-        out.set(value(&info.ring)?);
+        let (ring, out) = unsafe { (MBModInfo::any(info)?, Place::new(name, out)?) };
+        out.set(value(ring)?);
         Ok(())
     })
 }
 
-/// *p = the modulus. Errors: MB_ENULL.
+/// *p = the modulus, or the order of a field. Errors: MB_ENULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn MB_mod_get(p: *mut u64, r#mod: *const MBModInfo) -> MBStatus {
     // SAFETY: the C caller's contract.
-    unsafe { scalar("MB_mod_get", r#mod, ("p", p), |modulus| Ok(modulus.p())) }
+    unsafe { scalar("MB_mod_get", r#mod, ("p", p), |ring| Ok(either!(u64, ring => ring.order()))) }
 }
 
 /// *inverse = 1/a mod p. Errors: MB_ENULL; MB_ESINGULAR if a has no inverse.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn MB_invmod(r#mod: *const MBModInfo, inverse: *mut u64, a: i64) -> MBStatus {
-    let invert = |m: &Wide| m.require_inverse("a", m.reduce_signed(a));
+    let invert = |ring: AnyRing<Wide>| either!(u64, ring => ring.require_inverse("a", ring.reduce_signed(a)));
     // SAFETY: the C caller's contract.
     unsafe { scalar("MB_invmod", r#mod, ("inverse", inverse), invert) }
 }
@@ -140,7 +155,11 @@ pub unsafe extern "C" fn MB_invmod(r#mod: *const MBModInfo, inverse: *mut u64, a
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn MB_powmod(r#mod: *const MBModInfo, power: *mut u64, a: i64, e: u64) -> MBStatus {
     // SAFETY: the C caller's contract.
-    unsafe { scalar("MB_powmod", r#mod, ("power", power), |m| Ok(m.pow(m.reduce_signed(a), e))) }
+    unsafe {
+        scalar("MB_powmod", r#mod, ("power", power), |ring| {
+            Ok(either!(u64, ring => ring.pow(ring.reduce_signed(a), e)))
+        })
+    }
 }
 
 /// *prime = 1 if n is prime, else 0. The test is deterministic. Errors: MB_ENULL.

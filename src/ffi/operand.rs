@@ -191,7 +191,16 @@ pub enum Input<'a, T> {
     },
 }
 
-impl<T: Pod> Input<'_, T> {
+impl<'a, T: Pod> Input<'a, T> {
+    /// The same cells as a type of the same size.
+    #[inline(always)]
+    pub(super) fn cast<U: Pod>(self) -> Input<'a, U> {
+        match self {
+            Self::Borrowed(view) => Input::Borrowed(view.cast()),
+            Self::Copied { cells, rows, cols, turned } => Input::Copied { cells: cells.cast(), rows, cols, turned },
+        }
+    }
+
     #[cold]
     fn copy(cx: &Context, view: Mat<T>) -> Result<Self> {
         let turned = view.layout().is_column_major();
@@ -284,4 +293,11 @@ pub(super) unsafe fn release<T>(ptr: *mut T) {
         // SAFETY: the caller's obligation.
         catch(|| drop(unsafe { Box::from_raw(ptr) }));
     }
+}
+
+/// An input array, which must not be written while the result is in use.
+pub(super) unsafe fn array<'a, T: Pod>(name: &'static str, ptr: *const T, len: usize) -> Result<&'a [T]> {
+    vector(name, ptr, len, 1).region()?;
+    // SAFETY: the pointer and the size have been checked, and the rest is the C caller's contract.
+    Ok(if len == 0 { &[] } else { unsafe { std::slice::from_raw_parts(ptr, len) } })
 }

@@ -2,27 +2,29 @@
 
 use super::operand::{Place, handle, release};
 use super::status::{MBStatus, short_call};
+use super::structure::Structure;
 use crate::element::Lane;
 use crate::error::{Error, Result, Status};
-use crate::modulus::Wide;
 use crate::runtime::try_box;
 use std::any::Any;
 
 /// What was made of a matrix, in the ring that its width and its modulus choose.
 pub(super) struct Kept {
-    ring: Wide,
+    made: Box<dyn Any + Send + Sync>,
+    /// It holds the tables that `made` borrows, and is dropped later.
+    ring: Structure,
     bits: u32,
     pub shape: [usize; 2],
-    made: Box<dyn Any + Send + Sync>,
 }
 
 impl Kept {
-    pub(super) fn new<E: Lane>(ring: &Wide, shape: [usize; 2], made: impl Any + Send + Sync) -> Result<Self> {
-        Ok(Self { ring: *ring, bits: E::BITS, shape, made: try_box(made)? })
+    pub(super) fn new<E: Lane>(ring: &Structure, shape: [usize; 2], made: impl Any + Send + Sync) -> Result<Self> {
+        Ok(Self { ring: ring.clone(), bits: E::BITS, shape, made: try_box(made)? })
     }
 
     /// Its ring, if the `argument` was made for elements of type `E`.
-    pub(super) fn ring<E: Lane>(&self, argument: &'static str) -> Result<&Wide> {
+    #[inline(always)]
+    pub(super) fn ring<E: Lane>(&self, argument: &'static str) -> Result<&Structure> {
         let error = Error::new(Status::Argument, argument, "the handle was made for elements of {} bits, not of {}");
         if self.bits == E::BITS { Ok(&self.ring) } else { Err(error.with([self.bits.into(), E::BITS.into()])) }
     }

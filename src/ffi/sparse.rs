@@ -1,7 +1,7 @@
 //! Sparse matrices: what does not depend on the width.
 
 use super::modulus::MBModInfo;
-use super::operand::{Place, construct, handle, release, vector};
+use super::operand::{Place, array, construct, handle, release, vector};
 use super::status::{MBStatus, call, short_call};
 use super::width::Width;
 use crate::blas::{Arithmetic, Word};
@@ -11,7 +11,6 @@ use crate::modulus::Wide;
 use crate::runtime::{Context, TryVec};
 use crate::sparse::f4::Row;
 use crate::sparse::{Assembly, Sparse, Strategy, file, require_same_modulus};
-use bytemuck::Pod;
 use std::ffi::{CStr, c_char, c_void};
 
 /// An immutable sparse matrix with its own copy of the modulus. Each dimension is below 2^32, and its memory follows
@@ -121,13 +120,6 @@ pub(super) unsafe fn new_matrix(
     call(function, |cx| unsafe { construct(name, out, || make(cx)) })
 }
 
-/// An input array, which must not be written while the result is in use.
-pub(super) unsafe fn array<'a, T: Pod>(name: &'static str, ptr: *const T, len: usize) -> Result<&'a [T]> {
-    vector(name, ptr, len, 1).region()?;
-    // SAFETY: the pointer and the size have been checked, and the rest is the C caller's contract.
-    Ok(if len == 0 { &[] } else { unsafe { std::slice::from_raw_parts(ptr, len) } })
-}
-
 unsafe fn path_text<'a>(path: *const c_char) -> Result<&'a CStr> {
     // SAFETY: the C caller's contract.
     unsafe { handle("path", path).map(|_| CStr::from_ptr(path)) }
@@ -145,7 +137,7 @@ pub unsafe extern "C" fn MB_sparse_new(
     // SAFETY: the C caller's contract. The result is set after the last read.
     unsafe {
         new_matrix("MB_sparse_new", ("S", S), &|cx| {
-            let ring = &handle("mod", r#mod)?.ring;
+            let ring = MBModInfo::ring::<Wide>(r#mod)?;
             made_over!(ring, ring => {
                 let mut assembly = Assembly::new(ring, m, n)?;
                 let (row, col, value) = (array("row", row, nnz)?, array("col", col, nnz)?, array("value", value, nnz)?);
@@ -169,7 +161,7 @@ pub unsafe extern "C" fn MB_sparse_read(
     unsafe {
         new_matrix("MB_sparse_read", ("S", S), &|cx| {
             cx.may_wait();
-            let (ring, path) = (&handle("mod", r#mod)?.ring, path_text(path)?);
+            let (ring, path) = (MBModInfo::ring::<Wide>(r#mod)?, path_text(path)?);
             made_over!(ring, ring => file::read(cx, ring, path))
         })
     }

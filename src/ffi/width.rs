@@ -1,7 +1,7 @@
 //! The ring behind each width of the C functions.
 
 use crate::blas::convert::{self, Format};
-use crate::blas::{self, Integers, Op, Recursion, Scalars, Word, classic};
+use crate::blas::{self, Extension, Integers, Op, Recursion, Scalars, Word, classic};
 use crate::element::{Element, Lane};
 use crate::error::{Error, Result, Status};
 use crate::modulus::{Reducer, Wide};
@@ -11,7 +11,18 @@ use crate::view::{Mat, MatMut, Source};
 /// A named method of reduction, or `None` for the vector kernels.
 pub(super) type Named<'a> = Option<&'a Reducer>;
 
-pub(super) trait Width: Integers {
+/// A ring that may heed a named method.
+pub(super) trait Methods: Integers {
+    fn apply_with(&self, _: Named, op: Op, z: MatMut<Self::Cell>, [x, y]: [Source<Mat<Self::Cell>>; 2]) {
+        blas::apply(self, op, z, x, y)
+    }
+
+    fn reduce_with<X: Lane>(&self, _: Named, format: Format, z: MatMut<Self::Cell>, x: Source<Mat<X>>) {
+        convert::reduce(self, format, z, x)
+    }
+}
+
+pub(super) trait Width: Methods {
     /// The ring in this width, if it fits.
     fn of(ring: &Wide) -> Option<&Self>;
 
@@ -22,28 +33,13 @@ pub(super) trait Width: Integers {
         Self::of(ring).ok_or_else(|| error().with([ring.p(), Self::Cell::BITS.into()]))
     }
 
-    fn apply_with(&self, _: Named, op: Op, z: MatMut<Self::Cell>, [x, y]: [Source<Mat<Self::Cell>>; 2]) {
-        blas::apply(self, op, z, x, y)
-    }
-
-    fn reduce_with<X: Lane>(&self, _: Named, format: Format, z: MatMut<Self::Cell>, x: Source<Mat<X>>) {
-        convert::reduce(self, format, z, x)
-    }
-
     fn product(
         &self, cx: &Context, method: (Named, Recursion), c: MatMut<Self::Cell>, factors: [Mat<Self::Cell>; 2],
         scalars: Scalars,
     ) -> Result<()>;
 }
 
-impl<E: Element> Width for Word<E> {
-    #[inline(always)]
-    fn of(ring: &Wide) -> Option<&Self> {
-        let modulus = ring.narrow().filter(|modulus| modulus.fits::<E>())?;
-        // SAFETY: `Word` is a transparent wrapper. A copy would cost a short call more than its checks do.
-        Some(unsafe { &*std::ptr::from_ref(modulus).cast() })
-    }
-
+impl<E: Element> Methods for Word<E> {
     fn apply_with(&self, named: Named, op: Op, z: MatMut<E>, [x, y]: [Source<Mat<E>>; 2]) {
         match named {
             Some(reducer) => classic::apply(reducer, op, z, x, y),
@@ -57,6 +53,15 @@ impl<E: Element> Width for Word<E> {
             _ => convert::reduce(self, format, z, x),
         }
     }
+}
+
+impl<E: Element> Width for Word<E> {
+    #[inline(always)]
+    fn of(ring: &Wide) -> Option<&Self> {
+        let modulus = ring.narrow().filter(|modulus| modulus.fits::<E>())?;
+        // SAFETY: `Word` is a transparent wrapper. A copy would cost a short call more than its checks do.
+        Some(unsafe { &*std::ptr::from_ref(modulus).cast() })
+    }
 
     #[inline(always)]
     fn product(
@@ -67,6 +72,10 @@ impl<E: Element> Width for Word<E> {
 }
 
 /// The named methods divide numbers of 64 bits, so they do not serve here.
+impl Methods for Wide {}
+
+impl<E: Lane> Methods for Extension<'_, E> {}
+
 impl Width for Wide {
     #[inline(always)]
     fn of(ring: &Wide) -> Option<&Self> {

@@ -8,6 +8,7 @@ mod across;
 pub mod blas;
 pub(crate) mod exact;
 pub(crate) mod extended;
+pub(crate) mod galois;
 pub mod poly;
 pub(crate) mod residues;
 pub(crate) mod ring;

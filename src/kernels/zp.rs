@@ -101,6 +101,15 @@ impl<S: Lanes, L: Element> Zp<S, L> {
         self.s.sub::<L>(x, self.s.mul_lo::<L>(q, self.p))
     }
 
+    /// The quotient and the remainder of any x by p. Lanes have 16 or 32 bits, and must hold 2p − 1.
+    #[inline(always)]
+    pub(crate) fn divide(self, x: S::V) -> [S::V; 2] {
+        let s = self.s;
+        let [_, q] = s.mul_wide::<L>(x, self.one.quotient);
+        let r = s.sub::<L>(x, s.mul_lo::<L>(q, self.p));
+        [s.add_if_less::<L>(q, self.largest, r, s.splat(L::ONE)), self.reduce_once(r)]
+    }
+
     /// x mod p, for x < 2p.
     #[inline(always)]
     pub(crate) fn reduce_once(self, x: S::V) -> S::V {

@@ -2,7 +2,7 @@
 
 /// `base` to the power `exponent` under `mul`, whose unit is 1.
 #[inline]
-pub(super) fn power(mut base: u64, mut exponent: u64, mul: impl Fn(u64, u64) -> u64) -> u64 {
+pub(crate) fn power(mut base: u64, mut exponent: u64, mul: impl Fn(u64, u64) -> u64) -> u64 {
     let mut result = 1;
     while exponent != 0 {
         if exponent & 1 == 1 {

@@ -67,7 +67,7 @@ impl Modulus {
     /// Quotient and remainder of any `x` by p. The reciprocal is at most 1 below 2^64 / p, so the estimated quotient is
     /// at most 1 too small.
     #[inline(always)]
-    fn divide(&self, x: u64) -> (u64, u64) {
+    pub(super) fn divide(&self, x: u64) -> (u64, u64) {
         let q = ((u128::from(x) * u128::from(self.reciprocal)) >> 64) as u64;
         let r = x - q * self.p;
         (q + u64::from(r >= self.p), r.min(r.wrapping_sub(self.p)))

@@ -16,6 +16,7 @@ mod division;
 mod euclid;
 mod evaluate;
 mod everywhere;
+mod extension;
 mod factor;
 mod frobenius;
 mod gcd;

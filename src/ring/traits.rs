@@ -5,7 +5,7 @@ use crate::blas::{self, Arithmetic, Integers, Op, Scalars};
 use crate::cpu::{Cpu, Tuning};
 use crate::element::Lane;
 use crate::error::Result;
-use crate::kernels::ring::window::{Line, Pivots};
+use crate::kernels::ring::window::{Line, Pivots, whole_vectors};
 use crate::runtime::Context;
 use crate::view::{Mat, MatMut, Matrix, Source};
 
@@ -68,11 +68,8 @@ pub trait Ring: Arithmetic {
     }
 
     /// Subtracts from each row of `matrix` its own cell in `column` times `x`. All are reduced and contiguous.
-    fn subtract_multiples(&self, mut matrix: MatMut<Self::Cell>, column: usize, x: &[Self::Cell]) {
-        for i in 0..matrix.rows() {
-            let row = matrix.row_mut(i);
-            self.apply(Op::ScaleAdd(self.neg(row[column].widen())), row, x.into(), Source::Output);
-        }
+    fn subtract_multiples(&self, matrix: MatMut<Self::Cell>, column: usize, x: &[Self::Cell]) {
+        subtract_by_rows(self, matrix, column, x)
     }
 
     /// C = A·B
@@ -87,6 +84,14 @@ pub trait Ring: Arithmetic {
         &self, cx: &Context, c: MatMut<Self::Cell>, a: Mat<Self::Cell>, b: Mat<Self::Cell>,
     ) -> Result<()> {
         self.add_product(cx, c, a, b, Scalars { alpha: self.neg(1), beta: 1 })
+    }
+}
+
+/// [`Ring::subtract_multiples`] by one call for each row.
+pub(super) fn subtract_by_rows<R: Ring>(ring: &R, mut matrix: MatMut<R::Cell>, column: usize, x: &[R::Cell]) {
+    for i in 0..matrix.rows() {
+        let row = matrix.row_mut(i);
+        ring.apply(Op::ScaleAdd(ring.neg(row[column].widen())), row, x.into(), Source::Output);
     }
 }
 
@@ -116,12 +121,15 @@ pub trait Field: Ring {
         let mut pivots = Pivots::none();
         for j in 0..width {
             let Some((row, inverse)) = pivots.take_and_invert(lines, j, |pivot| self.inv(pivot)) else { continue };
-            let source = lines[row];
-            for &i in &pivots.rows[pivots.count..lines.len()] {
-                let cells = &mut lines[usize::from(i)].cells_mut::<Self::Cell>()[j..width];
-                let multiplier = self.mul(cells[0].widen(), inverse);
-                self.apply(Op::ScaleAdd(self.neg(multiplier)), cells, source.cells()[j..width].into(), Source::Output);
-                cells[0] = Lane::truncate(multiplier);
+            // With 1 − 1/pivot in place of the pivot's 1, a cell that is cleared becomes its multiplier.
+            let (mut source, span) = (lines[row], whole_vectors::<Self::Cell>(j..width));
+            let cells = &mut source.cells_mut()[span.clone()];
+            self.apply(Op::Scale(inverse), cells, Source::Output, Source::Output);
+            cells[..j - span.start].fill(Lane::ZERO);
+            cells[j - span.start] = Lane::truncate(self.sub(1, inverse));
+            for run in pivots.rows[pivots.count..lines.len()].chunk_by(|i, next| i + 1 == *next) {
+                let rows = Line::matrix(&mut lines[run[0].into()..][..run.len()], span.clone());
+                self.subtract_multiples(rows, j - span.start, cells);
             }
         }
         pivots
@@ -138,15 +146,22 @@ pub trait Field: Ring {
     fn invert_triangle(
         &self, lines: &mut [Line], triangle: Mat<Self::Cell>, upper: bool, diagonal: Option<&[Self::Cell]>,
     ) {
-        let n = lines.len();
+        // Each cell of the triangle waits in its own place of the inverse, as the weight of the row that will fill it.
+        let (n, others) = (lines.len(), |j: usize, n: usize, before: bool| if before { 0..j } else { j + 1..n });
+        for (i, line) in lines.iter_mut().enumerate() {
+            let cells = line.cells_mut::<Self::Cell>();
+            others(i, n, !upper).for_each(|j| cells[j] = Lane::truncate(self.reduce(triangle.get(i, j).widen())));
+        }
         for j in (0..n).map(|step| if upper { n - 1 - step } else { step }) {
-            let scale = Op::Scale(diagonal.map_or(1, |inverses| inverses[j].widen()));
-            self.apply(scale, &mut lines[j].cells_mut()[..n], Source::Output, Source::Output);
-            let source = lines[j];
-            for i in if upper { 0..j } else { j + 1..n } {
-                let op = Op::ScaleAdd(self.neg(self.reduce(triangle.get(i, j).widen())));
-                self.apply(op, &mut lines[i].cells_mut()[..n], source.cells()[..n].into(), Source::Output);
+            let span = whole_vectors::<Self::Cell>(if upper { j..n } else { 0..j + 1 });
+            let inverse = diagonal.map_or(1, |inverses| inverses[j].widen());
+            if inverse != 1 {
+                self.apply(Op::Scale(inverse), &mut lines[j].cells_mut()[span.clone()], Source::Output, Source::Output);
             }
+            let mut source = lines[j];
+            source.cells_mut::<Self::Cell>()[j] = Lane::truncate(self.add(inverse, 1));
+            let rows = Line::matrix(&mut lines[others(j, n, upper)], span.clone());
+            self.subtract_multiples(rows, j - span.start, &source.cells()[span]);
         }
     }
 

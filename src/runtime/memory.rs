@@ -64,6 +64,12 @@ impl<T: Pod> Buffer<T> {
         Ok(Self { start: start.cast(), len, allocation: Some((base, layout)) })
     }
 
+    /// The same memory as a type of the same size.
+    pub(crate) fn cast<U: Pod>(mut self) -> Buffer<U> {
+        assert!(Layout::new::<T>() == Layout::new::<U>());
+        Buffer { start: self.start.cast(), len: self.len, allocation: self.allocation.take() }
+    }
+
     pub fn copy_of(items: &[T]) -> Result<Self> {
         let mut buffer = Self::zeroed(items.len())?;
         buffer.copy_from_slice(items);

@@ -298,11 +298,14 @@ fn threads_recurse_on_slabs_of_their_own() {
 }
 
 #[test]
-fn products_mod_2_on_packed_bits() {
+fn products_on_planes_of_bits() {
     let rng = &mut Rng(3);
     for shape in [(193, 577, 2113), (2050, 200, 195), (256, 256, 256)] {
         large_product::<u8>(2, shape, Recursion::Auto, rng);
         large_product::<u16>(2, shape, Recursion::AtLeast(1), rng);
         large_product::<u32>(2, shape, Recursion::Never, rng);
     }
+    large_product::<u8>(3, (401, 577, 1100), Recursion::Auto, rng);
+    large_product::<u16>(3, (2050, 20, 70), Recursion::Auto, rng);
+    large_product::<u32>(3, (70, 530, 130), Recursion::AtLeast(1), rng);
 }

@@ -191,32 +191,35 @@ fn one_factorisation_serves_many_right_sides() {
 fn packed_bits_from_every_width() {
     for (seed, (m, n)) in [(1, 1), (7, 64), (64, 65), (200, 130), (129, 300)].into_iter().enumerate() {
         for bits in [8, 16, 32] {
-            with_width!(bits, check_echelon(&mut Rng(seed as u64 + bits), 2, m, n));
-            with_width!(bits, check_inverse(&mut Rng(seed as u64 * bits), 2, n));
+            for p in [2, 3] {
+                with_width!(bits, check_echelon(&mut Rng(seed as u64 + bits), p, m, n));
+                with_width!(bits, check_inverse(&mut Rng(seed as u64 * bits), p, n));
+            }
         }
     }
 }
 
-/// Whether X·A·V = V mod 2, for 24 random vectors V.
-fn undoes<E: Element>(rng: &mut Rng, x: Mat<E>, a: Mat<E>) -> bool {
-    let (n, vectors) = (a.rows(), matrix_of::<E>(a.rows(), 24, |_, _| rng.below(2)));
-    let image = plain_product(2, a, vectors.view());
-    plain_product(2, x, matrix_of(n, 24, |i, j| image[i * 24 + j]).view()) == cells_of(vectors.view())
+/// Whether X·A·V = V mod p, for 24 random vectors V.
+fn undoes<E: Element>(rng: &mut Rng, p: u64, x: Mat<E>, a: Mat<E>) -> bool {
+    let (n, vectors) = (a.rows(), matrix_of::<E>(a.rows(), 24, |_, _| rng.below(p)));
+    let image = plain_product(p, a, vectors.view());
+    plain_product(p, x, matrix_of(n, 24, |i, j| image[i * 24 + j]).view()) == cells_of(vectors.view())
 }
 
 #[test]
 fn packed_bits_across_strips() {
     let rng = &mut Rng(6);
-    for (m, n, rank) in [(140, 1100, 130), (600, 77, 77), (300, 700, 3), (200, 200, 199), (515, 515, 515)] {
-        let cells = Plain::with_profile(rng, 2, m, n, rank).0.unreduced::<u16>(rng);
-        for (modulus, a) in rings(2).flat_map(|modulus| [(modulus, cells.view()), (modulus, cells.view().transposed())])
+    let shapes = [(140, 1100, 130), (600, 97, 97), (300, 700, 3), (200, 200, 199), (515, 515, 515)];
+    for (p, (m, n, rank)) in [2, 3].into_iter().flat_map(|p| shapes.map(|shape| (p, shape))) {
+        let cells = Plain::with_profile(rng, p, m, n, rank).0.unreduced::<u16>(rng);
+        for (modulus, a) in rings(p).flat_map(|modulus| [(modulus, cells.view()), (modulus, cells.view().transposed())])
         {
             assert_eq!(Context::run(|cx| dense::rank(cx, &Word::new(&modulus), a)), Ok(rank));
             if m == n {
                 let inverse =
                     Context::run(|cx| dense::inverted(cx, &Word::new(&modulus), a)).map_err(|error| error.status);
                 let expected = if rank == n { Ok(true) } else { Err(Status::Singular) };
-                assert_eq!(inverse.map(|x| undoes(rng, x.view(), a)), expected);
+                assert_eq!(inverse.map(|x| undoes(rng, p, x.view(), a)), expected);
             }
         }
     }
@@ -229,5 +232,5 @@ fn a_long_reversal_mod_2_exchanges_every_row_on_several_threads() {
     set_local_threads(3);
     assert_eq!(Context::run(|cx| dense::rank(cx, &Word::new(&modulus), a.view())), Ok(n));
     let inverse = Context::run(|cx| dense::inverted(cx, &Word::new(&modulus), a.view())).unwrap();
-    assert!(undoes(rng, inverse.view(), a.view()));
+    assert!(undoes(rng, 2, inverse.view(), a.view()));
 }

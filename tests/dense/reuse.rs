@@ -242,16 +242,18 @@ fn batches_and_packed_products_on_threads() {
 
 /// Right sides that start within a strip of bits and run on into the next, and pivots that skip whole words.
 #[test]
-fn echelon_forms_and_systems_mod_2_across_strips() {
+fn echelon_forms_and_systems_on_planes_of_bits_across_strips() {
     let rng = &mut Rng(5);
-    for (m, n, rank, r) in [(70, 1100, 66, 1), (600, 450, 400, 130), (520, 520, 520, 600), (130, 700, 3, 2)] {
-        let a = Plain::with_profile(rng, 2, m, n, rank).0;
-        let (b, (form, pivots, _)) = (a.times(&Plain::any(rng, 2, n, r)), a.echelon());
+    let shapes = [(100, 1100, 66, 1), (600, 450, 400, 130), (520, 520, 520, 600), (130, 700, 3, 2)];
+    for (p, (m, n, rank, r)) in [2, 3].into_iter().flat_map(|p| shapes.map(|shape| (p, shape))) {
+        let a = Plain::with_profile(rng, p, m, n, rank).0;
+        let (b, (form, pivots, _)) = (a.times(&Plain::any(rng, p, n, r)), a.echelon());
         let free: Vec<_> = (0..n).filter(|j| !pivots.contains(j)).collect();
-        let of_free =
-            |t: usize, j: usize| pivots.binary_search(&j).map_or((j == free[t]).into(), |i| form.rows[i][free[t]]);
-        let (basis, solution) = (Plain::new(2, n - rank, n, of_free), a.solution(&b).unwrap());
-        for field in words::<u8>(2) {
+        let of_free = |t: usize, j: usize| {
+            pivots.binary_search(&j).map_or((j == free[t]).into(), |i| (p - form.rows[i][free[t]]) % p)
+        };
+        let (basis, solution) = (Plain::new(p, n - rank, n, of_free), a.solution(&b).unwrap());
+        for field in words::<u8>(p) {
             let (mut cells, sides) = (a.unreduced(rng), b.unreduced(rng));
             let (mut x, mut kernel) = (Matrix::zeroed(r, n).unwrap(), Matrix::zeroed(n, n).unwrap());
             Context::run(|cx| {
@@ -259,8 +261,8 @@ fn echelon_forms_and_systems_mod_2_across_strips() {
                 assert_eq!(dense::nullspace(cx, &field, kernel.view_mut(), cells.view()), Ok(n - rank));
                 dense::rref(cx, &field, cells.view_mut()).unwrap();
             });
-            assert!(Plain::read(2, x.view().transposed()) == solution && Plain::read(2, cells.view()) == form);
-            assert!(Plain::read(2, kernel.view().block(..n - rank, ..)) == basis);
+            assert!(Plain::read(p, x.view().transposed()) == solution && Plain::read(p, cells.view()) == form);
+            assert!(Plain::read(p, kernel.view().block(..n - rank, ..)) == basis);
         }
     }
 }

@@ -80,6 +80,8 @@ Facts describe_machine() {
         {"NTL", NTL_VERSION ", conda-forge's generic build"},
         {"LinBox", __LINBOX_VERSION ", compiled as FFLAS-FFPACK is"},
         {"M4RI", M4RI_VERSION ", conda-forge's generic build"},
+        {"M4RIE", M4RIE_VERSION ", conda-forge's generic build"},
+        {"ISA-L", ISAL_VERSION ", conda-forge's build, which chooses its kernels at run time"},
         {"PARI", PARI_PACKAGE_VERSION ", conda-forge's generic build"},
     };
     if (const char *version = tuned_flint_version()) facts.push_back({"FLINT, tuned", version});

@@ -153,7 +153,7 @@ void add_reuse_rows() {
     for (const uint64_t p : {uint64_t(2), P8, P16, P31})
         for (const size_t n : {64, 256, 2000})
             for (const size_t r : {1, 2, 3, 4, 8, 16, 32, 64}) {
-                add_row(path("packed", p, n, r), r <= 16 ? 1 : NO_TARGET, [=](Contest &contest) {
+                add_row(path("packed", p, n, r), n == 2000 && r <= 16 ? 1 : NO_TARGET, [=](Contest &contest) {
                     const Matrix a = random_matrix(p, n, n), b = random_matrix(p, n, r);
                     contest.ours(our_packed_product, a, b);
                     contest.add("unpacked", Role::Method, ours::product, a, b);

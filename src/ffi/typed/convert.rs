@@ -2,12 +2,13 @@
 
 use super::{E, R};
 use crate::blas::convert::{Format, reduce_limbs};
-use crate::blas::in_pieces;
+use crate::blas::{Piece, in_pieces};
 use crate::ffi::elementwise::{export, reduce};
 use crate::ffi::integers::{MBZ, reduce_integers};
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::{matrix, vector};
 use crate::ffi::status::{MBStatus, call};
+use crate::ffi::structure::either;
 
 /// z = x mod p, for vectors of length n. Errors: the common errors.
 #[unsafe(export_name = name!("_modv_u8"))]
@@ -291,8 +292,9 @@ pub unsafe extern "C" fn modv_limbs(
     let (z, x) = (vector("z", z, n, incz), matrix("x", x, n, limbs, limbs as isize, 1));
     call(name!("_modv_limbs"), |cx| {
         // SAFETY: the C caller's contract; z is the only output.
-        let (ring, z, x) = unsafe { (MBModInfo::ring::<R>(r#mod)?, z.output(&[])?, x.input(cx, &[z.region()?])?) };
-        in_pieces(cx, z, &|z, piece| reduce_limbs(ring, z, x.view().block(piece.j..piece.j + piece.cols, ..)))
+        let (ring, z, x) = unsafe { (MBModInfo::any::<R>(r#mod)?, z.output(&[])?, x.input(cx, &[z.region()?])?) };
+        let numbers = |piece: Piece| x.view().block(piece.j..piece.j + piece.cols, ..);
+        either!(E, ring => in_pieces(cx, z, &|z, piece| reduce_limbs(ring, z, numbers(piece))))
     })
 }
 

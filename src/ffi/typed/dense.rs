@@ -12,6 +12,7 @@ use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::{Operand, Place, matrix, vector};
 use crate::ffi::staging::Staging;
 use crate::ffi::status::{MB_OK, MBStatus, call, guarded};
+use crate::ffi::structure::{AnyRing, either_staged};
 use crate::ring::Field;
 use crate::runtime::Context;
 use crate::view::Region;
@@ -33,17 +34,40 @@ pub(super) unsafe fn in_field(
     unsafe { in_ring(function, info, |cx, ring| ring.require_field().and_then(|()| body(cx, ring))) }
 }
 
+/// Runs the body of the exported `function`, which also serves extension fields.
+pub(super) unsafe fn in_any_ring(
+    function: &'static str, info: *const MBModInfo, body: impl Fn(&Context, AnyRing<R>) -> Result<()>,
+) -> MBStatus {
+    // SAFETY: the C caller's contract.
+    call(function, |cx| body(cx, unsafe { MBModInfo::any(info)? }))
+}
+
+/// The same for one that needs a field.
+pub(super) unsafe fn in_any_field(
+    function: &'static str, info: *const MBModInfo, body: impl Fn(&Context, AnyRing<R>) -> Result<()>,
+) -> MBStatus {
+    // SAFETY: the C caller's contract.
+    unsafe {
+        in_any_ring(function, info, |cx, ring| {
+            if let AnyRing::Residues(ring) = ring {
+                ring.require_field()?;
+            }
+            body(cx, ring)
+        })
+    }
+}
+
 /// The same after trying a `short` way for small operands with nothing wrong, which gives `None` if it is no use.
 #[inline(always)]
 unsafe fn short_or_in_field(
     function: &'static str, info: *const MBModInfo, short: impl FnOnce(&R) -> Option<()>,
-    body: impl Fn(&Context, &R) -> Result<()>,
+    body: impl Fn(&Context, AnyRing<R>) -> Result<()>,
 ) -> MBStatus {
     // SAFETY: the C caller's contract.
     guarded(function, || match unsafe { MBModInfo::ring::<R>(info) } {
         Ok(ring) if ring.require_field().is_ok() && short(ring).is_some() => MB_OK,
         // SAFETY: the C caller's contract.
-        _ => unsafe { in_field(function, info, body) },
+        _ => unsafe { in_any_field(function, info, body) },
     })
 }
 
@@ -73,7 +97,7 @@ pub unsafe extern "C" fn rank(
         };
         short_or_in_field(name!("_rank"), r#mod, short, |cx, ring| {
             let (rank, A) = (Place::new("rank", rank)?, A.input(cx, &[])?);
-            staged!(ring => dense::rank(cx, ring, ring.read(cx, A)?.view())).map(|found| rank.set(found))
+            either_staged!(ring => dense::rank(cx, ring, ring.read(cx, A)?.view())).map(|found| rank.set(found))
         })
     }
 }
@@ -92,7 +116,7 @@ pub unsafe extern "C" fn det(
         };
         short_or_in_field(name!("_det"), r#mod, short, |cx, ring| {
             let (det, A) = (Place::new("det", det)?, A().input(cx, &[])?);
-            staged!(ring => dense::determinant(cx, ring, ring.read(cx, A)?.view()))
+            either_staged!(ring => dense::determinant(cx, ring, ring.read(cx, A)?.view()))
                 .map(|found| det.set(E::truncate(found)))
         })
     }
@@ -111,7 +135,7 @@ pub unsafe extern "C" fn inv(
             check_output(X)?;
             // The inverse of the transpose is the transpose of the inverse.
             let turn = rsA.unsigned_abs() < csA.unsigned_abs();
-            staged!(ring => {
+            either_staged!(ring => {
                 let inverse = dense::inverted(cx, ring, ring.read(cx, A.input(cx, &[])?)?.view().transposed_if(turn))?;
                 ring.write(cx, X.output(&[])?, inverse.view().transposed_if(turn))
             })
@@ -136,7 +160,7 @@ pub unsafe extern "C" fn solve(
             if r == 0 {
                 return Ok(());
             }
-            staged!(ring => {
+            either_staged!(ring => {
                 let (A, B) = (ring.read(cx, A.input(cx, &written)?)?, ring.read(cx, B.input(cx, &written)?)?);
                 ring.fill(cx, X.output(&[])?, |X| dense::solve(cx, ring, X, A.view(), B.view()))
             })
@@ -155,14 +179,14 @@ pub unsafe extern "C" fn rref_in_place(
     let pivots = vector("pivots", pivots, if pivots.is_null() { 0 } else { m.min(n) }, 1);
     // SAFETY: the C caller's contract. The outputs are checked to be apart.
     unsafe {
-        in_field(name!("rref"), r#mod, |cx, ring| {
+        in_any_field(name!("rref"), r#mod, |cx, ring| {
             let (cells, mut list) = (A.output(&[])?, pivots.output(&[A.region()?])?);
             let rank = count_result("rank", rank, &[A.region()?, pivots.region()?])?;
             if cells.layout().is_empty() {
                 rank.set(0);
                 return Ok(());
             }
-            staged!(ring => {
+            either_staged!(ring => {
                 let echelon = ring.update(cx, cells, |cells| dense::rref(cx, ring, cells))?;
                 echelon.pivots().zip(0..list.cols()).for_each(|(j, t)| list.set(0, t, j));
                 rank.set(echelon.rank());
@@ -183,9 +207,9 @@ pub unsafe extern "C" fn nullspace(
     let (N, A) = (matrix("N", N, n, n, rsN, csN), matrix("A", A, m, n, rsA, csA));
     // SAFETY: the C caller's contract. The outputs are apart, and written after the last read.
     unsafe {
-        in_field(name!("_nullspace"), r#mod, |cx, ring| {
+        in_any_field(name!("_nullspace"), r#mod, |cx, ring| {
             let nullity = count_result("nullity", nullity, &[check_output(N)?])?;
-            staged!(ring => {
+            either_staged!(ring => {
                 let echelon = Echelon::for_nullspace(cx, ring, ring.read(cx, A.input(cx, &[])?)?.view())?;
                 ring.fill(cx, N.output(&[])?.into_block(..echelon.nullity(), ..), |N| echelon.write_nullspace(cx, N))?;
                 nullity.set(echelon.nullity());
@@ -207,11 +231,11 @@ pub unsafe extern "C" fn pluq_in_place(
     let (P, Q, A) = (vector("P", P, m, 1), vector("Q", Q, n, 1), matrix("A", A, m, n, rsA, csA));
     // SAFETY: the C caller's contract. The outputs are checked to be apart.
     unsafe {
-        in_field(name!("pluq"), r#mod, |cx, ring| {
+        in_any_field(name!("pluq"), r#mod, |cx, ring| {
             let regions = [A.region()?, P.region()?, Q.region()?];
             let rank = count_result("rank", rank, &regions)?;
             let (A, P, Q) = (A.output(&[])?, P.output(&regions[..1])?, Q.output(&regions[..2])?);
-            staged!(ring => ring.update(cx, A, |A| dense::pluq(cx, ring, P, Q, A))).map(|found| rank.set(found))
+            either_staged!(ring => ring.update(cx, A, |A| dense::pluq(cx, ring, P, Q, A))).map(|found| rank.set(found))
         })
     }
 }
@@ -227,11 +251,11 @@ pub unsafe extern "C" fn lu_in_place(
     let (P, A) = (vector("P", P, m, 1), matrix("A", A, m, n, rsA, csA));
     // SAFETY: the C caller's contract. The outputs are checked to be apart.
     unsafe {
-        in_field(name!("lu"), r#mod, |cx, ring| {
+        in_any_field(name!("lu"), r#mod, |cx, ring| {
             let regions = [A.region()?, P.region()?];
             let rank = count_result("rank", rank, &regions)?;
             let (A, P) = (A.output(&[])?, P.output(&regions[..1])?);
-            staged!(ring => ring.update(cx, A, |A| dense::lu(cx, ring, P, A))).map(|found| rank.set(found))
+            either_staged!(ring => ring.update(cx, A, |A| dense::lu(cx, ring, P, A))).map(|found| rank.set(found))
         })
     }
 }
@@ -254,7 +278,7 @@ pub unsafe extern "C" fn trsm_in_place(
         short_or_in_field(name!("trsm"), r#mod, short, |cx, ring| {
             let (upper, unit) = triangle_flags(flags)?;
             let (out, A) = (B.output(&[])?, A.input(cx, &[B.region()?])?);
-            staged!(ring => {
+            either_staged!(ring => {
                 let A = ring.read(cx, A)?;
                 ring.update(cx, out, |B| dense::solve_triangular(cx, ring, B, A.view(), upper, unit))
             })

@@ -1,11 +1,12 @@
 //! Normal forms under similarity.
 
 use super::E;
-use super::dense::{check_output, count_result, in_field};
+use super::dense::{check_output, count_result, in_any_field};
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::{matrix, vector};
 use crate::ffi::staging::Staging;
 use crate::ffi::status::MBStatus;
+use crate::ffi::structure::either_staged;
 use crate::forms;
 use crate::runtime::try_collect;
 use crate::view::Mat;
@@ -18,9 +19,9 @@ pub unsafe extern "C" fn hessenberg_in_place(
 ) -> MBStatus {
     // SAFETY: the C caller's contract; A is the only operand.
     unsafe {
-        in_field(name!("hessenberg"), r#mod, |cx, ring| {
+        in_any_field(name!("hessenberg"), r#mod, |cx, ring| {
             let A = matrix("A", A, n, n, rsA, csA).output(&[])?;
-            staged!(ring => ring.update(cx, A, |A| forms::hessenberg(cx, ring, A)))
+            either_staged!(ring => ring.update(cx, A, |A| forms::hessenberg(cx, ring, A)))
         })
     }
 }
@@ -34,9 +35,9 @@ pub unsafe extern "C" fn charpoly(
     let (f, A) = (vector("f", f, n.saturating_add(1), 1), matrix("A", A, n, n, rsA, csA));
     // SAFETY: the C caller's contract. f is written after the last read.
     unsafe {
-        in_field(name!("_charpoly"), r#mod, |cx, ring| {
+        in_any_field(name!("_charpoly"), r#mod, |cx, ring| {
             check_output(f)?;
-            staged!(ring => {
+            either_staged!(ring => {
                 let found = forms::characteristic_polynomial(cx, ring, ring.read(cx, A.input(cx, &[])?)?.view())?;
                 ring.write(cx, f.output(&[])?, Mat::vector(&found))
             })
@@ -53,9 +54,9 @@ pub unsafe extern "C" fn minpoly(
     let (f, A) = (vector("f", f, n.saturating_add(1), 1), matrix("A", A, n, n, rsA, csA));
     // SAFETY: the C caller's contract. The outputs are apart, and written after the last read.
     unsafe {
-        in_field(name!("_minpoly"), r#mod, |cx, ring| {
+        in_any_field(name!("_minpoly"), r#mod, |cx, ring| {
             let flen = count_result("flen", flen, &[check_output(f)?])?;
-            staged!(ring => {
+            either_staged!(ring => {
                 let found = forms::minimal_polynomial(cx, ring, ring.read(cx, A.input(cx, &[])?)?.view())?;
                 ring.write(cx, f.output(&[])?.into_block(.., ..found.len()), Mat::vector(&found))?;
                 flen.set(found.len());
@@ -80,11 +81,11 @@ pub unsafe extern "C" fn frobenius(
     let (V, A) = (matrix("V", V, side, side, rsV, csV), matrix("A", A, n, n, rsA, csA));
     // SAFETY: the C caller's contract. The outputs are apart, and written after the last read.
     unsafe {
-        in_field(name!("_frobenius"), r#mod, |cx, ring| {
+        in_any_field(name!("_frobenius"), r#mod, |cx, ring| {
             let regions = [check_output(V)?, coeffs.region()?, degrees.region()?];
             coeffs.output(&regions[..1]).and(degrees.output(&regions[..2]))?;
             let count = count_result("count", count, &regions)?;
-            staged!(ring => {
+            either_staged!(ring => {
                 let form = forms::frobenius(cx, ring, ring.read(cx, A.input(cx, &[])?)?.view(), side > 0)?;
                 let all = try_collect(form.factors.iter().flatten().copied())?;
                 if let Some(basis) = form.basis {

@@ -7,6 +7,7 @@ use crate::ffi::elementwise::{SHORT_CALL, arithmetic, copy, swap};
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::{Operand, Place, matrix, vector};
 use crate::ffi::status::{MB_OK, MBStatus, call, guarded};
+use crate::ffi::structure::either;
 
 /// Exchanges the bits of x and y, for vectors of length n. They must be the same view or share no cell. Errors: the
 /// common errors.
@@ -28,7 +29,7 @@ pub unsafe extern "C" fn copyv(n: usize, z: *mut E, incz: isize, x: *const E, in
 pub unsafe extern "C" fn negv_in_place(r#mod: *const MBModInfo, n: usize, x: *mut E, incx: isize) -> MBStatus {
     let x = vector("x", x, n, incx);
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic::<E, R>(name!("negv"), r#mod, |_| Op::Neg, x, x, x) }
+    unsafe { arithmetic::<E, R>(name!("negv"), r#mod, Op::Neg, x, x, x) }
 }
 
 /// z = -x, for vectors of length n. Errors: the common errors.
@@ -38,7 +39,7 @@ pub unsafe extern "C" fn negv(
 ) -> MBStatus {
     let (z, x) = (vector("z", z, n, incz), vector("x", x, n, incx));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic::<E, R>(name!("_negv"), r#mod, |_| Op::Neg, z, x, x) }
+    unsafe { arithmetic::<E, R>(name!("_negv"), r#mod, Op::Neg, z, x, x) }
 }
 
 /// x += y, for vectors of length n. Errors: the common errors.
@@ -48,7 +49,7 @@ pub unsafe extern "C" fn addv_in_place(
 ) -> MBStatus {
     let (x, y) = (vector("x", x, n, incx), vector("y", y, n, incy));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic::<E, R>(name!("addv"), r#mod, |_| Op::Add, x, x, y) }
+    unsafe { arithmetic::<E, R>(name!("addv"), r#mod, Op::Add, x, x, y) }
 }
 
 /// z = x + y, for vectors of length n. Errors: the common errors.
@@ -58,7 +59,7 @@ pub unsafe extern "C" fn addv(
 ) -> MBStatus {
     let (z, x, y) = (vector("z", z, n, incz), vector("x", x, n, incx), vector("y", y, n, incy));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic::<E, R>(name!("_addv"), r#mod, |_| Op::Add, z, x, y) }
+    unsafe { arithmetic::<E, R>(name!("_addv"), r#mod, Op::Add, z, x, y) }
 }
 
 /// x -= y, for vectors of length n. Errors: the common errors.
@@ -68,7 +69,7 @@ pub unsafe extern "C" fn subv_in_place(
 ) -> MBStatus {
     let (x, y) = (vector("x", x, n, incx), vector("y", y, n, incy));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic::<E, R>(name!("subv"), r#mod, |_| Op::Sub, x, x, y) }
+    unsafe { arithmetic::<E, R>(name!("subv"), r#mod, Op::Sub, x, x, y) }
 }
 
 /// z = x - y, for vectors of length n. Errors: the common errors.
@@ -78,7 +79,7 @@ pub unsafe extern "C" fn subv(
 ) -> MBStatus {
     let (z, x, y) = (vector("z", z, n, incz), vector("x", x, n, incx), vector("y", y, n, incy));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic::<E, R>(name!("_subv"), r#mod, |_| Op::Sub, z, x, y) }
+    unsafe { arithmetic::<E, R>(name!("_subv"), r#mod, Op::Sub, z, x, y) }
 }
 
 /// x *= alpha, for vectors of length n. Errors: the common errors.
@@ -88,7 +89,7 @@ pub unsafe extern "C" fn scalv_in_place(
 ) -> MBStatus {
     let x = vector("x", x, n, incx);
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic::<E, R>(name!("scalv"), r#mod, move |p| Op::Scale(p.reduce_signed(alpha)), x, x, x) }
+    unsafe { arithmetic::<E, R>(name!("scalv"), r#mod, Op::Scale(alpha), x, x, x) }
 }
 
 /// z = alpha x, for vectors of length n. Errors: the common errors.
@@ -98,7 +99,7 @@ pub unsafe extern "C" fn scalv(
 ) -> MBStatus {
     let (z, x) = (vector("z", z, n, incz), vector("x", x, n, incx));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic::<E, R>(name!("_scalv"), r#mod, move |p| Op::Scale(p.reduce_signed(alpha)), z, x, x) }
+    unsafe { arithmetic::<E, R>(name!("_scalv"), r#mod, Op::Scale(alpha), z, x, x) }
 }
 
 /// x = alpha x + y, for vectors of length n. Errors: the common errors.
@@ -108,7 +109,7 @@ pub unsafe extern "C" fn addscalv_in_place(
 ) -> MBStatus {
     let (x, y) = (vector("x", x, n, incx), vector("y", y, n, incy));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic::<E, R>(name!("addscalv"), r#mod, move |p| Op::ScaleAdd(p.reduce_signed(alpha)), x, x, y) }
+    unsafe { arithmetic::<E, R>(name!("addscalv"), r#mod, Op::ScaleAdd(alpha), x, x, y) }
 }
 
 /// z = alpha x + y, for vectors of length n. Errors: the common errors.
@@ -119,7 +120,7 @@ pub unsafe extern "C" fn addscalv(
 ) -> MBStatus {
     let (z, x, y) = (vector("z", z, n, incz), vector("x", x, n, incx), vector("y", y, n, incy));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic::<E, R>(name!("_addscalv"), r#mod, move |p| Op::ScaleAdd(p.reduce_signed(alpha)), z, x, y) }
+    unsafe { arithmetic::<E, R>(name!("_addscalv"), r#mod, Op::ScaleAdd(alpha), z, x, y) }
 }
 
 /// y += alpha x, for vectors of length n. Errors: the common errors.
@@ -129,7 +130,7 @@ pub unsafe extern "C" fn axpyv_in_place(
 ) -> MBStatus {
     let (y, x) = (vector("y", y, n, incy), vector("x", x, n, incx));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic::<E, R>(name!("axpyv"), r#mod, move |p| Op::ScaleAdd(p.reduce_signed(alpha)), y, x, y) }
+    unsafe { arithmetic::<E, R>(name!("axpyv"), r#mod, Op::ScaleAdd(alpha), y, x, y) }
 }
 
 /// Exchanges the bits of X and Y, for m x n matrices. They must be the same view or share no cell. Errors: the common
@@ -158,7 +159,7 @@ pub unsafe extern "C" fn negm_in_place(
 ) -> MBStatus {
     let X = matrix("X", X, m, n, rsX, csX);
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic::<E, R>(name!("negm"), r#mod, |_| Op::Neg, X, X, X) }
+    unsafe { arithmetic::<E, R>(name!("negm"), r#mod, Op::Neg, X, X, X) }
 }
 
 /// Z = -X, for m x n matrices. Errors: the common errors.
@@ -168,7 +169,7 @@ pub unsafe extern "C" fn negm(
 ) -> MBStatus {
     let (Z, X) = (matrix("Z", Z, m, n, rsZ, csZ), matrix("X", X, m, n, rsX, csX));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic::<E, R>(name!("_negm"), r#mod, |_| Op::Neg, Z, X, X) }
+    unsafe { arithmetic::<E, R>(name!("_negm"), r#mod, Op::Neg, Z, X, X) }
 }
 
 /// X += Y, for m x n matrices. Errors: the common errors.
@@ -178,7 +179,7 @@ pub unsafe extern "C" fn addm_in_place(
 ) -> MBStatus {
     let (X, Y) = (matrix("X", X, m, n, rsX, csX), matrix("Y", Y, m, n, rsY, csY));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic::<E, R>(name!("addm"), r#mod, |_| Op::Add, X, X, Y) }
+    unsafe { arithmetic::<E, R>(name!("addm"), r#mod, Op::Add, X, X, Y) }
 }
 
 /// Z = X + Y, for m x n matrices. Errors: the common errors.
@@ -189,7 +190,7 @@ pub unsafe extern "C" fn addm(
 ) -> MBStatus {
     let (Z, X, Y) = (matrix("Z", Z, m, n, rsZ, csZ), matrix("X", X, m, n, rsX, csX), matrix("Y", Y, m, n, rsY, csY));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic::<E, R>(name!("_addm"), r#mod, |_| Op::Add, Z, X, Y) }
+    unsafe { arithmetic::<E, R>(name!("_addm"), r#mod, Op::Add, Z, X, Y) }
 }
 
 /// X -= Y, for m x n matrices. Errors: the common errors.
@@ -199,7 +200,7 @@ pub unsafe extern "C" fn subm_in_place(
 ) -> MBStatus {
     let (X, Y) = (matrix("X", X, m, n, rsX, csX), matrix("Y", Y, m, n, rsY, csY));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic::<E, R>(name!("subm"), r#mod, |_| Op::Sub, X, X, Y) }
+    unsafe { arithmetic::<E, R>(name!("subm"), r#mod, Op::Sub, X, X, Y) }
 }
 
 /// Z = X - Y, for m x n matrices. Errors: the common errors.
@@ -210,7 +211,7 @@ pub unsafe extern "C" fn subm(
 ) -> MBStatus {
     let (Z, X, Y) = (matrix("Z", Z, m, n, rsZ, csZ), matrix("X", X, m, n, rsX, csX), matrix("Y", Y, m, n, rsY, csY));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic::<E, R>(name!("_subm"), r#mod, |_| Op::Sub, Z, X, Y) }
+    unsafe { arithmetic::<E, R>(name!("_subm"), r#mod, Op::Sub, Z, X, Y) }
 }
 
 /// X *= alpha, for m x n matrices. Errors: the common errors.
@@ -220,7 +221,7 @@ pub unsafe extern "C" fn scalm_in_place(
 ) -> MBStatus {
     let X = matrix("X", X, m, n, rsX, csX);
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic::<E, R>(name!("scalm"), r#mod, move |p| Op::Scale(p.reduce_signed(alpha)), X, X, X) }
+    unsafe { arithmetic::<E, R>(name!("scalm"), r#mod, Op::Scale(alpha), X, X, X) }
 }
 
 /// Z = alpha X, for m x n matrices. Errors: the common errors.
@@ -231,7 +232,7 @@ pub unsafe extern "C" fn scalm(
 ) -> MBStatus {
     let (Z, X) = (matrix("Z", Z, m, n, rsZ, csZ), matrix("X", X, m, n, rsX, csX));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic::<E, R>(name!("_scalm"), r#mod, move |p| Op::Scale(p.reduce_signed(alpha)), Z, X, X) }
+    unsafe { arithmetic::<E, R>(name!("_scalm"), r#mod, Op::Scale(alpha), Z, X, X) }
 }
 
 /// X = alpha X + Y, for m x n matrices. Errors: the common errors.
@@ -242,7 +243,7 @@ pub unsafe extern "C" fn addscalm_in_place(
 ) -> MBStatus {
     let (X, Y) = (matrix("X", X, m, n, rsX, csX), matrix("Y", Y, m, n, rsY, csY));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic::<E, R>(name!("addscalm"), r#mod, move |p| Op::ScaleAdd(p.reduce_signed(alpha)), X, X, Y) }
+    unsafe { arithmetic::<E, R>(name!("addscalm"), r#mod, Op::ScaleAdd(alpha), X, X, Y) }
 }
 
 /// Z = alpha X + Y, for m x n matrices. Errors: the common errors.
@@ -253,7 +254,7 @@ pub unsafe extern "C" fn addscalm(
 ) -> MBStatus {
     let (Z, X, Y) = (matrix("Z", Z, m, n, rsZ, csZ), matrix("X", X, m, n, rsX, csX), matrix("Y", Y, m, n, rsY, csY));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic::<E, R>(name!("_addscalm"), r#mod, move |p| Op::ScaleAdd(p.reduce_signed(alpha)), Z, X, Y) }
+    unsafe { arithmetic::<E, R>(name!("_addscalm"), r#mod, Op::ScaleAdd(alpha), Z, X, Y) }
 }
 
 /// Y += alpha X, for m x n matrices. Errors: the common errors.
@@ -264,7 +265,7 @@ pub unsafe extern "C" fn axpym_in_place(
 ) -> MBStatus {
     let (Y, X) = (matrix("Y", Y, m, n, rsY, csY), matrix("X", X, m, n, rsX, csX));
     // SAFETY: the C caller's contract.
-    unsafe { arithmetic::<E, R>(name!("axpym"), r#mod, move |p| Op::ScaleAdd(p.reduce_signed(alpha)), Y, X, Y) }
+    unsafe { arithmetic::<E, R>(name!("axpym"), r#mod, Op::ScaleAdd(alpha), Y, X, Y) }
 }
 
 /// *result = the sum of x[i] y[i], for vectors of length n. Errors: the common errors.
@@ -291,9 +292,9 @@ unsafe fn general_dot(r#mod: *const MBModInfo, result: *mut E, x: Operand<E>, y:
     call(name!("dotprod"), |cx| {
         // SAFETY: the C caller's contract. The result is set after the last read.
         let (ring, result, x, y) = unsafe {
-            (MBModInfo::ring::<R>(r#mod)?, Place::new("result", result)?, x.input(cx, &[])?, y.input(cx, &[])?)
+            (MBModInfo::any::<R>(r#mod)?, Place::new("result", result)?, x.input(cx, &[])?, y.input(cx, &[])?)
         };
-        result.set(E::truncate(blas::dot_in_pieces(cx, ring, x.view(), y.view())?));
+        result.set(E::truncate(either!(E, ring => blas::dot_in_pieces(cx, ring, x.view(), y.view()))?));
         Ok(())
     })
 }

@@ -1,11 +1,12 @@
 //! Level 2: outer products, and a matrix times a vector.
 
 use super::{E, R};
-use crate::blas::{self, Arithmetic, Op, Scalars};
+use crate::blas::{self, Arithmetic, Integers, Op, Scalars};
 use crate::dense::small::SHORT_SIZE;
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::{Operand, matrix, vector};
 use crate::ffi::status::{MB_OK, MBStatus, call, guarded};
+use crate::ffi::structure::either;
 use crate::view::Source;
 
 /// M = x·yᵀ + addend
@@ -14,10 +15,11 @@ unsafe fn outer(
 ) -> MBStatus {
     // SAFETY: the C caller's contract; M is the only output.
     call(function, |cx| unsafe {
-        let (ring, out, written) = (MBModInfo::ring::<R>(info)?, M.output(&[])?, M.region()?);
+        let (ring, out, written) = (MBModInfo::any::<R>(info)?, M.output(&[])?, M.region()?);
         let (x, y) = (x.input(cx, &[written])?, y.input(cx, &[written])?);
         let addend = addend.map(|addend| addend.source(cx, written)).transpose()?;
-        blas::outer_product(cx, ring, out, x.view(), y.view(), addend.as_ref().map(|addend| addend.view()))
+        let addend = addend.as_ref().map(|addend| addend.view());
+        either!(E, ring => blas::outer_product(cx, ring, out, x.view(), y.view(), addend))
     })
 }
 
@@ -46,11 +48,13 @@ unsafe fn general_times_vector(
 ) -> MBStatus {
     // SAFETY: the C caller's contract; z is the only output.
     call(function, |cx| unsafe {
-        let (ring, out, written) = (MBModInfo::ring::<R>(info)?, z.output(&[])?, z.region()?);
+        let (ring, out, written) = (MBModInfo::any::<R>(info)?, z.output(&[])?, z.region()?);
         let (M, x) = (M.input(cx, &[written])?, x.input(cx, &[written])?);
         let y = addend.map(|(_, y)| y.source(cx, written)).transpose()?;
-        let addend = addend.zip(y.as_ref()).map(|((alpha, _), y)| (ring.reduce_signed(alpha), y.view()));
-        blas::matrix_vector(cx, ring, out, M.view(), x.view(), addend)
+        either!(E, ring => {
+            let addend = addend.zip(y.as_ref()).map(|((alpha, _), y)| (ring.reduce_signed(alpha), y.view()));
+            blas::matrix_vector(cx, ring, out, M.view(), x.view(), addend)
+        })
     })
 }
 
@@ -116,14 +120,13 @@ pub unsafe extern "C" fn addmulmv_in_place(
     csM: isize, x: *const E, incx: isize, beta: i64,
 ) -> MBStatus {
     let (y, M, x) = (vector("y", y, m, incy), matrix("M", M, m, n, rsM, csM), vector("x", x, n, incx));
-    let scalars = |ring: &R| Scalars { alpha: ring.reduce_signed(alpha), beta: ring.reduce_signed(beta) };
     // SAFETY: the C caller's contract; y is the only output.
     guarded(name!("addmulmv"), || unsafe {
         if let Ok(ring) = MBModInfo::ring::<R>(r#mod)
             && let Some((mut y, [M, x])) = y.plain_views(M, x, SHORT_SIZE)
             && let (Some(y), Some(x)) = (y.as_mut_slice(), x.as_slice())
         {
-            let (Scalars { alpha, beta }, scaled) = (scalars(ring), &mut [0; SHORT_SIZE][..n]);
+            let (Scalars { alpha, beta }, scaled) = (ring.scalars(alpha, beta), &mut [0; SHORT_SIZE][..n]);
             ring.apply(Op::Scale(alpha), scaled, x.into(), x.into());
             match beta {
                 0 => y.fill(0),
@@ -133,9 +136,10 @@ pub unsafe extern "C" fn addmulmv_in_place(
             return MB_OK;
         }
         call(name!("addmulmv"), |cx| {
-            let (ring, out, written) = (MBModInfo::ring::<R>(r#mod)?, y.output(&[])?, [y.region()?]);
+            let (ring, out, written) = (MBModInfo::any::<R>(r#mod)?, y.output(&[])?, [y.region()?]);
             let (M, x) = (M.input(cx, &written)?, x.input(cx, &written)?);
-            blas::multiply_by_vectors(cx, ring, out, x.view(), M.view().transposed(), scalars(ring))
+            let (x, M) = (x.view(), M.view().transposed());
+            either!(E, ring => blas::multiply_by_vectors(cx, ring, out, x, M, ring.scalars(alpha, beta)))
         })
     })
 }

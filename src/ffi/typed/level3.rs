@@ -1,16 +1,18 @@
 //! Level 3: products and powers of matrices.
 
-use super::dense::{check_output, in_ring};
+use super::dense::{check_output, in_any_ring};
 use super::{E, R};
-use crate::blas::{Recursion, Scalars};
+use crate::blas::{Extension, Integers, Recursion, in_narrowest};
 use crate::ffi::flags::triangle_flags;
 use crate::ffi::modulus::MBModInfo;
-use crate::ffi::operand::{Operand, matrix};
+use crate::ffi::operand::{Input, Operand, matrix};
 use crate::ffi::staging::Staging;
 use crate::ffi::status::{MB_OK, MBStatus, call, guarded};
+use crate::ffi::structure::{AnyRing, either_staged};
 use crate::ffi::width::Width;
 use crate::kernels::blas::product::MAX_SMALL;
 use crate::ring::Ring;
+use crate::view::MatMut;
 use crate::{dense, forms};
 use std::ffi::c_int;
 
@@ -24,8 +26,7 @@ unsafe fn product(
     guarded(function, || unsafe {
         if let (Recursion::Auto | Recursion::Never, Ok((ring, None))) = (recursion, MBModInfo::open::<R>(info))
             && let Some((c, [a, b])) = C.plain_views(A, B, MAX_SMALL)
-            && let scalars = (Scalars { alpha: ring.reduce_signed(alpha), beta: ring.reduce_signed(beta) })
-            && ring.multiply_small(c, a, b, scalars)
+            && ring.multiply_small(c, a, b, ring.scalars(alpha, beta))
         {
             return MB_OK;
         }
@@ -40,13 +41,24 @@ unsafe fn general_product(
 ) -> MBStatus {
     // SAFETY: the C caller's contract; C is the only output.
     call(function, |cx| unsafe {
-        let ((ring, named), out) = (MBModInfo::open::<R>(info)?, C.output(&[])?);
+        let (ring, out, written) = (MBModInfo::any::<R>(info)?, C.output(&[])?, [C.region()?]);
         // A square in place needs only one copy.
-        let left = A.input(cx, &[C.region()?])?;
-        let right = if B.region()? == A.region()? { None } else { Some(B.input(cx, &[C.region()?])?) };
-        let scalars = Scalars { alpha: ring.reduce_signed(alpha), beta: ring.reduce_signed(beta) };
-        let method = (named.filter(|_| recursion != Recursion::Auto), recursion);
-        ring.product(cx, method, out, [left.view(), right.as_ref().unwrap_or(&left).view()], scalars)
+        let left = A.input(cx, &written)?;
+        let right = if B.region()? == A.region()? { None } else { Some(B.input(cx, &written)?) };
+        let (a, b) = (left.view(), right.as_ref().unwrap_or(&left).view());
+        match ring {
+            AnyRing::Residues(ring) => {
+                let named = (*info).reducer.as_ref().filter(|_| recursion != Recursion::Auto);
+                ring.product(cx, (named, recursion), out, [a, b], ring.scalars(alpha, beta))
+            }
+            AnyRing::Extension(field) => in_narrowest!(field, E, N => {
+                let ring = &Extension::<N>::new(field);
+                let (a, b) = (ring.read(cx, Input::Borrowed(a))?, ring.read(cx, Input::Borrowed(b))?);
+                let scalars = ring.scalars(alpha, beta);
+                let multiply = |c: MatMut<N>| ring.add_product(cx, c, a.view(), b.view(), scalars);
+                if scalars.beta == 0 { ring.fill(cx, out, multiply) } else { ring.update(cx, out, multiply) }
+            }),
+        }
     })
 }
 
@@ -130,10 +142,13 @@ pub unsafe extern "C" fn trmm_in_place(
     let (B, A) = (matrix("B", B, n, r, rsB, csB), matrix("A", A, n, n, rsA, csA));
     // SAFETY: the C caller's contract; B is the only output.
     unsafe {
-        in_ring(name!("trmm"), r#mod, |cx, ring| {
+        in_any_ring(name!("trmm"), r#mod, |cx, ring| {
             let (upper, unit) = triangle_flags(flags)?;
             let (out, A) = (B.output(&[])?, A.input(cx, &[B.region()?])?);
-            dense::multiply_triangular(cx, ring, out, A.view(), upper, unit)
+            either_staged!(ring => {
+                let A = ring.read(cx, A)?;
+                ring.update(cx, out, |B| dense::multiply_triangular(cx, ring, B, A.view(), upper, unit))
+            })
         })
     }
 }
@@ -146,9 +161,9 @@ pub unsafe extern "C" fn powm(
     let (X, A) = (matrix("X", X, n, n, rsX, csX), matrix("A", A, n, n, rsA, csA));
     // SAFETY: the C caller's contract. X is written after the last read.
     unsafe {
-        in_ring(name!("_powm"), r#mod, |cx, ring| {
+        in_any_ring(name!("_powm"), r#mod, |cx, ring| {
             check_output(X)?;
-            staged!(ring => {
+            either_staged!(ring => {
                 let power = forms::power(cx, ring, ring.read(cx, A.input(cx, &[])?)?.view(), e)?;
                 ring.write(cx, X.output(&[])?, power.view())
             })

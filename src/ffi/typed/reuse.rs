@@ -1,6 +1,6 @@
 //! Stored factors, packed operands and batches.
 
-use super::dense::{in_field, in_ring};
+use super::dense::{in_any_field, in_any_ring};
 use super::{E, R};
 use crate::dense::{self, Packed, Stored, small::SHORT_SIZE};
 use crate::ffi::flags::{MB_TRANSPOSE, require_flags};
@@ -9,7 +9,8 @@ use crate::ffi::operand::{construct, handle, matrix, vector};
 use crate::ffi::reuse::{Kept, MBLU, MBPacked};
 use crate::ffi::staging::Staging;
 use crate::ffi::status::{MB_OK, MBStatus, call, guarded};
-use crate::ffi::width::Width;
+use crate::ffi::structure::either_staged;
+use crate::modulus::Wide;
 use std::ffi::c_int;
 
 /// *F = the factors of the m x n matrix A, of any rank. Free it with MB_lu_free. Errors: the common errors;
@@ -21,8 +22,8 @@ pub unsafe extern "C" fn lu_new(
     // SAFETY: the C caller's contract. The handle is stored after the last read.
     call(name!("_lu_new"), |cx| unsafe {
         construct("F", F, || {
-            let (ring, A) = (MBModInfo::ring::<R>(r#mod)?, matrix("A", A, m, n, rsA, csA).input(cx, &[])?);
-            staged!(ring => {
+            let (ring, A) = (MBModInfo::any::<R>(r#mod)?, matrix("A", A, m, n, rsA, csA).input(cx, &[])?);
+            either_staged!(ring => {
                 let factors = Stored::new(cx, ring, ring.read(cx, A)?.view())?;
                 Ok(MBLU { rank: factors.rank(), kept: Kept::new::<E>(&(*r#mod).ring, [m, n], factors)? })
             })
@@ -46,20 +47,20 @@ pub unsafe extern "C" fn lu_solve(
     guarded(name!("_lu_solve"), || unsafe {
         let open = || {
             let kept = &handle("F", F)?.kept;
-            let ring = R::require("F", kept.ring::<E>("F")?)?;
+            let ring = kept.ring::<E>("F")?.any::<R>("F")?;
             require_flags(flags, MB_TRANSPOSE, "{-} is neither 0 nor MB_TRANSPOSE")
                 .map(|()| (kept, ring, operands(kept)))
         };
         if let Ok((kept, ring, (X, B))) = open()
             && let Some((X, [B, _])) = X.plain_views(B, B, SHORT_SIZE)
-            && staged!(ring => kept.made(ring, Stored::field).solve_small(X, B, transposed)).is_some()
+            && either_staged!(ring => kept.made(ring, Stored::field).solve_small(X, B, transposed)).is_some()
         {
             return MB_OK;
         }
         call(name!("_lu_solve"), |cx| {
             let (kept, ring, (X, B)) = open()?;
             let (out, B) = (X.output(&[])?, B.input(cx, &[X.region()?])?);
-            staged!(ring => {
+            either_staged!(ring => {
                 let B = ring.read(cx, B)?;
                 ring.fill(cx, out, |X| kept.made(ring, Stored::field).solve(cx, X, B.view(), transposed))
             })
@@ -76,9 +77,9 @@ pub unsafe extern "C" fn packed_new(
     // SAFETY: the C caller's contract. The handle is stored after the last read.
     call(name!("_packed_new"), |cx| unsafe {
         construct("P", P, || {
-            MBModInfo::ring::<R>(r#mod)?;
-            let (wide, A) = (&(*r#mod).ring, matrix("A", A, m, k, rsA, csA).in_place()?);
-            narrowest!(wide, ring => Kept::new::<E>(wide, [m, k], Packed::new(cx, ring, A)?))
+            let ring = MBModInfo::any::<R>(r#mod).and(MBModInfo::any::<Wide>(r#mod))?;
+            let A = matrix("A", A, m, k, rsA, csA).in_place()?;
+            either_staged!(narrowest, ring => Kept::new::<E>(&(*r#mod).ring, [m, k], Packed::new(cx, ring, A)?))
                 .map(|kept| MBPacked { kept })
         })
     })
@@ -95,18 +96,20 @@ pub unsafe extern "C" fn packed_mulmm(
         let open = || {
             let kept = &handle("P", P)?.kept;
             let [m, k] = kept.shape;
-            kept.ring::<E>("P").map(|wide| (kept, wide, matrix("C", C, m, n, rsC, csC), matrix("B", B, k, n, rsB, csB)))
+            kept.ring::<E>("P")?
+                .any::<Wide>("P")
+                .map(|ring| (kept, ring, matrix("C", C, m, n, rsC, csC), matrix("B", B, k, n, rsB, csB)))
         };
-        if let Ok((kept, wide, C, B)) = open()
+        if let Ok((kept, ring, C, B)) = open()
             && let Some((C, [B, _])) = C.plain_views(B, B, SHORT_SIZE)
-            && narrowest!(wide, ring => Ok(kept.made(ring, Packed::ring).multiply_small(C, B))) == Ok(Some(()))
+            && either_staged!(narrowest, ring => Ok(kept.made(ring, Packed::ring).multiply_small(C, B))) == Ok(Some(()))
         {
             return MB_OK;
         }
         call(name!("_packed_mulmm"), |cx| {
-            let (kept, wide, C, B) = open()?;
+            let (kept, ring, C, B) = open()?;
             let (out, B) = (C.output(&[])?, B.input(cx, &[C.region()?])?);
-            narrowest!(wide, ring => kept.made(ring, Packed::ring).multiply(cx, out, B.view()))
+            either_staged!(narrowest, ring => kept.made(ring, Packed::ring).multiply(cx, out, B.view()))
         })
     })
 }
@@ -121,11 +124,12 @@ pub unsafe extern "C" fn mulmm_batch(
     let (C, A, B) = (vector("C", C, cells(m, n), 1), vector("A", A, cells(m, k), 1), vector("B", B, cells(k, n), 1));
     // SAFETY: the C caller's contract; C is the only output.
     unsafe {
-        in_ring(name!("_mulmm_batch"), r#mod, |cx, _| {
+        in_any_ring(name!("_mulmm_batch"), r#mod, |cx, _| {
             let (out, written) = (C.output(&[])?.into_row(0), [C.region()?]);
             let (A, B) = (A.input(cx, &written)?, B.input(cx, &written)?);
             let (A, B) = (A.view().row(0), B.view().row(0));
-            narrowest!(&(*r#mod).ring, ring => dense::multiply_batch(cx, ring, (m, n, k), out, A, B))
+            let ring = MBModInfo::any::<Wide>(r#mod)?;
+            either_staged!(narrowest, ring => dense::multiply_batch(cx, ring, (m, n, k), out, A, B))
         })
     }
 }
@@ -139,9 +143,10 @@ pub unsafe extern "C" fn det_batch(
     let (det, A) = (vector("det", det, count, 1), vector("A", A, count.saturating_mul(n).saturating_mul(n), 1));
     // SAFETY: the C caller's contract; det is the only output.
     unsafe {
-        in_field(name!("_det_batch"), r#mod, |cx, _| {
+        in_any_field(name!("_det_batch"), r#mod, |cx, _| {
             let (out, A) = (det.output(&[])?.into_row(0), A.input(cx, &[det.region()?])?);
-            narrowest!(&(*r#mod).ring, ring => dense::determinant_batch(cx, ring, n, out, A.view().row(0)))
+            let ring = MBModInfo::any::<Wide>(r#mod)?;
+            either_staged!(narrowest, ring => dense::determinant_batch(cx, ring, n, out, A.view().row(0)))
         })
     }
 }

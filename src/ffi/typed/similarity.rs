@@ -1,11 +1,12 @@
 //! The similarity transforms.
 
 use super::{E, R};
-use crate::blas;
+use crate::blas::{self, Integers};
 use crate::error::{Error, Status};
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::matrix;
 use crate::ffi::status::{MBStatus, short_call};
+use crate::ffi::structure::either;
 
 /// In the n x n matrix M, rows j and k change places, then columns j and k. Errors: the common errors; MB_EARGUMENT
 /// unless j, k < n.
@@ -28,9 +29,9 @@ pub unsafe extern "C" fn simscal_in_place(
 ) -> MBStatus {
     short_call(name!("simscal"), || {
         // SAFETY: the C caller's contract.
-        let (ring, M) = unsafe { (MBModInfo::ring::<R>(r#mod)?, matrix("M", M, n, n, rsM, csM).output(&[])?) };
+        let (ring, M) = unsafe { (MBModInfo::any::<R>(r#mod)?, matrix("M", M, n, n, rsM, csM).output(&[])?) };
         Error::check_index("j", j, n)?;
-        blas::similar_scale(ring, M, j, ring.reduce_signed(alpha))
+        either!(E, ring => blas::similar_scale(ring, M, j, ring.reduce_signed(alpha)))
     })
 }
 
@@ -42,12 +43,12 @@ pub unsafe extern "C" fn simaddscal_in_place(
 ) -> MBStatus {
     short_call(name!("simaddscal"), || {
         // SAFETY: the C caller's contract.
-        let (ring, M) = unsafe { (MBModInfo::ring::<R>(r#mod)?, matrix("M", M, n, n, rsM, csM).output(&[])?) };
+        let (ring, M) = unsafe { (MBModInfo::any::<R>(r#mod)?, matrix("M", M, n, n, rsM, csM).output(&[])?) };
         Error::check_index("j", j, n).and(Error::check_index("k", k, n))?;
         if j == k {
             return Err(Error::new(Status::Argument, "k", "must differ from j, and both are {}").with([k as u64]));
         }
-        blas::similar_add(ring, M, j, k, ring.reduce_signed(alpha));
+        either!(E, ring => blas::similar_add(ring, M, j, k, ring.reduce_signed(alpha)));
         Ok(())
     })
 }

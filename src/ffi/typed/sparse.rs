@@ -4,8 +4,8 @@ use super::{E, R};
 use crate::element::Lane;
 use crate::error::{Error, Status};
 use crate::ffi::modulus::MBModInfo;
-use crate::ffi::operand::{handle, matrix, vector};
-use crate::ffi::sparse::{MBRow, MBSparse, array, borrow_rows, made_over, new_matrix, with_matrix};
+use crate::ffi::operand::{array, handle, matrix, vector};
+use crate::ffi::sparse::{MBRow, MBSparse, borrow_rows, made_over, new_matrix, with_matrix};
 use crate::ffi::status::{MB_OK, MBStatus, call};
 use crate::sparse::f4::{self, Input, Settings};
 use crate::sparse::{Assembly, Strategy, check_starts};
@@ -22,7 +22,7 @@ pub unsafe extern "C" fn sparse_from_csr(
     // SAFETY: the C caller's contract. The result is set after the last read.
     unsafe {
         new_matrix(name!("_sparse_from_csr"), ("S", S), &|cx| {
-            let ring = MBModInfo::ring::<R>(r#mod).and(handle("mod", r#mod))?.ring;
+            let ring = MBModInfo::ring::<R>(r#mod).and(handle("mod", r#mod))?.ring.residues;
             made_over!(&ring, ring => {
                 let mut assembly = Assembly::new(ring, m, n)?;
                 let start = if m == 0 && start.is_null() { &[0] } else { array("start", start, m + 1)? };
@@ -104,7 +104,7 @@ pub unsafe extern "C" fn f4_echelon(
     // SAFETY: the C caller's contract. The results are set after the last read.
     unsafe {
         let status = new_matrix(name!("_f4_echelon"), ("R", R), &|cx| {
-            let ring = MBModInfo::ring::<super::R>(r#mod).and(handle("mod", r#mod))?.ring;
+            let ring = MBModInfo::ring::<super::R>(r#mod).and(handle("mod", r#mod))?.ring.residues;
             let (pivots, rows) =
                 (borrow_rows::<E>(cx, "pivots", pivots, npivots)?, borrow_rows::<E>(cx, "rows", rows, nrows)?);
             let (input, settings) =

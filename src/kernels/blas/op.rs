@@ -2,7 +2,7 @@
 
 /// What to compute from x and y. Scalars are reduced; x and y may hold any bits.
 #[derive(Clone, Copy, Debug)]
-pub enum Op {
+pub enum Op<T = u64> {
     /// x
     Reduce,
     /// −x
@@ -12,9 +12,24 @@ pub enum Op {
     /// x − y
     Sub,
     /// α·x
-    Scale(u64),
+    Scale(T),
     /// α·x + y
-    ScaleAdd(u64),
+    ScaleAdd(T),
+}
+
+impl<T> Op<T> {
+    /// The same with another scalar.
+    #[inline(always)]
+    pub(crate) fn map<U>(self, scalar: impl FnOnce(T) -> U) -> Op<U> {
+        match self {
+            Self::Reduce => Op::Reduce,
+            Self::Neg => Op::Neg,
+            Self::Add => Op::Add,
+            Self::Sub => Op::Sub,
+            Self::Scale(alpha) => Op::Scale(scalar(alpha)),
+            Self::ScaleAdd(alpha) => Op::ScaleAdd(scalar(alpha)),
+        }
+    }
 }
 
 /// The reduced scalars of C = α·A·B + β·C.

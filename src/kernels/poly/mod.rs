@@ -7,6 +7,7 @@ pub(crate) mod floats;
 pub mod fourier;
 pub(crate) mod fractions;
 pub(crate) mod horner;
+pub(crate) mod quotient;
 pub mod roots;
 pub(crate) mod schoolbook;
 mod weights;

@@ -2,7 +2,9 @@
 
 use crate::element::Lane;
 use crate::kernels::simd::MAX_BYTES;
+use crate::view::MatMut;
 use bytemuck::{cast_slice, cast_slice_mut};
+use std::ops::Range;
 
 /// The most rows of a window, and the largest triangle to invert.
 pub(crate) const MAX_BLOCK: usize = 64;
@@ -29,6 +31,21 @@ impl Line {
     pub(crate) fn cells_mut<T: bytemuck::Pod>(&mut self) -> &mut [T] {
         cast_slice_mut(std::slice::from_mut(self))
     }
+
+    /// These columns of the lines.
+    #[inline(always)]
+    pub(crate) fn matrix<E: Lane>(lines: &mut [Self], columns: Range<usize>) -> MatMut<'_, E> {
+        let (rows, stride) = (lines.len(), WINDOW_BYTES / size_of::<E>());
+        MatMut::row_major(cast_slice_mut(lines), rows, stride, stride).into_block(.., columns)
+    }
+}
+
+/// The columns of the vectors that hold these. A load must wait for a store of less than a vector. Wide cells are worked
+/// on by scalar code, so nothing is added to them.
+#[inline(always)]
+pub(crate) fn whole_vectors<E: Lane>(columns: Range<usize>) -> Range<usize> {
+    let lanes = if E::BITS == 64 { 1 } else { MAX_BYTES / size_of::<E>() };
+    columns.start / lanes * lanes..columns.end.next_multiple_of(lanes)
 }
 
 /// The pivots of a window.

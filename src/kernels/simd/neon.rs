@@ -68,6 +68,7 @@ impl<const DOT: bool> Lanes for Neon<DOT> {
             by_lane!(L: 8 => on!(vdupq_n_u8(x)), 16 => on!(vdupq_n_u16(x)), 32 => on!(vdupq_n_u32(x)),
                 64 => on!(vdupq_n_u64(x)))
         }
+        fn look_up(self, indices: V, table: [u8; 16]) -> V { vqtbl1q_u8(cast(table), indices) }
         fn add<L>(self, a: V, b: V) -> V {
             by_lane!(L: 8 => vaddq_u8(a, b), 16 => on!(vaddq_u16(a, b)), 32 => on!(vaddq_u32(a, b)),
                 64 => on!(vaddq_u64(a, b)))

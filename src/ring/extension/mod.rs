@@ -1,0 +1,6 @@
+//! GF(p^k).
+
+mod field;
+mod plan;
+mod product;
+mod residues;
