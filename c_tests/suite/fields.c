@@ -103,9 +103,9 @@ FIELD_TEST(three_levels) {
     const uint64_t a = element(alpha), b = element(beta), minus = p - 1;
     GIVES(T(negv)(mod, CELLS, Z, 1), CELLS, times(minus, Y[t]));
     GIVES(T(negm)(mod, N, N, ROWS(Z)), CELLS, times(minus, Y[t]));
-#define BOTH(name, want, v, m)                                                                     \
-    GIVES(T(name##v)(mod, CELLS, Z, 1, OPEN v), CELLS, want);                                      \
-    GIVES(T(name##m)(mod, N, N, ROWS(Z), OPEN m), CELLS, want)
+#define BOTH(name, want, vectors, matrices)                                                        \
+    GIVES(T(name##v)(mod, CELLS, Z, 1, OPEN vectors), CELLS, want);                                \
+    GIVES(T(name##m)(mod, N, N, ROWS(Z), OPEN matrices), CELLS, want)
 #define OPEN(...) __VA_ARGS__
     BOTH(_neg, times(minus, X[t]), (X, 1), (ROWS(X)));
     BOTH(add, mul_add(1, X[t], Y[t]), (X, 1), (ROWS(X)));

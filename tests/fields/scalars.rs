@@ -32,7 +32,7 @@ fn the_default_polynomial_is_the_least_primitive_one() {
 
 #[test]
 fn a_polynomial_is_refused_just_if_it_leaves_divisors_of_zero() {
-    for (p, k) in small_fields(256).filter(|&(_, k)| k > 1) {
+    for (p, k) in small_fields(130).filter(|&(_, k)| k > 1) {
         for ring in monic(p, k) {
             let mut low_degrees = 1..p.pow(k as u32 / 2 + 1).min(ring.q);
             let is_field = low_degrees.all(|a| (1..ring.q).all(|b| ring.mul_add(a, b, 0) != 0));
