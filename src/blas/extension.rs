@@ -7,7 +7,7 @@ use crate::cpu::Cpu;
 use crate::element::{Element, Lane};
 use crate::kernels::blas::convert::reduce_integers;
 use crate::kernels::blas::op::Op;
-use crate::kernels::galois::{Inputs, binary, odd};
+use crate::kernels::galois::{Inputs, binary, odd, tables};
 use crate::kernels::poly::quotient;
 use crate::modulus::{Galois, power};
 use crate::view::{Mat, MatMut, Source};
@@ -57,14 +57,24 @@ impl<'a, E: Lane> Extension<'a, E> {
         E::BITS == 8 || E::BITS < 64 && self.field.cell_bytes == size_of::<E>()
     }
 
-    /// Whether logarithms beat the kernels on a run. With narrow vectors and a high degree, they do so at any length.
+    /// Whether look-ups beat vectors of digits in a row operation. For a high enough degree, they do so at any length.
     #[inline(always)]
     pub(crate) fn suits_scalars(&self, len: usize) -> bool {
-        let (cpu, k) = (self.cpu(), self.field.plain.degree);
-        let [fixed, per_digit, per_product] = cpu.tuning.digit_costs;
-        let group = 4 * cpu.features.words();
-        let in_lanes = || fixed + len.div_ceil(group) as f64 * (per_digit + per_product * k as f64) * k as f64;
-        !self.is_binary() && self.field.logarithms.is_some() && len as f64 <= in_lanes()
+        self.beats_lanes(len, self.cell_cost())
+    }
+
+    #[inline(always)]
+    fn beats_lanes(&self, len: usize, cell_cost: f64) -> bool {
+        let (cpu, k) = (self.cpu(), self.field.plain.degree as f64);
+        let ([fixed, per_digit, per_product], group) = (cpu.tuning.digit_costs, 4 * cpu.features.words());
+        let in_lanes = || fixed + len.div_ceil(group) as f64 * (per_digit + per_product * k) * k;
+        !self.is_binary() && self.field.logarithms.is_some() && len as f64 * cell_cost <= in_lanes()
+    }
+
+    /// The time for a cell in scalar code, in units of that by logarithms.
+    #[inline(always)]
+    pub(crate) fn cell_cost(&self) -> f64 {
+        if self.field.tables.is_some() { 0.2 } else { 1.0 }
     }
 
     /// `cells` in the narrowest type.
@@ -108,6 +118,8 @@ impl<E: Element> Extension<'_, E> {
             binary::scale_add(self.field, z, weight, (x, y))
         } else if weight == 1 && y.is_none() {
             Word::new(&self.field.order).apply(Op::Reduce, z, x, x)
+        } else if let Some(all) = self.field.tables.as_ref().filter(|_| E::BITS == 8 && self.suits_scalars(z.len())) {
+            tables::scale_add(all, cast_slice_mut(z), weight, (x.map(cast_slice), y.map(|y| y.map(cast_slice))))
         } else if self.suits_scalars(z.len()) {
             for (i, z) in z.iter_mut().enumerate() {
                 let cell = |input: Source<&[E]>| self.reduce(input.other().map_or(*z, |cells| cells[i]).widen());
@@ -120,7 +132,8 @@ impl<E: Element> Extension<'_, E> {
 
     #[inline(never)]
     fn add_dots(&self, z: &mut [E], matrix: Mat<E>, x: &[E]) {
-        if self.suits_scalars(x.len()) {
+        // Tables gain nothing here, as each sum waits for the one before.
+        if self.beats_lanes(x.len(), 1.0) {
             for (i, z) in z.iter_mut().enumerate() {
                 let terms = matrix.row(i).iter().copied().zip(x.iter().copied());
                 *z = E::truncate(self.add(z.widen(), self.sum_of_products(terms)));
@@ -165,10 +178,11 @@ impl<E: Lane> Arithmetic for Extension<'_, E> {
 
     #[inline(always)]
     fn add(&self, a: u64, b: u64) -> u64 {
-        match &self.field.logarithms {
+        match (&self.field.tables, &self.field.logarithms) {
             _ if self.is_binary() => a ^ b,
-            Some(tables) => tables.add(a, b),
-            None => self.field.plain.add(a, b),
+            (Some(tables), _) => tables.sums()[usize::from(a as u8)][usize::from(b as u8)].into(),
+            (_, Some(logarithms)) => logarithms.add(a, b),
+            _ => self.field.plain.add(a, b),
         }
     }
 

@@ -1,6 +1,7 @@
 //! An extension field with all its tables.
 
 use super::byte_maps::byte_maps;
+use super::byte_tables::ByteTables;
 use super::logarithms::{Logarithms, MAX_ORDER};
 use super::quotient::{Digits, Quotient};
 use super::word::Modulus;
@@ -24,6 +25,7 @@ pub struct Galois {
     /// The bytes of the narrowest cells that hold the elements. The kernels serve only those.
     pub(crate) cell_bytes: usize,
     pub(crate) logarithms: Option<Logarithms>,
+    pub(crate) tables: Option<ByteTables>,
     /// In characteristic 2: the [`byte_maps`], whether they are GFNI's, and ⌊x^2k / f⌋ for Barrett's method.
     pub(crate) maps: Buffer<u64>,
     pub(crate) gfni: Option<Gfni>,
@@ -42,8 +44,10 @@ impl Galois {
             (0..k).for_each(|_| (reciprocal, rest) = (reciprocal << 1 | rest >> (k - 1), plain.mul(rest, 2)));
         }
         let logarithms = (plain.order <= MAX_ORDER).then(|| Logarithms::new(&plain)).transpose()?;
+        let for_tables = logarithms.as_ref().filter(|_| cell_bytes == 1 && !plain.is_binary());
+        let tables = for_tables.map(|logarithms| ByteTables::new(&plain, logarithms)).transpose()?;
         let order = Modulus::new(plain.order)?.with_cpu(cpu);
-        Ok(Self { plain, order, cell_bytes, logarithms, maps, gfni, reciprocal, formula })
+        Ok(Self { plain, order, cell_bytes, logarithms, tables, maps, gfni, reciprocal, formula })
     }
 
     #[inline(always)]

@@ -1,6 +1,7 @@
 //! Moduli with their reduction constants, and scalar arithmetic.
 
 mod byte_maps;
+mod byte_tables;
 pub(crate) mod divisors;
 mod galois;
 mod integers;
@@ -14,6 +15,7 @@ mod wide;
 mod word;
 
 pub(crate) use byte_maps::map_words;
+pub(crate) use byte_tables::ByteTables;
 pub use galois::Galois;
 pub(crate) use galois::Term;
 pub(crate) use integers::{inverse_mod_word, power};

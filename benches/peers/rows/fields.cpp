@@ -94,7 +94,7 @@ void add_products() {
     for (const size_t length : {1 << 10, 1 << 16, 1 << 20})
         add_product_row(path("reed-solomon", length), {2, 8, 0, length == 1 << 20 ? 1 : NO_TARGET}, 4, length, 10);
     for (const Case row : {Case{2, 8, 0, 1}, {2, 16, 0, 1}, {3, 5, 0, 1}, {251, 2, 0, 1}})
-        for (const auto [m, n, k] : {std::tuple<size_t, size_t, size_t>{4, 4, 4}, {20, 20, 20}, {1, 512, 512}, {512, 1, 512},
+        for (const auto &[m, n, k] : {std::tuple<size_t, size_t, size_t>{4, 4, 4}, {20, 20, 20}, {1, 512, 512}, {512, 1, 512},
                                      {512, 512, 1}, {512, 8, 512}, {512, 512, 32}, {256, 256, 256}})
             add_product_row(path("field-shapes", row.field(), path(m) + "x" + path(n) + "x" + path(k)), row, m, n, k);
 }

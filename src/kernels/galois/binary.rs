@@ -9,6 +9,7 @@ use crate::kernels::simd::{Simd, dispatch};
 use crate::modulus::{Galois, map_words};
 use crate::view::{Mat, MatMut, Source};
 use bytemuck::{cast, cast_slice};
+use std::slice::{from_raw_parts, from_raw_parts_mut};
 
 /// The words of the maps for one constant, at most.
 const MOST_WORDS: usize = 64;
@@ -153,7 +154,7 @@ impl<'a, S: Simd, const W: usize> Maps<'a, S, W> {
     /// [`multiply`] for R rows.
     #[inline(always)]
     fn tile<E: Lane, const R: usize>(self, space: &mut [u64], mut c: MatMut<E>, [a, b]: [Mat<E>; 2], keeps: bool) {
-        let (s, len, n) = (self.s, self.len(), c.cols());
+        let (len, n) = (self.len(), c.cols());
         let most_terms = MOST_TERMS.min(space.len() / (R * len));
         for first in (0..a.cols()).step_by(most_terms) {
             let (terms, keeps) = (most_terms.min(a.cols() - first), keeps || first > 0);
@@ -164,31 +165,48 @@ impl<'a, S: Simd, const W: usize> Maps<'a, S, W> {
                 }
             }
             let b = b.block(first..first + terms, ..);
-            for at in (0..n).step_by(S::BYTES) {
-                let sums = match n - at {
-                    rest if rest >= S::BYTES => self.sums::<E, R>(maps, b, at, S::BYTES),
-                    rest => self.sums::<E, R>(maps, b, at, rest),
-                };
-                for r in 0..R {
-                    let (cells, sum) = (&mut c.row_mut(r)[at..], self.regrouped(sums[r]));
-                    write(s, cells, if keeps { self.with_addend(sum, cells) } else { sum });
-                }
+            // Groups side by side share the loads of the maps, where their sums fit the registers.
+            let mut at = 0;
+            while const { W == 1 } && n - at >= 2 * S::BYTES {
+                self.add_terms::<E, R, 2>(maps, &mut c, b, (at, S::BYTES), keeps);
+                at += 2 * S::BYTES;
+            }
+            while n - at >= S::BYTES {
+                self.add_terms::<E, R, 1>(maps, &mut c, b, (at, S::BYTES), keeps);
+                at += S::BYTES;
+            }
+            if at < n {
+                self.add_terms::<E, R, 1>(maps, &mut c, b, (at, n - at), keeps);
             }
         }
     }
 
+    /// Updates G groups of `count` cells in each row, from column `at` on.
     #[inline(always)]
-    fn sums<E: Lane, const R: usize>(self, maps: &[u64], b: Mat<E>, at: usize, count: usize) -> [[S::V; W]; R] {
-        let (len, mut sums) = (self.len(), [[self.s.zero(); W]; R]);
-        assert!(b.layout().has_contiguous_rows() && at + count <= b.cols() && maps.len() == b.rows() * R * len);
+    fn add_terms<E: Lane, const R: usize, const G: usize>(
+        self, maps: &[u64], c: &mut MatMut<E>, b: Mat<E>, (at, count): (usize, usize), keeps: bool,
+    ) {
+        let (len, mut sums) = (self.len(), [[[self.s.zero(); W]; G]; R]);
+        assert!(b.layout().has_contiguous_rows() && at + G * count <= b.cols() && maps.len() == b.rows() * R * len);
+        assert!(c.layout().has_contiguous_rows() && (c.rows(), c.cols()) == (R, b.cols()));
         for (l, maps) in maps.chunks_exact(R * len).enumerate() {
-            // SAFETY: the assertion keeps these cells within row l.
-            let x = self.regrouped(read(self.s, unsafe { std::slice::from_raw_parts(b.address(l, at), count) }));
-            for r in 0..R {
-                self.add_product(&mut sums[r], &maps[r * len..], x);
+            for g in 0..G {
+                // SAFETY: the assertions keep these cells within row l.
+                let cells = unsafe { from_raw_parts(b.address(l, 0).add(at + g * count), count) };
+                let x = self.regrouped(read(self.s, cells));
+                for r in 0..R {
+                    self.add_product(&mut sums[r][g], &maps[r * len..], x);
+                }
             }
         }
-        sums
+        for r in 0..R {
+            for g in 0..G {
+                // SAFETY: likewise for row r, which nothing else borrows.
+                let cells = unsafe { from_raw_parts_mut(c.address(r, 0).add(at + g * count), count) };
+                let sum = self.regrouped(sums[r][g]);
+                write(self.s, cells, if keeps { self.with_addend(sum, cells) } else { sum });
+            }
+        }
     }
 
     #[inline(always)]

@@ -5,5 +5,6 @@ pub(crate) mod bit_planes;
 mod digits;
 pub(crate) mod odd;
 mod rows;
+pub(crate) mod tables;
 
 pub(crate) use rows::Inputs;

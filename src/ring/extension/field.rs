@@ -2,11 +2,11 @@
 
 use super::plan::is_small;
 use crate::blas::winograd::Shape;
-use crate::blas::{self, Extension, Integers, Scalars, along_rows};
+use crate::blas::{self, Arithmetic, Extension, Integers, Scalars, along_rows};
 use crate::cpu::Tuning;
 use crate::element::Element;
 use crate::error::Result;
-use crate::kernels::galois::{binary, odd};
+use crate::kernels::galois::{binary, odd, tables};
 use crate::ring::traits::{BatchProduct, Field, Ring, multiply_each, subtract_by_rows};
 use crate::runtime::Context;
 use crate::view::{Mat, MatMut};
@@ -37,7 +37,10 @@ impl<E: Element> Ring for Extension<'_, E> {
     }
 
     fn subtract_multiples(&self, matrix: MatMut<E>, column: usize, x: &[E]) {
-        if !self.is_narrowest() || self.suits_scalars(x.len()) {
+        // Half of a window's row is padding, which look-ups leave out.
+        if let Some(all) = self.field.tables.as_ref().filter(|_| E::BITS == 8 && self.suits_scalars(x.len() / 2)) {
+            tables::add_multiples(all, matrix.cast(), (column, self.neg(1)), bytemuck::cast_slice(x))
+        } else if !self.is_narrowest() || self.suits_scalars(x.len()) {
             subtract_by_rows(self, matrix, column, x)
         } else if self.is_binary() {
             binary::add_multiples(self.field, matrix, column, x)

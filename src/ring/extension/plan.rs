@@ -44,14 +44,14 @@ pub(super) fn plan<E: Element>(ring: &Extension<E>, (rows, cols, depth): Shape) 
         // Lanes of words are half as many, and multiply half as fast.
         let slowness = if bytes > 2.0 { 4.0 } else { 1.0 };
         let run = |len: usize| match ring.suits_scalars(len) {
-            true => scalar * (len as f64 + 2.0),
+            true => scalar * (len as f64 * ring.cell_cost() + 2.0),
             false => {
                 scalar * (fixed / 8.0 + vectors(len) * slowness * (per_digit + per_product * degree) * degree / 2.0)
             }
         };
         let converted = m * vectors(depth) + (m + k) * vectors(cols);
         let planes = call + m * n * k * bytes / (32.0 * words as f64) + converted * slowness * pass * (degree + 4.0);
-        [m * k * run(cols), m * n * (run(depth) + scalar * fixed), terms * planes]
+        [m * k * run(cols), m * n * (run(depth) * 1.5 + scalar * fixed), terms * planes]
     };
     let by_columns = if cols < rows { by_columns } else { f64::INFINITY };
     let methods = [(Method::Rows, by_rows), (Method::Columns, by_columns), (Method::Planes, by_planes)];

@@ -75,6 +75,8 @@ fn add_step(groups: &mut [Group], weights: &[[Indices; 8]], factors: &[Group; 8]
     for (group, weights) in groups.iter_mut().zip(weights) {
         // From memory, a block is spread over a vector without a shuffle.
         let blocks = std::hint::black_box(blocks_of(weights));
+        // Otherwise the compiler copies all of them to places on the stack that straddle cache lines.
+        let factors = std::hint::black_box(factors);
         let mut sums = match (is_first, is_last) {
             (true, true) => [_mm512_setzero_si512(); 8],
             (true, false) => zipped::<3>(*group),
