@@ -10,6 +10,7 @@ use crate::view::{Mat, MatMut, Matrix};
 
 pub struct Stored<F: Field>(Form<F>);
 
+#[expect(clippy::large_enum_variant, reason = "a handle holds one, on the heap")]
 enum Form<F: Field> {
     Factors(Pluq<F>),
     /// Of a small matrix. Solving with it is one product, which needs no workspace.

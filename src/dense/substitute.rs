@@ -13,6 +13,8 @@ use std::ops::Range;
 const CELL_BLOCK: usize = 8;
 const BLOCK: usize = 128;
 
+type Divide<'a, E> = &'a dyn Fn(Range<usize>, &mut [E]);
+
 /// One step of substitution in x, which holds minus the unknowns that are found so far: with that sign, their terms are
 /// added. `divide` must do the same for the diagonal block in these `rows`.
 #[inline(always)]
@@ -46,7 +48,7 @@ fn in_order(count: usize, upper: bool) -> impl Iterator<Item = usize> {
 #[inline(never)]
 pub(super) fn substitute<F: Field>(
     cx: &Context, field: &F, triangle: (Mat<F::Cell>, bool), (count, bound): (usize, &dyn Fn(usize) -> usize),
-    mut sides: MatMut<F::Cell>, divide: &dyn Fn(Range<usize>, &mut [F::Cell]),
+    mut sides: MatMut<F::Cell>, divide: Divide<F::Cell>,
 ) -> Result<()> {
     for rows in in_order(count, triangle.1).map(|t| bound(t)..bound(t + 1)) {
         for side in 0..sides.rows() {

@@ -3,10 +3,10 @@
 use super::modulus::MBModInfo;
 use super::operand::{Operand, handle};
 use super::status::{MB_OK, MBStatus, call, guarded};
-use super::structure::either;
+use super::structure::{AnyRing, either};
 use super::width::{Methods, Width};
 use crate::blas::convert::{self, Format};
-use crate::blas::{self, Integers, Op, in_pieces};
+use crate::blas::{self, Extension, Integers, Op, in_pieces};
 use crate::element::Lane;
 use crate::error::{Error, Status};
 use crate::view::Source;
@@ -20,37 +20,48 @@ pub(super) const SHORT_CALL: usize = 1 << 17;
 pub(super) unsafe fn arithmetic<E: Lane, R: Width<Cell = E>>(
     function: &'static str, info: *const MBModInfo, op: Op<i64>, z: Operand<E>, x: Operand<E>, y: Operand<E>,
 ) -> MBStatus {
-    // SAFETY: the caller's obligation. An input becomes a slice only if it is apart from z.
+    // SAFETY: the caller's obligation.
     guarded(function, || unsafe {
-        // Short contiguous vectors with nothing wrong go straight to the kernel, which cannot fail on them.
         if let Ok((ring, None)) = MBModInfo::open::<R>(info)
-            && let Some((out, len)) = z.as_plain_run(SHORT_CALL)
+            && apply_to_runs(ring, op, [z, x, y])
         {
-            let source = |input: Operand<E>| match input.as_plain_run(len)?.0 {
-                ptr if ptr == out => Some(Source::Output),
-                ptr if ptr.addr().abs_diff(out.addr()) >= len * size_of::<E>() => {
-                    Some(slice::from_raw_parts(ptr, len).into())
-                }
-                _ => None,
-            };
-            if let (Some(x), Some(y)) = (source(x), source(y)) {
-                ring.apply(
-                    op.map(|alpha| ring.reduce_signed(alpha)),
-                    slice::from_raw_parts_mut(out.cast_mut(), len),
-                    x,
-                    y,
-                );
-                return MB_OK;
-            }
+            return MB_OK;
         }
         general_arithmetic::<E, R>(function, info, op, [z, x, y])
     })
+}
+
+/// Short contiguous vectors with nothing wrong go straight to the kernel, which cannot fail on them. Returns whether these
+/// are such.
+#[inline(always)]
+unsafe fn apply_to_runs<R: Integers>(ring: &R, op: Op<i64>, [z, x, y]: [Operand<R::Cell>; 3]) -> bool {
+    let Some((out, len)) = z.as_plain_run(SHORT_CALL) else { return false };
+    // SAFETY: the caller's obligation. An input becomes a slice only if it is apart from z.
+    unsafe {
+        let source = |input: Operand<R::Cell>| match input.as_plain_run(len)?.0 {
+            ptr if ptr == out => Some(Source::Output),
+            ptr if ptr.addr().abs_diff(out.addr()) >= len * size_of::<R::Cell>() => {
+                Some(slice::from_raw_parts(ptr, len).into())
+            }
+            _ => None,
+        };
+        let (Some(x), Some(y)) = (source(x), source(y)) else { return false };
+        ring.apply(op.map(|alpha| ring.reduce_signed(alpha)), slice::from_raw_parts_mut(out.cast_mut(), len), x, y);
+    }
+    true
 }
 
 #[inline(never)]
 unsafe fn general_arithmetic<E: Lane, R: Width<Cell = E>>(
     function: &'static str, info: *const MBModInfo, op: Op<i64>, [z, x, y]: [Operand<E>; 3],
 ) -> MBStatus {
+    // SAFETY: the caller's obligation.
+    if let Ok(AnyRing::Extension(field)) = unsafe { MBModInfo::any::<R>(info) }
+        // SAFETY: as above.
+        && unsafe { apply_to_runs(&Extension::<E>::new(field), op, [z, x, y]) }
+    {
+        return MB_OK;
+    }
     call(function, |cx| {
         // SAFETY: the caller's obligation; z is the only output.
         let (ring, named, out, first) = unsafe {

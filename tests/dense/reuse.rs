@@ -40,7 +40,7 @@ fn check_prime(seed: u64, check: impl Check) {
 fn check_any_modulus(seed: u64, check: impl Check) {
     let rng = &mut Rng(seed);
     let p = rng.pick(&[2, 6, 255, 256, 65535, 1 << 16, 1 << 32, u64::MAX]);
-    if seed % 2 == 0 { check_mod(rng, p, &check) } else { check_prime(seed, check) }
+    if seed.is_multiple_of(2) { check_mod(rng, p, &check) } else { check_prime(seed, check) }
 }
 
 #[derive(Clone, Copy)]

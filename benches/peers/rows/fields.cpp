@@ -82,7 +82,7 @@ void add_product_row(const std::string &name, Case row, size_t m, size_t n, size
         const Matrix a = random_matrix(field.q, m, k), b = random_matrix(field.q, k, n);
         contest.work = double(m) * n * k;
         contest.ours(our_product, field, a, b);
-        if (field.q == 256 && m <= 16) contest.peer("ISA-L", binary().isal_product, a, b);
+        if (field.q == 256 && m <= 16 && n >= 512) contest.peer("ISA-L", binary().isal_product, a, b);
         else add_peers(contest, field, binary().m4rie_product, flint::field_product, a, b);
     });
 }

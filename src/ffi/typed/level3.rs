@@ -40,6 +40,16 @@ unsafe fn general_product(
     beta: i64,
 ) -> MBStatus {
     // SAFETY: the C caller's contract; C is the only output.
+    let (ring, views) = unsafe { (MBModInfo::any::<R>(info), C.plain_views(A, B, MAX_SMALL)) };
+    if let (Ok(AnyRing::Extension(field)), Some((c, [a, b]))) = (ring, views)
+        && in_narrowest!(field, E, N => {
+            let ring = Extension::<N>::new(field);
+            size_of::<N>() == size_of::<E>() && ring.multiply_small(c.cast(), a.cast(), b.cast(), ring.scalars(alpha, beta))
+        })
+    {
+        return MB_OK;
+    }
+    // SAFETY: as above.
     call(function, |cx| unsafe {
         let (ring, out, written) = (MBModInfo::any::<R>(info)?, C.output(&[])?, [C.region()?]);
         // A square in place needs only one copy.

@@ -11,6 +11,8 @@ use crate::ring::traits::DirectEchelon;
 use crate::runtime::{Buffer, Context};
 use crate::view::{Mat, MatMut};
 
+type Fill<'a, const P: usize> = &'a dyn Fn(usize, usize, usize, &mut [Line<P>]);
+
 pub(super) struct BitEchelon<const P: usize> {
     /// [A B], where B starts in a word of its own. Only its columns without a pivot are reduced.
     planes: Planes<P>,
@@ -58,8 +60,7 @@ impl<const P: usize> BitEchelon<P> {
     /// Writes blocks of `z` of the given `heights`, at most [`STAGED_ROWS`] each. `fill` gets a block's number, its first
     /// row, the first word of a strip, and its lines, which are zero. Memory runs out only before the first write.
     fn write<E: Element>(
-        &self, cx: &Context, mut z: MatMut<E>, heights: &mut dyn Iterator<Item = usize>,
-        fill: &dyn Fn(usize, usize, usize, &mut [Line<P>]),
+        &self, cx: &Context, mut z: MatMut<E>, heights: &mut dyn Iterator<Item = usize>, fill: Fill<P>,
     ) -> Result<()> {
         let mut staging = Buffer::zeroed(if z.layout().has_contiguous_rows() { 0 } else { STAGED_ROWS * STRIP })?;
         let mut first = 0;
