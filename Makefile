@@ -25,12 +25,24 @@ NP = 4
 N = 2048
 P = 0
 
-VERSION := $(shell sed -n '/^version = /{s/.*"\(.*\)"/\1/p;q}' Cargo.toml)
-# With the whole workspace selected, the tests and the fuzz targets share one build of the library.
-TEST = $(CARGO) test --workspace
+VERSION := $(shell sed -n '/^version = /{s/.*"\(.*\)"/\1/p;q;}' Cargo.toml)
+# With the workspace selected, the tests and the fuzz targets share one build of the library.
+TEST = $(CARGO) test --workspace --exclude mblas-python
 BUILD = $(CARGO) build --release --lib --target-dir "$(CARGO_TARGET_DIR)"
+SYSTEM := $(shell uname -s)
+ifeq ($(SYSTEM),Darwin)
+LINK_NAME = libmblas.dylib
+SONAME = libmblas.0.dylib
+SHARED = libmblas.$(VERSION).dylib
+ORIGIN = @loader_path
+# A program records the library's install name. The tool signs the library again, as the linker did.
+set_install_name = install_name_tool -id "$(1)/$(SONAME)" "$(2)"
+else
+LINK_NAME = libmblas.so
 SONAME = libmblas.so.0
 SHARED = libmblas.so.$(VERSION)
+ORIGIN = $$ORIGIN
+endif
 RELEASE = $(CARGO_TARGET_DIR)/release
 SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src -name '*.rs')
 # What Rust's standard library needs from the system when it is linked statically.
@@ -45,22 +57,30 @@ all: build/lib/$(SHARED) build/lib/libmblas.a
 # Cargo runs only when a source has changed, so `sudo make install` after `make` does not need it.
 build/lib/$(SHARED): $(SOURCES)
 	$(BUILD)
-	install -D "$(RELEASE)/libmblas.so" $@
+	mkdir -p $(@D)
+	install "$(RELEASE)/$(LINK_NAME)" $@
+	$(call set_install_name,@rpath,$@)
 	ln -sf $(SHARED) build/lib/$(SONAME)
-	ln -sf $(SONAME) build/lib/libmblas.so
+	ln -sf $(SONAME) build/lib/$(LINK_NAME)
 
 # Cargo's archive exposes all of Rust's runtime, which would clash with any other Rust library in the
 # host. Merge what the exports reach into one object, and make every other symbol local.
 build/lib/libmblas.a: build/lib/$(SHARED)
+ifeq ($(SYSTEM),Darwin)
+	$(NM) -gUj $< > build/exports
+	$(CC) -r -nostdlib -Wl,-exported_symbols_list,build/exports $$(sed 's/^/-Wl,-u,/' build/exports) \
+		"$(RELEASE)/libmblas.a" -o build/mblas.o
+else
 	$(NM) -D --defined-only $< | sed 's/.* /-u /' > build/exports
 	$(LD) -r --gc-sections --force-group-allocation @build/exports "$(RELEASE)/libmblas.a" -o build/mblas.o
 	$(OBJCOPY) --strip-debug -w -G 'MB*' -R .llvmbc -R .llvmcmd build/mblas.o
 	$(OBJCOPY) --strip-unneeded build/mblas.o
+endif
 	rm -f $@
 	$(AR) rcs $@ build/mblas.o
 
 build/multiply build/sparse_rank: build/%: examples/%.c include/mblas.h build/lib/$(SHARED)
-	$(CC) $(CFLAGS) -Wall -Wextra -Werror -Iinclude $< -Lbuild/lib -lmblas -Wl,-rpath,'$$ORIGIN/lib' -o $@
+	$(CC) $(CFLAGS) -Wall -Wextra -Werror -Iinclude $< -Lbuild/lib -lmblas -Wl,-rpath,'$(ORIGIN)/lib' -o $@
 
 example: build/multiply
 	build/multiply $(P) $(N)
@@ -75,7 +95,7 @@ MPI_SETTINGS = OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MC
 mpi-example: examples/mpi.c
 mpi-bench: benches/mpi.c
 mpi-example mpi-bench: build/lib/$(SHARED)
-	$(MPICC) $(CFLAGS) -Wall -Wextra -Werror -Iinclude $(filter %.c,$^) -Lbuild/lib -lmblas -Wl,-rpath,'$$ORIGIN/lib' -o build/$@
+	$(MPICC) $(CFLAGS) -Wall -Wextra -Werror -Iinclude $(filter %.c,$^) -Lbuild/lib -lmblas -Wl,-rpath,'$(ORIGIN)/lib' -o build/$@
 	$(MPI_SETTINGS) $(MPIRUN) -n $(NP) build/$@ $(N)
 
 BRIDGE = build/lib/libmblas-flint.so
@@ -105,9 +125,9 @@ record-api:
 
 DEST_LIB = $(DESTDIR)$(LIBDIR)
 DEST_CMAKE = $(DEST_LIB)/cmake/MBLAS
-relative = $(shell realpath -m -s --relative-to="$(1)" "$(2)")
+relative = $(shell awk -f packaging/relative.awk "$(1)" "$(2)" "$(CURDIR)")
 FILL = sed -e 's|@VERSION@|$(VERSION)|g' -e 's|@SONAME@|$(SONAME)|g' -e 's|@PREFIX@|$(PREFIX)|g' \
-	-e 's|@SYSTEM_LIBS@|$(SYSTEM_LIBS)|g' \
+	-e 's|@SHARED@|$(SHARED)|g' -e 's|@SYSTEM_LIBS@|$(SYSTEM_LIBS)|g' \
 	-e 's|@PREFIX_TO_LIB@|$(call relative,$(PREFIX),$(LIBDIR))|g' \
 	-e 's|@PREFIX_TO_INCLUDE@|$(call relative,$(PREFIX),$(INCLUDEDIR))|g' \
 	-e 's|@LIB_TO_INCLUDE@|$(call relative,$(LIBDIR),$(INCLUDEDIR))|g'
@@ -124,27 +144,28 @@ LOADER_COVERS_LIBDIR = $(LOADER_FOLDERS) | \
 REFRESH_CACHE = $(RUN_LDCONFIG) || echo "The loader's cache is out of date: run ldconfig as root."
 
 install: all
-	install -D -m 644 include/mblas.h "$(DESTDIR)$(INCLUDEDIR)/mblas.h"
-	install -m 644 include/mblas_mpi.h "$(DESTDIR)$(INCLUDEDIR)"
-	install -D -m 644 build/lib/libmblas.a "$(DEST_LIB)/libmblas.a"
+	umask 022 && mkdir -p "$(DESTDIR)$(INCLUDEDIR)" "$(DEST_LIB)"
+	install -m 644 include/mblas.h include/mblas_mpi.h "$(DESTDIR)$(INCLUDEDIR)"
+	install -m 644 build/lib/libmblas.a "$(DEST_LIB)/libmblas.a"
 	install -m 755 build/lib/$(SHARED) "$(DEST_LIB)/$(SHARED)"
+	$(call set_install_name,$(LIBDIR),$(DEST_LIB)/$(SHARED))
 	if [ -f $(BRIDGE) ]; then install -m 755 $(BRIDGE) "$(DEST_LIB)"; fi
 	ln -sf $(SHARED) "$(DEST_LIB)/$(SONAME)"
-	ln -sf $(SONAME) "$(DEST_LIB)/libmblas.so"
+	ln -sf $(SONAME) "$(DEST_LIB)/$(LINK_NAME)"
 	@$(call install_template,mblas.pc,$(DEST_LIB)/pkgconfig)
 	@$(call install_template,MBLASConfig.cmake,$(DEST_CMAKE))
 	@$(call install_template,MBLASConfigVersion.cmake,$(DEST_CMAKE))
-ifeq ($(DESTDIR),)
+ifeq ($(DESTDIR)$(filter Darwin,$(SYSTEM)),)
 	@if $(LOADER_COVERS_LIBDIR); then $(REFRESH_CACHE); else \
 		echo "To use MBLAS from this prefix, set LD_LIBRARY_PATH=$(LIBDIR) and PKG_CONFIG_PATH=$(LIBDIR)/pkgconfig"; fi
 endif
 
 uninstall:
 	rm -f "$(DESTDIR)$(INCLUDEDIR)/mblas.h" "$(DESTDIR)$(INCLUDEDIR)/mblas_mpi.h" "$(DEST_LIB)/pkgconfig/mblas.pc"
-	rm -f $(foreach file,libmblas.a libmblas-flint.so libmblas.so $(SONAME) $(SHARED),"$(DEST_LIB)/$(file)")
+	rm -f $(foreach file,libmblas.a libmblas-flint.so $(LINK_NAME) $(SONAME) $(SHARED),"$(DEST_LIB)/$(file)")
 	rm -f "$(DEST_CMAKE)/MBLASConfig.cmake" "$(DEST_CMAKE)/MBLASConfigVersion.cmake"
-	if [ -d "$(DEST_CMAKE)" ]; then rmdir --ignore-fail-on-non-empty "$(DEST_CMAKE)"; fi
-ifeq ($(DESTDIR),)
+	if [ -d "$(DEST_CMAKE)" ] && [ -z "$$(ls -A "$(DEST_CMAKE)")" ]; then rmdir "$(DEST_CMAKE)"; fi
+ifeq ($(DESTDIR)$(filter Darwin,$(SYSTEM)),)
 	@if $(LOADER_COVERS_LIBDIR); then $(REFRESH_CACHE); fi
 endif
 

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 pub(crate) const ARENA_BYTES: usize = 64 << 20;
 
 /// Fresh memory costs a fault per page, which shows beside our kernels unless the pages are huge.
+#[cfg(not(target_os = "macos"))]
 #[inline]
 pub(crate) fn prefer_huge_pages(block: NonNull<u8>, bytes: usize) {
     const HUGE_PAGE: usize = 2 << 20;
@@ -18,6 +19,10 @@ pub(crate) fn prefer_huge_pages(block: NonNull<u8>, bytes: usize) {
         unsafe { libc::madvise(block.as_ptr().wrapping_add(skip).cast(), whole, libc::MADV_HUGEPAGE) };
     }
 }
+
+/// macOS takes no such advice.
+#[cfg(target_os = "macos")]
+pub(crate) fn prefer_huge_pages(_: NonNull<u8>, _: usize) {}
 
 /// The bytes that the process may still map, if `RLIMIT_AS` or `RLIMIT_DATA` limits them.
 pub(crate) fn spare_bytes() -> Option<usize> {

@@ -70,7 +70,11 @@ impl Blocked {
 
     /// The signals that the host itself does not block.
     fn wanted(&self) -> impl Iterator<Item = c_int> {
-        (1..=libc::SIGRTMAX()).filter(|&signal| !contains(&self.before, signal))
+        #[cfg(not(target_os = "macos"))]
+        let last = libc::SIGRTMAX();
+        #[cfg(target_os = "macos")]
+        let last = libc::SIGUSR2;
+        (1..=last).filter(|&signal| !contains(&self.before, signal))
     }
 
     /// Lets through the signals without a handler, which end or stop the whole process or do nothing.
@@ -96,6 +100,7 @@ impl Drop for Blocked {
 
 /// Whether blocking signals here could send them elsewhere. Linux gives a signal for the process to the main thread if
 /// that accepts it, and else to any thread that does.
+#[cfg(not(target_os = "macos"))]
 pub(crate) fn would_stray() -> bool {
     /// A folder has a link for each folder in it, and two more.
     const LINKS_WITH_ONE_THREAD: libc::nlink_t = 3;
@@ -105,6 +110,16 @@ pub(crate) fn would_stray() -> bool {
         libc::syscall(libc::SYS_gettid) == libc::getpid().into()
             && (libc::stat(c"/proc/self/task".as_ptr(), &mut threads) != 0 || threads.st_nlink != LINKS_WITH_ONE_THREAD)
     }
+}
+
+/// macOS gives it to the first thread that accepts it, and tells only whether there has ever been a second.
+#[cfg(target_os = "macos")]
+pub(crate) fn would_stray() -> bool {
+    unsafe extern "C" {
+        safe fn pthread_main_np() -> c_int;
+        safe fn pthread_is_threaded_np() -> c_int;
+    }
+    pthread_main_np() != 0 && pthread_is_threaded_np() != 0
 }
 
 /// Whether this thread is in a handler on the stack that `sigaltstack` gave it.

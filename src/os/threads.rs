@@ -2,8 +2,7 @@
 
 use super::cores::Cores;
 use super::signals::Blocked;
-use super::symbols::Scope;
-use std::ffi::{c_int, c_void};
+use std::ffi::c_void;
 use std::mem::MaybeUninit;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -28,6 +27,7 @@ impl Thread {
     ///
     /// # Safety
     /// That call must be safe on another thread until this one is joined.
+    #[cfg_attr(not(target_env = "gnu"), expect(unused_variables, reason = "only glibc starts a thread on given cores"))]
     pub(crate) unsafe fn spawn(start: Start, argument: *mut c_void, cores: Option<&Cores>) -> Result<Self, Refusal> {
         let mut attributes = MaybeUninit::uninit();
         let mut thread = MaybeUninit::uninit();
@@ -65,35 +65,13 @@ pub(crate) fn stack_bytes() -> usize {
     if BYTES.load(Relaxed) == 0 {
         /// No system has larger pages.
         const PAGE_BYTES: usize = 64 << 10;
-        let storage = least_stack().unwrap_or_else(declared_storage);
+        #[cfg(not(target_os = "macos"))]
+        let storage = super::storage::bytes_in_stack();
+        #[cfg(target_os = "macos")]
+        let storage = 0;
         BYTES.store((FRAME_BYTES + storage).next_multiple_of(PAGE_BYTES), Relaxed);
     }
     BYTES.load(Relaxed)
-}
-
-/// glibc's own figure, which alone counts the room that `GLIBC_TUNABLES` adds. A static program cannot find it.
-fn least_stack() -> Option<usize> {
-    type Query = unsafe extern "C" fn(*const libc::pthread_attr_t) -> usize;
-    // SAFETY: that is the function's type, and zero bits are attributes that it can read.
-    unsafe { Some(Scope::GLOBAL.function::<Query>(c"__pthread_get_minstack")?(&std::mem::zeroed())) }
-}
-
-/// The thread-local storage that the program and its libraries declare.
-fn declared_storage() -> usize {
-    unsafe extern "C" fn add(module: *mut libc::dl_phdr_info, _: usize, total: *mut c_void) -> c_int {
-        // SAFETY: the C library describes a loaded module, and `total` is the variable below.
-        unsafe {
-            let segments = std::slice::from_raw_parts((*module).dlpi_phdr, (*module).dlpi_phnum.into());
-            for segment in segments.iter().filter(|segment| segment.p_type == libc::PT_TLS) {
-                *total.cast::<usize>() += (segment.p_memsz + segment.p_align) as usize;
-            }
-        }
-        0
-    }
-    let mut total = 0_usize;
-    // SAFETY: `add` treats its last argument as this variable.
-    unsafe { libc::dl_iterate_phdr(Some(add), (&raw mut total).cast()) };
-    total
 }
 
 /// Reaches this thread's share of our thread-local storage through a TLS descriptor.

@@ -31,7 +31,9 @@ impl Stream {
     /// because closing the duplicate would release the host's record locks.
     pub(super) fn borrowing(descriptor: RawFd, access: c_int) -> Option<Self> {
         let flags = status_flags(descriptor).ok()?;
-        if flags & libc::O_PATH != 0 || ![access, libc::O_RDWR].contains(&(flags & libc::O_ACCMODE)) {
+        #[cfg(not(target_os = "macos"))]
+        (flags & libc::O_PATH == 0).then_some(())?;
+        if ![access, libc::O_RDWR].contains(&(flags & libc::O_ACCMODE)) {
             return None;
         }
         // SAFETY: the descriptor is open, the host lends it for this call by naming it, and we never close it.

@@ -1,0 +1,5 @@
+"""`python -m mblas` is the `mblas` command."""
+
+from ._command import main
+
+raise SystemExit(main())
