@@ -17,17 +17,23 @@ LDLIBS   := -lflint -lntl -lm4ri -lqd -lpari -lmpfr -lgivaro -lgmpxx -lgmp -lope
 
 OBJECTS := $(patsubst %,$(OBJ)/%.o,$(wildcard sides/*.cpp sides/*.c harness/*.cpp rows/*.cpp))
 SONAME  := $(OBJ)/libmblas.so.0
+TUNED   := $(if $(MBLAS_TUNED_FLINT),$(OBJ)/libtuned-flint.so) $(if $(MBLAS_TUNED_NTL),$(OBJ)/libtuned-ntl.so)
 
 # The program loads the library through a link, so a rebuilt library needs no relinking.
-$(OUT)/peers: $(OBJECTS) | $(SONAME) $(OBJ)/libbinary-sides.so $(if $(MBLAS_TUNED_FLINT),$(OBJ)/libtuned-sides.so)
+$(OUT)/peers: $(OBJECTS) | $(SONAME) $(OBJ)/libbinary-sides.so $(TUNED)
 	$(CXX) -rdynamic -o $@ $^ $(SONAME) -L$(PEERS)/lib $(LDLIBS) \
 	    -Wl,--disable-new-dtags,-rpath,$(abspath $(OBJ)),-rpath,$(PEERS)/lib
 
 # See harness/tuned.h.
-$(OBJ)/libtuned-sides.so: $(wildcard sides/flint* sides/integers.h sides/floats.h harness/side.h) $(MBLAS_TUNED_FLINT)/lib/libflint.so
+$(OBJ)/libtuned-flint.so: $(wildcard sides/flint* sides/integers.h sides/floats.h harness/side.h) $(MBLAS_TUNED_FLINT)/lib/libflint.so
 	@mkdir -p $(@D)
 	$(CXX) -I. -isystem $(MBLAS_TUNED_FLINT)/include -isystem $(PEERS)/include $(CXXFLAGS) -shared -fPIC -o $@ \
 	    $(filter %.cpp %.so,$^) -Wl,--disable-new-dtags,-rpath,$(MBLAS_TUNED_FLINT)/lib
+
+$(OBJ)/libtuned-ntl.so: $(wildcard sides/ntl* harness/side.h) $(MBLAS_TUNED_NTL)/lib/libntl.a
+	@mkdir -p $(@D)
+	$(CXX) -I. -isystem $(MBLAS_TUNED_NTL)/include -isystem $(PEERS)/include $(CXXFLAGS) -fno-gnu-unique -shared -fPIC -o $@ \
+	    $(filter %.cpp %.a,$^) -L$(PEERS)/lib -lgmp -pthread -Wl,-Bsymbolic,--exclude-libs,ALL
 
 # See sides/fields.h.
 $(OBJ)/libbinary-sides.so: apart/binary.cpp sides/fields.h harness/side.h

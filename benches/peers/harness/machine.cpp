@@ -85,6 +85,7 @@ Facts describe_machine() {
         {"PARI", PARI_PACKAGE_VERSION ", conda-forge's generic build"},
     };
     if (const char *version = tuned_flint_version()) facts.push_back({"FLINT, tuned", version});
+    if (const char *version = tuned_ntl_version()) facts.push_back({"NTL, tuned", version});
     if (held_to_avx2())
         facts.push_back({"AVX2", string("MBLAS_KERNEL=avx2 also sets OpenBLAS to its ") + openblas_get_corename() +
                                      " kernels; FFLAS-FFPACK's own loops keep every instruction of the CPU"});

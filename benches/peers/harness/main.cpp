@@ -28,7 +28,8 @@ time divided by ours. A filter is the start of a row's name, up to a slash (prod
   --build-only      stop after building build/peers, which takes the same options
 
 MBLAS_KERNEL=avx2 holds both MBLAS and OpenBLAS to AVX2. MBLAS_PEERS is the folder that the peers are installed in.
-MBLAS_TUNED_FLINT is the prefix of a FLINT that you have built for this CPU; it then runs beside the packaged one.
+MBLAS_TUNED_FLINT and MBLAS_TUNED_NTL are the prefixes of peers that you have built for this CPU, NTL with -fPIC. They
+then run beside the packaged ones.
 The exit status is 1 if a call fails or a result is wrong; a missed target does not change it.
 )";
 

@@ -71,6 +71,9 @@ private:
 
 constexpr double NO_TARGET = 0;
 
+// The target of a row that has a different one for the AVX-512 kernels.
+double by_kernel(double others, double avx512);
+
 struct Row {
     std::string name;
     double target;

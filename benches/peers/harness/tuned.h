@@ -1,7 +1,8 @@
-// FLINT's sides once more, compiled against the FLINT in the prefix MBLAS_TUNED_FLINT.
+// The sides of FLINT and NTL once more, compiled against the builds in MBLAS_TUNED_FLINT and MBLAS_TUNED_NTL.
 #pragma once
 
-// The same function in that build. Null if there is no such build, or the function is not one of FLINT's sides.
+// The same function in such a build. Null if there is none, or the function is not one of those sides.
 void *tuned_twin(void *function);
-// Its version, or null.
+// Their versions, or null.
 const char *tuned_flint_version();
+const char *tuned_ntl_version();

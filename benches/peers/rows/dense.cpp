@@ -157,7 +157,7 @@ const Family family([] {
             for (const size_t n : {2, 4, 8, 16, 64, 256}) add_small_row(p, n, 1);
 
     for (const uint64_t p : USUAL_PRIMES) {
-        add_threads_row("rank", rank_task, p, 2048, 1.6);
+        add_threads_row("rank", rank_task, p, 2048, 1.7);
         for (const size_t n : {64, 256}) add_threads_row("rank", rank_task, p, n, NO_SLOWER);
         add_growth_rows("rank", rank_task, p, 2);
     }

@@ -287,9 +287,9 @@ const Family family([] {
         });
     add_task_row(PRODUCT, P8, 64, 3);
     add_task_row(PRODUCT, P8, 4096, 7);
-    add_task_row(PRODUCT, P16, 4096, 6);
+    add_task_row(PRODUCT, P16, 4096, by_kernel(3, 4));
     add_task_row(PRODUCT, P16, 262144, 8);
-    add_task_row(PRODUCT, P31, 4096, 8);
+    add_task_row(PRODUCT, P31, 4096, by_kernel(3, 3.3));
     add_task_row(GCD, P16, 4096, 4);
     for (const uint64_t p : {P8, P16}) add_factor_row(p, 500, 4);
     for (const size_t length : {4096, 262144}) add_task_row(PRODUCT, P61, length, 1.3);

@@ -56,7 +56,7 @@ const Family family([] {
     for (const uint64_t p : USUAL_PRIMES) add_short_axpy_row(p);
     add_dot_row(P8, LENGTH, 4);
     add_dot_row(P16, LENGTH, 3);
-    add_dot_row(P31, LENGTH, 4);
+    add_dot_row(P31, LENGTH, by_kernel(1.7, 2));
     for (const uint64_t p : USUAL_PRIMES) add_matvec_row(p, MATRIX_SIZE, 3.5);
     add_axpy_row(P61, 1.5);
     add_dot_row(P61, LENGTH, 1.1);

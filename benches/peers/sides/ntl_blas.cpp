@@ -1,5 +1,9 @@
+#include <NTL/version.h>
+
 #include "sides/blas.h"
 #include "sides/ntl.h"
+
+extern "C" const char ntl_version[] = NTL_VERSION;
 
 namespace ntl {
 
