@@ -60,10 +60,10 @@ macro_rules! elements {
 elements!(u8: u16, u16: u32, u32: u64);
 
 /// `by_width!(E: 8 => x, 16 | 32 => y)` is the arm for the width of the element `E`, and compiles no other. Every width
-/// must have an arm, so a new element does not compile until each such choice is made for it.
+/// must have an arm, so a new element does not compile until each such choice is made for it. A lane also needs one for 64.
 macro_rules! by_width {
     ($E:ident: $($($bits:literal)|+ => $value:expr),+ $(,)?) => {{
-        const _: () = assert!($($($bits)|+)|+ == $crate::element::WIDTHS, "a width has no arm");
+        const _: () = assert!(($($($bits)|+)|+) & $crate::element::WIDTHS == $crate::element::WIDTHS, "a width has no arm");
         $(if const { matches!(<$E as $crate::element::Lane>::BITS, $($bits)|+) } { $value } else)+ { unreachable!() }
     }};
 }

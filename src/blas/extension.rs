@@ -4,7 +4,7 @@ use super::arithmetic::Arithmetic;
 use super::convert::Integers;
 use super::word::Word;
 use crate::cpu::Cpu;
-use crate::element::{Element, Lane};
+use crate::element::{Element, Lane, by_width};
 use crate::kernels::blas::convert::reduce_integers;
 use crate::kernels::blas::op::Op;
 use crate::kernels::galois::{Inputs, binary, odd, tables};
@@ -26,14 +26,16 @@ const RUN: usize = 512;
 /// Evaluates `$body` with the type `$N` as the narrowest cell of `$field`, which fits `$E`.
 macro_rules! in_narrowest {
     ($field:expr, $E:ident, $N:ident => $body:expr) => {
-        $crate::blas::in_narrowest!(@ $field, $E, $N, $body, u8 u16 u32)
-    };
-    (@ $field:expr, $E:ident, $N:ident, $body:expr, $($cell:ty)*) => {
-        $(if const { size_of::<$cell>() <= size_of::<$E>() } && $field.cell_bytes == size_of::<$cell>() {
-            type $N = $cell;
+        if const { size_of::<$E>() >= 4 } && $field.cell_bytes == 4 {
+            type $N = u32;
             $body
-        } else)* {
-            unreachable!("the field fits the cells")
+        } else if const { size_of::<$E>() >= 2 } && $field.cell_bytes == 2 {
+            type $N = u16;
+            $body
+        } else {
+            assert!($field.cell_bytes == 1, "the field fits the cells");
+            type $N = u8;
+            $body
         }
     };
 }
@@ -54,8 +56,11 @@ impl<'a, E: Lane> Extension<'a, E> {
     /// Whether the kernels serve these cells.
     #[inline(always)]
     pub(crate) fn is_narrowest(&self) -> bool {
-        E::BITS == 8 || E::BITS < 64 && self.field.cell_bytes == size_of::<E>()
+        by_width!(E: 8 => true, 16 | 32 => self.field.cell_bytes == size_of::<E>(), 64 => false)
     }
+
+    /// Whether the cells are bytes, for which there are tables of all sums and products.
+    pub(crate) const HAS_BYTES: bool = by_width!(E: 8 => true, 16 | 32 | 64 => false);
 
     /// Whether look-ups beat vectors of digits in a row operation. For a high enough degree, they do so at any length.
     #[inline(always)]
@@ -118,7 +123,7 @@ impl<E: Element> Extension<'_, E> {
             binary::scale_add(self.field, z, weight, (x, y))
         } else if weight == 1 && y.is_none() {
             Word::new(&self.field.order).apply(Op::Reduce, z, x, x)
-        } else if let Some(all) = self.field.tables.as_ref().filter(|_| E::BITS == 8 && self.suits_scalars(z.len())) {
+        } else if let Some(all) = self.field.tables.as_ref().filter(|_| Self::HAS_BYTES && self.suits_scalars(z.len())) {
             tables::scale_add(all, cast_slice_mut(z), weight, (x.map(cast_slice), y.map(|y| y.map(cast_slice))))
         } else if self.suits_scalars(z.len()) {
             for (i, z) in z.iter_mut().enumerate() {
@@ -140,7 +145,7 @@ impl<E: Element> Extension<'_, E> {
             }
         } else if !self.is_binary() {
             odd::add_row_dots(self.field, z, matrix, x)
-        } else if const { E::BITS == 8 } {
+        } else if Self::HAS_BYTES {
             binary::add_row_dots(self.field, cast_slice_mut(z), matrix.cast(), cast_slice(x))
         } else {
             quotient::add_row_dots(self.field, z, matrix, x)

@@ -13,7 +13,7 @@ use crate::view::{Mat, MatMut};
 
 /// A ring that works for a caller whose cells are `E`.
 pub(super) trait Staging<E: Lane>: Integers {
-    const IS_DIRECT: bool = E::BITS == Self::Cell::BITS;
+    const IS_DIRECT: bool = size_of::<E>() == size_of::<Self::Cell>();
 
     #[inline(always)]
     fn read<'a>(&self, cx: &Context, x: Input<'a, E>) -> Result<Input<'a, Self::Cell>> {

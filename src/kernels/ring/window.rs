@@ -1,6 +1,6 @@
 //! Windows: blocks so small that a field eliminates in them by row operations.
 
-use crate::element::Lane;
+use crate::element::{Lane, by_width};
 use crate::kernels::simd::MAX_BYTES;
 use crate::view::MatMut;
 use bytemuck::{cast_slice, cast_slice_mut};
@@ -44,7 +44,7 @@ impl Line {
 /// on by scalar code, so nothing is added to them.
 #[inline(always)]
 pub(crate) fn whole_vectors<E: Lane>(columns: Range<usize>) -> Range<usize> {
-    let lanes = if E::BITS == 64 { 1 } else { MAX_BYTES / size_of::<E>() };
+    let lanes = by_width!(E: 8 | 16 | 32 => MAX_BYTES / size_of::<E>(), 64 => 1);
     columns.start / lanes * lanes..columns.end.next_multiple_of(lanes)
 }
 

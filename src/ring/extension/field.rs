@@ -38,7 +38,7 @@ impl<E: Element> Ring for Extension<'_, E> {
 
     fn subtract_multiples(&self, matrix: MatMut<E>, column: usize, x: &[E]) {
         // Half of a window's row is padding, which look-ups leave out.
-        if let Some(all) = self.field.tables.as_ref().filter(|_| E::BITS == 8 && self.suits_scalars(x.len() / 2)) {
+        if let Some(all) = self.field.tables.as_ref().filter(|_| Self::HAS_BYTES && self.suits_scalars(x.len() / 2)) {
             tables::add_multiples(all, matrix.cast(), (column, self.neg(1)), bytemuck::cast_slice(x))
         } else if !self.is_narrowest() || self.suits_scalars(x.len()) {
             subtract_by_rows(self, matrix, column, x)
