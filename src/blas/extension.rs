@@ -123,7 +123,8 @@ impl<E: Element> Extension<'_, E> {
             binary::scale_add(self.field, z, weight, (x, y))
         } else if weight == 1 && y.is_none() {
             Word::new(&self.field.order).apply(Op::Reduce, z, x, x)
-        } else if let Some(all) = self.field.tables.as_ref().filter(|_| Self::HAS_BYTES && self.suits_scalars(z.len())) {
+        } else if let Some(all) = self.field.tables.as_ref().filter(|_| Self::HAS_BYTES && self.suits_scalars(z.len()))
+        {
             tables::scale_add(all, cast_slice_mut(z), weight, (x.map(cast_slice), y.map(|y| y.map(cast_slice))))
         } else if self.suits_scalars(z.len()) {
             for (i, z) in z.iter_mut().enumerate() {

@@ -2,8 +2,9 @@
 
 use super::classic;
 use super::level1::apply_in_pieces;
-use super::plan::{Kernel, Slabs, grid};
-use super::winograd::{Blocks, Steps, Update};
+use super::plan::{Kernel, Slabs};
+use super::shares::Shares;
+use super::winograd::{Blocks, Steps, Update, levels_for};
 use super::word::Word;
 use crate::element::Element;
 use crate::error::Result;
@@ -12,10 +13,6 @@ use crate::kernels::blas::op::{Op, Scalars};
 use crate::modulus::Modulus;
 use crate::runtime::Context;
 use crate::view::{Mat, MatMut, Source};
-
-/// A thread's share of a product is cut into pieces of about this many nanoseconds, so that an idle thread can take
-/// over from a slow one.
-const PIECE_NANOSECONDS: f64 = 4e6;
 
 /// The ring Z/pZ for the recursion. Every product is multiplied by α.
 pub(super) struct Leaves<'a> {
@@ -47,10 +44,9 @@ impl Leaves<'_> {
         }
         let nanoseconds = kernel.nanoseconds((m, n, a.cols()));
         let threads = self.cx.threads_for(nanoseconds).min(self.slots.len() / self.slot_bytes);
-        let pieces_each = (nanoseconds / threads as f64 / PIECE_NANOSECONDS) as usize;
-        let (height, width) = grid(m, n, threads * pieces_each.clamp(1, 8), kernel.grain());
+        let shares = Shares::new((m, n), threads, nanoseconds, kernel.grain());
         let slots = self.slots.chunks_exact_mut(self.slot_bytes).take(threads);
-        self.cx.for_each_with(slots, c.tiles(height, width), |cx, slot, (i, j, c)| {
+        self.cx.for_each_with(slots, shares.cut(c), |cx, slot, (i, j, c)| {
             let (a, b) = (a.block(i..i + c.rows(), ..), b.block(.., j..j + c.cols()));
             multiply(cx, slot, c, a, b)
         })
@@ -59,17 +55,17 @@ impl Leaves<'_> {
     fn run_slabs<E: Element>(
         &mut self, slabs: Slabs, c: MatMut<E>, a: Mat<E>, b: Mat<E>, update: Update,
     ) -> Result<()> {
-        let (modulus, kernel, alpha, (height, width, _)) = (self.modulus, self.kernel, self.alpha, slabs.shape);
+        let (modulus, kernel, alpha) = (self.modulus, self.kernel, self.alpha);
         self.cx.for_each_with(
             self.slots.chunks_exact_mut(self.slot_bytes),
-            c.tiles(height, width),
+            slabs.shares.cut(c),
             |cx, slot, (i, j, c)| {
                 let (a, b) = (a.block(i..i + c.rows(), ..), b.block(.., j..j + c.cols()));
                 let (slots, temporaries) = slot.split_at_mut(slabs.kernel_bytes);
                 let mut alone =
                     Leaves { cx, modulus, kernel, alpha, slots, slot_bytes: slabs.kernel_bytes, slabs: None };
-                // The last slab may be thin.
-                let steps = Steps { levels: slabs.steps.levels.min(c.rows().min(c.cols()).ilog2()), ..slabs.steps };
+                let levels = levels_for((c.rows(), c.cols(), a.cols()), slabs.cutoff);
+                let steps = Steps { levels: levels.min(slabs.steps.levels), ..slabs.steps };
                 steps.multiply(&mut alone, c, a, b, update, bytemuck::cast_slice_mut(temporaries))
             },
         )

@@ -1,5 +1,6 @@
 //! Choosing how to compute C = α·A·B + β·C mod p ≤ 2^32. This reads no cell and changes nothing.
 
+use super::shares::Shares;
 use super::winograd::{self, Shape, Steps, Update, Variant};
 use crate::cpu::Tuning;
 use crate::element::{Element, by_width};
@@ -143,10 +144,12 @@ impl Kernel<'_> {
 /// Blocks of C on which each thread takes further steps alone.
 #[derive(Clone, Copy)]
 pub(crate) struct Slabs {
-    /// The shapes of the products that are cut, and of one slab.
+    /// The shape of the products that are cut.
     pub whole: Shape,
-    pub shape: Shape,
+    pub shares: Shares,
+    /// The steps of the largest slab, and the cut-off that may leave the others fewer.
     pub steps: Steps,
+    pub cutoff: usize,
     /// Where the workspace for those steps starts in each slot.
     pub kernel_bytes: usize,
 }
@@ -195,15 +198,15 @@ fn plan_blocks<'a, E: Element>(task: Task<'a>, threads_for: &dyn Fn(f64) -> usiz
     let threads = threads_for(kernel.nanoseconds(shape));
     let update = if scalars.beta == 0 { Update::Set } else { Update::Add };
     let cutoff = if recursion == Recursion::Never { usize::MAX } else { kernel.winograd_cutoff::<E>(tuning) };
-    let Sharing { shared, private, slab, workspace_lens } =
-        Sharing::new(shape, update, cutoff, least_levels, threads, kernel.grain());
+    let Sharing { shared, private, shares, workspace_lens } =
+        Sharing::new(shape, update, cutoff, least_levels, threads, &kernel);
 
     let staging = shared.levels + private.levels > 0 || !a.has_contiguous_rows() || !b.has_contiguous_rows();
     let kernel_bytes = kernel.workspace_bytes::<E>(shape, staging);
     let [shared_bytes, private_bytes] = workspace_lens.map(|len| len.saturating_mul(size_of::<E>()));
     let slot_bytes = kernel_bytes + private_bytes.next_multiple_of(64);
     let whole = (m >> shared.levels, n >> shared.levels, k >> shared.levels);
-    let slabs = (private.levels > 0).then_some(Slabs { whole, shape: slab, steps: private, kernel_bytes });
+    let slabs = (private.levels > 0).then_some(Slabs { whole, shares, steps: private, cutoff, kernel_bytes });
     Blocked { kernel, threads, shared, shared_bytes, slabs, slot_bytes }
 }
 
@@ -271,15 +274,6 @@ fn suits_strip<E: Element>(modulus: &Modulus, layouts @ [c, a, _]: [Layout; 3]) 
     is_thin && layouts.iter().all(|layout| layout.has_contiguous_rows())
 }
 
-/// The shape of blocks that cut m × n into about `pieces`, as square as possible, since each packs its own operands.
-pub(crate) fn grid(m: usize, n: usize, pieces: usize, grain: (usize, usize)) -> (usize, usize) {
-    let shape = |across: usize| {
-        (m.div_ceil(pieces / across).next_multiple_of(grain.0), n.div_ceil(across).next_multiple_of(grain.1))
-    };
-    let shapes = (1..=pieces).filter(|&across| pieces.is_multiple_of(across)).map(shape);
-    shapes.min_by_key(|(height, width)| height + width).unwrap_or((m, n))
-}
-
 /// The Strassen-Winograd steps of one product.
 ///
 /// Threads are fastest when each recurses alone on a slab of C, and no sum passes between their caches. But each then
@@ -288,27 +282,27 @@ pub(crate) fn grid(m: usize, n: usize, pieces: usize, grain: (usize, usize)) -> 
 struct Sharing {
     shared: Steps,
     private: Steps,
-    slab: Shape,
+    shares: Shares,
     /// The elements for the shared steps, and for each thread's own.
     workspace_lens: [usize; 2],
 }
 
 impl Sharing {
     fn new(
-        shape @ (m, n, k): Shape, update: Update, cutoff: usize, least: u32, threads: usize, grain: (usize, usize),
+        shape @ (m, n, k): Shape, update: Update, cutoff: usize, least: u32, threads: usize, kernel: &Kernel,
     ) -> Self {
         let steps = |levels| Steps { variant: Variant::Winograd, levels };
         let budget = (m as f64 * (n + k) as f64 + k as f64 * n as f64) / 3.0;
         let mut levels = if threads == 1 { winograd::levels_for(shape, cutoff).max(least) } else { least };
         loop {
-            let (height, width) =
-                if threads == 1 { (m >> levels, n >> levels) } else { grid(m >> levels, n >> levels, threads, grain) };
-            let slab = (height.min(m >> levels), width.min(n >> levels), k >> levels);
+            let whole = (m >> levels, n >> levels, k >> levels);
+            let shares = Shares::new((whole.0, whole.1), threads, kernel.nanoseconds(whole), kernel.grain());
+            let slab = (shares.largest().0, shares.largest().1, whole.2);
             let (shared, private) = (steps(levels), steps(winograd::levels_for(slab, cutoff)));
             let own = private.workspace_len(slab, if levels == 0 { update } else { Update::Add });
             let workspace_lens = [shared.workspace_len(shape, update), own];
             if own == 0 || workspace_lens[0] as f64 + threads as f64 * own as f64 <= budget {
-                return Self { shared, private, slab, workspace_lens };
+                return Self { shared, private, shares, workspace_lens };
             }
             levels += 1;
         }

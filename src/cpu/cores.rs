@@ -44,12 +44,13 @@ impl Make {
 struct Kind(Level, fn(Make) -> bool, &'static Tuning);
 
 /// The last row that fits a core is taken. The tests run every row whose instructions the CPU has.
-static KINDS: [Kind; 9] = [
+static KINDS: [Kind; 10] = [
     Kind(Level::Portable, Make::is_any, &tuning::NARROW),
     Kind(Level::Neon, Make::is_any, &tuning::NARROW),
     Kind(Level::NeonDot, Make::is_any, &tuning::NARROW),
     Kind(Level::Avx2, Make::is_any, &tuning::ZEN_3),
     Kind(Level::Avx2, Make::is_amd_before_zen_3, &tuning::ZEN_2),
+    Kind(Level::Avx2Vnni, Make::is_any, &tuning::ALDER_LAKE),
     Kind(Level::Avx512, Make::is_any, &tuning::SKYLAKE),
     Kind(Level::Avx512Vnni, Make::is_any, &tuning::ICE_LAKE),
     Kind(Level::Avx512Ifma, Make::is_any, &tuning::ZEN_4),

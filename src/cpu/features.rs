@@ -2,8 +2,8 @@
 
 use std::ffi::CStr;
 
-/// Instruction sets. Within an architecture, each includes those before it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// Instruction sets. Within an architecture each includes those before it, except that AVX-512 needs no AVX-VNNI.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Level {
     Portable,
     Neon,
@@ -11,6 +11,7 @@ pub enum Level {
     NeonDot,
     /// AVX2 with FMA, BMI1 and BMI2.
     Avx2,
+    Avx2Vnni,
     /// AVX-512 F, BW, DQ and VL.
     Avx512,
     Avx512Vnni,
@@ -32,6 +33,8 @@ impl Level {
             Self::NeonDot => has!("neon") && has!("dotprod"),
             #[cfg(target_arch = "x86_64")]
             Self::Avx2 => has!("avx2") && has!("fma") && has!("bmi1") && has!("bmi2"),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2Vnni => Self::Avx2.is_supported() && has!("avxvnni"),
             #[cfg(target_arch = "x86_64")]
             Self::Avx512 => {
                 Self::Avx2.is_supported() && has!("avx512f") && has!("avx512bw") && has!("avx512dq") && has!("avx512vl")
@@ -90,7 +93,7 @@ impl Features {
             #[cfg(target_arch = "x86_64")]
             _ if has!("pclmulqdq") => match (self.0, has!("vpclmulqdq")) {
                 (Level::Avx512Ifma, true) => Carryless::Vpclmul512,
-                (Level::Avx2, true) => Carryless::Vpclmul256,
+                (Level::Avx2 | Level::Avx2Vnni, true) => Carryless::Vpclmul256,
                 _ => Carryless::Pclmul,
             },
             _ => Carryless::None,
@@ -109,7 +112,7 @@ impl Features {
         match self.0 {
             Level::Portable => 2,
             Level::Neon | Level::NeonDot => 4,
-            Level::Avx2 => 8,
+            Level::Avx2 | Level::Avx2Vnni => 8,
             Level::Avx512 | Level::Avx512Vnni | Level::Avx512Ifma => 16,
         }
     }
@@ -119,7 +122,7 @@ impl Features {
         match self.0 {
             Level::Portable => c"portable",
             Level::Neon | Level::NeonDot => c"neon",
-            Level::Avx2 => c"avx2",
+            Level::Avx2 | Level::Avx2Vnni => c"avx2",
             Level::Avx512 | Level::Avx512Vnni | Level::Avx512Ifma => c"avx512",
         }
     }

@@ -177,7 +177,7 @@ pub(super) const ZEN_3: Tuning = Tuning {
     winograd_per_rate: 3.25,
     classic_winograd_from: 64,
     packed_from: 1 << 17,
-    packed_vectors: [48, 48, 12],
+    packed_vectors: [18, 40, 12],
     batch_lanes_up_to: 10,
     batch_lanes_from: 4,
     wide_cells_up_to: 1200,
@@ -222,6 +222,16 @@ pub(super) const ZEN_2: Tuning = Tuning {
     ..ZEN_3
 };
 
+/// AVX-VNNI without AVX-512. The figures are from an Ice Lake, which has the same ports and, in another encoding, the same
+/// instructions.
+pub(super) const ALDER_LAKE: Tuning = Tuning {
+    name: "Alder Lake",
+    toom_above: [619_925_131; 2],
+    raw_byte_steps: [NEVER; 2],
+    packed_vectors: SKYLAKE.packed_vectors,
+    ..ZEN_3
+};
+
 /// Vectors of up to 128 bits. No benchmark has run on such a core, so the figures are those of Zen 3.
 pub(super) const NARROW: Tuning = Tuning {
     name: "narrow",
@@ -235,6 +245,7 @@ pub(super) const NARROW: Tuning = Tuning {
 pub(super) const SKYLAKE: Tuning = Tuning {
     name: "Skylake",
     raw_word_steps: 600,
+    packed_vectors: [48, 48, 12],
     extended_residues_from: [NEVER, 350],
     poly: poly_tuning::AVX_512,
     ..ZEN_3

@@ -95,9 +95,9 @@ pub(super) fn reduce_rows<F: Field>(
 ) -> Result<()> {
     let (m, n, rank) = (a.rows(), a.cols(), u12.rows());
     // A thread keeps its rows in its own cache through both steps. With too few rows for that, each step is shared.
-    let threads = cx.threads_for(nanoseconds::<F::Cell>(m as f64 * rank as f64 * (n - rank / 2) as f64));
-    let threads = if m >= threads * SHARE_GRAIN { threads } else { 1 };
-    cx.for_each(threads, a.tiles(m.div_ceil(threads), n), |cx, (_, _, rows)| {
+    let time = nanoseconds::<F::Cell>(m as f64 * rank as f64 * (n - rank / 2) as f64);
+    let threads = Some(cx.threads_for(time)).filter(|threads| m >= threads * SHARE_GRAIN).unwrap_or(1);
+    cx.for_each(threads, blas::Shares::of_rows((m, n), threads, time, 1).cut(a), |cx, (_, _, rows)| {
         let (mut l21, a22) = rows.split_cols(rank);
         u11.solve_right(cx, field, l21.reborrow())?;
         field.subtract_product(cx, a22, l21.view(), u12)

@@ -99,10 +99,10 @@ impl<E: Lane> Triangle<'_, E> {
             return self.substitute(cx, field, b);
         }
         // Threads take whole right sides, and so meet only once. With few of those they share each product instead.
-        let work = n as f64 * (n + block_size::<E>()) as f64 / 2.0 * sides as f64;
-        let threads = cx.threads_for(nanoseconds::<E>(work)).min(sides / SHARE_GRAIN).max(1);
-        let width = sides.div_ceil(threads).next_multiple_of(SHARE_GRAIN);
-        cx.for_each(threads, b.tiles(n, width), |cx, (_, _, b)| self.substitute(cx, field, b))
+        let time = nanoseconds::<E>(n as f64 * (n + block_size::<E>()) as f64 / 2.0 * sides as f64);
+        let threads = cx.threads_for(time).min(sides / SHARE_GRAIN).max(1);
+        let pieces = blas::Shares::of_rows((sides, n), threads, time, SHARE_GRAIN).cut(b.transposed());
+        cx.for_each(threads, pieces, |cx, (_, _, sides)| self.substitute(cx, field, sides.transposed()))
     }
 
     /// B = B·T⁻¹

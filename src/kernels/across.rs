@@ -1,10 +1,8 @@
 //! Between matrices that lie end to end, and vectors that hold the same cell of a matrix in each lane.
 
-use super::simd::{MAX_BYTES, Simd};
+use super::simd::{MAX_BYTES, MAX_WORDS, Simd};
 use crate::element::Lane;
 use std::mem::MaybeUninit;
-
-const MAX_WORDS: usize = MAX_BYTES / 4;
 
 /// Room on the stack for N of the widest vectors, of which only those in use are cleared.
 #[repr(align(64))]
@@ -25,78 +23,96 @@ impl<const N: usize> Space<N> {
     }
 }
 
-/// Transposes the first [`Simd::WORDS`] vectors as a square of 32-bit lanes. Each round rotates a word's index by a bit.
+/// The cells of `E` that are moved as one word, for lanes of `L`.
+const fn cells_per_word<E, L>() -> usize {
+    if size_of::<L>() == 4 { 4 / size_of::<E>() } else { 1 }
+}
+
+/// The words for a square's row, from the first of `cells`.
 #[inline(always)]
-fn transpose<S: Simd>(s: S, square: &mut [S::V; MAX_WORDS]) {
-    macro_rules! rounds {
-        ($($side:literal)*) => {$(
-            if S::WORDS >= $side {
-                let before = *square;
-                for i in 0..S::WORDS / 2 {
-                    [square[i], square[S::WORDS / 2 + i]] = s.separate_halves(before[2 * i], before[2 * i + 1]);
-                }
-            }
-        )*};
-    }
-    rounds!(2 4 8 16);
+fn read_row<S: Simd, E: Lane, L: Lane>(s: S, cells: &[E]) -> S::V {
+    if cells_per_word::<E, L>() > 1 { s.read(cells) } else { s.read_words(cells) }
 }
 
 /// Lane t of `vectors[c]` becomes cell c of matrix t, or 0 if there is none. A matrix has `cells` cells, and `vectors`
 /// room for them in whole squares. Lanes have 16 or 32 bits.
 #[inline(always)]
 pub(super) fn gather<S: Simd, E: Lane, L: Lane>(s: S, vectors: &mut [S::V], matrices: &[E], cells: usize) {
-    let in_word = 4 / size_of::<L>();
     s.enter(
         #[inline(always)]
         move || {
-            for (first, out) in (0..cells).step_by(S::WORDS).zip(vectors.chunks_exact_mut(S::WORDS)) {
+            let (in_word, together) = (4 / size_of::<L>(), cells_per_word::<E, L>());
+            let (width, mut first) = (together * S::WORDS, 0);
+            while first < cells {
                 let mut square = [s.zero(); MAX_WORDS];
                 // A load runs on into the next matrix. What it finds there lands in vectors past the last cell.
-                if first + (S::WORDS * in_word - 1) * cells + S::WORDS <= matrices.len() {
+                if let Some(rows) = matrices.get(first..first + (S::WORDS * in_word - 1) * cells + width) {
                     for t in 0..S::WORDS * in_word {
-                        // SAFETY: the last of these loads has just been checked.
-                        let words = unsafe { s.load_words(matrices.as_ptr().add(first + t * cells), S::WORDS) };
-                        square[t / in_word] = s.or(square[t / in_word], s.shl::<u32>(words, (t % in_word * 16) as u32));
+                        // SAFETY: `rows` ends with the last of these.
+                        let row = unsafe { rows.get_unchecked(t * cells..t * cells + width) };
+                        let words = s.shl::<u32>(read_row::<S, E, L>(s, row), (t % in_word * 16) as u32);
+                        square[t / in_word] = s.or(square[t / in_word], words);
                     }
                 } else {
-                    square = gather_last::<S, E>(s, &matrices[first..], cells, in_word);
+                    square = gather_last::<S, E, L>(s, &matrices[first..], cells);
                 }
-                transpose(s, &mut square);
-                out.copy_from_slice(&square[..S::WORDS]);
+                s.transpose(&mut square);
+                for part in 0..together {
+                    if first < cells {
+                        let out = &mut vectors[first..][..S::WORDS];
+                        for c in 0..S::WORDS {
+                            let at = part * S::WORDS + c;
+                            let cell = s.shr::<u32>(square[at / together], (at % together) as u32 * E::BITS);
+                            out[c] = s.and(cell, s.splat(u32::MAX >> (32 - 32 / together)));
+                        }
+                    }
+                    first += S::WORDS;
+                }
             }
         },
     )
 }
 
 #[inline(always)]
-fn gather_last<S: Simd, E: Lane>(s: S, matrices: &[E], cells: usize, in_word: usize) -> [S::V; MAX_WORDS] {
-    let mut square = [s.zero(); MAX_WORDS];
+fn gather_last<S: Simd, E: Lane, L: Lane>(s: S, matrices: &[E], cells: usize) -> [S::V; MAX_WORDS] {
+    let (in_word, mut square) = (4 / size_of::<L>(), [s.zero(); MAX_WORDS]);
     for (t, start) in (0..matrices.len()).step_by(cells).take(S::WORDS * in_word).enumerate() {
-        let words = s.shl::<u32>(s.read_words(&matrices[start..]), (t % in_word * 16) as u32);
+        let words = s.shl::<u32>(read_row::<S, E, L>(s, &matrices[start..]), (t % in_word * 16) as u32);
         square[t / in_word] = s.or(square[t / in_word], words);
     }
     square
 }
 
-/// Undoes [`gather`] for 32-bit lanes. It may also overwrite the start of the next of `matrices`.
+/// Undoes [`gather`] for 32-bit lanes that hold cells. It may also overwrite the start of the next of `matrices`.
 #[inline(always)]
 pub(super) fn scatter<S: Simd, E: Lane>(s: S, matrices: &mut [E], vectors: &[S::V], cells: usize) {
     s.enter(
         #[inline(always)]
         move || {
+            let together = cells_per_word::<E, u32>();
+            let width = together * S::WORDS;
             // From the last square back, so that what a store spills into the next matrix is overwritten.
-            for first in (0..cells).step_by(S::WORDS).rev() {
+            for first in (0..cells.div_ceil(width)).rev().map(|number| number * width) {
                 let mut square = [s.zero(); MAX_WORDS];
-                square[..S::WORDS].copy_from_slice(&vectors[first..][..S::WORDS]);
-                transpose(s, &mut square);
-                if first + (S::WORDS - 1) * cells + S::WORDS <= matrices.len() {
+                for part in 0..together {
+                    if first + part * S::WORDS < cells {
+                        let lanes = &vectors[first + part * S::WORDS..][..S::WORDS];
+                        for c in 0..S::WORDS {
+                            let at = part * S::WORDS + c;
+                            let cell = s.shl::<u32>(lanes[c], (at % together) as u32 * E::BITS);
+                            square[at / together] = s.or(square[at / together], cell);
+                        }
+                    }
+                }
+                s.transpose(&mut square);
+                if first + (S::WORDS - 1) * cells + width <= matrices.len() {
                     for t in 0..S::WORDS {
                         // SAFETY: the last of these stores has just been checked.
-                        unsafe { s.store_words(matrices.as_mut_ptr().add(first + t * cells), S::WORDS, square[t]) };
+                        unsafe { s.store(matrices.as_mut_ptr().add(first + t * cells), square[t]) };
                     }
                 } else {
                     for (t, start) in (first..matrices.len()).step_by(cells).take(S::WORDS).enumerate() {
-                        s.write_words(&mut matrices[start..], square[t]);
+                        s.write(&mut matrices[start..], square[t]);
                     }
                 }
             }

@@ -127,9 +127,8 @@ pub trait Field: Ring {
             self.apply(Op::Scale(inverse), cells, Source::Output, Source::Output);
             cells[..j - span.start].fill(Lane::ZERO);
             cells[j - span.start] = Lane::truncate(self.sub(1, inverse));
-            for run in pivots.rows[pivots.count..lines.len()].chunk_by(|i, next| i + 1 == *next) {
-                let rows = Line::matrix(&mut lines[run[0].into()..][..run.len()], span.clone());
-                self.subtract_multiples(rows, j - span.start, cells);
+            for run in pivots.unused_runs(lines.len()) {
+                self.subtract_multiples(Line::matrix(&mut lines[run], span.clone()), j - span.start, cells);
             }
         }
         pivots

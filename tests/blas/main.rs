@@ -7,6 +7,7 @@ mod common;
 mod arena;
 mod extremes;
 mod scalars;
+mod shares;
 mod wide;
 
 use mblas::cpu::Cpu;
@@ -26,10 +27,11 @@ width!(mb32);
 
 /// Both sides of every boundary between kernels, with primes, powers of two and other composites.
 #[rustfmt::skip]
-const MODULI: [u64; 44] = [
+const MODULI: [u64; 46] = [
     2, 3, 4, 13, 31, 37, 38, 63, 64, 65, 127, 128, 129, 251, 255, 256, 257, 4093, 9459, 9460, 32767, 32768, 32769,
     37838, 46341, 46342, 65521, 65535, 65536, 65537, 8388593, (1 << 24) - 1, 1 << 24, (1 << 24) + 1, 1 << 26,
-    (1 << 26) + 1, 619925131, 619925132, (1 << 31) - 1, 1 << 31, (1 << 31) + 1, 4026531840, 4294967291, 1 << 32,
+    (1 << 26) + 1, 619925131, 619925132, 1518500249, 1518500250, (1 << 31) - 1, 1 << 31, (1 << 31) + 1, 4026531840,
+    4294967291, 1 << 32,
 ];
 
 fn moduli<E>() -> Vec<u64> {

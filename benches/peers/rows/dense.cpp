@@ -158,6 +158,7 @@ const Family family([] {
 
     for (const uint64_t p : USUAL_PRIMES) {
         add_threads_row("rank", rank_task, p, 2048, 1.7);
+        add_loaded_row("rank", rank_task, p, 2048);
         for (const size_t n : {64, 256}) add_threads_row("rank", rank_task, p, n, NO_SLOWER);
         add_growth_rows("rank", rank_task, p, 2);
     }

@@ -11,6 +11,8 @@ constexpr double NO_SLOWER = 0.95;
 
 // Two threads against one.
 void add_threads_row(const char *name, const Task &task, uint64_t p, size_t n, double target);
+// The same while another thread keeps one core busy.
+void add_loaded_row(const char *name, const Task &task, uint64_t p, size_t n);
 
 // From n = 800 to 8000, the time per operation must not grow, and the workspace must stay within `squares` times
 // n^2 elements beyond the packing buffers.

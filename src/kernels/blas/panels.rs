@@ -6,7 +6,8 @@
 use super::raw_sums::{RawSums, Reduction, read_terms, right, terms_per_lane, terms_per_vector};
 use crate::element::{Element, by_width};
 use crate::kernels::across::Space;
-use crate::kernels::simd::{MAX_BYTES, Simd, dispatch, prefetch};
+use crate::kernels::simd::{ByteDot, MAX_BYTES, Simd, dispatch, prefetch};
+use crate::kernels::zp::{Centre, Zp};
 use crate::modulus::Modulus;
 use crate::view::{Mat, MatMut};
 
@@ -18,6 +19,12 @@ const MAX_TILE: usize = 4;
 /// The vectors in a panel's step. With those of a tile, their sums fill half the registers.
 const fn step_vectors<E>() -> usize {
     MAX_TILE / size_of::<E>()
+}
+
+/// Whether the vectors are centred, and the high halves of the products summed apart. That halves the multiplications,
+/// and pays where those do not accumulate.
+const fn carries<S: Simd, E: Element>() -> bool {
+    by_width!(E: 16 => matches!(S::BYTE_DOT, ByteDot::Pairs), 8 | 32 => false)
 }
 
 /// Where the cells lie on one instruction set.
@@ -75,14 +82,17 @@ impl Layout {
 
 /// Writes the two parts of x as a right factor, one to each half of `words`.
 pub(crate) fn prepare<E: Element>(modulus: &Modulus, words: &mut [u32], x: &[E]) {
-    dispatch!(extended modulus.cpu(), |s| prepare_on(s, words, x))
+    dispatch!(extended modulus.cpu(), |s| prepare_on(s, modulus, words, x))
 }
 
 #[inline(always)]
-fn prepare_on<S: Simd, E: Element>(s: S, words: &mut [u32], x: &[E]) {
+fn prepare_on<S: Simd, E: Element>(s: S, modulus: &Modulus, words: &mut [u32], x: &[E]) {
     let (first, second) = words.split_at_mut(words.len() / 2);
     for (v, x) in x.chunks(terms_per_vector::<S, E>()).enumerate() {
-        let parts = right::<S, E>(s, read_terms(s, x));
+        let parts = match carries::<S, E>() {
+            true => [Centre::<S, E>::new(s, modulus.p()).of(Zp::<S, E>::new(s, modulus).reduced(s.read(x))); 2],
+            false => right::<S, E>(s, read_terms(s, x)),
+        };
         s.write(&mut first[v * S::WORDS..], parts[0]);
         s.write(&mut second[v * S::WORDS..], parts[1]);
     }
@@ -145,6 +155,14 @@ struct Tile<'a, S, E> {
 impl<S: Simd, E: Element> Tile<'_, S, E> {
     #[inline(always)]
     fn sum<const N: usize>(self, digits: &mut [[S::V; 3]]) {
+        self.s.apart(
+            #[inline(always)]
+            move || self.sum_in_registers::<N>(digits),
+        )
+    }
+
+    #[inline(always)]
+    fn sum_in_registers<const N: usize>(self, digits: &mut [[S::V; 3]]) {
         let Self { s, block, vectors, stride, ahead, share } = self;
         let terms = terms_per_vector::<S, E>();
         let steps = block.chunks_exact(step_vectors::<E>() * terms);
@@ -166,7 +184,10 @@ impl<S: Simd, E: Element> Tile<'_, S, E> {
                 };
                 for v in 0..step_vectors::<E>() {
                     by_width!(E:
-                        8 | 16 => sums[t][v].add::<E>(s, rows[v], [low, high]),
+                        8 | 16 => match carries::<S, E>() {
+                            true => sums[t][v].add_carrying(s, rows[v], low),
+                            false => sums[t][v].add::<E>(s, rows[v], [low, high]),
+                        },
                         32 => sums[t][v].add::<E>(s, low, right::<S, E>(s, rows[v])),
                     )
                 }
@@ -175,7 +196,8 @@ impl<S: Simd, E: Element> Tile<'_, S, E> {
         let digits = &mut digits[..N * step_vectors::<E>()];
         for t in 0..N {
             for v in 0..step_vectors::<E>() {
-                digits[t * step_vectors::<E>() + v] = sums[t][v].digits::<E>(s);
+                digits[t * step_vectors::<E>() + v] =
+                    if carries::<S, E>() { sums[t][v].carried_digits(s) } else { sums[t][v].digits::<E>(s) };
             }
         }
     }

@@ -84,6 +84,21 @@ impl<S: Simd> RawSums<S> {
         }
     }
 
+    /// For centred 16-bit elements: the wrapping sum, and that of the high halves. Only p = 2^16 overflows a step, by a
+    /// multiple of p.
+    #[inline(always)]
+    pub(super) fn add_carrying(&mut self, s: S, left: S::V, right: S::V) {
+        let ([sums, _], [term, _]) = (&mut self.0, s.dot_shorts([s.zero(); 2], left, right));
+        sums.wrapped = s.pinned(s.add::<u32>(sums.wrapped, term));
+        sums.high = s.pinned(s.add::<u32>(sums.high, s.shr_i32(term, 16)));
+    }
+
+    /// Those sums as [`Self::digits`], of which the second is signed.
+    #[inline(always)]
+    pub(super) fn carried_digits(self, s: S) -> [S::V; 3] {
+        [self.0[0].low::<u16>(s), s.shl::<u32>(self.0[0].high, 8), s.zero()]
+    }
+
     /// [`Self::add`] for any `left`.
     #[inline(always)]
     pub(super) fn add_lanewise<E: Element>(&mut self, s: S, left: S::V, right: [S::V; 2]) {

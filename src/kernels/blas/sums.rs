@@ -45,8 +45,14 @@ pub(super) fn split_bytes<S: Simd>(s: S, x: S::V) -> [S::V; 2] {
 }
 
 /// Elements in one exact partial dot product. The total of their products fits 32 bits for bytes, and so do the totals
-/// of the products' halves for 16-bit elements.
-const DOT_SPAN: usize = 1 << 15;
+/// of the products' halves for 16-bit elements. An estimate errs by less than 3·2^48 for each, and so by less than 2^64.
+const DOT_SPAN: usize = 1 << 14;
+
+/// Whether products of words are estimated from those of their top 16 bits. That saves an instruction in ten where
+/// shifts are scarce.
+const fn estimates<S: Simd>() -> bool {
+    S::BYTES == 32
+}
 
 /// The state of one dot product. Unlike [`Sums`] it need not keep lanes apart, which allows shorter sequences.
 #[derive(Clone, Copy)]
@@ -71,7 +77,11 @@ impl<S: Simd> Dot<S> {
                 first.add::<E>(s, s.mul_lo::<u16>(x, y));
                 second.add::<E>(s, s.mul_hi_u16(x, y));
             },
-            32 => {
+            32 => if estimates::<S>() {
+                first.wrapped = s.add::<u64>(first.wrapped, s.mul_even_u32(x, y));
+                second.wrapped = s.add::<u64>(second.wrapped, s.mul_even_u32(s.odd_words(x), s.odd_words(y)));
+                first.high = s.add::<u32>(first.high, s.shr::<u32>(s.mul_hi_u16(x, y), 16));
+            } else {
                 first.add::<E>(s, s.mul_even_u32(x, y));
                 second.add::<E>(s, s.mul_even_u32(s.odd_words(x), s.odd_words(y)));
             },
@@ -125,7 +135,10 @@ impl<S: Simd> Dot<S> {
             },
             32 => {
                 let wrapped = total::<S, u64>(s.add::<u64>(first.wrapped, second.wrapped));
-                let high = total::<S, u64>(s.add::<u64>(first.high, second.high));
+                let high = match estimates::<S>() {
+                    true => total::<S, u32>(first.high) << 16,
+                    false => total::<S, u64>(s.add::<u64>(first.high, second.high)),
+                };
                 let low = wrapped.wrapping_sub(high << 32);
                 modulus.reduce(modulus.reduce(high + (low >> 32)) << 32 | low & 0xffff_ffff)
             },
@@ -184,7 +197,10 @@ pub(crate) fn dot<E: Element>(modulus: &Modulus, x: &[E], y: &[E]) -> u64 {
     let of_span = |x: &[E], y: &[E]| {
         by_width!(E:
             8 => dispatch!(extended modulus.cpu(), |s| dots::<_, E, 1, 4>(s, modulus, [x], y, None)[0]),
-            16 | 32 => dispatch!(modulus.cpu(), |s| dots::<_, E, 1, 2>(s, modulus, [x], y, None)[0]),
+            16 | 32 => dispatch!(modulus.cpu(), |s| match by_width!(E: 8 | 16 => false, 32 => x.len() >= 1024) {
+                true => dots::<_, E, 1, 4>(s, modulus, [x], y, None)[0],
+                false => dots::<_, E, 1, 2>(s, modulus, [x], y, None)[0],
+            }),
         )
     };
     x.chunks(DOT_SPAN).zip(y.chunks(DOT_SPAN)).fold(0, |sum, (x, y)| modulus.add(sum, of_span(x, y)))

@@ -5,7 +5,7 @@
 use super::rows::{Inputs, part, read, write};
 use crate::cpu::Gfni;
 use crate::element::{Element, Lane, by_width};
-use crate::kernels::simd::{Simd, dispatch};
+use crate::kernels::simd::{MAX_BYTES, Simd, dispatch};
 use crate::modulus::{Galois, map_words};
 use crate::view::{Mat, MatMut, Source};
 use bytemuck::{cast, cast_slice};
@@ -151,6 +151,30 @@ impl<'a, S: Simd, const W: usize> Maps<'a, S, W> {
         write(self.s, &mut z[at..at + count], sum);
     }
 
+    /// [`add_multiples`] down each group of columns in turn, which splits x only once. The one with the weights is last.
+    #[inline(always)]
+    fn add_short_multiples<E: Lane>(self, mut matrix: MatMut<E>, column: usize, x: &[E]) {
+        let (own, count) = (column / S::BYTES, x.len().div_ceil(S::BYTES));
+        for at in (own + 1..count).chain(0..own + 1).map(|group| group * S::BYTES) {
+            match x.get(at..at + S::BYTES) {
+                Some(whole) => self.add_down(&mut matrix, column, at, whole),
+                None => self.add_down(&mut matrix, column, at, &x[at..]),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn add_down<E: Lane>(self, matrix: &mut MatMut<E>, column: usize, at: usize, x: &[E]) {
+        let (maps, group) = (&mut [0; MOST_WORDS], self.regrouped(read(self.s, x)));
+        for i in 0..matrix.rows() {
+            let (row, mut sum) = (matrix.row_mut(i), [self.s.zero(); W]);
+            self.prepare(maps, row[column].widen());
+            self.add_product(&mut sum, maps, group);
+            let cells = &mut row[at..at + x.len()];
+            write(self.s, cells, self.with_addend(self.regrouped(sum), cells));
+        }
+    }
+
     /// [`multiply`] for R rows.
     #[inline(always)]
     fn tile<E: Lane, const R: usize>(self, space: &mut [u64], mut c: MatMut<E>, [a, b]: [Mat<E>; 2], keeps: bool) {
@@ -252,9 +276,13 @@ pub(crate) fn scale_add<E: Element>(field: &Galois, z: &mut [E], weight: u64, in
 
 /// Adds to each row of `matrix` its own cell in `column` times `x`.
 pub(crate) fn add_multiples<E: Element>(field: &Galois, mut matrix: MatMut<E>, column: usize, x: &[E]) {
-    with_maps!(field, E, |maps| for i in 0..matrix.rows() {
-        let row = matrix.row_mut(i);
-        maps.scale_add(row, row[column].widen(), (x.into(), Some(Source::Output)));
+    with_maps!(field, E, |maps| if size_of_val(x) <= 2 * MAX_BYTES {
+        maps.add_short_multiples(matrix, column, x)
+    } else {
+        for i in 0..matrix.rows() {
+            let row = matrix.row_mut(i);
+            maps.scale_add(row, row[column].widen(), (x.into(), Some(Source::Output)));
+        }
     })
 }
 

@@ -64,6 +64,21 @@ impl<E: Lane> Pivots<E> {
         Self { count: 0, rows, columns: [0; MAX_BLOCK], inverses: [E::ZERO; MAX_BLOCK] }
     }
 
+    /// The unused ones of so many rows, in runs of neighbours.
+    #[inline(always)]
+    pub(crate) fn unused_runs(&self, rows: usize) -> impl Iterator<Item = Range<usize>> {
+        let mut unused = &self.rows[self.count..rows];
+        std::iter::from_fn(move || {
+            let first = usize::from(*unused.first()?);
+            // They ascend, and most gaps are near the start.
+            let is_run = |len: usize| usize::from(unused[len - 1]) == first + len - 1;
+            let len =
+                if is_run(unused.len()) { unused.len() } else { (2..).take_while(|&len| is_run(len)).count() + 1 };
+            unused = &unused[len..];
+            Some(first..first + len)
+        })
+    }
+
     /// Takes the first unused row that is not zero in column j.
     #[inline(always)]
     pub fn take(&mut self, lines: &[Line], j: usize) -> Option<usize> {

@@ -1,20 +1,23 @@
-//! AVX2 with FMA and BMI.
+//! AVX2 with FMA and BMI, optionally with AVX-VNNI.
 
 use super::lanes::Lanes;
 use super::macros::{by_lane, instruction, operations};
-use super::vector::{ByteDot, Pairing, Simd};
+use super::vector::{ByteDot, MAX_WORDS, Pairing, Simd};
 use crate::element::Lane;
 use bytemuck::cast;
 use std::arch::x86_64::*;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Avx2(pub(super) ());
+pub(crate) struct Avx2<const VNNI: bool>(pub(super) ());
 
 type V = __m256i;
 
 instruction!(vpmuludq(a, b): V, ymm_reg, "avx2");
 instruction!(vpmuldq(a, b): V, ymm_reg, "avx2");
 instruction!(vpmulhuw(a, b): V, ymm_reg, "avx2");
+// Only `VNNI` reaches these. Without the prefix, the assembler would choose AVX-512's encoding.
+instruction!(vpdpbusd(sum, a, b): V, ymm_reg, "avx2", "{{vex}} ");
+instruction!(vpdpwssd(sum, a, b): V, ymm_reg, "avx2", "{{vex}} ");
 
 #[inline]
 #[target_feature(enable = "avx2")]
@@ -30,7 +33,7 @@ fn with_avx2<R>(body: impl FnOnce() -> R) -> R {
     body()
 }
 
-impl Avx2 {
+impl<const VNNI: bool> Avx2<VNNI> {
     #[inline(always)]
     fn saturates<L: Lane>() -> bool {
         by_lane!(L: 8 => true, 16 => true, 32 => false, 64 => false)
@@ -47,7 +50,7 @@ impl Avx2 {
     }
 }
 
-impl Lanes for Avx2 {
+impl<const VNNI: bool> Lanes for Avx2<VNNI> {
     type V = V;
 
     operations! {
@@ -138,10 +141,10 @@ impl Lanes for Avx2 {
 }
 
 // SAFETY: only `Token::new` makes a value, from features that include these instructions.
-unsafe impl Simd for Avx2 {
+unsafe impl<const VNNI: bool> Simd for Avx2<VNNI> {
     const MR: usize = 6;
-    const BYTE_DOT: ByteDot = ByteDot::Pairs;
-    const PAIRING: Pairing = Pairing::Whole;
+    const BYTE_DOT: ByteDot = if VNNI { ByteDot::UnsignedQuads } else { ByteDot::Pairs };
+    const PAIRING: Pairing = if VNNI { Pairing::None } else { Pairing::Whole };
 
     #[inline(always)]
     fn enter<R>(self, body: impl FnOnce() -> R) -> R {
@@ -171,9 +174,11 @@ unsafe impl Simd for Avx2 {
             cast(_mm256_blendv_pd(difference, cast(x), difference))
         }
         fn pinned(self, v: V) -> V { pinned(v) }
-        fn dot_bytes(self, sum: V, a: V, b: V) -> V { _mm256_add_epi16(sum, _mm256_maddubs_epi16(a, b)) }
+        fn dot_bytes(self, sum: V, a: V, b: V) -> V {
+            if VNNI { vpdpbusd(sum, a, b) } else { _mm256_add_epi16(sum, _mm256_maddubs_epi16(a, b)) }
+        }
         fn dot_shorts(self, sum: [V; 2], a: V, b: V) -> [V; 2] {
-            [_mm256_add_epi32(sum[0], _mm256_madd_epi16(a, b)), sum[1]]
+            [if VNNI { vpdpwssd(sum[0], a, b) } else { _mm256_add_epi32(sum[0], _mm256_madd_epi16(a, b)) }, sum[1]]
         }
         fn dot_words(self, sum: [V; 2], a: V, b: V, b_odd: V) -> [V; 2] {
             [_mm256_add_epi64(sum[0], vpmuldq(a, b)), _mm256_add_epi64(sum[1], vpmuldq(a, b_odd))]
@@ -192,6 +197,26 @@ unsafe impl Simd for Avx2 {
                 8 => _mm256_permutevar8x32_epi32(_mm256_shuffle_epi8(a, self.splat(0x0c08_0400_u32)), self.splat(4_u64 << 32)),
                 16 => _mm256_permute4x64_epi64::<0x08>(_mm256_shuffle_epi8(a, self.splat(0x0d0c_0908_0504_0100_u64))),
                 32 => a)
+        }
+    }
+
+    /// Two rounds within the halves of the vectors, and only one across them.
+    #[inline(always)]
+    fn transpose(self, square: &mut [V; MAX_WORDS]) {
+        // SAFETY: `self` proves the features.
+        unsafe {
+            for _ in 0..2 {
+                let before = *square;
+                for (at, from) in [(0, 0), (2, 1), (4, 4), (6, 5)] {
+                    square[at] = _mm256_unpacklo_epi32(before[from], before[from + 2]);
+                    square[at + 1] = _mm256_unpackhi_epi32(before[from], before[from + 2]);
+                }
+            }
+            for i in 0..4 {
+                let (upper, lower) = (square[i], square[i + 4]);
+                square[i] = _mm256_permute2x128_si256::<0x20>(upper, lower);
+                square[i + 4] = _mm256_permute2x128_si256::<0x31>(upper, lower);
+            }
         }
     }
 

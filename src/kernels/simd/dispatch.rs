@@ -15,7 +15,9 @@ pub(crate) enum Token {
     #[cfg(target_arch = "aarch64")]
     NeonDot(Neon<true>),
     #[cfg(target_arch = "x86_64")]
-    Avx2(Avx2),
+    Avx2(Avx2<false>),
+    #[cfg(target_arch = "x86_64")]
+    Avx2Vnni(Avx2<true>),
     #[cfg(target_arch = "x86_64")]
     Avx512(Avx512<false>),
     #[cfg(target_arch = "x86_64")]
@@ -36,7 +38,9 @@ impl Token {
             #[cfg(target_arch = "x86_64")]
             (Level::Avx512 | Level::Avx512Vnni | Level::Avx512Ifma, _) => Self::Avx512(Avx512(())),
             #[cfg(target_arch = "x86_64")]
-            (Level::Avx2, _) => Self::Avx2(Avx2(())),
+            (Level::Avx2Vnni, true) => Self::Avx2Vnni(Avx2(())),
+            #[cfg(target_arch = "x86_64")]
+            (Level::Avx2 | Level::Avx2Vnni, _) => Self::Avx2(Avx2(())),
             _ => Self::Portable(Portable),
         }
     }
@@ -50,7 +54,7 @@ macro_rules! dispatch {
         dispatch!(@arms $cpu, false, $s, $body, [], [Neon], [Avx2 Avx512])
     };
     (extended $cpu:expr, |$s:ident| $body:expr) => {
-        dispatch!(@arms $cpu, true, $s, $body, [Portable], [Neon NeonDot], [Avx2 Avx512 Avx512Vnni])
+        dispatch!(@arms $cpu, true, $s, $body, [Portable], [Neon NeonDot], [Avx2 Avx2Vnni Avx512 Avx512Vnni])
     };
     (@arms $cpu:expr, $extensions:expr, $s:ident, $body:expr, [$($any:ident)*], [$($arm:ident)*], [$($x86:ident)*]) => {{
         use $crate::kernels::simd::{dispatch::Token, vector::Simd};

@@ -39,13 +39,13 @@ macro_rules! instruction {
             result
         }
     };
-    ($name:ident(sum, a, b): $v:ty, $class:ident, $features:literal) => {
+    ($name:ident(sum, a, b): $v:ty, $class:ident, $features:literal $(, $prefix:literal)?) => {
         #[inline]
         #[target_feature(enable = $features)]
         fn $name(mut sum: $v, a: $v, b: $v) -> $v {
             // SAFETY: the instruction is enabled and only uses these registers.
             unsafe {
-                std::arch::asm!(concat!(stringify!($name), " {}, {}, {}"), inout($class) sum, in($class) a,
+                std::arch::asm!(concat!($($prefix,)? stringify!($name), " {}, {}, {}"), inout($class) sum, in($class) a,
                     in($class) b, options(pure, nomem, nostack, preserves_flags));
             }
             sum

@@ -19,4 +19,4 @@ pub(crate) mod vector;
 pub(crate) use dispatch::dispatch;
 pub(crate) use lanes::{Lanes, MAGIC, Twice};
 pub(crate) use portable::Portable;
-pub(crate) use vector::{ByteDot, MAX_BYTES, Pairing, Simd, prefetch, total};
+pub(crate) use vector::{ByteDot, MAX_BYTES, MAX_WORDS, Pairing, Simd, prefetch, total};

@@ -7,6 +7,7 @@ use bytemuck::Pod;
 
 /// The size of the widest vector.
 pub(crate) const MAX_BYTES: usize = 64;
+pub(crate) const MAX_WORDS: usize = MAX_BYTES / 4;
 
 /// How an instruction set multiplies bytes in [`Simd::dot_bytes`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +52,12 @@ pub(crate) unsafe trait Simd: Lanes {
     /// Calls `body` in a function of its own, compiled for this instruction set.
     fn enter<R>(self, body: impl FnOnce() -> R) -> R;
 
+    /// The same from a kernel, into which the compiler may merge that function. This one has all the registers.
+    #[inline(never)]
+    fn apart<R>(self, body: impl FnOnce() -> R) -> R {
+        self.enter(body)
+    }
+
     /// The lowest bit of each byte, the first byte's in bit 0.
     fn low_bits(self, a: Self::V) -> u64;
     /// Bytes of 0 or 1: the inverse of [`Self::low_bits`].
@@ -81,6 +88,23 @@ pub(crate) unsafe trait Simd: Lanes {
     #[inline(always)]
     fn pinned(self, v: Self::V) -> Self::V {
         v
+    }
+
+    /// Transposes the first [`Self::WORDS`] vectors as a square of 32-bit lanes.
+    #[inline(always)]
+    fn transpose(self, square: &mut [Self::V; MAX_WORDS]) {
+        // Each round rotates a word's index by a bit.
+        macro_rules! rounds {
+            ($($side:literal)*) => {$(
+                if Self::WORDS >= $side {
+                    let (before, half) = (*square, Self::WORDS / 2);
+                    for i in 0..half {
+                        [square[i], square[half + i]] = self.separate_halves(before[2 * i], before[2 * i + 1]);
+                    }
+                }
+            )*};
+        }
+        rounds!(2 4 8 16);
     }
 
     /// Each 16-bit lane of `a` with the same lane of `b` above it, in an order that [`Self::unzip_shorts`] undoes.

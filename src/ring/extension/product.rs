@@ -38,7 +38,7 @@ impl<E: Element> Extension<'_, E> {
         }
         let threads = cx.threads_for(nanoseconds);
         match method {
-            Method::Planes => self.by_planes(cx, threads, c, [a, b], scalars),
+            Method::Planes => self.by_planes(cx, (threads, nanoseconds), c, [a, b], scalars),
             _ => self.by_rows(cx, threads, c, [a, b], scalars),
         }
     }
@@ -56,7 +56,7 @@ impl<E: Element> Extension<'_, E> {
         const MOST_ROWS: usize = 64;
         const MOST_TERMS: usize = 256;
         let (m, n, k) = (c.rows(), c.cols(), a.cols());
-        let (height, width) = blas::grid(m, n, threads, (4, 64));
+        let (height, width) = blas::Shares::new((m, n), threads, 0.0, (4, 64)).largest();
         let widest = (BLOCK_BYTES / size_of::<E>() / k.min(MOST_TERMS)).next_multiple_of(64);
         // α·(A·B + (β/α)·C) needs no multiple of A.
         let ratio = if alpha == 1 { beta } else { self.mul(beta, self.inv(alpha).expect("α is not 0")) };
@@ -79,13 +79,15 @@ impl<E: Element> Extension<'_, E> {
     }
 
     fn by_planes(
-        &self, cx: &Context, threads: usize, mut c: MatMut<E>, [a, b]: [Mat<E>; 2], Scalars { alpha, beta }: Scalars,
+        &self, cx: &Context, (threads, nanoseconds): (usize, f64), mut c: MatMut<E>, [a, b]: [Mat<E>; 2],
+        Scalars { alpha, beta }: Scalars,
     ) -> Result<()> {
         let (field, (m, n, k)) = (self.field, (c.rows(), c.cols(), a.cols()));
         let weights: Vec<Digits> =
             try_collect(field.formula.iter().map(|term| field.plain.digits(self.mul(term.weight, alpha))))?;
         let sum = (&weights[..], beta != 0);
-        let (height, width) = blas::grid(m, n, threads, (64, if self.is_binary() { STRIP } else { 64 }));
+        let shares = blas::Shares::new((m, n), threads, nanoseconds, (64, if self.is_binary() { STRIP } else { 64 }));
+        let (height, width) = shares.largest();
         let residues = (!self.is_binary()).then(|| Residues::new::<E>(field, (m.min(height), n.min(width), k)));
         let slot_bytes = match &residues {
             Some(residues) => residues.workspace_bytes::<E>(),
@@ -94,7 +96,7 @@ impl<E: Element> Extension<'_, E> {
         let mut scratch = cx.scratch(threads * slot_bytes)?;
         self.scale_addend(cx, c.reborrow(), beta)?;
         let slots = scratch.as_mut_slice::<u8>()[..threads * slot_bytes].chunks_exact_mut(slot_bytes);
-        cx.for_each_with(slots, c.tiles(height, width), |cx, slot, (i, j, c)| {
+        cx.for_each_with(slots, shares.cut(c), |cx, slot, (i, j, c)| {
             let factors = [a.block(i..i + c.rows(), ..), b.block(.., j..j + c.cols())];
             match &residues {
                 Some(residues) => residues.multiply(cx, c, factors, sum, slot),

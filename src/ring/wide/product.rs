@@ -71,10 +71,10 @@ impl Leaves<'_> {
         if self.slots.len() == self.slot_bytes {
             return direct.multiply(c, a, b, scalars, self.slots, &|work| cx.advance(work));
         }
-        let threads = cx.threads_for(m as f64 * n as f64 * a.cols() as f64 / direct.rate());
-        let slots = self.slots.chunks_exact_mut(self.slot_bytes).take(threads);
-        let (height, width) = blas::grid(m, n, slots.len(), direct.tile);
-        cx.for_each_with(slots, c.tiles(height, width), |cx, slot, (i, j, c)| {
+        let nanoseconds = m as f64 * n as f64 * a.cols() as f64 / direct.rate();
+        let slots = self.slots.chunks_exact_mut(self.slot_bytes).take(cx.threads_for(nanoseconds));
+        let shares = blas::Shares::new((m, n), slots.len(), nanoseconds, direct.tile);
+        cx.for_each_with(slots, shares.cut(c), |cx, slot, (i, j, c)| {
             let (a, b) = (a.block(i..i + c.rows(), ..), b.block(.., j..j + c.cols()));
             direct.multiply(c, a, b, scalars, slot, &|work| cx.advance(work))
         })

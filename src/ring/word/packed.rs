@@ -27,7 +27,7 @@ fn for_each_panel<E: Element>(
 ) -> Result<()> {
     let (count, m) = (z.rows(), z.cols());
     let threads = cx.threads_for(m as f64 * terms as f64 * count as f64 / per_nanosecond);
-    cx.for_each(threads, z.tiles(count, m.div_ceil(threads).next_multiple_of(height)), |cx, (_, first, z)| {
+    cx.for_each(threads, z.tiles(count, m.div_ceil(8 * threads).next_multiple_of(height)), |cx, (_, first, z)| {
         z.tiles(count, height).try_for_each(|(_, i, z)| {
             task(z, (first + i) / height);
             cx.advance(count * height * terms)

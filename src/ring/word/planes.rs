@@ -9,6 +9,7 @@ use crate::modulus::Modulus;
 use crate::runtime::{Buffer, Context, TryVec, try_filled};
 use crate::view::{Mat, Matrix};
 use bytemuck::{cast_slice, cast_slice_mut};
+use std::mem::replace;
 use std::ops::Range;
 
 /// The cells of one row in one strip.
@@ -29,8 +30,9 @@ struct Panel<const P: usize> {
     /// The pivots' columns, and how many they are.
     columns: u64,
     count: usize,
-    /// For each of those columns, the combination of rows that has 1 there, counted from the first pivot's.
-    sums: [[u64; P]; 64],
+    /// For each of those columns, the combination of rows that has 1 there, counted from the first pivot's. There
+    /// are none if the rows are reduced already.
+    sums: Option<[[u64; P]; 64]>,
     /// Whether finding them has negated the determinant.
     negates: bool,
 }
@@ -84,24 +86,24 @@ impl<const P: usize> Planes<P> {
     fn find_pivots(
         &mut self, (w, n): (usize, usize), first: usize, mut moved: impl FnMut(usize, usize) -> Result<()>,
     ) -> Result<Panel<P>> {
-        let (mut panel, mut reduced) =
-            (Panel { columns: 0, count: 0, sums: [[0; P]; 64], negates: false }, [[0; P]; 64]);
+        let (mut panel, mut reduced) = (Panel { columns: 0, count: 0, sums: None, negates: false }, [[0; P]; 64]);
+        let sums = panel.sums.insert([[0; P]; 64]);
         for i in first..self.rows {
             let (mut word, mut sum) = (self.get(i, w), ones(1 << panel.count));
             let weights = negated(word);
             for j in set_bits(support(word) & panel.columns) {
                 let weight = if P == 1 { [u64::MAX; P] } else { spread(weights, j) };
-                (word, sum) = (add(word, times(weight, reduced[j])), add(sum, times(weight, panel.sums[j])));
+                (word, sum) = (add(word, times(weight, reduced[j])), add(sum, times(weight, sums[j])));
             }
             let Some(column) = set_bits(support(word)).next() else { continue };
             // The pivot is its own inverse.
             let pivot = spread(word, column);
             (word, sum) = (times(pivot, word), times(pivot, sum));
-            for (other, other_sum) in reduced.iter_mut().zip(&mut panel.sums) {
+            for (other, other_sum) in reduced.iter_mut().zip(&mut *sums) {
                 let weight = spread(negated(*other), column);
                 (*other, *other_sum) = (add(*other, times(weight, word)), add(*other_sum, times(weight, sum)));
             }
-            (reduced[column], panel.sums[column]) = (word, sum);
+            (reduced[column], sums[column]) = (word, sum);
             let place = first + panel.count;
             if i != place {
                 self.lines.chunks_mut(self.rows).for_each(|strip| strip.swap(place, i));
@@ -139,17 +141,23 @@ impl<const P: usize> Planes<P> {
         /// Lines of one plane that one thread updates in a nanosecond. Two planes take four times as long.
         const SPEED: f64 = 0.2;
         let (cpu, cols, weights) = (self.modulus.cpu(), self.cols, &self.weights[rows.clone()]);
-        let sums = panel.sums.map(|sum| sum.map(indices_of));
+        let sums = panel.sums.map(|sums| sums.map(|sum| sum.map(indices_of)));
         let strips = self.lines.chunks_mut(self.rows).enumerate().filter(|&(t, _)| wanted(t));
         let count = (0..cols.div_ceil(STRIP)).filter(|&t| wanted(t)).count();
         let threads = cx.threads_for((P * P * count * rows.len()) as f64 / SPEED).min(count);
         #[repr(align(64))]
         struct Space<const P: usize>([[Line<P>; 64]; 2], [[u64; TABLE_WORDS]; P]);
-        cx.for_each(threads, strips, |cx, (t, strip)| {
-            let Space([sources, reduced], tables) = &mut Space([[[[0; WORDS]; P]; 64]; 2], [[0; TABLE_WORDS]; P]);
-            sources[..panel.count].swap_with_slice(&mut strip[first..first + panel.count]);
+        let spaces = (0..threads.max(1)).map(|_| Space([[[[0; WORDS]; P]; 64]; 2], [[0; TABLE_WORDS]; P]));
+        cx.for_each_with(spaces, strips, |cx, Space([sources, reduced], tables), (t, strip)| {
             let (width, tables) = (STRIP.min(cols - t * STRIP), tables.as_flattened_mut());
-            bits::add_product(cpu, cast_slice_mut(reduced), &sums, cast_slice(sources), width, tables);
+            let pivots = strip[first..first + panel.count].iter_mut().map(|line| replace(line, [[0; WORDS]; P]));
+            if let Some(sums) = &sums {
+                sources.iter_mut().zip(pivots).for_each(|(source, line)| *source = line);
+                reduced.fill([[0; WORDS]; P]);
+                bits::add_product(cpu, cast_slice_mut(reduced), sums, cast_slice(sources), width, tables);
+            } else {
+                set_bits(panel.columns).zip(pivots).for_each(|(j, line)| reduced[j] = line);
+            }
             bits::add_product(
                 cpu,
                 cast_slice_mut(&mut strip[rows.clone()]),
@@ -184,9 +192,7 @@ impl<const P: usize> Planes<P> {
         let end = has_free.iter().rposition(|&has| has).map_or(0, |t| (t + 1) * WORDS);
         for (w, &(columns, first)) in panels.iter().enumerate().take(end).rev() {
             if columns != 0 && first > 0 {
-                let mut panel =
-                    Panel { columns, count: columns.count_ones() as usize, sums: [[0; P]; 64], negates: false };
-                set_bits(columns).enumerate().for_each(|(t, j)| panel.sums[j] = ones(1 << t));
+                let panel = Panel { columns, count: columns.count_ones() as usize, sums: None, negates: false };
                 self.weigh(w, 0..first, columns);
                 self.keep(first, columns);
                 self.update(cx, &|t| t >= w / WORDS && has_free[t], first, 0..first + panel.count, &panel)?;

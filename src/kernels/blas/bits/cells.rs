@@ -105,9 +105,13 @@ pub(crate) fn pack<E: Element, const P: usize>(
         dispatch!(modulus.cpu(), |s| {
             let zp = Zp::new(s, modulus);
             for i in 0..x.rows() {
-                for (w, cells) in x.row(i).chunks(64).enumerate() {
+                let (words, rest) = x.row(i).as_chunks::<64>();
+                for (w, cells) in words.iter().enumerate() {
                     prefetch_word(x, i + ROWS_AHEAD, w);
                     put(first + i, w, residues(zp, cells));
+                }
+                if !rest.is_empty() {
+                    put(first + i, words.len(), residues(zp, rest));
                 }
             }
         });
@@ -141,6 +145,12 @@ fn unpack_rows<S: Simd, E: Element, const P: usize>(
     for (i, line) in lines[..c.rows()].iter().enumerate() {
         for w in 0..c.cols().div_ceil(64) {
             prefetch_word(c.view(), i + ROWS_AHEAD, w);
+        }
+        if let (1, 0, Some(whole)) = (alpha, beta, c.row_mut(i).first_chunk_mut::<STRIP>()) {
+            for (w, cells) in whole.as_chunks_mut::<64>().0.iter_mut().enumerate() {
+                join(zp.s, cells, &std::array::from_fn::<_, P, _>(|q| line[q][w]), E::ZERO);
+            }
+            continue;
         }
         for (w, cells) in c.row_mut(i).chunks_mut(64).take(WORDS).enumerate() {
             let mut planes = times(std::array::from_fn(|q| line[q][w]), constant::<P>(alpha));

@@ -1,7 +1,7 @@
 //! The method of the Four Russians: tables of all sums of a few rows of B.
 
 use super::digits::{add_lanes, negated};
-use crate::kernels::simd::{MAX_BYTES, Simd};
+use crate::kernels::simd::{Lanes, MAX_BYTES, Simd, Twice};
 use bytemuck::{cast_slice, cast_slice_mut};
 
 /// Columns of C in one pass: the bits of the widest vector. A row of a strip has this many words in each plane.
@@ -35,29 +35,45 @@ impl Indices {
     }
 }
 
-/// c += a·b on one strip, a vector of columns at a time.
+/// c += a·b on one strip.
 #[inline(always)]
 pub(super) fn four_russians<S: Simd, const P: usize>(
     s: S, c: &mut [u64], a: &[[Indices; P]], b: &[u64], columns: usize, tables: &mut [u64],
 ) {
-    let (c, b) = (cast_slice_mut::<_, S::V>(c), cast_slice::<_, S::V>(b));
-    let (across, tables) = (MAX_BYTES / S::BYTES, &mut cast_slice_mut::<_, S::V>(tables)[..(P * TABLES) << TABLE_BITS]);
+    // Loads set the pace, and two vectors share those of an index. With two planes their tables would not fit the cache.
+    if const { P == 1 && S::BYTES < MAX_BYTES } && columns > 8 * S::BYTES {
+        in_spans(Twice(s), c, a, b, columns, tables)
+    } else {
+        in_spans(s, c, a, b, columns, tables)
+    }
+}
+
+/// The same, one vector of `L` after another.
+#[inline(always)]
+fn in_spans<L: Lanes, const P: usize>(
+    s: L, c: &mut [u64], a: &[[Indices; P]], b: &[u64], columns: usize, tables: &mut [u64],
+) {
+    let (c, b, bytes) = (cast_slice_mut::<_, L::V>(c), cast_slice::<_, L::V>(b), size_of::<L::V>());
+    let (across, tables) = (MAX_BYTES / bytes, &mut cast_slice_mut::<_, L::V>(tables)[..(P * TABLES) << TABLE_BITS]);
     let rows = c.len() / (P * across);
-    let line = |cells: &[S::V], v: usize| -> [S::V; P] { std::array::from_fn(|q| cells[q * across + v]) };
-    for v in 0..columns.div_ceil(8 * S::BYTES) {
+    let line = |cells: &[L::V], v: usize| -> [L::V; P] { std::array::from_fn(|q| cells[q * across + v]) };
+    for v in 0..columns.div_ceil(8 * bytes) {
         for (words, b) in a.chunks_exact(rows).zip(b.chunks_exact(64 * P * across)) {
             // The planes of an entry lie a whole set of tables apart, so that one index serves both.
             for t in 0..TABLES {
-                let mut sums = [[s.zero(); P]; 1 << TABLE_BITS];
+                let mut terms = [[s.zero(); P]; TABLE_BITS];
                 for bit in 0..TABLE_BITS {
-                    let row = line(&b[(t * TABLE_BITS + bit) * P * across..], v);
-                    for lower in 0..1 << bit {
-                        sums[(1 << bit) + lower] = add_lanes(s, sums[lower], row);
-                    }
+                    terms[bit] = line(&b[(t * TABLE_BITS + bit) * P * across..], v);
                 }
-                for q in 0..P {
-                    for (entry, sum) in tables[(q * TABLES + t) << TABLE_BITS..].iter_mut().zip(&sums) {
-                        *entry = sum[q];
+                let zero = [s.zero(); P];
+                let low = [zero, terms[0], terms[1], add_lanes(s, terms[0], terms[1])];
+                let high = [zero, terms[2], terms[3], add_lanes(s, terms[2], terms[3])];
+                for h in 0..4 {
+                    for l in 0..4 {
+                        let sum = add_lanes(s, high[h], low[l]);
+                        for q in 0..P {
+                            tables[((q * TABLES + t) << TABLE_BITS) + 4 * h + l] = sum[q];
+                        }
                     }
                 }
             }
@@ -67,11 +83,10 @@ pub(super) fn four_russians<S: Simd, const P: usize>(
                 sums[0] = line(c, v);
                 for t in 0..TABLES {
                     for (sum, indices) in sums.iter_mut().zip(indices) {
-                        let (offset, mut entry) = (usize::from(indices.0[t % 2][t / 2]) * (S::BYTES / 8), *sum);
+                        let (offset, mut entry) = (usize::from(indices.0[t % 2][t / 2]) * (bytes / 8), *sum);
                         for q in 0..P {
                             // SAFETY: an index is 8 times a number below 16, so this is a vector of table t.
-                            entry[q] =
-                                unsafe { s.load(tables.as_ptr().add((q * TABLES + t) << TABLE_BITS).byte_add(offset)) };
+                            entry[q] = unsafe { *tables.as_ptr().add((q * TABLES + t) << TABLE_BITS).byte_add(offset) };
                         }
                         *sum = add_lanes(s, *sum, entry);
                     }

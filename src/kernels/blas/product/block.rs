@@ -126,10 +126,10 @@ impl<S: Simd, E: Element> Visitor<S> for PackB<'_, S, E> {
 }
 
 /// The tiles of a batch, which has this many `vectors` of columns.
-struct Multiply<'a, S: Simd> {
-    first: Tile<'a, S>,
-    vectors: usize,
-    sums: &'a mut [Sums<S>],
+pub(super) struct Multiply<'a, S: Simd> {
+    pub first: Tile<'a, S>,
+    pub vectors: usize,
+    pub sums: &'a mut [Sums<S>],
 }
 
 impl<S: Simd> Visitor<S> for Multiply<'_, S> {

@@ -38,15 +38,23 @@ pub(super) fn words<S: Simd>(tile: Tile<S>, out: &mut Sums<S>) {
     let (s, operands) = (tile.s, tile.plane(0, 4));
     for v in tile.vectors() {
         let mut sums = [[s.zero(); 2]; MAX_MR];
-        for step in operands.steps(ALL) {
-            let b = step.b(v);
-            let b_odd = s.odd_words(b);
-            for (r, sum) in sums[..S::MR].iter_mut().enumerate() {
-                *sum = s.dot_words(*sum, step.a(r), b, b_odd);
-            }
-        }
+        add_words(s, operands, (ALL, v), &mut sums);
         for r in 0..S::MR {
             [out[0][r][v], out[2][r][v]] = s.word_sums(sums[r]);
+        }
+    }
+}
+
+/// Adds these steps of one vector of columns.
+#[inline(always)]
+pub(super) fn add_words<S: Simd>(
+    s: S, operands: Operands<S>, (steps, v): (Range<usize>, usize), sums: &mut [[S::V; 2]; MAX_MR],
+) {
+    for step in operands.steps(steps) {
+        let b = step.b(v);
+        let b_odd = s.odd_words(b);
+        for (r, sum) in sums[..S::MR].iter_mut().enumerate() {
+            *sum = s.dot_words(*sum, step.a(r), b, b_odd);
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod block;
 mod finish;
+mod inner_loop;
 mod microkernels;
 mod operands;
 mod pack;

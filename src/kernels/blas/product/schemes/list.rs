@@ -6,7 +6,7 @@ use super::digits::Digits;
 use super::doubles::Doubles;
 use super::shorts::Shorts;
 use super::toom::Toom;
-use super::words::{SmallWords, Words};
+use super::words::{CarriedWords, SmallWords, Words};
 use super::wrapped::{WrappedShorts, WrappedWords};
 use crate::element::Element;
 use crate::kernels::blas::product::scheme::Scheme;
@@ -67,4 +67,16 @@ macro_rules! schemes {
 }
 
 // The fastest first.
-schemes!(Bytes, Shorts, CarriedShorts, WrappedShorts, Doubles, Digits, SmallWords, Toom, Words, WrappedWords);
+schemes!(
+    Bytes,
+    Shorts,
+    CarriedShorts,
+    WrappedShorts,
+    Doubles,
+    Digits,
+    SmallWords,
+    Toom,
+    Words,
+    CarriedWords,
+    WrappedWords
+);

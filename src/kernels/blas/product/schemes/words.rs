@@ -1,11 +1,12 @@
 //! One plane of words, with 64-bit sums.
 
+use super::wrapped::WrappedWords;
 use crate::kernels::blas::product::microkernels;
 use crate::kernels::blas::product::operands::{ALL, Sums, Tile};
 use crate::kernels::blas::product::scheme::{Residues, Scheme};
 use crate::kernels::blas::product::setup::{Bound, MAX_MR, MAX_PLANES, Planes, Request};
 use crate::kernels::blas::product::vectors::{Reading, Total, Vectors};
-use crate::kernels::simd::{ByteDot, Lanes, Pairing, Simd};
+use crate::kernels::simd::{ByteDot, Lanes, MAX_BYTES, Pairing, Simd, Twice};
 
 const HALVES: Reading = Reading::Digits { weights: [1 << 32, 0], first_is_signed: false };
 
@@ -41,12 +42,74 @@ impl<S: Simd> Scheme<S> for Words {
     }
 }
 
+/// Centred words whose sums over a span of terms are exact. Their total wraps, and that of their top bits tells how often.
+pub(super) struct CarriedWords;
+
+impl CarriedWords {
+    /// The bits of a span's sum that are left out of the estimate.
+    const LOW_BITS: u32 = 40;
+    /// With fewer terms in a span, a plane of estimates is faster.
+    const LEAST_SPAN: usize = 16;
+}
+
+impl<S: Simd> Scheme<S> for CarriedWords {
+    /// Elsewhere the estimates are bytes, or another scheme serves.
+    const EXISTS: bool = matches!(S::PAIRING, Pairing::Whole);
+    const ABOVE: u64 = 1 << 24;
+    const PLANES: Planes = [4, 0, 0, 0, 0];
+    const COST: usize = 9;
+
+    /// At most 32 spans of 24 top bits fit the estimate.
+    #[inline(always)]
+    fn bound(request: Request) -> Option<Bound> {
+        let span = (i64::MAX as u64 / (request.half() * request.half())) as usize;
+        (span >= Self::LEAST_SPAN && !request.pairs).then(|| Bound {
+            span,
+            scale_squared: (1_u64 << Self::LOW_BITS) as f64,
+            ..Bound::new(<Self as Scheme<S>>::PLANES, 32 * Self::LEAST_SPAN as u64)
+        })
+    }
+
+    #[inline(always)]
+    fn multiply(tile: Tile<S>, out: &mut Sums<S>) {
+        let (s, operands, span) = (tile.s, tile.plane(0, 4), tile.setup.bound.span);
+        for v in tile.vectors() {
+            let (mut totals, mut first) = ([[[s.zero(); 2]; 2]; MAX_MR], 0);
+            while first < operands.len() {
+                let mut sums = [[s.zero(); 2]; MAX_MR];
+                microkernels::add_words(s, operands, (first..first + span, v), &mut sums);
+                first += span;
+                // The compiler must leave the totals in memory, and the registers to the sums.
+                let totals = std::hint::black_box(&mut totals);
+                for r in 0..S::MR {
+                    let ([wrapped, estimate], sum) = (&mut totals[r], sums[r]);
+                    *wrapped = Twice(s).add::<u64>(*wrapped, sum);
+                    estimate[0] = s.add::<u32>(estimate[0], s.shr_i32(s.word_sums(sum)[1], Self::LOW_BITS - 32));
+                }
+            }
+            for r in 0..S::MR {
+                [out[0][r][v], out[2][r][v]] = s.word_sums(totals[r][0]);
+                out[1][r][v] = totals[r][1][0];
+            }
+        }
+    }
+
+    fn reading(bound: &Bound) -> Reading {
+        <WrappedWords as Scheme<S>>::reading(bound)
+    }
+
+    #[inline(always)]
+    fn total<L: Lanes>(vectors: Vectors<L>, sums: [L::V; 3]) -> Total<L::V> {
+        <WrappedWords as Scheme<S>>::total(vectors, sums)
+    }
+}
+
 /// Words below 2^26, not centred, for IFMA.
 pub(super) struct SmallWords;
 
 impl<S: Simd> Scheme<S> for SmallWords {
-    /// Every CPU with IFMA has VNNI.
-    const EXISTS: bool = matches!(S::BYTE_DOT, ByteDot::UnsignedQuads);
+    /// Every CPU with AVX-512's IFMA has its VNNI.
+    const EXISTS: bool = S::BYTES == MAX_BYTES && matches!(S::BYTE_DOT, ByteDot::UnsignedQuads);
     const ABOVE: u64 = 1 << 24;
     const PLANES: Planes = [4, 0, 0, 0, 0];
     const COST: usize = 9;
