@@ -12,7 +12,7 @@ mod packed;
 mod panel;
 mod pattern;
 mod pluq;
-pub(crate) mod small;
+pub mod small;
 mod start;
 mod stored;
 mod substitute;

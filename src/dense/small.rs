@@ -1,10 +1,12 @@
 //! Matrices that fit a window on the stack. They need no context, and at most one inverse: each pivot multiplies the
 //! rows below it instead.
 //!
-//! Each function gives `None` for operands that it does not serve. All but the product need a field.
+//! Each function gives `None` for operands that it does not serve. All but the product and the characteristic
+//! polynomial need a field.
 
 use crate::blas::{self, Arithmetic, Op, Scalars, invert_all};
 use crate::element::Lane;
+use crate::kernels::ring::berkowitz::{self, MAX_BORDERED, Sums};
 use crate::kernels::ring::minors::{Expansion, MAX_EXPANDED, expand};
 use crate::kernels::ring::window::WINDOW_BYTES;
 use crate::ring::{Field, Line, Pivots, Ring};
@@ -61,6 +63,30 @@ fn expanded<F: Field, const N: usize>(field: &F, a: Mat<F::Cell>) -> u64 {
     let n = N.isqrt();
     assert!((a.rows(), a.cols()) == (n, n));
     expand(field, &std::array::from_fn::<_, N, _>(|t| residue(field, a.get(t / n, t % n))))
+}
+
+impl<R: Arithmetic> Sums for &R {
+    type X = u64;
+
+    #[inline(always)]
+    fn less_products(self, first: u64, terms: impl Iterator<Item = (u64, u64)>) -> u64 {
+        self.sub(first, self.products(terms))
+    }
+
+    #[inline(always)]
+    fn products(self, terms: impl Iterator<Item = (u64, u64)>) -> u64 {
+        self.sum_of_products(terms.map(|(x, y)| (Lane::truncate(x), Lane::truncate(y))))
+    }
+}
+
+/// The n + 1 coefficients of det(x·I − A), constant term first.
+#[inline(never)]
+pub fn characteristic_polynomial<R: Arithmetic>(ring: &R, f: &mut [R::Cell], a: Mat<R::Cell>) -> Option<()> {
+    let n = Some(a.rows()).filter(|&n| n <= MAX_BORDERED)?;
+    assert!((a.cols(), f.len()) == (n, n + 1));
+    let found = berkowitz::coefficients(&{ *ring }, n, |i, j| a.get(i, j).widen());
+    f.iter_mut().rev().zip(found).for_each(|(cell, x)| *cell = Lane::truncate(x));
+    Some(())
 }
 
 /// What follows from the triangle of a window.

@@ -4,6 +4,7 @@ use super::integers::{Integers, bits_of_successor};
 use super::primes::{ManyPrimes, image_time};
 use super::solver::{Route, Solver};
 use super::table::Table;
+use super::tiny::Tiny;
 use crate::dense::Pattern;
 use crate::error::Result;
 use crate::forms::characteristic_polynomial;
@@ -33,6 +34,9 @@ pub(super) fn work(n: usize, bits: usize) -> f64 {
 impl Solver<'_> {
     /// The n + 1 coefficients of det(x·I − A): the product of those of its diagonal blocks.
     pub fn characteristic_polynomial(self, a: Mat<Integer>) -> Result<Vec<IBig>> {
+        if let Some(tiny) = Tiny::of(a).filter(|_| self.route == Route::Auto) {
+            return try_collect(tiny.characteristic_polynomial().map(IBig::from));
+        }
         let (cx, mut blocks) = (self.cx, Vec::new());
         require_memory(a.rows() as f64 * a.cols() as f64 * size_of::<Integer>() as f64)?;
         for block in Pattern::new(cx, a.rows(), |i, j| !a.get(i, j).is_zero())?.blocks(cx, &|j| j)?.iter() {

@@ -9,6 +9,7 @@ use super::rationals::Rationals;
 use super::reconstruct::{self, Bounds};
 use super::solver::{Route, Solver, cramer_bits};
 use super::table::Table;
+use super::tiny::Tiny;
 use crate::dense::{Pattern, sorting_exchanges};
 use crate::error::Result;
 use crate::residues::mixed_radix::MixedRadix;
@@ -26,6 +27,9 @@ impl Solver<'_> {
     }
 
     pub fn integer_determinant(self, a: Mat<Integer>) -> Result<IBig> {
+        if let Some(tiny) = Tiny::of(a).filter(|_| self.route == Route::Auto) {
+            return Ok(tiny.determinant().into());
+        }
         let cx = self.cx;
         require_memory(a.rows() as f64 * a.cols() as f64 * size_of::<Integer>() as f64)?;
         let pattern = Pattern::new(cx, a.rows(), |i, j| !a.get(i, j).is_zero())?;

@@ -18,6 +18,7 @@ mod reconstruct;
 mod solver;
 mod systems;
 mod table;
+mod tiny;
 
 pub use crate::residues::integers::{Method, Packed, multiply};
 pub use crate::residues::primes::word_primes as primes;

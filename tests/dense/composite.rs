@@ -3,6 +3,7 @@
 use crate::common::{Rng, config, mul_add, rings, wide_rings};
 use crate::plain::Plain;
 use mblas::blas::Word;
+use mblas::dense;
 use mblas::element::Lane;
 use mblas::error::Status;
 use mblas::forms::composite;
@@ -127,6 +128,9 @@ fn check_in<R: Quotients + Coefficients>(
             let Some(f) = &charpoly else { return };
             let found = composite::characteristic_polynomial(cx, &ring, cells.view()).unwrap();
             assert_eq!(found.iter().map(|cell| cell.widen()).collect::<Vec<_>>(), *f);
+            let mut short = vec![Lane::ZERO; n + 1];
+            let is_served = dense::small::characteristic_polynomial(&ring, &mut short, cells.view()).is_some();
+            assert!(is_served == (n <= 8) && (!is_served || short == found));
             let determinant = if n % 2 == 0 { f[0] } else { (p - f[0]) % p };
             assert_eq!(composite::determinant(cx, &ring, cells.view()), Ok(determinant));
             match composite::inverse(cx, &ring, cells.view()) {

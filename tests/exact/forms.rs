@@ -3,6 +3,9 @@
 use crate::common::{Rng, config};
 use crate::whole::{Whole, number, unlucky_number, with_each_solver};
 use dashu_int::IBig;
+use mblas::cpu::Cpu;
+use mblas::exact::{Route, Solver};
+use mblas::runtime::Context;
 use proptest::prelude::*;
 
 fn product(f: &[IBig], g: &[IBig]) -> Vec<IBig> {
@@ -28,6 +31,27 @@ fn check(a: &Whole, factors: &[Vec<IBig>]) {
         v.assert_over(&IBig::ONE, &found);
         assert!(a.times(&v) == v.times(&companions(factors)) && !v.determinant().is_zero());
     });
+}
+
+/// Entries of one size come nearest to the bound that admits sums of 128 bits.
+#[test]
+fn tiny_matrices_on_both_sides_of_128_bits() {
+    let rng = &mut Rng(7);
+    for (n, bits) in (1..=9).flat_map(|n| (108 / n..=129 / n).chain([1, 63, 64]).map(move |bits| (n, bits))) {
+        for round in 0..4 {
+            let mut sign = |i: usize, j: usize| if round == 0 { (i & j).count_ones() % 2 == 1 } else { rng.below(2) == 1 };
+            let a = Whole::new(n, n, |i, j| ((IBig::ONE << bits) - 1) * if sign(i, j) { -1 } else { 1 });
+            Context::run(|cx| {
+                let solver = Solver::new(cx, Cpu::chosen(), Route::Auto);
+                assert_eq!(a.with_view(|a| solver.integer_determinant(a)).unwrap(), a.determinant());
+                let f = a.with_view(|a| solver.characteristic_polynomial(a)).unwrap();
+                for x in 0..=n {
+                    let shifted = Whole::new(n, n, |i, j| x * usize::from(i == j) - a.get(i, j));
+                    assert_eq!(f.iter().rfold(IBig::ZERO, |sum, c| sum * x + c), shifted.determinant());
+                }
+            });
+        }
+    }
 }
 
 proptest! {

@@ -59,7 +59,7 @@ pub(super) unsafe fn in_any_field(
 
 /// The same after trying a `short` way for small operands with nothing wrong, which gives `None` if it is no use.
 #[inline(always)]
-unsafe fn short_or_in_field(
+pub(super) unsafe fn short_or_in_field(
     function: &'static str, info: *const MBModInfo, short: impl FnOnce(&R) -> Option<()>,
     body: impl Fn(&Context, AnyRing<R>) -> Result<()>,
 ) -> MBStatus {

@@ -1,7 +1,8 @@
 //! Normal forms under similarity.
 
-use super::E;
-use super::dense::{check_output, count_result, in_any_field};
+use super::dense::{check_output, count_result, in_any_field, short_or_in_field};
+use super::{E, R};
+use crate::dense::small;
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::{matrix, vector};
 use crate::ffi::staging::Staging;
@@ -35,7 +36,11 @@ pub unsafe extern "C" fn charpoly(
     let (f, A) = (vector("f", f, n.saturating_add(1), 1), matrix("A", A, n, n, rsA, csA));
     // SAFETY: the C caller's contract. f is written after the last read.
     unsafe {
-        in_any_field(name!("_charpoly"), r#mod, |cx, ring| {
+        let short = |ring: &R| {
+            let (f, [A, _]) = f.plain_views(A, A, small::MAX_SIZE)?;
+            small::characteristic_polynomial(ring, f.into_row(0), A)
+        };
+        short_or_in_field(name!("_charpoly"), r#mod, short, |cx, ring| {
             check_output(f)?;
             either_staged!(ring => {
                 let found = forms::characteristic_polynomial(cx, ring, ring.read(cx, A.input(cx, &[])?)?.view())?;

@@ -5,7 +5,7 @@
 use super::rows::{Inputs, part, read, write};
 use crate::cpu::Gfni;
 use crate::element::{Element, Lane, by_width};
-use crate::kernels::simd::{MAX_BYTES, Simd, dispatch};
+use crate::kernels::simd::{MAX_BYTES, Simd, dispatch, prefetch};
 use crate::modulus::{Galois, map_words};
 use crate::view::{Mat, MatMut, Source};
 use bytemuck::{cast, cast_slice};
@@ -15,6 +15,8 @@ use std::slice::{from_raw_parts, from_raw_parts_mut};
 const MOST_WORDS: usize = 64;
 /// The terms of one pass over C. The processor's prefetcher follows about this many rows of B.
 const MOST_TERMS: usize = 32;
+/// How far along its rows a pass fetches B and C, since that prefetcher stops at the end of each page.
+const BYTES_AHEAD: usize = 512;
 
 #[derive(Clone, Copy)]
 struct Maps<'a, S: Simd, const W: usize> {
@@ -217,6 +219,7 @@ impl<'a, S: Simd, const W: usize> Maps<'a, S, W> {
             for g in 0..G {
                 // SAFETY: the assertions keep these cells within row l.
                 let cells = unsafe { from_raw_parts(b.address(l, 0).add(at + g * count), count) };
+                prefetch(cells.as_ptr().wrapping_byte_add(BYTES_AHEAD));
                 let x = self.regrouped(read(self.s, cells));
                 for r in 0..R {
                     self.add_product(&mut sums[r][g], &maps[r * len..], x);
@@ -227,6 +230,7 @@ impl<'a, S: Simd, const W: usize> Maps<'a, S, W> {
             for g in 0..G {
                 // SAFETY: likewise for row r, which nothing else borrows.
                 let cells = unsafe { from_raw_parts_mut(c.address(r, 0).add(at + g * count), count) };
+                prefetch(cells.as_ptr().wrapping_byte_add(BYTES_AHEAD));
                 let sum = self.regrouped(sums[r][g]);
                 write(self.s, cells, if keeps { self.with_addend(sum, cells) } else { sum });
             }
