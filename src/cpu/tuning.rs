@@ -115,6 +115,9 @@ pub struct Tuning {
     /// Up to this many right sides, substitution by matrix-vector products beats that by products: with the inverses of
     /// the diagonal blocks at hand, and without. [stored-lu, trsm]
     pub few_sides: [usize; 2],
+    /// Whether threads share the right sides of a single diagonal block. That is so little work for each cell that moving
+    /// it to another core may cost more. [threads]
+    pub shares_one_block: bool,
     /// From this size, and this many products by squaring, a power is faster through the Frobenius form. [power]
     pub power_by_form_from: [usize; 2],
     /// Up to this size, at most 24, allocating and packing for products takes as long as eliminating in one window. [rank]
@@ -194,6 +197,7 @@ pub(super) const ZEN_3: Tuning = Tuning {
     scalar_inverse_up_to: [6, 12],
     stored_inverse_up_to: 128,
     few_sides: [4, 6],
+    shares_one_block: false,
     power_by_form_from: [48, 20],
     window_up_to: 24,
     bit_rows_up_to: 192,
@@ -226,7 +230,9 @@ pub(super) const ZEN_2: Tuning = Tuning {
 /// instructions.
 pub(super) const ALDER_LAKE: Tuning = Tuning {
     name: "Alder Lake",
-    toom_above: [619_925_131; 2],
+    toom_above: ICE_LAKE.toom_above,
+    wide_worth_in_images: [0.0, 15.5, 19.0, 28.0],
+    wide_image_overhead: ICE_LAKE.wide_image_overhead,
     raw_byte_steps: [NEVER; 2],
     packed_vectors: SKYLAKE.packed_vectors,
     ..ZEN_3
@@ -260,6 +266,7 @@ pub(super) const ICE_LAKE: Tuning = Tuning {
     wide_worth_in_images: [8.3, 15.5, 24.0, 33.0],
     wide_image_overhead: 200.0,
     raw_byte_steps: [NEVER; 2],
+    shares_one_block: true,
     ..SKYLAKE
 };
 
@@ -268,6 +275,7 @@ pub(super) const ZEN_4: Tuning = Tuning {
     name: "Zen 4",
     paired_from: 128,
     small_words: true,
+    shares_one_block: false,
     toom_above: [u64::MAX, 619_925_131],
     wide_worth_in_images: ZEN_3.wide_worth_in_images,
     wide_image_overhead: ZEN_3.wide_image_overhead,

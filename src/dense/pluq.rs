@@ -97,7 +97,8 @@ pub(super) fn reduce_rows<F: Field>(
     // A thread keeps its rows in its own cache through both steps. With too few rows for that, each step is shared.
     let time = nanoseconds::<F::Cell>(m as f64 * rank as f64 * (n - rank / 2) as f64);
     let threads = Some(cx.threads_for(time)).filter(|threads| m >= threads * SHARE_GRAIN).unwrap_or(1);
-    cx.for_each(threads, blas::Shares::of_rows((m, n), threads, time, 1).cut(a), |cx, (_, _, rows)| {
+    // Every piece packs all of U anew, so they are four times as long as a product's.
+    cx.for_each(threads, blas::Shares::of_rows((m, n), threads, time / 4.0, 1).cut(a), |cx, (_, _, rows)| {
         let (mut l21, a22) = rows.split_cols(rank);
         u11.solve_right(cx, field, l21.reborrow())?;
         field.subtract_product(cx, a22, l21.view(), u12)

@@ -94,8 +94,7 @@ impl<E: Lane> Triangle<'_, E> {
         if b.layout().is_empty() {
             return Ok(());
         }
-        // One block is so little work for each cell that moving it to another core costs more.
-        if n <= block_size::<E>() {
+        if n <= block_size::<E>() && !field.tuning().shares_one_block {
             return self.substitute(cx, field, b);
         }
         // Threads take whole right sides, and so meet only once. With few of those they share each product instead.
