@@ -344,7 +344,8 @@ const char *MB_version(void);
 
 /**
  * The instruction set in use: "portable", "avx2", "avx512" or "neon". It is the best that the CPU has, unless the
- * environment variable MBLAS_KERNEL names a lower one when the library is first used.
+ * environment variable MBLAS_KERNEL names a lower one when the library is first used. It is "amx" only where that
+ * variable asks for it and the system agrees.
  */
 const char *MB_kernel_name(void);
 

@@ -6,6 +6,7 @@ In the page, whatever stands between an opening marker and `<!-- /peers -->` is 
     <!-- peers:machine -->                  the CPU and the versions
     <!-- peers:ratios product dot/251 -->   times and ratios of the rows that these filters select
     <!-- peers:times experiment/mod -->     the time of every side of those rows
+    <!-- peers:losses * -->                 the families among those rows in which a peer wins any
 
 Filters are the benchmark's: a prefix up to a slash, or a glob. A table or plot whose rows are all
 absent from the CSV files is left as it is. The plots need matplotlib.
@@ -17,6 +18,7 @@ import argparse
 import csv
 import re
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
@@ -53,6 +55,11 @@ class Row:
     workspace: int
     workspace_limit: int
     sides: dict[str, Side] = field(default_factory=dict)
+
+    @property
+    def is_lost(self) -> bool:
+        rival = self.sides.get(self.against)
+        return rival is not None and rival.role == "peer" and self.ratio < 1
 
 
 @dataclass
@@ -120,11 +127,9 @@ def ratio_cell(row: Row | None) -> str:
     if row is None:
         return ""
     text = f"{three_digits(row.ratio)}×" if row.ratio else ""
-    if row.verdict not in ("missed", "lost"):
+    if not row.is_lost and row.verdict != "missed":
         return text
-    rival = row.sides.get(row.against)
-    lost = rival is not None and rival.role == "peer" and row.ratio < 1
-    return f"**{f'{text} ' if text else ''}{'lost' if lost else row.verdict}**"
+    return f"**{f'{text} ' if text else ''}{'lost' if row.is_lost else row.verdict}**"
 
 
 def target_cell(row: Row) -> str:
@@ -183,7 +188,28 @@ def all_times(rows: list[Row]) -> dict[str, list[str]]:
     }
 
 
-TIME_COLUMNS: dict[str, Callable[[list[Row]], dict[str, list[str]]]] = {"ratios": two_times, "times": all_times}
+def losses_table(rows: list[Row], _avx2: Run) -> str:
+    families: dict[str, list[Row]] = {}
+    for row in sorted(rows, key=lambda row: row.ratio):
+        if row.is_lost:
+            families.setdefault(row.name.split("/")[0], []).append(row)
+    sizes = Counter(row.name.split("/")[0] for row in rows)
+    return markdown(
+        {
+            "family": [f"`{name}`" for name in families],
+            "rows lost": [f"{len(lost)} of {sizes[name]}" for name, lost in families.items()],
+            "the worst": [f"`{lost[0].name.removeprefix(name + '/')}`" for name, lost in families.items()],
+            **two_times([lost[0] for lost in families.values()]),
+            "ratio": [ratio_cell(lost[0]) for lost in families.values()],
+        }
+    )
+
+
+TABLES: dict[str, Callable[[list[Row], Run], str]] = {
+    "ratios": lambda rows, avx2: rows_table(rows, avx2, two_times(rows)),
+    "times": lambda rows, avx2: rows_table(rows, avx2, all_times(rows)),
+    "losses": losses_table,
+}
 
 
 def refresh(page: str, run: Run, avx2: Run) -> str:
@@ -193,16 +219,21 @@ def refresh(page: str, run: Run, avx2: Run) -> str:
             raise ValueError(f"{opening} has no closing marker")
         if kind == "machine":
             table = machine_table(run, avx2)
-        elif kind not in TIME_COLUMNS:
+        elif kind not in TABLES:
             raise ValueError(f"{opening} is not a known marker")
         elif rows := run.select(filters.split()):
-            table = rows_table(rows, avx2, TIME_COLUMNS[kind](rows))
+            table = TABLES[kind](rows, avx2)
         else:
             print(f"no rows for {opening}; left as it is", file=sys.stderr)
             return block[0]
         return f"{opening}\n\n{table}\n\n{closing}"
 
     return BLOCK.sub(replace, page)
+
+
+def best_build(row: Row, library: str) -> Side | None:
+    builds = [row.sides[name] for name in (library, f"{library}, tuned") if name in row.sides]
+    return min(builds, key=lambda side: side.seconds, default=None)
 
 
 def plot(run: Run, family: str, panel_title: str, x_label: str, path: Path, *, log_x: bool) -> None:
@@ -221,7 +252,7 @@ def plot(run: Run, family: str, panel_title: str, x_label: str, path: Path, *, l
     all_axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
     for axes, (panel, rows) in zip(all_axes, panels.items(), strict=True):
         for name, (colour, marker) in STYLES.items():
-            sides = {x: rows[x].sides[name] for x in sorted(rows) if name in rows[x].sides}
+            sides = {x: side for x in sorted(rows) if (side := best_build(rows[x], name))}
             rates = [side.work / side.seconds / 1e9 for side in sides.values()]
             axes.plot(list(sides), rates, marker + "-" if marker else "--", color=colour, markersize=4, label=name)
         if log_x:
@@ -242,9 +273,8 @@ def main() -> None:
     parser.add_argument("csv", type=Path, nargs="+", help="files from `run --csv`; later rows replace earlier ones")
     parser.add_argument("--avx2", type=Path, nargs="+", default=[], help="files from runs with MBLAS_KERNEL=avx2")
     parser.add_argument("--docs", type=Path, default=DOCS, help="the folder that holds performance.md")
-    parser.add_argument("--page", default="performance.md", help="another page in that folder")
     arguments = parser.parse_args()
-    page = arguments.docs / arguments.page
+    page = arguments.docs / "performance.md"
     try:
         run, avx2 = read_run(arguments.csv), read_run(arguments.avx2)
         if arguments.avx2 and "AVX2" not in avx2.facts:

@@ -81,5 +81,5 @@ def get_num_threads() -> int:
 
 
 def kernel_name() -> str:
-    """The instruction set in use: "portable", "avx2", "avx512" or "neon"."""
+    """The instruction set in use: "portable", "avx2", "avx512", "amx" or "neon"."""
     return _kernel

@@ -36,6 +36,7 @@ impl Leaves<'_> {
                 Kernel::Packed(product) => product.multiply(c, a, b, scalars, slot, advance),
                 Kernel::Bits(1) => bits::multiply::<E, 1>(modulus, c, a, b, scalars, slot, advance),
                 Kernel::Bits(_) => bits::multiply::<E, 2>(modulus, c, a, b, scalars, slot, advance),
+                Kernel::Tiles(tiles) => tiles.multiply(modulus, c, [a, b], scalars, slot, advance),
                 Kernel::Classic(reducer) => classic::multiply(reducer, c, a, b, scalars, advance),
             }
         };

@@ -7,6 +7,7 @@ use crate::element::{Element, by_width};
 use crate::kernels::blas::bits;
 use crate::kernels::blas::op::Scalars;
 use crate::kernels::blas::product::{MAX_SMALL, Product, Small, TINY, max_raw_size};
+use crate::kernels::blas::tiles::Tiles;
 use crate::modulus::{Modulus, Reducer};
 use crate::view::Layout;
 
@@ -95,6 +96,7 @@ pub(crate) enum Kernel<'a> {
     Packed(Product),
     /// On this many planes of bits.
     Bits(usize),
+    Tiles(Tiles),
     Classic(&'a Reducer),
 }
 
@@ -102,19 +104,24 @@ impl Kernel<'_> {
     /// Roughly the time on one thread.
     pub(crate) fn nanoseconds(&self, (m, n, k): Shape) -> f64 {
         let (m, n, k) = (m as f64, n as f64, k as f64);
-        let rate = match self {
+        (m * n + m * k + k * n) / MOVING_RATE + m * n * k / self.rate()
+    }
+
+    /// Roughly the multiply-adds in a nanosecond.
+    fn rate(&self) -> f64 {
+        match self {
             Self::Packed(product) => product.rate(),
             Self::Bits(planes) => BIT_RATE / (planes * planes) as f64,
+            Self::Tiles(tiles) => tiles.rate(),
             Self::Classic(_) => 1.0,
-        };
-        (m * n + m * k + k * n) / MOVING_RATE + m * n * k / rate
+        }
     }
 
     /// The size from which a Strassen-Winograd step pays: later for faster kernels, and for wider elements to add.
     fn winograd_cutoff<E>(&self, tuning: &Tuning) -> usize {
         match self {
-            Self::Packed(product) => {
-                let by_rate = tuning.winograd_per_rate * product.rate() * (size_of::<E>() + 1) as f64;
+            Self::Packed(_) | Self::Tiles(_) => {
+                let by_rate = tuning.winograd_per_rate * self.rate() * (size_of::<E>() + 1) as f64;
                 tuning.winograd_from.max(by_rate as usize)
             }
             Self::Bits(_) => usize::MAX >> 8,
@@ -127,6 +134,7 @@ impl Kernel<'_> {
         match self {
             Self::Packed(product) => product.workspace_bytes::<E>(m, n, k, staging),
             Self::Bits(planes) => bits::workspace_bytes::<E>(*planes, m, n, k),
+            Self::Tiles(tiles) => tiles.workspace_bytes::<E>(n, k),
             Self::Classic(_) => 64,
         }
     }
@@ -136,6 +144,7 @@ impl Kernel<'_> {
         match self {
             Self::Packed(product) => product.tile(),
             Self::Bits(_) => (64, bits::STRIP),
+            Self::Tiles(_) => Tiles::GRAIN,
             Self::Classic(_) => (1, 64),
         }
     }
@@ -193,7 +202,10 @@ fn plan_blocks<'a, E: Element>(task: Task<'a>, threads_for: &dyn Fn(f64) -> usiz
         None if tuning.bits_from.get(modulus.p() as usize - 2).is_some_and(|&from| shortest >= from) => {
             Kernel::Bits(modulus.p() as usize - 1)
         }
-        None => Kernel::Packed(Product::new(modulus, shape)),
+        None => match Tiles::new(modulus).filter(|_| shortest >= tuning.tiles_from) {
+            Some(tiles) => Kernel::Tiles(tiles),
+            None => Kernel::Packed(Product::new(modulus, shape)),
+        },
     };
     let threads = threads_for(kernel.nanoseconds(shape));
     let update = if scalars.beta == 0 { Update::Set } else { Update::Add };

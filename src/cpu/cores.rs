@@ -44,7 +44,7 @@ impl Make {
 struct Kind(Level, fn(Make) -> bool, &'static Tuning);
 
 /// The last row that fits a core is taken. The tests run every row whose instructions the CPU has.
-static KINDS: [Kind; 10] = [
+static KINDS: [Kind; 11] = [
     Kind(Level::Portable, Make::is_any, &tuning::NARROW),
     Kind(Level::Neon, Make::is_any, &tuning::NARROW),
     Kind(Level::NeonDot, Make::is_any, &tuning::NARROW),
@@ -55,6 +55,7 @@ static KINDS: [Kind; 10] = [
     Kind(Level::Avx512Vnni, Make::is_any, &tuning::ICE_LAKE),
     Kind(Level::Avx512Ifma, Make::is_any, &tuning::ZEN_4),
     Kind(Level::Avx512Ifma, Make::is_intel, &tuning::ICE_LAKE),
+    Kind(Level::Amx, Make::is_any, &tuning::ICE_LAKE),
 ];
 
 /// The instructions to compute with, and the cut-offs to choose methods by.
@@ -71,7 +72,7 @@ impl Cpu {
         Self { features: Features(level), tuning }
     }
 
-    /// Every kind of core that this CPU can act as.
+    /// Every kind of core that this CPU can act as, for tests. It asks the system for AMX.
     pub fn available() -> impl Iterator<Item = Self> {
         KINDS.iter().filter(|kind| kind.0.is_supported()).map(Self::of)
     }
@@ -88,14 +89,15 @@ impl Cpu {
     }
 }
 
-/// A cap that is unknown, or that the CPU does not reach, leaves the best instruction set there is.
+/// A cap that is unknown, or that the CPU does not reach, leaves the best instruction set there is. AMX is tried only by
+/// name.
 #[cold]
 fn detect() -> usize {
     let make = Make::of_this_core();
     let fits = |kind: &Kind| kind.0.is_supported() && kind.1(make);
     let is_named = |kind: &Kind, name: &str| Features(kind.0).name().to_bytes().eq_ignore_ascii_case(name.as_bytes());
-    let capped = environment(c"MBLAS_KERNEL", |name| KINDS.iter().rposition(|kind| fits(kind) && is_named(kind, name)));
-    capped.or_else(|| KINDS.iter().rposition(fits)).unwrap_or(0)
+    let capped = environment(c"MBLAS_KERNEL", |name| KINDS.iter().rposition(|kind| is_named(kind, name) && fits(kind)));
+    capped.or_else(|| KINDS.iter().rposition(|kind| kind.0 != Level::Amx && fits(kind))).unwrap_or(0)
 }
 
 impl fmt::Debug for Cpu {

@@ -17,6 +17,8 @@ pub enum Level {
     Avx512Vnni,
     /// AVX-512 with both VNNI and IFMA.
     Avx512Ifma,
+    /// That with AMX's products of bytes. The test for it changes the process: see [`crate::os::tiles::request`].
+    Amx,
 }
 
 impl Level {
@@ -43,6 +45,13 @@ impl Level {
             Self::Avx512Vnni => Self::Avx512.is_supported() && has!("avx512vnni"),
             #[cfg(target_arch = "x86_64")]
             Self::Avx512Ifma => Self::Avx512Vnni.is_supported() && has!("avx512ifma"),
+            #[cfg(target_arch = "x86_64")]
+            Self::Amx => {
+                const TILE_AND_INT8: u32 = 3 << 24;
+                Self::Avx512Ifma.is_supported()
+                    && std::arch::x86_64::__cpuid_count(7, 0).edx & TILE_AND_INT8 == TILE_AND_INT8
+                    && crate::os::tiles::request()
+            }
             _ => false,
         }
     }
@@ -55,6 +64,10 @@ pub struct Features(pub(super) Level);
 /// A proof that this CPU has IFMA.
 #[derive(Clone, Copy)]
 pub struct Ifma(());
+
+/// A proof that this process may use AMX.
+#[derive(Clone, Copy)]
+pub struct Amx(());
 
 /// The instructions that multiply polynomials mod 2. Each has a feature bit of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,7 +89,12 @@ impl Features {
 
     #[inline(always)]
     pub(crate) fn ifma(self) -> Option<Ifma> {
-        (self.0 == Level::Avx512Ifma).then_some(Ifma(()))
+        matches!(self.0, Level::Avx512Ifma | Level::Amx).then_some(Ifma(()))
+    }
+
+    #[inline(always)]
+    pub(crate) fn amx(self) -> Option<Amx> {
+        (self.0 == Level::Amx).then_some(Amx(()))
     }
 
     /// The best that this CPU has within its level. Cores with AVX-512 got VPCLMUL no earlier than IFMA.
@@ -92,7 +110,7 @@ impl Features {
             _ if has!("aes") && has!("pmull") => Carryless::Pmull,
             #[cfg(target_arch = "x86_64")]
             _ if has!("pclmulqdq") => match (self.0, has!("vpclmulqdq")) {
-                (Level::Avx512Ifma, true) => Carryless::Vpclmul512,
+                (Level::Avx512Ifma | Level::Amx, true) => Carryless::Vpclmul512,
                 (Level::Avx2 | Level::Avx2Vnni, true) => Carryless::Vpclmul256,
                 _ => Carryless::Pclmul,
             },
@@ -113,7 +131,7 @@ impl Features {
             Level::Portable => 2,
             Level::Neon | Level::NeonDot => 4,
             Level::Avx2 | Level::Avx2Vnni => 8,
-            Level::Avx512 | Level::Avx512Vnni | Level::Avx512Ifma => 16,
+            Level::Avx512 | Level::Avx512Vnni | Level::Avx512Ifma | Level::Amx => 16,
         }
     }
 
@@ -124,6 +142,7 @@ impl Features {
             Level::Neon | Level::NeonDot => c"neon",
             Level::Avx2 | Level::Avx2Vnni => c"avx2",
             Level::Avx512 | Level::Avx512Vnni | Level::Avx512Ifma => c"avx512",
+            Level::Amx => c"amx",
         }
     }
 }

@@ -7,7 +7,7 @@ mod poly_tuning;
 mod tuning;
 
 pub use cores::Cpu;
-pub use features::{Carryless, Features, Ifma, Level};
+pub use features::{Amx, Carryless, Features, Ifma, Level};
 pub use gfni::Gfni;
 pub use poly_tuning::PolyTuning;
 pub use tuning::Tuning;

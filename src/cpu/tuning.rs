@@ -54,6 +54,8 @@ pub struct Tuning {
     pub long_line: usize,
     /// From this size in every dimension, packing to bits beats the byte kernels: mod 2, and mod 3. [product]
     pub bits_from: [usize; 2],
+    /// From this size in every dimension, AMX is used where there is any. It is a guess: two tiles and their edges.
+    pub tiles_from: usize,
     /// Smaller operands are in the cache or soon will be, and prefetching them only costs time. [sweep-n]
     pub prefetch_from_bytes: usize,
     /// Sixteenths of the L2 cache for a packed block of B, at most 9. The rest holds the passing rows of A and C. [product]
@@ -174,6 +176,7 @@ pub(super) const ZEN_3: Tuning = Tuning {
     few_terms: [1, 2, 4],
     long_line: 512,
     bits_from: [192, 200],
+    tiles_from: 64,
     prefetch_from_bytes: 128 << 10,
     block_sixteenths: 9,
     winograd_from: 380,

@@ -19,6 +19,9 @@ pub(crate) const MAX_SIZE: usize = 24;
 const FEW_ROWS: usize = 8;
 /// A matrix of up to this size times a vector needs neither threads nor progress reports.
 pub(crate) const SHORT_SIZE: usize = 256;
+/// So few columns of this length would leave most lanes of a product empty.
+const FEW_COLUMNS: usize = 3;
+const LONG_COLUMN: usize = 32;
 
 /// C = A·B, for cells `X` that are the ring's own.
 #[inline(always)]
@@ -35,7 +38,25 @@ pub(crate) fn multiply<R: Ring, X: Lane>(ring: &R, c: MatMut<X>, a: Mat<R::Cell>
         blas::add_matrix_vector(ring, z, a, x);
         return Some(());
     }
+    let (short, long) = (a.rows().min(a.cols()), a.rows().max(a.cols()));
+    if c.rows() <= FEW_COLUMNS && short >= LONG_COLUMN && long <= SHORT_SIZE {
+        multiply_columns(ring, c, a, b);
+        return Some(());
+    }
     ring.multiply_small(c.transposed(), a, b, Scalars::PLAIN).then_some(())
+}
+
+/// Row t of `c` becomes A times column t of `b`.
+#[inline(never)]
+fn multiply_columns<R: Ring>(ring: &R, mut c: MatMut<R::Cell>, a: Mat<R::Cell>, b: Mat<R::Cell>) {
+    let [z, x] = &mut [[R::Cell::ZERO; SHORT_SIZE]; 2];
+    let (z, x) = (&mut z[..a.rows()], &mut x[..a.cols()]);
+    for t in 0..c.rows() {
+        x.iter_mut().enumerate().for_each(|(l, cell)| *cell = b.get(l, t));
+        z.fill(Lane::ZERO);
+        blas::add_matrix_vector(ring, z, a, x);
+        z.iter().enumerate().for_each(|(i, &cell)| c.set(t, i, cell));
+    }
 }
 
 #[inline(always)]

@@ -13,7 +13,8 @@ pub extern "C" fn MB_version() -> *const c_char {
 }
 
 /// The instruction set in use: "portable", "avx2", "avx512" or "neon". It is the best that the CPU has, unless the
-/// environment variable MBLAS_KERNEL names a lower one when the library is first used.
+/// environment variable MBLAS_KERNEL names a lower one when the library is first used. It is "amx" only where that
+/// variable asks for it and the system agrees.
 #[unsafe(no_mangle)]
 pub extern "C" fn MB_kernel_name() -> *const c_char {
     runtime::catch(|| Cpu::chosen().features.name()).unwrap_or(c"portable").as_ptr()

@@ -16,3 +16,4 @@ mod storage;
 mod symbols;
 pub(crate) mod text;
 pub(crate) mod threads;
+pub(crate) mod tiles;

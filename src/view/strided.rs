@@ -161,7 +161,7 @@ impl<'a, T: Copy> MatMut<'a, T> {
     /// # Safety
     /// The cells of `layout` from `ptr` must be distinct, aligned, writable and otherwise unused for `'a`.
     #[inline(always)]
-    pub(crate) unsafe fn from_raw(ptr: *mut T, layout: Layout) -> Self {
+    pub unsafe fn from_raw(ptr: *mut T, layout: Layout) -> Self {
         Self::own(Mat { ptr, layout, borrow: PhantomData })
     }
 

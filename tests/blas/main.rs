@@ -8,6 +8,7 @@ mod arena;
 mod extremes;
 mod scalars;
 mod shares;
+mod tiles;
 mod wide;
 
 use mblas::cpu::Cpu;

@@ -26,6 +26,7 @@ static SHRUNK: LazyLock<Tuning> = LazyLock::new(|| Tuning {
     raw_word_steps: 64,
     long_line: 16,
     bits_from: [8; 2],
+    tiles_from: 1,
     prefetch_from_bytes: 0,
     block_sixteenths: 1,
     winograd_from: 66,
@@ -59,13 +60,13 @@ static SHRUNK: LazyLock<Tuning> = LazyLock::new(|| Tuning {
 
 /// Each kind of core that this CPU can act as, and then the chosen one with shrunk cut-offs.
 pub fn cpus() -> impl Iterator<Item = Cpu> {
-    let real = Cpu::available().filter(|cpu| !is_brief() || cpu.features.name() == Cpu::chosen().features.name());
+    let real = Cpu::available().filter(|cpu| !is_brief() || cpu.features.words() == Cpu::chosen().features.words());
     real.chain((!is_brief()).then(|| Cpu { tuning: &SHRUNK, ..Cpu::chosen() }))
 }
 
 /// Picks one of those for each family of kernels, and the shrunk one. They run all code that does not vary within a family.
 pub fn stands_for_its_family(cpu: Cpu) -> bool {
-    let family = Cpu::available().filter(|other| other.features.name() == cpu.features.name());
+    let family = Cpu::available().filter(|other| other.features.words() == cpu.features.words());
     cpu.tuning.name == SHRUNK.name || family.last() == Some(cpu)
 }
 

@@ -39,7 +39,8 @@ fn tiny_matrices_on_both_sides_of_128_bits() {
     let rng = &mut Rng(7);
     for (n, bits) in (1..=9).flat_map(|n| (108 / n..=129 / n).chain([1, 63, 64]).map(move |bits| (n, bits))) {
         for round in 0..4 {
-            let mut sign = |i: usize, j: usize| if round == 0 { (i & j).count_ones() % 2 == 1 } else { rng.below(2) == 1 };
+            let mut sign =
+                |i: usize, j: usize| if round == 0 { (i & j).count_ones() % 2 == 1 } else { rng.below(2) == 1 };
             let a = Whole::new(n, n, |i, j| ((IBig::ONE << bits) - 1) * if sign(i, j) { -1 } else { 1 });
             Context::run(|cx| {
                 let solver = Solver::new(cx, Cpu::chosen(), Route::Auto);

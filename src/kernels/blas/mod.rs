@@ -11,5 +11,6 @@ pub mod product;
 mod raw_sums;
 pub(crate) mod short_rows;
 pub(crate) mod sums;
+pub(crate) mod tiles;
 pub(crate) mod transpose;
 pub(crate) mod wide;

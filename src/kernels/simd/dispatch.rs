@@ -34,9 +34,9 @@ impl Token {
             #[cfg(target_arch = "aarch64")]
             (Level::Neon | Level::NeonDot, _) => Self::Neon(Neon(())),
             #[cfg(target_arch = "x86_64")]
-            (Level::Avx512Vnni | Level::Avx512Ifma, true) => Self::Avx512Vnni(Avx512(())),
+            (Level::Avx512Vnni | Level::Avx512Ifma | Level::Amx, true) => Self::Avx512Vnni(Avx512(())),
             #[cfg(target_arch = "x86_64")]
-            (Level::Avx512 | Level::Avx512Vnni | Level::Avx512Ifma, _) => Self::Avx512(Avx512(())),
+            (Level::Avx512 | Level::Avx512Vnni | Level::Avx512Ifma | Level::Amx, _) => Self::Avx512(Avx512(())),
             #[cfg(target_arch = "x86_64")]
             (Level::Avx2Vnni, true) => Self::Avx2Vnni(Avx2(())),
             #[cfg(target_arch = "x86_64")]
