@@ -16,4 +16,5 @@ mod storage;
 mod symbols;
 pub(crate) mod text;
 pub(crate) mod threads;
+#[cfg(target_arch = "x86_64")]
 pub(crate) mod tiles;

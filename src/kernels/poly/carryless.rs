@@ -153,16 +153,23 @@ mod arm {
     use super::{Clmul, cast};
     use std::arch::aarch64::*;
 
+    /// The intrinsic may be called only from a function with its features.
+    #[inline]
+    #[target_feature(enable = "neon,aes")]
+    fn product(a: u64, b: u64) -> u128 {
+        vmull_p64(a, b)
+    }
+
     instructions! {
         Pmull: uint64x2_t, "neon,aes";
-        fn word(a: u64, b: u64) -> u128 { vmull_p64(a, b) }
+        fn word(a: u64, b: u64) -> u128 { product(a, b) }
         fn splat(pair: [u64; 2]) -> uint64x2_t { vcombine_u64(vcreate_u64(pair[0]), vcreate_u64(pair[1])) }
         fn xor(a: uint64x2_t, b: uint64x2_t) -> uint64x2_t { veorq_u64(a, b) }
         fn low(a: uint64x2_t, b: uint64x2_t) -> uint64x2_t {
-            cast(vmull_p64(vgetq_lane_u64::<0>(a), vgetq_lane_u64::<0>(b)))
+            cast(product(vgetq_lane_u64::<0>(a), vgetq_lane_u64::<0>(b)))
         }
         fn high(a: uint64x2_t, b: uint64x2_t) -> uint64x2_t {
-            cast(vmull_high_p64(vreinterpretq_p64_u64(a), vreinterpretq_p64_u64(b)))
+            cast(product(vgetq_lane_u64::<1>(a), vgetq_lane_u64::<1>(b)))
         }
         fn up(below: uint64x2_t, a: uint64x2_t) -> uint64x2_t { vextq_u64::<1>(below, a) }
     }
