@@ -45,6 +45,8 @@ def ctrl_c_delay() -> float:
         sent.append(time.perf_counter())
         os.kill(os.getpid(), signal.SIGINT)
 
+    # A background job starts with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.3 + np.random.default_rng().random() / 5, interrupt).start()
     try:
         a.inv()
