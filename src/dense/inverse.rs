@@ -18,7 +18,7 @@ pub fn inverse<F: Field>(cx: &Context, field: &F, x: MatMut<F::Cell>, a: Mat<F::
 pub fn inverted<F: Field>(cx: &Context, field: &F, a: Mat<F::Cell>) -> Result<Matrix<F::Cell>> {
     field.require_field()?;
     cx.plan((a.rows() as f64).powi(3));
-    if a.rows() <= small::MAX_SIZE / 2 {
+    if a.rows() <= small::MAX_SIZE {
         let mut inverse = Matrix::zeroed(a.rows(), a.rows())?;
         if small::invert(field, inverse.view_mut(), a).is_some() {
             return Ok(inverse);

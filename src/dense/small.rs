@@ -151,11 +151,12 @@ pub(crate) fn rank<F: Field>(field: &F, a: Mat<F::Cell>) -> Option<usize> {
     if a.layout().is_empty() {
         return Some(0);
     }
-    serves(field, a).then(|| {
-        let mut rank = 0;
-        triangulate(field, [a, a.block(.., ..0)], &mut |_, pivots| rank = pivots.count);
-        rank
-    })
+    if !serves(field, a) {
+        return field.small_rank(a);
+    }
+    let mut rank = 0;
+    triangulate(field, [a, a.block(.., ..0)], &mut |_, pivots| rank = pivots.count);
+    Some(rank)
 }
 
 /// The determinant as a numerator and a denominator.
@@ -220,8 +221,10 @@ pub(super) fn determinants<F: Field>(field: &F, n: usize, z: &mut [F::Cell], mat
 #[inline]
 pub(crate) fn invert<F: Field>(field: &F, x: MatMut<F::Cell>, a: Mat<F::Cell>) -> Option<()> {
     let n = a.rows();
-    if n == 0 || n > field.tuning().scalar_inverse_up_to[usize::from(F::Cell::BITS == 64)].min(MAX_SIZE) {
+    if n == 0 {
         return None;
+    } else if n > field.tuning().scalar_inverse_up_to[usize::from(F::Cell::BITS == 64)].min(MAX_SIZE) {
+        return field.invert_small(x, a);
     }
     // The rows of the identity, from the last to the first, start one cell apart.
     let mut cells = [F::Cell::ZERO; 2 * MAX_SIZE];

@@ -20,35 +20,43 @@ pub(super) const SHORT_CALL: usize = 1 << 17;
 pub(super) unsafe fn arithmetic<E: Lane, R: Width<Cell = E>>(
     function: &'static str, info: *const MBModInfo, op: Op<i64>, z: Operand<E>, x: Operand<E>, y: Operand<E>,
 ) -> MBStatus {
+    // The checks cannot panic. Outside the boundary, which all forms share, they see each form's constants.
     // SAFETY: the caller's obligation.
-    guarded(function, || unsafe {
-        if let Ok((ring, None)) = MBModInfo::open::<R>(info)
-            && apply_to_runs(ring, op, [z, x, y])
-        {
-            return MB_OK;
+    unsafe {
+        match (MBModInfo::open::<R>(info), plain_runs([z, x, y])) {
+            (Ok((ring, None)), Some(runs)) => apply_to_runs(function, ring, op, runs),
+            _ => general_arithmetic::<E, R>(function, info, op, [z, x, y]),
         }
-        general_arithmetic::<E, R>(function, info, op, [z, x, y])
-    })
+    }
 }
 
-/// Short contiguous vectors with nothing wrong go straight to the kernel, which cannot fail on them. Returns whether these
-/// are such.
+type Runs<'a, E> = (&'a mut [E], Source<&'a [E]>, Source<&'a [E]>);
+
+/// The operands, if they are short contiguous vectors with nothing wrong.
 #[inline(always)]
-unsafe fn apply_to_runs<R: Integers>(ring: &R, op: Op<i64>, [z, x, y]: [Operand<R::Cell>; 3]) -> bool {
-    let Some((out, len)) = z.as_plain_run(SHORT_CALL) else { return false };
+unsafe fn plain_runs<'a, E: Lane>([z, x, y]: [Operand<E>; 3]) -> Option<Runs<'a, E>> {
+    let (out, len) = z.as_plain_run(SHORT_CALL)?;
     // SAFETY: the caller's obligation. An input becomes a slice only if it is apart from z.
     unsafe {
-        let source = |input: Operand<R::Cell>| match input.as_plain_run(len)?.0 {
+        let source = |input: Operand<E>| match input.as_plain_run(len)?.0 {
             ptr if ptr == out => Some(Source::Output),
-            ptr if ptr.addr().abs_diff(out.addr()) >= len * size_of::<R::Cell>() => {
+            ptr if ptr.addr().abs_diff(out.addr()) >= len * size_of::<E>() => {
                 Some(slice::from_raw_parts(ptr, len).into())
             }
             _ => None,
         };
-        let (Some(x), Some(y)) = (source(x), source(y)) else { return false };
-        ring.apply(op.map(|alpha| ring.reduce_signed(alpha)), slice::from_raw_parts_mut(out.cast_mut(), len), x, y);
+        let (x, y) = (source(x)?, source(y)?);
+        Some((slice::from_raw_parts_mut(out.cast_mut(), len), x, y))
     }
-    true
+}
+
+/// Those go straight to the kernel, which cannot fail on them.
+#[inline(always)]
+fn apply_to_runs<R: Integers>(function: &'static str, ring: &R, op: Op<i64>, (z, x, y): Runs<R::Cell>) -> MBStatus {
+    guarded(function, || {
+        ring.apply(op.map(|alpha| ring.reduce_signed(alpha)), z, x, y);
+        MB_OK
+    })
 }
 
 #[inline(never)]
@@ -56,11 +64,8 @@ unsafe fn general_arithmetic<E: Lane, R: Width<Cell = E>>(
     function: &'static str, info: *const MBModInfo, op: Op<i64>, [z, x, y]: [Operand<E>; 3],
 ) -> MBStatus {
     // SAFETY: the caller's obligation.
-    if let Ok(AnyRing::Extension(field)) = unsafe { MBModInfo::any::<R>(info) }
-        // SAFETY: as above.
-        && unsafe { apply_to_runs(&Extension::<E>::new(field), op, [z, x, y]) }
-    {
-        return MB_OK;
+    if let (Ok(AnyRing::Extension(field)), Some(runs)) = unsafe { (MBModInfo::any::<R>(info), plain_runs([z, x, y])) } {
+        return apply_to_runs(function, &Extension::<E>::new(field), op, runs);
     }
     call(function, |cx| {
         // SAFETY: the caller's obligation; z is the only output.

@@ -164,6 +164,16 @@ pub trait Field: Ring {
         }
     }
 
+    /// The rank of a small matrix, where the field has a kernel for it that needs no context.
+    fn small_rank(&self, _a: Mat<Self::Cell>) -> Option<usize> {
+        None
+    }
+
+    /// X = A⁻¹ likewise. It gives `None` for a singular A too, and then leaves X alone.
+    fn invert_small(&self, _x: MatMut<Self::Cell>, _a: Mat<Self::Cell>) -> Option<()> {
+        None
+    }
+
     /// The rank, and the determinant if `a` is square, where the field has a quicker way than PLUQ.
     fn direct_rank(&self, _cx: &Context, _a: Mat<Self::Cell>) -> Result<Option<(usize, u64)>> {
         Ok(None)

@@ -92,7 +92,7 @@ pub unsafe extern "C" fn rank(
     // SAFETY: the C caller's contract. The result is set after the last read.
     unsafe {
         let short = |ring: &R| {
-            let (rank, A) = (Place::new("rank", rank).ok()?, A.plain_input(small::MAX_SIZE)?);
+            let (rank, A) = (Place::new("rank", rank).ok()?, A.plain_input(small::SHORT_SIZE)?);
             small::rank(ring, A).map(|found| rank.set(found))
         };
         short_or_in_field(name!("_rank"), r#mod, short, |cx, ring| {

@@ -74,6 +74,14 @@ impl<E: Element> Field for Word<E> {
         eliminate::invert_triangle(self, lines, triangle, upper, diagonal)
     }
 
+    fn small_rank(&self, a: Mat<E>) -> Option<usize> {
+        small::rank_of_few_bits(self, a)
+    }
+
+    fn invert_small(&self, x: MatMut<E>, a: Mat<E>) -> Option<()> {
+        small::invert(self, x, a)
+    }
+
     fn direct_rank(&self, cx: &Context, a: Mat<E>) -> Result<Option<(usize, u64)>> {
         if let Some(rank) = small::rank_of_bits(self, a)? {
             return Ok(Some((rank, (rank == a.rows()).into())));
@@ -99,10 +107,10 @@ impl<E: Element> Field for Word<E> {
     }
 
     fn direct_inverse(&self, cx: &Context, a: Mat<E>) -> Result<Option<Matrix<E>>> {
-        match (small::inverse(self, a), planes::planes_for(self, a)) {
-            (None, 1) => planes::inverse::<E, 1>(cx, self, a).map(Some),
-            (None, 2) => planes::inverse::<E, 2>(cx, self, a).map(Some),
-            (found, _) => found.transpose(),
+        match planes::planes_for(self, a) {
+            0 => Ok(None),
+            1 => planes::inverse::<E, 1>(cx, self, a).map(Some),
+            _ => planes::inverse::<E, 2>(cx, self, a).map(Some),
         }
     }
 }

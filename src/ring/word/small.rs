@@ -3,47 +3,53 @@
 
 use crate::blas::{self, Op, Word};
 use crate::element::Element;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::kernels::ring::bit_rank;
 use crate::kernels::ring::eliminate::invert_window;
 use crate::kernels::ring::window::{Line, WINDOW_BYTES};
 use crate::modulus::Modulus;
 use crate::runtime::Buffer;
-use crate::view::{Mat, MatMut, Matrix, Source};
+use crate::view::{Mat, MatMut, Source};
 use bytemuck::{Zeroable, cast_slice_mut};
 
 /// The most rows and columns of a window on the stack.
 const MAX_SIZE: usize = 24;
 
-pub(super) fn rank_of_bits<E: Element>(modulus: &Modulus, a: Mat<E>) -> Result<Option<usize>> {
-    const ON_STACK: usize = bit_rank::workspace_len(64, 64);
-    let (m, n, layout) = (a.rows(), a.cols(), a.layout());
-    if modulus.p() != 2
-        || m.max(n) > modulus.tuning().bit_rows_up_to
-        || layout.is_empty()
-        || !layout.has_contiguous_rows()
-    {
-        return Ok(None);
-    }
-    Ok(Some(match bit_rank::workspace_len(m, n) {
-        ..=ON_STACK => bit_rank::rank(modulus.cpu(), a, &mut [[0; _]; ON_STACK]),
-        len => bit_rank::rank(modulus.cpu(), a, &mut Buffer::zeroed(len)?),
-    }))
+fn suits_bits<E: Element>(modulus: &Modulus, a: Mat<E>) -> bool {
+    let (size, layout) = (a.rows().max(a.cols()), a.layout());
+    modulus.p() == 2 && size <= modulus.tuning().bit_rows_up_to && !layout.is_empty() && layout.has_contiguous_rows()
 }
 
-pub(super) fn inverse<E: Element>(modulus: &Modulus, a: Mat<E>) -> Option<Result<Matrix<E>>> {
+/// Where the bits fit the stack.
+pub(super) fn rank_of_few_bits<E: Element>(modulus: &Modulus, a: Mat<E>) -> Option<usize> {
+    const ON_STACK: usize = bit_rank::workspace_len(64, 64);
+    (suits_bits(modulus, a) && bit_rank::workspace_len(a.rows(), a.cols()) <= ON_STACK)
+        .then(|| bit_rank::rank(modulus.cpu(), a, &mut [[0; _]; ON_STACK]))
+}
+
+pub(super) fn rank_of_bits<E: Element>(modulus: &Modulus, a: Mat<E>) -> Result<Option<usize>> {
+    match rank_of_few_bits(modulus, a) {
+        None if suits_bits(modulus, a) => {
+            let mut space = Buffer::zeroed(bit_rank::workspace_len(a.rows(), a.cols()))?;
+            Ok(Some(bit_rank::rank(modulus.cpu(), a, &mut space)))
+        }
+        found => Ok(found),
+    }
+}
+
+/// X = A⁻¹, if there is one.
+pub(super) fn invert<E: Element>(modulus: &Modulus, mut x: MatMut<E>, a: Mat<E>) -> Option<()> {
     in_window(modulus, a, |lines| {
         let (n, pivots) = (lines.len(), invert_window::<E>(modulus, lines));
         if pivots.count < n {
-            return Err(Error::SINGULAR);
+            return None;
         }
-        let mut inverse = Matrix::zeroed(n, n)?;
         for (j, &i) in pivots.rows[..n].iter().enumerate() {
-            let (row, cells) = (inverse.row_mut(j), lines[usize::from(i)].cells());
-            pivots.rows[..n].iter().zip(cells).for_each(|(&k, &cell)| row[usize::from(k)] = cell);
+            let cells = lines[usize::from(i)].cells();
+            pivots.rows[..n].iter().zip(cells).for_each(|(&k, &cell)| x.set(j, k.into(), cell));
         }
-        Ok(inverse)
-    })
+        Some(())
+    })?
 }
 
 /// Gives `body` the reduced rows of `a`.
