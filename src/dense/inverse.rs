@@ -20,8 +20,8 @@ pub fn inverted<F: Field>(cx: &Context, field: &F, a: Mat<F::Cell>) -> Result<Ma
     cx.plan((a.rows() as f64).powi(3));
     if a.rows() <= small::MAX_SIZE {
         let mut inverse = Matrix::zeroed(a.rows(), a.rows())?;
-        if small::invert(field, inverse.view_mut(), a).is_some() {
-            return Ok(inverse);
+        if let Some(outcome) = small::invert(field, inverse.view_mut(), a) {
+            return outcome.map(|()| inverse);
         }
     }
     if let Some(inverse) = field.direct_inverse(cx, a)? {

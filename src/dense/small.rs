@@ -6,6 +6,7 @@
 
 use crate::blas::{self, Arithmetic, Op, Scalars, invert_all};
 use crate::element::Lane;
+use crate::error::Result;
 use crate::kernels::ring::berkowitz::{self, MAX_BORDERED, Sums};
 use crate::kernels::ring::minors::{Expansion, MAX_EXPANDED, expand};
 use crate::kernels::ring::window::WINDOW_BYTES;
@@ -74,7 +75,7 @@ impl<R: Arithmetic> Expansion for &R {
 
     #[inline(always)]
     fn dot<const N: usize>(self, x: [u64; N], y: [u64; N]) -> u64 {
-        self.sum_of_products((0..N).map(|t| (Lane::truncate(x[t]), Lane::truncate(y[t]))))
+        self.products((0..N).map(|t| (x[t], y[t])))
     }
 }
 
@@ -219,7 +220,7 @@ pub(super) fn determinants<F: Field>(field: &F, n: usize, z: &mut [F::Cell], mat
 
 /// X = A⁻¹
 #[inline]
-pub(crate) fn invert<F: Field>(field: &F, x: MatMut<F::Cell>, a: Mat<F::Cell>) -> Option<()> {
+pub(crate) fn invert<F: Field>(field: &F, x: MatMut<F::Cell>, a: Mat<F::Cell>) -> Option<Result<()>> {
     let n = a.rows();
     if n == 0 {
         return None;
@@ -229,7 +230,7 @@ pub(crate) fn invert<F: Field>(field: &F, x: MatMut<F::Cell>, a: Mat<F::Cell>) -
     // The rows of the identity, from the last to the first, start one cell apart.
     let mut cells = [F::Cell::ZERO; 2 * MAX_SIZE];
     cells[n - 1] = Lane::ONE;
-    solve(field, x, a, Mat::row_major(&cells, n, n, 1).mirrored())
+    solve(field, x, a, Mat::row_major(&cells, n, n, 1).mirrored()).map(Ok)
 }
 
 /// X = A⁻¹·B, for an invertible A.

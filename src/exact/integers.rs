@@ -42,9 +42,7 @@ impl<'a> Integers<'a> {
             cx.advance(0)?;
         }
         let mut small = (bits < 64).then(|| Buffer::zeroed(cells.len())).transpose()?;
-        cx.walk(small.iter_mut().flat_map(|small| small.iter_mut()).zip(&cells), |(cell, x)| {
-            *cell = x.limbs().first().map_or(0, |&size| if x.is_negative() { -(size as i64) } else { size as i64 });
-        })?;
+        cx.walk(small.iter_mut().flat_map(|small| small.iter_mut()).zip(&cells), |(cell, x)| *cell = x.to_i64())?;
         let determinant_bits = hadamard(&norms, |bits| bits);
         Ok(Self { rows: rows.len(), cols: columns.len(), cells, small, bits, determinant_bits, norms })
     }

@@ -46,16 +46,14 @@ impl Tiny {
     #[inline(always)]
     pub(super) fn of(a: Mat<Integer>) -> Option<Self> {
         let n = Some(a.rows()).filter(|n| (1..=MAX_BORDERED).contains(n))?;
-        let (mut cells, mut all) = ([0; _], 0);
+        let (mut cells, mut bits) = ([0; _], 0);
         for i in 0..n {
             for j in 0..n {
                 let x = a.get(i, j);
-                let size = if x.limbs().len() > 1 { u64::MAX } else { x.limbs().first().copied().unwrap_or(0) };
-                all |= size;
-                cells[i * n + j] = (size as i64).wrapping_mul(1 - 2 * i64::from(x.is_negative()));
+                (cells[i * n + j], bits) = (x.to_i64(), x.bits().max(bits));
             }
         }
-        let (bits, terms) = ((u64::BITS - all.leading_zeros()) as usize, (1..=n).product::<usize>());
+        let terms = (1..=n).product::<usize>();
         (bits < 64 && n * bits + terms.next_power_of_two().ilog2() as usize <= 127).then_some(Self { n, cells })
     }
 

@@ -60,7 +60,13 @@ fn call_in_context(function: &'static str, body: &dyn Fn(&Context) -> Result<()>
 /// Runs a body that is too short to need threads or progress, and uses no floating point.
 #[inline(always)]
 pub(super) fn short_call(function: &'static str, body: impl FnOnce() -> Result<()>) -> MBStatus {
-    guarded(function, || body().map_or_else(|error| record(function, error), |()| MB_OK))
+    guarded(function, || status_of(function, body()))
+}
+
+/// An error also becomes this thread's last.
+#[inline(always)]
+pub(super) fn status_of(function: &'static str, outcome: Result<()>) -> MBStatus {
+    outcome.map_or_else(|error| record(function, error), |()| MB_OK)
 }
 
 /// The bare boundary, for an export that tries a short way before it turns to [`call`].

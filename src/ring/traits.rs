@@ -169,8 +169,8 @@ pub trait Field: Ring {
         None
     }
 
-    /// X = A⁻¹ likewise. It gives `None` for a singular A too, and then leaves X alone.
-    fn invert_small(&self, _x: MatMut<Self::Cell>, _a: Mat<Self::Cell>) -> Option<()> {
+    /// X = A⁻¹ likewise. It fails for a singular A, and then leaves X alone.
+    fn invert_small(&self, _x: MatMut<Self::Cell>, _a: Mat<Self::Cell>) -> Option<Result<()>> {
         None
     }
 

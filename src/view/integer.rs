@@ -61,6 +61,12 @@ impl<'a> Integer<'a> {
         self.limbs().last().map_or(0, |top| 64 * self.limbs().len() - top.leading_zeros() as usize)
     }
 
+    /// It is the same number if it has fewer than 64 bits.
+    #[inline]
+    pub(crate) fn to_i64(self) -> i64 {
+        self.limbs().first().map_or(0, |&size| (size as i64).wrapping_mul(self.size.signum().into()))
+    }
+
     /// The `count` limbs from the `first` on, with the sign.
     #[inline]
     pub(crate) fn piece(self, first: usize, count: usize) -> Self {

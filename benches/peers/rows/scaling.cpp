@@ -21,15 +21,6 @@ Side matvec_task(Contest &contest, uint64_t p, size_t n) {
     return ours::matvec(random_matrix(p, n, n), random_matrix(p, n, 1));
 }
 
-void add_threads_row(const char *name, const Task &task, uint64_t p, size_t n, double target) {
-    add_row(path("threads", name, p, n), target, [=](Contest &contest) {
-        for (const size_t count : {2, 1}) {
-            restart_random();
-            contest.variant(count == 1 ? "1 thread" : "2 threads", ours::on_threads, count, task(contest, p, n));
-        }
-    });
-}
-
 // Keeps the last core of the process busy while it lives.
 class Load {
 public:
@@ -51,17 +42,25 @@ private:
     std::thread thread_;
 };
 
+// The sides keep the `load`, if there is one, alive.
+static void add_thread_counts(Contest &contest, const Task &task, uint64_t p, size_t n, std::shared_ptr<Load> load) {
+    for (const size_t count : {2, 1}) {
+        restart_random();
+        Side side = ours::on_threads(count, task(contest, p, n));
+        side.enter = [load, enter = side.enter] { enter(); };
+        contest.variant(count == 1 ? "1 thread" : "2 threads", [&] { return side; });
+    }
+}
+
+void add_threads_row(const char *name, const Task &task, uint64_t p, size_t n, double target) {
+    add_row(path("threads", name, p, n), target,
+            [=](Contest &contest) { add_thread_counts(contest, task, p, n, nullptr); });
+}
+
 // On two cores, the load leaves one and a half. Fixed halves would be no faster than one thread.
 void add_loaded_row(const char *name, const Task &task, uint64_t p, size_t n) {
-    add_row(path("threads-loaded", name, p, n), 1.2, [=](Contest &contest) {
-        const auto load = std::make_shared<Load>();
-        for (const size_t count : {2, 1}) {
-            restart_random();
-            Side side = ours::on_threads(count, task(contest, p, n));
-            side.enter = [load, enter = side.enter] { enter(); };
-            contest.variant(count == 1 ? "1 thread" : "2 threads", [&] { return side; });
-        }
-    });
+    add_row(path("threads-loaded", name, p, n), 1.2,
+            [=](Contest &contest) { add_thread_counts(contest, task, p, n, std::make_shared<Load>()); });
 }
 
 void add_growth_rows(const char *name, const Task &task, uint64_t p, size_t squares) {

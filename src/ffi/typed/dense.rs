@@ -11,7 +11,7 @@ use crate::ffi::flags::triangle_flags;
 use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::{Operand, Place, matrix, vector};
 use crate::ffi::staging::Staging;
-use crate::ffi::status::{MB_OK, MBStatus, call, guarded};
+use crate::ffi::status::{MBStatus, call, guarded, status_of};
 use crate::ffi::structure::{AnyRing, either_staged};
 use crate::ring::Field;
 use crate::runtime::Context;
@@ -60,14 +60,17 @@ pub(super) unsafe fn in_any_field(
 /// The same after trying a `short` way for small operands with nothing wrong, which gives `None` if it is no use.
 #[inline(always)]
 pub(super) unsafe fn short_or_in_field(
-    function: &'static str, info: *const MBModInfo, short: impl FnOnce(&R) -> Option<()>,
+    function: &'static str, info: *const MBModInfo, short: impl FnOnce(&R) -> Option<Result<()>>,
     body: impl Fn(&Context, AnyRing<R>) -> Result<()>,
 ) -> MBStatus {
-    // SAFETY: the C caller's contract.
-    guarded(function, || match unsafe { MBModInfo::ring::<R>(info) } {
-        Ok(ring) if ring.require_field().is_ok() && short(ring).is_some() => MB_OK,
+    guarded(function, || {
         // SAFETY: the C caller's contract.
-        _ => unsafe { in_any_field(function, info, body) },
+        let field = unsafe { MBModInfo::ring::<R>(info) }.ok().filter(|ring| ring.require_field().is_ok());
+        match field.and_then(short) {
+            Some(outcome) => status_of(function, outcome),
+            // SAFETY: the C caller's contract.
+            None => unsafe { in_any_field(function, info, body) },
+        }
     })
 }
 
@@ -93,7 +96,7 @@ pub unsafe extern "C" fn rank(
     unsafe {
         let short = |ring: &R| {
             let (rank, A) = (Place::new("rank", rank).ok()?, A.plain_input(small::SHORT_SIZE)?);
-            small::rank(ring, A).map(|found| rank.set(found))
+            small::rank(ring, A).map(|found| rank.set(found)).map(Ok)
         };
         short_or_in_field(name!("_rank"), r#mod, short, |cx, ring| {
             let (rank, A) = (Place::new("rank", rank)?, A.input(cx, &[])?);
@@ -112,7 +115,7 @@ pub unsafe extern "C" fn det(
     unsafe {
         let short = |ring: &R| {
             let (det, A) = (Place::new("det", det).ok()?, A().plain_input(small::MAX_SIZE)?);
-            small::determinant(ring, A).map(|found| det.set(E::truncate(found)))
+            small::determinant(ring, A).map(|found| det.set(E::truncate(found))).map(Ok)
         };
         short_or_in_field(name!("_det"), r#mod, short, |cx, ring| {
             let (det, A) = (Place::new("det", det)?, A().input(cx, &[])?);
@@ -153,7 +156,8 @@ pub unsafe extern "C" fn solve(
     let (X, A, B) = (matrix("X", X, n, r, rsX, csX), matrix("A", A, m, n, rsA, csA), matrix("B", B, m, r, rsB, csB));
     // SAFETY: the C caller's contract; X is the only output.
     unsafe {
-        let short = |ring: &R| X.plain_views(A, B, small::MAX_SIZE).and_then(|(X, [A, B])| small::solve(ring, X, A, B));
+        let short =
+            |ring: &R| X.plain_views(A, B, small::MAX_SIZE).and_then(|(X, [A, B])| small::solve(ring, X, A, B)).map(Ok);
         short_or_in_field(name!("_solve"), r#mod, short, |cx, ring| {
             let written = [check_output(X)?];
             A.region().and(B.region())?;
@@ -273,7 +277,7 @@ pub unsafe extern "C" fn trsm_in_place(
     unsafe {
         let short = |ring: &R| {
             let ((upper, unit), (B, [A, _])) = (triangle_flags(flags).ok()?, B.plain_views(A, A, small::SHORT_SIZE)?);
-            dense::solve_short(ring, B.transposed().as_mut_slice().filter(|_| r == 1)?, A, upper, unit)
+            dense::solve_short(ring, B.transposed().as_mut_slice().filter(|_| r == 1)?, A, upper, unit).map(Ok)
         };
         short_or_in_field(name!("trsm"), r#mod, short, |cx, ring| {
             let (upper, unit) = triangle_flags(flags)?;

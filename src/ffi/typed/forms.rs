@@ -38,7 +38,7 @@ pub unsafe extern "C" fn charpoly(
     unsafe {
         let short = |ring: &R| {
             let (f, [A, _]) = f.plain_views(A, A, small::MAX_SIZE)?;
-            small::characteristic_polynomial(ring, f.into_row(0), A)
+            small::characteristic_polynomial(ring, f.into_row(0), A).map(Ok)
         };
         short_or_in_field(name!("_charpoly"), r#mod, short, |cx, ring| {
             check_output(f)?;

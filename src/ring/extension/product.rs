@@ -88,7 +88,7 @@ impl<E: Element> Extension<'_, E> {
         let sum = (&weights[..], beta != 0);
         let shares = blas::Shares::new((m, n), threads, nanoseconds, (64, if self.is_binary() { STRIP } else { 64 }));
         let (height, width) = shares.largest();
-        let residues = (!self.is_binary()).then(|| Residues::new::<E>(field, (m.min(height), n.min(width), k)));
+        let residues = (!self.is_binary()).then(|| Residues::new::<E>(field, (height, width, k)));
         let slot_bytes = match &residues {
             Some(residues) => residues.workspace_bytes::<E>(),
             None => size_of::<u64>() * bit_planes::workspace_words(field, m.min(height), k),

@@ -78,7 +78,7 @@ impl<E: Element> Field for Word<E> {
         small::rank_of_few_bits(self, a)
     }
 
-    fn invert_small(&self, x: MatMut<E>, a: Mat<E>) -> Option<()> {
+    fn invert_small(&self, x: MatMut<E>, a: Mat<E>) -> Option<Result<()>> {
         small::invert(self, x, a)
     }
 

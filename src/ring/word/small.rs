@@ -3,7 +3,7 @@
 
 use crate::blas::{self, Op, Word};
 use crate::element::Element;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::kernels::ring::bit_rank;
 use crate::kernels::ring::eliminate::invert_window;
 use crate::kernels::ring::window::{Line, WINDOW_BYTES};
@@ -37,19 +37,19 @@ pub(super) fn rank_of_bits<E: Element>(modulus: &Modulus, a: Mat<E>) -> Result<O
     }
 }
 
-/// X = A⁻¹, if there is one.
-pub(super) fn invert<E: Element>(modulus: &Modulus, mut x: MatMut<E>, a: Mat<E>) -> Option<()> {
+/// X = A⁻¹
+pub(super) fn invert<E: Element>(modulus: &Modulus, mut x: MatMut<E>, a: Mat<E>) -> Option<Result<()>> {
     in_window(modulus, a, |lines| {
         let (n, pivots) = (lines.len(), invert_window::<E>(modulus, lines));
         if pivots.count < n {
-            return None;
+            return Err(Error::SINGULAR);
         }
         for (j, &i) in pivots.rows[..n].iter().enumerate() {
             let cells = lines[usize::from(i)].cells();
             pivots.rows[..n].iter().zip(cells).for_each(|(&k, &cell)| x.set(j, k.into(), cell));
         }
-        Some(())
-    })?
+        Ok(())
+    })
 }
 
 /// Gives `body` the reduced rows of `a`.
