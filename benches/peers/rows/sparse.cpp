@@ -189,6 +189,11 @@ const Family family([] {
                 contest.variant(MBLAS, our_f4, pivots, rest, bits);
                 contest.variant("reduce and rref", reduction_and_rref, pivots, rest);
             });
+        add_row(path("sparse/f4-echelon", p, "binomials", 100000), NO_TARGET, [=](Contest &contest) {
+            const auto [pivots, rest] = binomials(p, 100000);
+            contest.variant(MBLAS, our_f4, pivots, rest, 40u);
+            contest.variant("reduce and rref", reduction_and_rref, pivots, rest);
+        });
         add_row(path("sparse/f4-rank", p, "katsura10"), 1, [=](Contest &contest) {
             const auto [pivots, rest] = katsura(p, 10, 6);
             contest.variant(MBLAS, [](const Handle &S) { return Side{[=] { rank_of(S); }}; }, handle(stacked(pivots, rest)));

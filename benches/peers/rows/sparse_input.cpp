@@ -125,6 +125,15 @@ SparseMatrix scattered(uint64_t p, size_t n, size_t weight) {
     return a;
 }
 
+std::pair<SparseMatrix, SparseMatrix> binomials(uint64_t p, size_t n) {
+    SparseMatrix pivots{p, 3 * n}, rest{p, 3 * n};
+    for (size_t i = 0; i < n; i++) {
+        append(pivots, Cells{{i, 1}, {n + i, random_scalar(p)}});
+        append(rest, Cells{{i, 1}, {2 * n + i, random_scalar(p)}});
+    }
+    return {pivots, rest};
+}
+
 std::pair<SparseMatrix, SparseMatrix> katsura(uint64_t p, int n, size_t degree) {
     // A monomial is a sorted list of variables. The columns fall in the graded reverse lexicographic order.
     std::vector<Tuple> monomials(1), level(1);

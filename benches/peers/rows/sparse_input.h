@@ -17,6 +17,8 @@ SparseMatrix band(uint64_t p, size_t n);
 SparseMatrix scattered(uint64_t p, size_t n, size_t weight);
 // The Macaulay matrix of Katsura's system in n + 1 variables: one row for each column in which any starts, and the rest.
 std::pair<SparseMatrix, SparseMatrix> katsura(uint64_t p, int n, size_t degree);
+// The same for a binomial ideal: n pivots and n other rows of two entries each, in 3n columns.
+std::pair<SparseMatrix, SparseMatrix> binomials(uint64_t p, size_t n);
 
 // `count` square blocks on the diagonal with `weight` entries a row, or full. Each row has `below` entries in earlier
 // blocks, and there are `border` further full rows and columns.

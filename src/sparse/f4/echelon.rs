@@ -49,6 +49,9 @@ fn solve<R: Values, L: Lanes<R::Cell>>(
 ) -> Result<Found<R::Cell>> {
     /// Rows are tried one by one once this many blocks have not sufficed, for at most the time of a part of one.
     const BLOCKS_BEFORE_TRIAL: usize = 4;
+    /// The trial comes first if there are so many free columns that eliminating in those blocks takes as long as making
+    /// this many.
+    const BLOCKS_WORTH_A_TRIAL: f64 = 16.0;
     let Checked { input, reducers, free, .. } = checked;
     let of_reducers = reducers.iter().map(|reducer| checked.row_of(reducer).columns().len()).sum();
     let entries = [of_reducers, input.rows.iter().map(|row| row.columns().len()).sum()];
@@ -59,19 +62,21 @@ fn solve<R: Values, L: Lanes<R::Cell>>(
             + dense_work(height, width, Goal::Rows),
     );
 
-    let mut by_rows = None;
+    let dense_time = |vectors| dense_nanoseconds(&checked.ring, dense_work(vectors, width, Goal::Rows));
+    let (mut by_rows, before_trial) = (None, BLOCKS_BEFORE_TRIAL * lanes);
     let mut gives_way = |done: usize| {
-        if by_rows.is_none() && done >= BLOCKS_BEFORE_TRIAL * lanes {
+        if by_rows.is_none() && done >= before_trial {
             by_rows = Some(checked.substitution_nanoseconds((entries[0] + entries[1]) / 8)?.unwrap_or(f64::INFINITY));
         }
-        let spent =
-            (done / lanes) as f64 * block_time + dense_nanoseconds(&checked.ring, dense_work(done, width, Goal::Rows));
-        Ok(by_rows.is_some_and(|time| time <= 4.0 * spent))
+        Ok(by_rows.is_some_and(|time| time <= 4.0 * ((done / lanes) as f64 * block_time + dense_time(done))))
     };
+    let tries_at_once = height > before_trial && dense_time(before_trial) > BLOCKS_WORTH_A_TRIAL * block_time;
     let likely = spare_vectors(ring.order(), L::Cell::BITS, settings.bits);
     let spare = likely.unwrap_or(Strategy::default().spare_rows);
     let search = Search { goal: Goal::Rows, seed: draw(settings.seed), spare, proves: likely.is_none() };
-    if let Some((_, mut rows)) = row_space(cx, ring, &map, search, &mut gives_way)? {
+    if !(tries_at_once && gives_way(before_trial)?)
+        && let Some((_, mut rows)) = row_space(cx, ring, &map, search, &mut gives_way)?
+    {
         let pivots = cx.collect(rows.iter().map(|row| row[0].column))?;
         let chosen = if settings.traces { independent_rows(cx, ring, &map, &pivots)? } else { Vec::new() };
         return rows.rename(cx, free, input.width).map(|()| (rows, chosen));
