@@ -37,6 +37,14 @@ static void keep(Run *run, MBRationals *X, MBZ *A) {
 
 OVER(small_product, 3, PLAIN, 40, n, MB_exact_mulmm_z(n, n, n, &X, A, n, 1, A, 1, n))
 OVER(product, 19, THREADED | LONG, 2, n, MB_exact_mulmm_z(n, n, n, &X, A, n, 1, A, 1, n))
+SCENARIO(product_of_words, 19, PLAIN) {
+    const ptrdiff_t n = (ptrdiff_t)run->size;
+    MBZ *A = matrix(run, 1, n);
+    MBRationals *X;
+    for (ptrdiff_t t = 0; t < n * n; t++) *A[t].limbs = *A[t].limbs >> 44 | 1;
+    if (CALL_NEW(run, X, MB_exact_mulmm_z(n, n, n, &X, A, n, 1, A, 1, n))) keep(run, X, A);
+}
+
 OVER(determinant, 3, LONG, 2, n, MB_exact_det_z(n, &X, A, n, 1))
 OVER(tall_system, 4, PLAIN, 2, n, MB_exact_solve_z(n, n - 2, 1, &X, A, n, 1, A, n, 1))
 OVER(rref, 4, PLAIN, 2, 2, MB_exact_rref_z(n, n, count, list, &X, A, n, 1))

@@ -4,6 +4,7 @@
 use super::primes::SHORT_PRIMES;
 use crate::blas::winograd::Shape;
 use crate::blas::{self, Arithmetic, Integers, Op, Recursion, Scalars, Word, plan_product_of_copies};
+use crate::cpu::Cpu;
 use crate::element::Element;
 use crate::error::Result;
 use crate::kernels::blas::convert::widen;
@@ -65,7 +66,7 @@ impl<E: Element> Images for Narrowed<'_, E> {
     }
 }
 
-/// Images modulo primes below 2^13, whose product M exceeds every sum of products.
+/// Images modulo primes below 2^13, whose product M exceeds every sum of products, or is the ring's modulus.
 struct Primes<'a> {
     ring: &'a Wide,
     count: usize,
@@ -75,17 +76,19 @@ struct Primes<'a> {
     recombination: Recombination<2>,
 }
 
-impl<'a> Primes<'a> {
-    /// As few primes as hold numbers up to `largest`, and then as small ones, whose sums are reduced less often.
-    fn new(ring: &'a Wide, largest: f64) -> Self {
-        let reaches = |primes: &[u16]| USABLE_PART * primes.iter().map(|&q| f64::from(q)).product::<f64>() > largest;
-        let count =
-            (1..MAX_MODULI).find(|&count| reaches(&SHORT_PRIMES[SHORT_PRIMES.len() - count..])).unwrap_or(MAX_MODULI);
-        let root = largest.powf(1.0 / count as f64);
-        let near = SHORT_PRIMES.partition_point(|&q| f64::from(q) < root).saturating_sub(count);
-        let primes =
-            SHORT_PRIMES[near..].windows(count).find(|primes| reaches(primes)).expect("12 primes have 155 bits");
+/// As few primes as hold numbers up to `largest`, and then as small ones, whose sums are reduced less often.
+fn primes_for(largest: f64) -> &'static [u16] {
+    let reaches = |primes: &[u16]| USABLE_PART * primes.iter().map(|&q| f64::from(q)).product::<f64>() > largest;
+    let count =
+        (1..MAX_MODULI).find(|&count| reaches(&SHORT_PRIMES[SHORT_PRIMES.len() - count..])).unwrap_or(MAX_MODULI);
+    let root = largest.powf(1.0 / count as f64);
+    let near = SHORT_PRIMES.partition_point(|&q| f64::from(q) < root).saturating_sub(count);
+    SHORT_PRIMES[near..].windows(count).find(|primes| reaches(primes)).expect("12 primes have 155 bits")
+}
 
+impl<'a> Primes<'a> {
+    fn new(ring: &'a Wide, primes: &[u16]) -> Self {
+        let count = primes.len();
         let mut moduli = [Modulus::of_prime(primes[0].into(), ring.cpu()); MAX_MODULI];
         let (mut projections, mut words) = ([[Projection::new(&moduli[0], 1); 2]; MAX_MODULI], [0; MAX_MODULI]);
         for (t, &q) in primes.iter().enumerate() {
@@ -132,7 +135,29 @@ pub(crate) fn multiply(
         let is_reduced = x.find_exception(cx, |cell| cell < ring.p())?.is_none();
         Result::Ok(if is_reduced { ring.p() } else { u64::MAX } as f64)
     };
-    product.run(&Primes::new(ring, largest(a)? * largest(b)? * side(a.cols()) as f64), c)
+    product.run(&Primes::new(ring, primes_for(largest(a)? * largest(b)? * side(a.cols()) as f64)), c)
+}
+
+/// The integers modulo a product of the primes. Their images give a product in that ring, however large its sums are.
+pub(super) struct Smooth {
+    pub ring: Wide,
+    primes: &'static [u16],
+}
+
+impl Smooth {
+    pub(super) const MOST_BITS: usize = 63;
+
+    /// A modulus above 2^bits.
+    pub(super) fn new(cpu: Cpu, bits: usize) -> Result<Self> {
+        let primes = primes_for((1_u64 << bits) as f64);
+        Ok(Self { ring: Wide::new(primes.iter().map(|&q| u64::from(q)).product())?.with_cpu(cpu), primes })
+    }
+
+    /// C = A·B, where no size is 0 and C is row-major.
+    pub(super) fn multiply(&self, cx: &Context, c: MatMut<u64>, factors: [Mat<u64>; 2]) -> Result<()> {
+        let product = Blocks { cx, recursion: Recursion::Auto, factors, scalars: Scalars::PLAIN };
+        product.run(&Primes::new(&self.ring, self.primes), c)
+    }
 }
 
 /// About how many primes a product of reduced cells with k terms takes.

@@ -77,6 +77,25 @@ fn the_largest_sums_at_every_number_of_primes() {
     }
 }
 
+/// These are dense enough to go by residues, and the last sizes no longer fit.
+#[test]
+fn sums_that_fit_a_word() {
+    let rng = &mut Rng(4);
+    for (total, k) in (2..62).flat_map(|total| [8, 16, 33].map(|k| (total, k))) {
+        let bits = 1 + rng.below(total as u64 - 1) as usize;
+        let line = |bits: usize, index: usize| -> IBig { ((IBig::ONE << bits) - 1) * [1, -1, 0, 1][index % 4] };
+        let largest = [Whole::new(17, k, |i, _| line(bits, i)), Whole::new(k, 19, |_, j| line(total - bits, j))];
+        check_product(&largest[0], &largest[1], 0);
+        if k == 16 {
+            // Only the last entry may be too long.
+            let a = Whole::new(17, k, |i, j| number(rng, if i * j == 16 * 15 { 2 * total } else { bits }));
+            check_product(&a, &Whole::new(k, 19, |_, _| number(rng, total - bits)), 0);
+        }
+    }
+    let deep = [(9, 4200), (4200, 8)].map(|(m, n)| Whole::new(m, n, |_, _| number(rng, 24)));
+    check_product(&deep[0], &deep[1], 0);
+}
+
 #[test]
 fn large_matrices_on_several_threads() {
     let rng = &mut Rng(3);

@@ -6,6 +6,7 @@ mod product;
 mod projection;
 mod recombination;
 mod sums;
+mod words;
 
 pub use packed::Packed;
 pub(crate) use plan::product_time;

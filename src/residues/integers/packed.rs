@@ -1,7 +1,7 @@
 //! Many integers in few allocations.
 
 use crate::error::Result;
-use crate::runtime::{Context, TryVec};
+use crate::runtime::{Context, TryVec, try_collect};
 use crate::view::Integer;
 
 /// The integers of one run, which one thread writes.
@@ -20,6 +20,13 @@ impl Run {
         run.ends.try_reserve_exact(count)?;
         run.limbs.try_reserve_exact(limbs)?;
         Ok(run)
+    }
+
+    /// Each takes one limb, even zero.
+    #[inline]
+    pub(super) fn of_words(words: impl ExactSizeIterator<Item = i64> + Clone) -> Result<Self> {
+        let ends = words.clone().enumerate().map(|(e, x)| 2 * (e + 1) + usize::from(x < 0));
+        Ok(Self { ends: try_collect(ends)?, limbs: try_collect(words.map(i64::unsigned_abs))? })
     }
 
     #[inline]

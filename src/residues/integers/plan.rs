@@ -32,6 +32,13 @@ impl Sizes {
         Ok(Self { classes, cells: x.rows() as f64 * x.cols() as f64 })
     }
 
+    /// For `count` such entries of up to 64 `bits`.
+    pub(super) fn of_words(cells: usize, count: usize, bits: usize) -> Self {
+        let mut classes = [Class::default(); _];
+        classes[1] = Class { count, limbs: count, most_bits: bits };
+        Self { classes, cells: cells as f64 }
+    }
+
     fn classes(&self) -> impl Iterator<Item = Class> {
         self.classes[1..].iter().copied().filter(|class| class.count > 0)
     }
@@ -62,7 +69,7 @@ pub(super) struct Plan {
     pub time: f64,
 }
 
-type Shape = (usize, usize, usize);
+pub(super) type Shape = (usize, usize, usize);
 
 impl Plan {
     pub(super) fn pieces(self) -> [usize; 2] {

@@ -5,6 +5,7 @@ use super::plan::{Plan, Sizes};
 use super::projection::project;
 use super::recombination::Basis;
 use super::sums::Sum;
+use super::words;
 use crate::blas::{Recursion, Scalars, Word};
 use crate::cpu::Cpu;
 use crate::error::{Error, Result};
@@ -27,7 +28,7 @@ pub fn multiply(cx: &Context, cpu: Cpu, method: Method, a: Mat<Integer>, b: Mat<
         require_memory(8.0 * (count as f64 + (m as f64 + n as f64) * k as f64))?;
     }
     let mut c = Packed::zeros(cx, count)?;
-    if count == 0 || k == 0 {
+    if count == 0 || k == 0 || method == Method::Auto && words::multiply(cx, cpu, &mut c, a, b)? {
         return Ok(c);
     }
     let sizes = [&Sizes::of(cx, a)?, &Sizes::of(cx, b)?];
