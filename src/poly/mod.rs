@@ -48,6 +48,6 @@ pub(crate) use polys::{Poly, Polys, copy_of};
 pub(crate) use power::power_mod;
 pub use product::{Method, product_len};
 pub use routines::{
-    add, berlekamp_massey, divide, evaluate, extended_gcd, factor, gcd, interpolate, multiply, multiply_by, power,
-    resultant, roots,
+    add, berlekamp_massey, divide, evaluate, extended_gcd, factor, gcd, interpolate, multiply, multiply_briefly,
+    multiply_by, power, resultant, roots,
 };

@@ -24,6 +24,20 @@ const BLOCK_RATIO: usize = 8;
 const WRAP_RATIOS: [usize; 2] = [4, 8];
 /// Coefficients of a schoolbook product between two progress reports.
 const STEP: usize = 1 << 16;
+/// Schoolbook products of up to this many coefficients need neither memory nor a context.
+pub(super) const ON_STACK: usize = 144;
+
+/// h = f·g for such a product. The factors may hold any bits.
+#[inline(never)]
+pub(super) fn on_stack<R: Coefficients>(ring: &R, h: &mut [R::Cell], f: &[R::Cell], g: &[R::Cell]) {
+    let (f, g) = if f.len() >= g.len() { (f, g) } else { (g, f) };
+    let ([mut first, mut product], mut second) = ([[Lane::ZERO; ON_STACK]; 2], [Lane::ZERO; ON_STACK.div_ceil(2)]);
+    let (first, second, product) = (&mut first[..f.len()], &mut second[..g.len()], &mut product[..h.len()]);
+    ring.widen(first, f);
+    ring.widen(second, g);
+    ring.working().schoolbook(product, 0, first, second);
+    ring.narrow(h, product);
+}
 
 impl<R: Coefficients> Polys<'_, R> {
     /// Whether transforms are fastest for two factors of this length.
@@ -62,25 +76,24 @@ impl<R: Coefficients> Polys<'_, R> {
     pub(super) fn multiply(
         self, method: Option<Method>, h: &mut [R::Cell], f: &[R::Cell], g: &[R::Cell],
     ) -> Result<()> {
-        /// Products of up to this many coefficients allocate nothing.
-        const ON_STACK: usize = 144;
         assert!(h.len() == product_len(f.len(), g.len()));
         if h.is_empty() {
             return Ok(());
         }
         let method = method.unwrap_or_else(|| self.method_for(h.len(), f.len(), g.len()));
-        if h.len() > ON_STACK {
-            self.cx.plan(self.work_of_product(f.len(), g.len()));
+        if method == Method::Schoolbook && h.len() <= ON_STACK {
+            on_stack(self.ring, h, f, g);
+            return Ok(());
         }
+        self.cx.plan(self.work_of_product(f.len(), g.len()));
         if method == Method::Transform {
             return self.by_transforms(h, 0, f, g);
         }
         let working = self.ring.working();
-        let (polys, mut stack) = (Polys::new(self.cx, &working), [Lane::ZERO; 2 * ON_STACK + 1]);
-        let mut heap =
-            if h.len() > ON_STACK { polys.zeros(h.len().saturating_mul(2).saturating_add(1))? } else { Vec::new() };
-        let (wide_f, rest) = if heap.is_empty() { &mut stack[..] } else { &mut heap }.split_at_mut(f.len());
-        let (wide_g, wide_h) = rest[..g.len() + h.len()].split_at_mut(g.len());
+        let polys = Polys::new(self.cx, &working);
+        let mut space = polys.zeros(h.len().saturating_mul(2).saturating_add(1))?;
+        let (wide_f, rest) = space.split_at_mut(f.len());
+        let (wide_g, wide_h) = rest.split_at_mut(g.len());
         self.widen(wide_f, f)?;
         self.widen(wide_g, g)?;
         polys.window_by(Some(method), wide_h, 0, wide_f, if std::ptr::eq(f, g) { wide_f } else { wide_g })?;

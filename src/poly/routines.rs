@@ -4,11 +4,12 @@ use super::algebra::Algebra;
 use super::berlekamp::PrimeField;
 use super::bits::Bits;
 use super::coefficients::{Coefficients, WorkingCell};
+use super::convolution::Convolution;
 use super::factor::{Factor, Factoring};
 use super::gcd::{extended_gcd_of, gcd_of, minimal_recurrence, plan_gcd};
 use super::polys::{Poly, Polys};
 use super::power::power_mod;
-use super::product::Method;
+use super::product::{Method, ON_STACK, on_stack};
 use super::storage::Stores;
 use crate::blas::{self, Arithmetic, Op};
 use crate::element::Lane;
@@ -65,7 +66,15 @@ pub fn multiply<R: Coefficients>(
     multiply_by(cx, ring, None, h, f, g)
 }
 
-/// The same by `method`, if one is given.
+/// The same for factors that are not empty, if it is so short that it needs no context. Returns whether it was.
+#[inline(always)]
+pub fn multiply_briefly<R: Coefficients>(ring: &R, h: &mut [R::Cell], f: &[R::Cell], g: &[R::Cell]) -> bool {
+    let packs = ring.packing().is_some() && h.len() >= ring.tuning().poly.bit_product_from;
+    let is_brief = h.len() <= ON_STACK && !packs && f.len().min(g.len()) <= R::Convolution::pays_above(ring);
+    is_brief.then(|| on_stack(ring, h, f, g)).is_some()
+}
+
+/// h = f·g by `method`, if one is given.
 pub fn multiply_by<R: Coefficients>(
     cx: &Context, ring: &R, method: Option<Method>, h: &mut [R::Cell], f: &[R::Cell], g: &[R::Cell],
 ) -> Result<()> {

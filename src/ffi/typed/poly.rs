@@ -9,7 +9,7 @@ use crate::ffi::modulus::MBModInfo;
 use crate::ffi::operand::Input;
 use crate::ffi::operand::{Operand, Place, vector};
 use crate::ffi::staging::Staging;
-use crate::ffi::status::{MBStatus, call};
+use crate::ffi::status::{MB_OK, MBStatus, call, guarded};
 use crate::poly::{self, product_len};
 use crate::view::Source;
 
@@ -77,6 +77,25 @@ pub unsafe extern "C" fn poly_mul(
     r#mod: *const MBModInfo, h: *mut E, f: *const E, flen: usize, g: *const E, glen: usize,
 ) -> MBStatus {
     let (h, f, g) = (cells("h", h, product_len(flen, glen)), cells("f", f, flen), cells("g", g, glen));
+    // SAFETY: the C caller's contract; h is the only output.
+    guarded(name!("_poly_mul"), || unsafe {
+        if let Ok(ring) = MBModInfo::ring::<R>(r#mod)
+            && staged!(ring => works_in_place(ring))
+            && let Some((h, [f, g])) = h.plain_views(f, g, SHORT_CALL)
+            && poly::multiply_briefly(ring, h.into_row(0), f.row(0), g.row(0))
+        {
+            return MB_OK;
+        }
+        general_product(r#mod, [h, f, g])
+    })
+}
+
+fn works_in_place<S: Staging<E>>(_: &S) -> bool {
+    S::IS_DIRECT
+}
+
+#[inline(never)]
+unsafe fn general_product(r#mod: *const MBModInfo, [h, f, g]: [Operand<E>; 3]) -> MBStatus {
     // SAFETY: the C caller's contract; h is the only output.
     call(name!("_poly_mul"), |cx| unsafe {
         let ring = MBModInfo::ring::<R>(r#mod)?;
