@@ -5,7 +5,8 @@
 # make flint-bridge-bench  time FLINT with and without it; ROWS=mul restricts the rows
 # make mpi-example  multiply and rank on NP= processes; takes N=, MPICC= and MPIRUN=
 # make mpi-bench    the same processes against one, with their bytes received and peak memory
-# make test         all tests; FAMILY=name restricts the C tests to the files of that name
+# make test         the tests, on a build with overflow checks; FAMILY=name restricts the C tests to the files of that name
+# make test-release  the C suite, the installation, the bridge and valgrind, on the release build
 # make header       regenerate include/mblas.h
 # make record-api   add the header's new declarations to the list of released ones
 # make install      takes PREFIX, LIBDIR, INCLUDEDIR, DESTDIR and LDCONFIG, as does make uninstall
@@ -43,50 +44,52 @@ SONAME = libmblas.so.0
 SHARED = libmblas.so.$(VERSION)
 ORIGIN = $$ORIGIN
 endif
+# The tests set these two, to package the library that they have built.
 RELEASE = $(CARGO_TARGET_DIR)/release
+BUILD_DIR = build
 SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src -name '*.rs')
 # What Rust's standard library needs from the system when it is linked statically.
 SYSTEM_LIBS = -lpthread -ldl -lm
 comma = ,
 
-.PHONY: all example sparse-rank flint-bridge flint-bridge-bench mpi-example mpi-bench test header record-api install uninstall clean
+.PHONY: all example sparse-rank flint-bridge flint-bridge-bench mpi-example mpi-bench test test-release header record-api install uninstall clean
 .DELETE_ON_ERROR:
 
-all: build/lib/$(SHARED) build/lib/libmblas.a
+all: $(BUILD_DIR)/lib/$(SHARED) $(BUILD_DIR)/lib/libmblas.a
 
 # Cargo runs only when a source has changed, so `sudo make install` after `make` does not need it.
-build/lib/$(SHARED): $(SOURCES)
+$(BUILD_DIR)/lib/$(SHARED): $(SOURCES)
 	$(BUILD)
 	mkdir -p $(@D)
 	install "$(RELEASE)/$(LINK_NAME)" $@
 	$(call set_install_name,@rpath,$@)
-	ln -sf $(SHARED) build/lib/$(SONAME)
-	ln -sf $(SONAME) build/lib/$(LINK_NAME)
+	ln -sf $(SHARED) $(BUILD_DIR)/lib/$(SONAME)
+	ln -sf $(SONAME) $(BUILD_DIR)/lib/$(LINK_NAME)
 
 # Cargo's archive exposes all of Rust's runtime, which would clash with any other Rust library in the
 # host. Merge what the exports reach into one object, and make every other symbol local.
-build/lib/libmblas.a: build/lib/$(SHARED)
+$(BUILD_DIR)/lib/libmblas.a: $(BUILD_DIR)/lib/$(SHARED)
 ifeq ($(SYSTEM),Darwin)
-	$(NM) -gUj $< > build/exports
-	$(CC) -r -nostdlib -Wl,-exported_symbols_list,build/exports $$(sed 's/^/-Wl,-u,/' build/exports) \
-		"$(RELEASE)/libmblas.a" -o build/mblas.o
+	$(NM) -gUj $< > $(BUILD_DIR)/exports
+	$(CC) -r -nostdlib -Wl,-exported_symbols_list,$(BUILD_DIR)/exports $$(sed 's/^/-Wl,-u,/' $(BUILD_DIR)/exports) \
+		"$(RELEASE)/libmblas.a" -o $(BUILD_DIR)/mblas.o
 else
-	$(NM) -D --defined-only $< | sed 's/.* /-u /' > build/exports
-	$(LD) -r --gc-sections --force-group-allocation @build/exports "$(RELEASE)/libmblas.a" -o build/mblas.o
-	$(OBJCOPY) --strip-debug -w -G 'MB*' -R .llvmbc -R .llvmcmd build/mblas.o
-	$(OBJCOPY) --strip-unneeded build/mblas.o
+	$(NM) -D --defined-only $< | sed 's/.* /-u /' > $(BUILD_DIR)/exports
+	$(LD) -r --gc-sections --force-group-allocation @$(BUILD_DIR)/exports "$(RELEASE)/libmblas.a" -o $(BUILD_DIR)/mblas.o
+	$(OBJCOPY) --strip-debug -w -G 'MB*' -R .llvmbc -R .llvmcmd $(BUILD_DIR)/mblas.o
+	$(OBJCOPY) --strip-unneeded $(BUILD_DIR)/mblas.o
 endif
 	rm -f $@
-	$(AR) rcs $@ build/mblas.o
+	$(AR) rcs $@ $(BUILD_DIR)/mblas.o
 
-build/multiply build/sparse_rank: build/%: examples/%.c include/mblas.h build/lib/$(SHARED)
-	$(CC) $(CFLAGS) -Wall -Wextra -Werror -Iinclude $< -Lbuild/lib -lmblas -Wl,-rpath,'$(ORIGIN)/lib' -o $@
+$(BUILD_DIR)/multiply $(BUILD_DIR)/sparse_rank: $(BUILD_DIR)/%: examples/%.c include/mblas.h $(BUILD_DIR)/lib/$(SHARED)
+	$(CC) $(CFLAGS) -Wall -Wextra -Werror -Iinclude $< -L$(BUILD_DIR)/lib -lmblas -Wl,-rpath,'$(ORIGIN)/lib' -o $@
 
-example: build/multiply
-	build/multiply $(P) $(N)
+example: $(BUILD_DIR)/multiply
+	$(BUILD_DIR)/multiply $(P) $(N)
 
-sparse-rank: build/sparse_rank
-	build/sparse_rank "$(FILE)" $(if $(filter 0,$(P)),65521,$(P))
+sparse-rank: $(BUILD_DIR)/sparse_rank
+	$(BUILD_DIR)/sparse_rank "$(FILE)" $(if $(filter 0,$(P)),65521,$(P))
 
 # Open MPI reads these, and would otherwise refuse root, and more processes than there are cores.
 MPI_SETTINGS = OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1 \
@@ -94,28 +97,30 @@ MPI_SETTINGS = OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MC
 
 mpi-example: examples/mpi.c
 mpi-bench: benches/mpi.c
-mpi-example mpi-bench: build/lib/$(SHARED)
-	$(MPICC) $(CFLAGS) -Wall -Wextra -Werror -Iinclude $(filter %.c,$^) -Lbuild/lib -lmblas -Wl,-rpath,'$(ORIGIN)/lib' -o build/$@
-	$(MPI_SETTINGS) $(MPIRUN) -n $(NP) build/$@ $(N)
+mpi-example mpi-bench: $(BUILD_DIR)/lib/$(SHARED)
+	$(MPICC) $(CFLAGS) -Wall -Wextra -Werror -Iinclude $(filter %.c,$^) -L$(BUILD_DIR)/lib -lmblas -Wl,-rpath,'$(ORIGIN)/lib' -o $(BUILD_DIR)/$@
+	$(MPI_SETTINGS) $(MPIRUN) -n $(NP) $(BUILD_DIR)/$@ $(N)
 
-BRIDGE = build/lib/libmblas-flint.so
+BRIDGE = $(BUILD_DIR)/lib/libmblas-flint.so
 FLINT_FLAGS = -D_GNU_SOURCE -Wall -Wextra -Werror $(if $(FLINT),-isystem "$(FLINT)/include")
 
 # It holds a hidden copy of MBLAS, so its thread count is not that of a host that uses MBLAS too. It is not linked to
 # FLINT, so it never loads a second one. It is always rebuilt, since FLINT may have changed.
-flint-bridge: build/lib/libmblas.a
+flint-bridge: $(BUILD_DIR)/lib/libmblas.a
 	$(CC) $(CFLAGS) $(FLINT_FLAGS) -Iinclude -shared -fPIC -fvisibility=hidden bridge/*.c $< $(SYSTEM_LIBS) \
 		-Wl,--exclude-libs,ALL,--gc-sections,-z,nodelete,-z,defs,-soname,$(notdir $(BRIDGE)) -o $(BRIDGE)
 
 flint-bridge-bench: flint-bridge
 	$(CC) $(CFLAGS) $(FLINT_FLAGS) benches/flint_bridge.c $(if $(FLINT),-L"$(FLINT)/lib" -Wl$(comma)-rpath="$(FLINT)/lib") \
-		-lflint -lgmp -o build/flint_bridge
-	build/flint_bridge "$(abspath $(BRIDGE))"
+		-lflint -lgmp -o $(BUILD_DIR)/flint_bridge
+	$(BUILD_DIR)/flint_bridge "$(abspath $(BRIDGE))"
 
-# The installation's tests need the release build. Each build has long stretches on one core, so both run at once.
 test:
-	$(if $(FAMILY),,$(BUILD) --quiet & $(TEST) --no-run --quiet; status=$$?; wait $$! && exit $$status)
 	$(if $(FAMILY),MBLAS_FAMILY=$(FAMILY) $(TEST) --test c_suite --test survive --no-fail-fast,$(TEST) --no-fail-fast)
+
+test-release: all
+	MBLAS_TEST_RELEASE=1 $(TEST) --test install --test bridge --test c_suite --no-fail-fast
+	MBLAS_TEST_RELEASE=1 $(TEST) --test survive -- --ignored
 
 header:
 	MBLAS_UPDATE_HEADER=1 $(TEST) --test header
@@ -146,8 +151,8 @@ REFRESH_CACHE = $(RUN_LDCONFIG) || echo "The loader's cache is out of date: run 
 install: all
 	umask 022 && mkdir -p "$(DESTDIR)$(INCLUDEDIR)" "$(DEST_LIB)"
 	install -m 644 include/mblas.h include/mblas_mpi.h "$(DESTDIR)$(INCLUDEDIR)"
-	install -m 644 build/lib/libmblas.a "$(DEST_LIB)/libmblas.a"
-	install -m 755 build/lib/$(SHARED) "$(DEST_LIB)/$(SHARED)"
+	install -m 644 $(BUILD_DIR)/lib/libmblas.a "$(DEST_LIB)/libmblas.a"
+	install -m 755 $(BUILD_DIR)/lib/$(SHARED) "$(DEST_LIB)/$(SHARED)"
 	$(call set_install_name,$(LIBDIR),$(DEST_LIB)/$(SHARED))
 	if [ -f $(BRIDGE) ]; then install -m 755 $(BRIDGE) "$(DEST_LIB)"; fi
 	ln -sf $(SHARED) "$(DEST_LIB)/$(SONAME)"

@@ -319,14 +319,14 @@ fn the_cargo_package_archive_installs_alike() {
     run(Command::new("tar").args(["xzf", &archive]).current_dir(&folder));
     let tree = folder.path().join(format!("mblas-{VERSION}"));
 
-    // The sources are the checkout's, so its release build stands in for a second one.
+    // The sources are the checkout's, so its build stands in for a second one.
     for source in ["src", "build.rs", "cbindgen.toml"] {
         run(Command::new("diff").arg("-r").arg(root().join(source)).arg(tree.join(source)));
     }
     check_installs_alike(&tree, &from_checkout);
 }
 
-/// Installs from another copy of the sources, with the checkout's release build.
+/// Installs from another copy of the sources, with the checkout's build.
 fn check_installs_alike(tree: &Path, from_checkout: &Site) {
     let mut make = make(tree);
     make.arg("CARGO=true");

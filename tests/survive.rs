@@ -32,13 +32,12 @@ fn families() -> &'static [Family] {
 
 /// The `kernels` come with the best last. Only that gets the large scenarios, except at guard pages.
 fn undergo_on(kernels: &[&str], ordeal: &str) {
-    assert_all(families().iter().flat_map(|family| {
-        kernels.iter().map(move |kernel| {
-            let mut command = program(&family.program);
-            let only_small = (ordeal != "guard" && Some(kernel) != kernels.last()).then_some("--small");
-            try_run(command.arg(ordeal).args(only_small).env("MBLAS_KERNEL", kernel))
-                .map_err(|report| format!("MBLAS_KERNEL={kernel} {report}"))
-        })
+    let runs: Vec<_> =
+        families().iter().flat_map(|family| kernels.iter().map(move |kernel| (family, kernel))).collect();
+    assert_all(native::in_parallel(&runs, |&(family, kernel)| {
+        let only_small = (ordeal != "guard" && Some(kernel) != kernels.last()).then_some("--small");
+        try_run(program(&family.program).arg(ordeal).args(only_small).env("MBLAS_KERNEL", kernel))
+            .map_err(|report| format!("MBLAS_KERNEL={kernel} {report}"))
     }));
 }
 
@@ -135,11 +134,11 @@ fn a_sandbox_that_forbids_choosing_cores() {
 }
 
 #[test]
+#[ignore = "`make test-release` runs it"]
 fn valgrind_finds_no_error_or_leak() {
     if !native::has_tool("valgrind") {
         return;
     }
-    // This is the longest test, and the last to start.
     assert_all(native::in_parallel(families(), |family| {
         let mut valgrind = Command::new("valgrind");
         valgrind.args(["--quiet", "--error-exitcode=1", "--leak-check=full"]);

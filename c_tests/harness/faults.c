@@ -8,6 +8,7 @@
 #include <pthread.h>
 #include <stdatomic.h>
 #include <sched.h>
+#include <time.h>
 
 /* glibc's allocator, under the names that it keeps for replacements to call. */
 void *__libc_malloc(size_t), *__libc_calloc(size_t, size_t), *__libc_realloc(void *, size_t);
@@ -81,8 +82,10 @@ void free(void *block) {
 }
 
 static __typeof__(pthread_create) *real_pthread_create;
+static __typeof__(clock_gettime) *real_clock_gettime;
 
-__attribute__((constructor)) static void find_pthread_create(void) {
+__attribute__((constructor)) static void find_real_functions(void) {
+    *(void **)&real_clock_gettime = dlsym(RTLD_NEXT, "clock_gettime");
     *(void **)&real_pthread_create = dlsym(RTLD_NEXT, "pthread_create");
 }
 
@@ -102,4 +105,16 @@ int pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*
     if (!error) set_free += has_other_cores(*thread);
     if (!error) started++;
     return error;
+}
+
+static long haste = 1;
+
+void hasten_clock(long factor) { haste = factor; }
+
+int clock_gettime(clockid_t clock, struct timespec *now) {
+    int failed = real_clock_gettime(clock, now);
+    if (failed || clock != CLOCK_MONOTONIC_COARSE) return failed;
+    long long nanoseconds = (long long)now->tv_nsec * haste;
+    *now = (struct timespec){now->tv_sec * haste + nanoseconds / 1000000000, nanoseconds % 1000000000};
+    return 0;
 }

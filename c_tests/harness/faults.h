@@ -1,4 +1,4 @@
-/* Replaces malloc and pthread_create for the whole process, to count them and make them fail. */
+/* Replaces malloc and pthread_create for the whole process, to count them and make them fail; and the clock. */
 #ifndef FAULTS_H
 #define FAULTS_H
 
@@ -15,5 +15,7 @@ long live_allocations(void);
 size_t threads_started(void);
 /* Those of them that were let run on a core that their parent may not use. */
 size_t threads_set_free(void);
+/* Makes the clock by which MBLAS times its reports run this many times as fast. No call may be at work. */
+void hasten_clock(long factor);
 
 #endif

@@ -10,7 +10,7 @@
 #include <sys/prctl.h>
 #include <sys/syscall.h>
 
-enum { CALLERS = 8, FORKS = 3, CANCEL_POINTS = 2 };
+enum { CALLERS = 8, FORKS = 3, CANCEL_POINTS = 2, HASTE = 5 };
 
 void many_callers(Case *c) {
     run_calmly(c);
@@ -40,6 +40,7 @@ void fork_during_call(Case *c) {
 
 void cancelling(Case *c) {
     size_t size = c->size;
+    hasten_clock(HASTE);
     run_calmly(c);
     for (size_t point = 1; point <= CANCEL_POINTS; point++) {
         /* Guarded arrays are unmapped on return, so a worker that outlived the call would crash. */

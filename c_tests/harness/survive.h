@@ -19,7 +19,7 @@
 enum {
     PLAIN = 0,
     THREADED = 1, /* it starts threads */
-    LONG = 2      /* it reports progress and can be cancelled; this costs about 3 s to test */
+    LONG = 2      /* it reports progress and can be cancelled; this costs about 2 s to test */
 };
 
 typedef struct {

@@ -2,25 +2,34 @@
 #include "routine.h"
 #include "width.h"
 
-/* Row i of A times column j of B. */
-static uint64_t inner(View A, size_t i, View B, size_t j, uint64_t p) {
+static uint64_t inner(size_t n, const uint64_t *x, const uint64_t *y, uint64_t p) {
     unsigned __int128 sum = 0;
-    for (size_t t = 0; t < A.n; t++) {
-        unsigned __int128 term = (unsigned __int128)get(A, i, t) * get(B, t, j);
+    for (size_t t = 0; t < n; t++) {
+        unsigned __int128 term = (unsigned __int128)x[t] * y[t];
         sum = (sum + term < sum ? sum % p : sum) + term;
     }
     return (uint64_t)(sum % p);
+}
+
+/* Row by row. */
+static uint64_t *cells_of(View v) {
+    uint64_t *cells = allocate(v.m * v.n, sizeof *cells);
+    EACH_CELL(v, i, j) cells[i * v.n + j] = get(v, i, j);
+    return cells;
 }
 
 static View transposed(View v) { return (View){v.at, v.cs, v.rs, v.n, v.m, v.size, v.to_image}; }
 
 /* C = alpha A B + beta D, the model of every routine here. */
 static void product(const Call *c, View C, int64_t alpha, View A, View B, int64_t beta, View D) {
-    uint64_t p = c->p;
+    uint64_t p = c->p, *rows = cells_of(A), *columns = cells_of(transposed(B));
+    uint64_t of_product = residue(alpha, p), of_old = residue(beta, p);
     EACH_CELL(C, i, j) {
-        uint64_t scaled = mul_mod(residue(alpha, p), inner(A, i, B, j, p), p);
-        expect(C, i, j, add_mod(scaled, mul_mod(residue(beta, p), get(D, i, j), p), p));
+        uint64_t scaled = mul_mod(of_product, inner(A.n, rows + i * A.n, columns + j * A.n, p), p);
+        expect(C, i, j, add_mod(scaled, mul_mod(of_old, get(D, i, j), p), p));
     }
+    free(rows);
+    free(columns);
 }
 
 #define ROW(index) c->v[index]

@@ -74,5 +74,8 @@ OVER(large_rank_mod_2, 2501, THREADED, 2, dense, T(_rank)(mod, n, n, count, A, n
 OVER(cyclic_charpoly, 129, PLAIN, LARGEST_PRIME, dense, T(_charpoly)(mod, n, X, A, n, 1))
 OVER(large_lu, 401, THREADED | LONG, LARGEST_PRIME, dense, T(lu)(mod, n, n, count, P, A, n, 1))
 OVER(large_rank, 401, THREADED | LONG, LARGEST_PRIME, dense, T(_rank)(mod, n, n, count, A, n, 1))
+#endif
+#if WIDTH == 64
+/* It works on a copy in 32-bit cells. */
 OVER(large_minpoly, 101, THREADED | LONG, 3, repeated, T(_minpoly)(mod, n, count, X, A, n, 1))
 #endif

@@ -33,9 +33,17 @@ pub fn stem(path: &Path) -> &str {
     path.file_stem().unwrap().to_str().unwrap()
 }
 
-/// The library beside the test binary; the copy one folder up may be stale.
+/// Whether the C programs get the release build, which `make test-release` has made.
+fn tests_release() -> bool {
+    env::var_os("MBLAS_TEST_RELEASE").is_some()
+}
+
+/// That, or else the library beside the test binary; the copy one folder up may be stale.
 pub fn library() -> PathBuf {
-    env::current_exe().unwrap().with_file_name("libmblas.so")
+    match tests_release() {
+        true => root().join("build/lib/libmblas.so"),
+        false => env::current_exe().unwrap().with_file_name("libmblas.so"),
+    }
 }
 
 /// This test binary's folder for what it builds, with the library linked in under its SONAME.
@@ -155,17 +163,28 @@ pub fn make(tree: &Path) -> Command {
     let mut make = Command::new("make");
     make.current_dir(tree).env("CARGO_TARGET_DIR", target).env("LDCONFIG", "false");
     make.arg(setting("BRIDGE", &scratch().join("libmblas-flint.so")));
+    if !tests_release() {
+        make.args(["CARGO=true", &setting("RELEASE", library().parent().unwrap())]);
+    }
     for variable in ["MAKEFLAGS", "PREFIX", "LIBDIR", "INCLUDEDIR", "DESTDIR"] {
         make.env_remove(variable);
     }
     make
 }
 
-/// `make` in the checkout, once the one release build that all tests share is done.
+/// `make` in the checkout, once the libraries that all tests share are made. Only a release build goes into the user's
+/// `build` folder, from where it may be installed.
 pub fn make_built() -> Command {
     static BUILD: Once = Once::new();
-    BUILD.call_once(|| drop(run(&mut make(root()))));
-    make(root())
+    // Make's targets cannot have spaces, which the checkout's own path may.
+    let folder = scratch().strip_prefix(root()).unwrap_or(scratch()).join("build");
+    let in_checkout = || {
+        let mut make = make(root());
+        make.args((!tests_release()).then(|| setting("BUILD_DIR", &folder)));
+        make
+    };
+    BUILD.call_once(|| drop(run(&mut in_checkout())));
+    in_checkout()
 }
 
 pub fn setting(name: &str, path: &Path) -> String {
