@@ -79,10 +79,14 @@ impl Primes {
             (cofactors[k], later) = (ring.product(cofactors[k], later), times(later, prime));
         }
 
-        let digit_weights = primes.iter().flat_map(|prime| {
+        let mut digit_weights = try_filled(0, primes.len() * digits)?;
+        for (weights, prime) in digit_weights.chunks_mut(digits).zip(&primes) {
             let base = prime.constant(1 << DIGIT_BITS);
-            std::iter::successors(Some(prime.radix[0]), move |&weight| Some(prime.mul(weight, base))).take(digits)
-        });
+            weights.iter_mut().fold(prime.radix[0], |power, weight| {
+                *weight = power;
+                prime.mul(power, base)
+            });
+        }
         let cofactor_inverses = try_collect(primes.iter().map(|prime| {
             let others = primes.iter().filter(|other| other.q != prime.q);
             prime.pow(others.fold(1, |product, other| prime.mul(other.q, prime.constant(product))), prime.q - 2)
@@ -91,7 +95,7 @@ impl Primes {
             cpu,
             p: try_collect([0].into_iter().chain((0..digits + EXTRA_DIGITS).map(|d| digit(p, d))))?,
             minus_inverse: (ring.minus_inverse & DIGIT_MASK) as u32,
-            digit_weights: try_collect(digit_weights)?,
+            digit_weights,
             prime_weights: try_collect((0..digits).flat_map(|d| cofactors.iter().map(move |x| digit(x, d))))?,
             primes,
         };
