@@ -59,6 +59,12 @@ pub fn add<R: Arithmetic>(
     Ok(h.iter().rposition(|&c| c != R::Cell::ZERO).map_or(0, |top| top + 1))
 }
 
+/// Whether a product of `len` coefficients is fastest on packed bits.
+#[inline(always)]
+fn packs<R: Coefficients>(ring: &R, len: usize) -> bool {
+    ring.packing().is_some() && len >= ring.tuning().poly.bit_product_from
+}
+
 /// h = f·g, where h has [`super::product_len`] coefficients.
 pub fn multiply<R: Coefficients>(
     cx: &Context, ring: &R, h: &mut [R::Cell], f: &[R::Cell], g: &[R::Cell],
@@ -69,8 +75,8 @@ pub fn multiply<R: Coefficients>(
 /// The same for factors that are not empty, if it is so short that it needs no context. Returns whether it was.
 #[inline(always)]
 pub fn multiply_briefly<R: Coefficients>(ring: &R, h: &mut [R::Cell], f: &[R::Cell], g: &[R::Cell]) -> bool {
-    let packs = ring.packing().is_some() && h.len() >= ring.tuning().poly.bit_product_from;
-    let is_brief = h.len() <= ON_STACK && !packs && f.len().min(g.len()) <= R::Convolution::pays_above(ring);
+    let is_brief =
+        h.len() <= ON_STACK && !packs(ring, h.len()) && f.len().min(g.len()) <= R::Convolution::pays_above(ring);
     is_brief.then(|| on_stack(ring, h, f, g)).is_some()
 }
 
@@ -78,8 +84,7 @@ pub fn multiply_briefly<R: Coefficients>(ring: &R, h: &mut [R::Cell], f: &[R::Ce
 pub fn multiply_by<R: Coefficients>(
     cx: &Context, ring: &R, method: Option<Method>, h: &mut [R::Cell], f: &[R::Cell], g: &[R::Cell],
 ) -> Result<()> {
-    let packs = method.is_none() && h.len() >= ring.tuning().poly.bit_product_from;
-    let Some(bits) = Bits::of(cx, ring).filter(|_| packs) else {
+    let Some(bits) = Bits::of(cx, ring).filter(|_| method.is_none() && packs(ring, h.len())) else {
         return Polys::new(cx, ring).multiply(method, h, f, g);
     };
     cx.plan(bits.product_work(f.len(), g.len()));

@@ -24,7 +24,7 @@ impl Run {
 
     /// Each takes one limb, even zero.
     #[inline]
-    pub(super) fn of_words(words: impl ExactSizeIterator<Item = i64> + Clone) -> Result<Self> {
+    pub(super) fn of_words(words: impl Iterator<Item = i64> + Clone) -> Result<Self> {
         let ends = words.clone().enumerate().map(|(e, x)| 2 * (e + 1) + usize::from(x < 0));
         Ok(Self { ends: try_collect(ends)?, limbs: try_collect(words.map(i64::unsigned_abs))? })
     }

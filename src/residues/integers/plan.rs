@@ -2,6 +2,7 @@
 
 use super::recombination::MOST_BITS;
 use super::sums::multiplication_time;
+use crate::blas::winograd::Shape;
 use crate::error::Result;
 use crate::runtime::Context;
 use crate::view::{Integer, Mat};
@@ -68,8 +69,6 @@ pub(super) struct Plan {
     pub limbs: usize,
     pub time: f64,
 }
-
-pub(super) type Shape = (usize, usize, usize);
 
 impl Plan {
     pub(super) fn pieces(self) -> [usize; 2] {

@@ -1,7 +1,8 @@
 //! The product of integer matrices whose sums fit a word. Each entry is read once, and is a cell from then on.
 
 use super::packed::{Packed, Run};
-use super::plan::{Plan, Shape, Sizes};
+use super::plan::{Plan, Sizes};
+use crate::blas::winograd::Shape;
 use crate::cpu::Cpu;
 use crate::error::Result;
 use crate::residues::matrices::Smooth;

@@ -91,7 +91,7 @@ impl<E: Element> Extension<'_, E> {
         let residues = (!self.is_binary()).then(|| Residues::new::<E>(field, (height, width, k)));
         let slot_bytes = match &residues {
             Some(residues) => residues.workspace_bytes::<E>(),
-            None => size_of::<u64>() * bit_planes::workspace_words(field, m.min(height), k),
+            None => size_of::<u64>() * bit_planes::workspace_words(field, height, k),
         };
         let mut scratch = cx.scratch(threads * slot_bytes)?;
         self.scale_addend(cx, c.reborrow(), beta)?;
